@@ -1,0 +1,33 @@
+#include "rarefy/parallel/runtime.hpp"
+
+#include <fmt/core.h>
+
+#include "rarefy/core/error.hpp"
+
+namespace rarefy {
+
+ParallelRuntime::ParallelRuntime(const std::vector<std::string>& petsc_options)
+    : arguments_{"rarefy", "-no_signal_handler", "-skip_petscrc"} {
+  arguments_.insert(arguments_.end(), petsc_options.begin(), petsc_options.end());
+  for (std::string& argument : arguments_) pointers_.push_back(argument.data());
+  int count = static_cast<int>(pointers_.size());
+  pointers_.push_back(nullptr);
+  char** values = pointers_.data();
+  check_petsc(PetscInitialize(&count, &values, nullptr, nullptr));
+  check_petsc(PetscPushErrorHandler(PetscReturnErrorHandler, nullptr));
+}
+
+ParallelRuntime::~ParallelRuntime() {
+  PetscFinalize();
+}
+
+void check_petsc(PetscErrorCode code) {
+  if (code == 0) return;
+  const char* kind = nullptr;
+  char* detail = nullptr;
+  PetscErrorMessage(code, &kind, &detail);
+  throw_system_failure(fmt::format("PETSc failed: {}. {}", kind != nullptr ? kind : "unknown error",
+                                   detail != nullptr ? detail : ""));
+}
+
+}  // namespace rarefy

@@ -1,0 +1,3 @@
+rarefy_module(solver)
+target_link_libraries(rarefy_solver PUBLIC rarefy::mesh rarefy::quadrature
+                      PRIVATE hwy::hwy fmt::fmt)
