@@ -1,0 +1,71 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "rarefy/core/ragged.hpp"
+#include "rarefy/core/vec3.hpp"
+
+namespace rarefy {
+
+inline constexpr int no_cell = -1;
+inline constexpr int no_patch = -1;
+
+struct Cell {
+  Vec3 centre;        ///< The centroid.
+  double volume = 0;  ///< An area in 2D.
+};
+
+/// An interior face has a neighbour and no patch, a boundary face a patch and no neighbour. A
+/// joined periodic pair is one face with both; its owner may be its neighbour too.
+struct Face {
+  int owner = no_cell;
+  int neighbour = no_cell;
+  int patch = no_patch;  ///< On the owner's side.
+  double area = 0;       ///< A length in 2D.
+  Vec3 normal;           ///< Unit, out of the owner.
+  Vec3 centre;           ///< On the owner's side.
+  Vec3 shift;            ///< Periodic faces: moves the neighbour next to the owner.
+
+  [[nodiscard]] bool is_boundary() const { return neighbour == no_cell; }
+};
+
+/// A face as one of its cells sees it.
+struct FaceSide {
+  int face = 0;
+  bool is_owner = true;
+};
+
+struct Patch {
+  std::string name;
+  int partner = no_patch;  ///< Set on both patches of a joined periodic pair.
+};
+
+enum class CellShape {
+  triangle,
+  quadrilateral,
+  polygon,
+  tetrahedron,
+  pyramid,
+  prism,
+  hexahedron,
+  polyhedron
+};
+
+/// A whole face-based mesh. Cells keep the order of their source. The area vectors of each cell
+/// sum to zero to round-off. A 2D mesh lies in the plane z = 0.
+struct Mesh {
+  int dimension = 2;
+  std::vector<Cell> cells;
+  std::vector<Face> faces;
+  Ragged<FaceSide> cell_faces;
+  std::vector<Patch> patches;
+
+  // The solver needs none of the rest; field files do.
+  std::vector<Vec3> points;
+  std::vector<CellShape> shapes;
+  Ragged<int> cell_points;  ///< In CGNS order, positively oriented. Unordered for a polyhedron.
+  Ragged<int> face_points;  ///< Ordered to give the face's normal.
+};
+
+}  // namespace rarefy

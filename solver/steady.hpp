@@ -1,0 +1,37 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "rarefy/solver/flow.hpp"
+
+namespace rarefy {
+
+struct SteadyOptions {
+  double tolerance = 1e-8;
+  int max_iterations = 2000;     ///< Counts the completed ones too.
+  int completed_iterations = 0;  ///< Of the run that this one resumes.
+  /// The mass that a closed domain keeps; by default, what it holds now.
+  std::optional<double> mass;
+};
+
+enum class SteadyStatus { converged, out_of_iterations, interrupted };
+
+struct SteadyResult {
+  SteadyStatus status = SteadyStatus::out_of_iterations;
+  int iterations = 0;
+  double residual = 0;
+  std::vector<std::string> warnings;
+};
+
+/// Called on every rank after each iteration, when the flow may be read or saved. Returning false,
+/// on all ranks alike, interrupts the solve.
+using SteadyObserver = std::function<bool(int iteration, double residual)>;
+
+/// Iterates the flow to its steady state. Collective; all ranks throw a diverged Error together.
+SteadyResult solve_steady(Flow& flow, const SteadyOptions& options,
+                          const SteadyObserver& observer = {});
+
+}  // namespace rarefy
