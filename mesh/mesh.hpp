@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <string>
 #include <vector>
 
@@ -66,6 +67,8 @@ struct Mesh {
   std::vector<CellShape> shapes;
   Ragged<int> cell_points;  ///< In CGNS order, positively oriented. Unordered for a polyhedron.
   Ragged<int> face_points;  ///< Ordered to give the face's normal.
+  /// For each periodic face, its points on the neighbour's side, ordered out of the neighbour.
+  std::map<int, std::vector<int>> partner_points;
 };
 
 }  // namespace rarefy
