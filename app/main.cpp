@@ -1,0 +1,102 @@
+#include <chrono>
+#include <csignal>
+#include <cstdio>
+#include <cstdlib>
+#include <new>
+#include <sstream>
+#include <thread>
+
+#include "command_line.hpp"
+#include "rarefy/core/error.hpp"
+#include "rarefy/parallel/communicator.hpp"
+#include "rarefy/parallel/runtime.hpp"
+
+namespace rarefy {
+namespace {
+
+struct Outcome {
+  int code = 0;
+  std::string error;
+};
+
+Outcome attempt(const Invocation& invocation) {
+  constexpr int system_failure = static_cast<int>(Failure::system);
+  try {
+    return {invocation.command.run(invocation.arguments), ""};
+  } catch (const Error& error) {
+    return {static_cast<int>(error.failure()), error.what()};
+  } catch (const std::bad_alloc&) {
+    return {system_failure, "out of memory. Use more nodes, fewer cells or fewer velocities."};
+  } catch (const std::exception& error) {
+    return {system_failure, error.what()};
+  }
+}
+
+int report(const Outcome& outcome) {
+  const bool printed = std::fflush(stdout) == 0;
+  if (!outcome.error.empty()) {
+    std::fputs(("rarefy: error: " + outcome.error + "\n").c_str(), stderr);
+  } else if (!printed && outcome.code == 0) {
+    std::perror("rarefy: error: cannot write to standard output");
+    return static_cast<int>(Failure::system);
+  }
+  return outcome.code;
+}
+
+/// False if some rank did not fail too: it is then waiting for this one in a collective call.
+bool all_ranks_failed(MPI_Comm failures) {
+  const auto deadline = std::chrono::steady_clock::now() + std::chrono::seconds(10);
+  MPI_Request request = MPI_REQUEST_NULL;
+  MPI_Ibarrier(failures, &request);
+  int arrived = 0;
+  while (arrived == 0 && std::chrono::steady_clock::now() < deadline) {
+    std::this_thread::sleep_for(std::chrono::milliseconds(1));
+    MPI_Test(&request, &arrived, MPI_STATUS_IGNORE);
+  }
+  return arrived != 0;
+}
+
+std::vector<std::string> petsc_options(const Arguments& arguments) {
+  std::vector<std::string> options;
+  for (const std::string& text : arguments.values("petsc")) {
+    std::istringstream words(text);
+    for (std::string word; words >> word;) options.push_back(word);
+  }
+  return options;
+}
+
+int run_on_all_ranks(const Invocation& invocation) {
+  const ParallelRuntime runtime(petsc_options(invocation.arguments));
+  MPI_Comm failures = MPI_COMM_NULL;
+  MPI_Comm_dup(MPI_COMM_WORLD, &failures);
+  const Outcome outcome = attempt(invocation);
+  if (!outcome.error.empty() && !all_ranks_failed(failures)) {
+    MPI_Abort(MPI_COMM_WORLD, report(outcome));
+  }
+  MPI_Comm_free(&failures);
+  return Communicator().is_root() ? report(outcome) : outcome.code;
+}
+
+/// Whether mpirun or srun started this process as a rank other than the first.
+bool is_spare_rank() {
+  for (const char* name : {"OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK"}) {
+    if (const char* rank = std::getenv(name)) return std::string(rank) != "0";
+  }
+  return false;
+}
+
+}  // namespace
+}  // namespace rarefy
+
+int main(int count, char** values) {
+  using namespace rarefy;
+  // A file-size limit then fails the write, which is reported like a full disk.
+  std::signal(SIGXFSZ, SIG_IGN);
+  try {
+    const Invocation invocation = parse_command_line({values + 1, values + count});
+    if (invocation.command.parallel) return run_on_all_ranks(invocation);
+    return is_spare_rank() ? 0 : report(attempt(invocation));
+  } catch (const std::exception& error) {
+    return report({static_cast<int>(Failure::system), error.what()});
+  }
+}

@@ -1,0 +1,9 @@
+#include "version.hpp"
+
+namespace rarefy {
+
+std::string version() {
+  return RAREFY_VERSION;
+}
+
+}  // namespace rarefy
