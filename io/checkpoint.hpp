@@ -1,0 +1,51 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "rarefy/solver/flow.hpp"
+#include "rarefy/solver/resources.hpp"
+
+// Checkpoints hold the whole distribution in the mesh's own cell order, so any count of ranks can
+// read them. docs/cluster.md gives the format. Every call is collective, and all ranks throw
+// together: bad input for a damaged or foreign file, a system failure for a full disk.
+
+namespace rarefy {
+
+/// The reduced units, measured in the case's own. All are 1 for a case in reduced units.
+struct ReferenceScales {
+  double density = 1;
+  double temperature = 1;
+  double speed = 1;
+};
+
+/// How far a run has come, in reduced units.
+struct RunRecord {
+  SolverMode mode = SolverMode::steady;
+  std::int64_t iterations = 0;  ///< Steps or iterations since the start of the first run.
+  double time = 0;
+  double residual = 0;
+  double initial_mass = 0;
+  double solve_seconds = 0;
+  /// The text of history.csv up to here. Only the root's is written, and only the root reads it.
+  std::string history{};
+};
+
+/// Replaces `file` in one step, once the new one is whole and on the disk.
+void write_checkpoint(const std::filesystem::path& file, const Flow& flow, const RunRecord& record,
+                      const ReferenceScales& scales);
+
+/// Restores the flow, which needs no state before. The mesh, velocity set, scales and count of
+/// values in a cell must be those of the checkpoint.
+RunRecord read_checkpoint(const std::filesystem::path& file, Flow& flow,
+                          const ReferenceScales& scales);
+
+/// The gas in each owned cell, converted to `scales`, for `Flow::initialise`. Only the mesh must be
+/// that of the checkpoint.
+std::vector<GasState> read_checkpoint_states(const std::filesystem::path& file,
+                                             const Subdomain& subdomain,
+                                             const ReferenceScales& scales);
+
+}  // namespace rarefy
