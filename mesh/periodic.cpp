@@ -1,0 +1,162 @@
+#include "rarefy/mesh/periodic.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <map>
+#include <string_view>
+
+#include "rarefy/core/error.hpp"
+#include "rarefy/mesh/geometry.hpp"
+#include "rarefy/mesh/point_search.hpp"
+#include "rarefy/mesh/shapes.hpp"
+
+namespace rarefy {
+namespace {
+
+/// Points may miss their images by this share of an edge, as they do in single precision.
+constexpr double tolerance = 1e-2;
+
+struct Pairing {
+  Vec3 shift;                 ///< From the partner to the patch.
+  std::map<int, int> faces;   ///< The partner's faces, and their images.
+  std::map<int, int> points;  ///< The same for points.
+};
+
+class PatchMatcher {
+ public:
+  PatchMatcher(const Mesh& mesh, int patch, int partner)
+      : mesh_(mesh), patch_(patch), partner_(partner) {}
+
+  [[nodiscard]] Pairing match() const {
+    if (patch_ == partner_) refuse("a patch cannot be its own partner");
+    if (mesh_.patches[patch_].partner != no_patch || mesh_.patches[partner_].partner != no_patch) {
+      refuse("one of them has another partner");
+    }
+    const std::vector<int> near = faces_of(patch_);
+    const std::vector<int> far = faces_of(partner_);
+    if (near.size() != far.size()) {
+      refuse(fmt::format("they have {} and {} faces", near.size(), far.size()));
+    }
+    Pairing pairing;
+    pairing.shift = centroid(near) - centroid(far);
+    std::vector<Vec3> centres;
+    centres.reserve(near.size());
+    for (const int face : near) centres.push_back(mesh_.faces[face].centre);
+    const PointSearch search(std::move(centres));
+    for (const int face : far) {
+      const double radius = tolerance * shortest_edge(mesh_.points, mesh_.face_points[face]);
+      const auto found = search.within(mesh_.faces[face].centre + pairing.shift, radius);
+      if (found.empty() || !pair_faces(face, near[found[0]], radius, pairing)) {
+        refuse(fmt::format("the face at {}, moved by {}, meets no face of the same shape",
+                           point_text(mesh_.faces[face].centre, mesh_.dimension),
+                           point_text(pairing.shift, mesh_.dimension)));
+      }
+    }
+    // One pair of points gives the shift without the rounding of a long sum.
+    const auto [point, image] = *pairing.points.begin();
+    pairing.shift = mesh_.points[image] - mesh_.points[point];
+    return pairing;
+  }
+
+ private:
+  [[noreturn]] void refuse(std::string_view cause) const {
+    throw_bad_input(fmt::format(
+        "patches '{}' and '{}' cannot be a periodic pair: {}. One must be a translated copy of the "
+        "other, face for face",
+        mesh_.patches[patch_].name, mesh_.patches[partner_].name, cause));
+  }
+
+  [[nodiscard]] std::vector<int> faces_of(int patch) const {
+    std::vector<int> faces;
+    for (int face = 0; face < std::ssize(mesh_.faces); ++face) {
+      if (mesh_.faces[face].patch == patch) faces.push_back(face);
+    }
+    return faces;
+  }
+
+  [[nodiscard]] Vec3 centroid(const std::vector<int>& faces) const {
+    Vec3 sum;
+    for (const int face : faces) sum += mesh_.faces[face].centre;
+    return sum / static_cast<double>(faces.size());
+  }
+
+  bool pair_faces(int face, int image, double radius, Pairing& pairing) const {
+    const auto image_points = mesh_.face_points[image];
+    if (image_points.size() != mesh_.face_points[face].size()) return false;
+    if (dot(mesh_.faces[face].normal, mesh_.faces[image].normal) > 0) return false;
+    for (const int point : mesh_.face_points[face]) {
+      const auto found = std::ranges::find_if(image_points, [&](int other) {
+        return norm(mesh_.points[point] + pairing.shift - mesh_.points[other]) <= radius;
+      });
+      if (found == image_points.end()) return false;
+      pairing.points[point] = *found;
+    }
+    pairing.faces[face] = image;
+    return true;
+  }
+
+  const Mesh& mesh_;
+  int patch_;
+  int partner_;
+};
+
+/// Makes the partner an exact copy, since otherwise its cells would not close once they take the
+/// patch's area vectors.
+void snap_points(Mesh& mesh, const Pairing& pairing) {
+  bool moved = false;
+  for (const auto& [point, image] : pairing.points) {
+    const Vec3 place = mesh.points[image] - pairing.shift;
+    moved = moved || place != mesh.points[point];
+    mesh.points[point] = place;
+  }
+  if (!moved) return;
+  for (std::size_t face = 0; face < mesh.faces.size(); ++face) {
+    measure_face(mesh.points, mesh.face_points[face], mesh.faces[face]);
+  }
+  for (std::size_t cell = 0; cell < mesh.cells.size(); ++cell) {
+    mesh.cells[cell] = measure_cell(mesh.points, outward_faces(mesh, cell));
+  }
+}
+
+void merge_faces(Mesh& mesh, const Pairing& pairing) {
+  std::vector<FaceSide> new_sides(mesh.faces.size());
+  std::vector<Face> faces;
+  Ragged<int> face_points;
+  for (int face = 0; face < std::ssize(mesh.faces); ++face) {
+    if (pairing.faces.contains(face)) continue;
+    new_sides[face] = {static_cast<int>(faces.size()), true};
+    faces.push_back(mesh.faces[face]);
+    face_points.append_row(mesh.face_points[face]);
+  }
+  std::map<int, std::vector<int>> partner_points;
+  for (const auto& [face, points] : mesh.partner_points) {
+    partner_points[new_sides[face].face] = points;
+  }
+  for (const auto& [face, image] : pairing.faces) {
+    const int joined = new_sides[image].face;
+    new_sides[face] = {joined, false};
+    faces[joined].neighbour = mesh.faces[face].owner;
+    faces[joined].shift = pairing.shift;
+    partner_points[joined] = outward_points(mesh, {face, true});
+  }
+  for (FaceSide& side : mesh.cell_faces.values) {
+    side = {new_sides[side.face].face, side.is_owner && new_sides[side.face].is_owner};
+  }
+  mesh.faces = std::move(faces);
+  mesh.face_points = std::move(face_points);
+  mesh.partner_points = std::move(partner_points);
+}
+
+}  // namespace
+
+void join_periodic(Mesh& mesh, int patch, int partner) {
+  if (mesh.patches.at(patch).partner == partner) return;
+  const Pairing pairing = PatchMatcher(mesh, patch, partner).match();
+  snap_points(mesh, pairing);
+  merge_faces(mesh, pairing);
+  mesh.patches[patch].partner = partner;
+  mesh.patches[partner].partner = patch;
+}
+
+}  // namespace rarefy

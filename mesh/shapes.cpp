@@ -1,0 +1,138 @@
+#include "rarefy/mesh/shapes.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace rarefy {
+namespace {
+
+struct SolidShape {
+  std::size_t corners = 0;
+  std::vector<std::vector<int>> faces;
+  std::vector<std::pair<int, int>> mirror_swaps;
+};
+
+const SolidShape& solid(CellShape shape) {
+  static const SolidShape tetrahedron{4, {{0, 2, 1}, {0, 1, 3}, {1, 2, 3}, {2, 0, 3}}, {{1, 2}}};
+  static const SolidShape pyramid{
+      5, {{0, 3, 2, 1}, {0, 1, 4}, {1, 2, 4}, {2, 3, 4}, {3, 0, 4}}, {{1, 3}}};
+  static const SolidShape prism{
+      6, {{0, 1, 4, 3}, {1, 2, 5, 4}, {2, 0, 3, 5}, {0, 2, 1}, {3, 4, 5}}, {{1, 2}, {4, 5}}};
+  static const SolidShape hexahedron{
+      8,
+      {{0, 3, 2, 1}, {0, 1, 5, 4}, {1, 2, 6, 5}, {2, 3, 7, 6}, {0, 4, 7, 3}, {4, 5, 6, 7}},
+      {{1, 3}, {5, 7}}};
+  static const SolidShape other;
+  switch (shape) {
+    case CellShape::tetrahedron:
+      return tetrahedron;
+    case CellShape::pyramid:
+      return pyramid;
+    case CellShape::prism:
+      return prism;
+    case CellShape::hexahedron:
+      return hexahedron;
+    default:
+      return other;
+  }
+}
+
+struct FaceEdge {
+  std::pair<int, int> ends;  // Ascending.
+  std::size_t face = 0;
+  bool ascends = true;
+};
+
+std::vector<FaceEdge> sorted_edges(const Ragged<int>& faces) {
+  std::vector<FaceEdge> edges;
+  for (std::size_t face = 0; face < faces.size(); ++face) {
+    const auto points = faces[face];
+    for (std::size_t i = 0; i < points.size(); ++i) {
+      const int from = points[i];
+      const int to = points[(i + 1) % points.size()];
+      edges.push_back({std::minmax(from, to), face, from < to});
+    }
+  }
+  std::ranges::sort(edges, {}, &FaceEdge::ends);
+  return edges;
+}
+
+}  // namespace
+
+int dimension_of(CellShape shape) {
+  return shape <= CellShape::polygon ? 2 : 3;
+}
+
+std::size_t corner_count(CellShape shape) {
+  if (shape == CellShape::triangle) return 3;
+  if (shape == CellShape::quadrilateral) return 4;
+  return solid(shape).corners;
+}
+
+CellShape planar_shape(std::size_t corners) {
+  if (corners == 3) return CellShape::triangle;
+  return corners == 4 ? CellShape::quadrilateral : CellShape::polygon;
+}
+
+void list_faces(CellShape shape, std::span<const int> cell, Ragged<int>& faces) {
+  faces.offsets.resize(1);
+  faces.values.clear();
+  if (dimension_of(shape) == 2) {
+    for (std::size_t i = 0; i < cell.size(); ++i) {
+      faces.append_row(std::array{cell[i], cell[(i + 1) % cell.size()]});
+    }
+  } else if (shape == CellShape::polyhedron) {
+    for (std::size_t i = 0; i < cell.size(); i += 1 + static_cast<std::size_t>(cell[i])) {
+      faces.append_row(cell.subspan(i + 1, cell[i]));
+    }
+  } else {
+    for (const auto& face : solid(shape).faces) {
+      for (const int corner : face) faces.values.push_back(cell[corner]);
+      faces.close_row();
+    }
+  }
+}
+
+void turn_inside_out(CellShape shape, std::span<int> corners) {
+  if (dimension_of(shape) == 2) std::ranges::reverse(corners.subspan(1));
+  for (const auto& [a, b] : solid(shape).mirror_swaps) std::swap(corners[a], corners[b]);
+}
+
+void orient_alike(Ragged<int>& faces) {
+  // Two faces agree when they run along their shared edge in opposite directions.
+  std::vector<std::vector<std::pair<std::size_t, bool>>> agreement(faces.size());
+  const std::vector<FaceEdge> edges = sorted_edges(faces);
+  for (std::size_t i = 0; i + 1 < edges.size(); ++i) {
+    if (edges[i].ends != edges[i + 1].ends) continue;
+    const bool agree = edges[i].ascends != edges[i + 1].ascends;
+    agreement[edges[i].face].emplace_back(edges[i + 1].face, agree);
+    agreement[edges[i + 1].face].emplace_back(edges[i].face, agree);
+  }
+  std::vector<bool> visited(faces.size());
+  std::vector<std::pair<std::size_t, bool>> pending;
+  if (faces.size() > 0) pending.emplace_back(0, true);
+  while (!pending.empty()) {
+    const auto [face, keep] = pending.back();
+    pending.pop_back();
+    if (visited[face]) continue;
+    visited[face] = true;
+    if (!keep) std::ranges::reverse(faces[face]);
+    for (const auto& [next, agree] : agreement[face]) pending.emplace_back(next, agree == keep);
+  }
+}
+
+std::vector<int> outward_points(const Mesh& mesh, FaceSide side) {
+  const auto points = mesh.face_points[side.face];
+  if (side.is_owner) return {points.begin(), points.end()};
+  const auto periodic = mesh.partner_points.find(side.face);
+  if (periodic != mesh.partner_points.end()) return periodic->second;
+  return {points.rbegin(), points.rend()};
+}
+
+Ragged<int> outward_faces(const Mesh& mesh, std::size_t cell) {
+  Ragged<int> faces;
+  for (const FaceSide side : mesh.cell_faces[cell]) faces.append_row(outward_points(mesh, side));
+  return faces;
+}
+
+}  // namespace rarefy
