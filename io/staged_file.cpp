@@ -94,7 +94,12 @@ void reserve_disk_space(const std::filesystem::path& file, std::uintmax_t bytes)
   const int error = error_of(Descriptor(file, O_WRONLY), [&](int number) {
     return fallocate(number, 0, 0, static_cast<off_t>(bytes));
   });
-  if (error != 0 && !is_unsupported(error)) throw_write_failure(file, error);
+  if (error == 0) return;
+  if (!is_unsupported(error)) throw_write_failure(file, error);
+  // Some file systems claim a capacity of zero.
+  std::error_code unknown;
+  const std::filesystem::space_info disk = std::filesystem::space(file, unknown);
+  if (!unknown && disk.capacity > 0 && disk.available < bytes) throw_write_failure(file, ENOSPC);
 }
 
 void throw_write_failure(const std::filesystem::path& file, int error_number) {

@@ -35,7 +35,8 @@ void replace_file(const std::filesystem::path& file, std::string_view contents);
 /// Waits until this machine's writes to the file are on the disk.
 void flush_to_disk(const std::filesystem::path& file);
 
-/// Claims disk space for the first `bytes` of an existing file, where the file system can.
+/// Claims disk space for the first `bytes` of an existing file. Where the file system cannot, only
+/// checks that there is room.
 void reserve_disk_space(const std::filesystem::path& file, std::uintmax_t bytes);
 
 /// Throws a system Error that explains the `errno` of a failed write.

@@ -1,0 +1,58 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <span>
+#include <string>
+
+#include "rarefy/io/checkpoint.hpp"
+#include "rarefy/io/hdf5_file.hpp"
+
+// What the writer and the reader of checkpoints agree on. Private to this library.
+
+namespace rarefy::checkpoint {
+
+inline constexpr std::int64_t format_version = 1;
+inline constexpr const char* version_attribute = "rarefy_checkpoint_version";
+
+/// The attributes of the root group, apart from the version.
+struct Header {
+  std::int64_t dimension = 0;
+  std::int64_t cells = 0;
+  std::int64_t values_per_cell = 0;
+  double stored_time_step = 0;
+  RunRecord record;  ///< Without its history.
+  ReferenceScales scales;
+};
+
+void write_header(const hdf5::File& file, Header header);
+Header read_header(const hdf5::File& file);
+
+/// A row for each node: its three components and its weight.
+inline constexpr const char* velocities_table = "velocities";
+inline constexpr std::size_t velocity_columns = 4;
+inline constexpr const char* history_table = "history";
+
+/// A table with a row for each cell of the whole mesh. A second table holds each row's checksum.
+/// Each rank moves its own rows, a slab at a time, and no call is collective.
+struct CellTable {
+  /// Receives an owned cell and its row.
+  using RowVisitor = std::function<void(int cell, std::span<double> row)>;
+
+  std::string name;
+  std::size_t columns = 0;
+
+  [[nodiscard]] std::uintmax_t bytes(std::size_t cells) const;
+  void reserve(const hdf5::File& file, std::size_t cells) const;
+  void write(const hdf5::File& file, const Subdomain& subdomain, const RowVisitor& fill) const;
+  /// Throws hdf5::Failure for a row that does not match its checksum.
+  void read(const hdf5::File& file, const Subdomain& subdomain, const RowVisitor& take) const;
+};
+
+/// The centre and the volume.
+CellTable geometry_table();
+/// Density, velocity, temperature, heat flux and stress.
+CellTable fields_table();
+CellTable distribution_table(std::size_t values_per_cell);
+
+}  // namespace rarefy::checkpoint

@@ -1,0 +1,182 @@
+// Each rank opens the file by itself and reads its own rows. The mesh and the velocity set are
+// compared by value, not by hash, so that another machine's round-off does not make them foreign.
+
+#include <fmt/core.h>
+
+#include <cerrno>
+#include <cmath>
+#include <fstream>
+#include <system_error>
+
+#include "rarefy/core/error.hpp"
+#include "rarefy/io/checkpoint.hpp"
+#include "rarefy/io/checkpoint_format.hpp"
+
+namespace rarefy {
+namespace {
+
+using checkpoint::Header;
+
+constexpr double tolerance = 1e-7;
+// The smallest weights of a Gauss rule are known to few digits.
+constexpr double weight_tolerance = 1e-5;
+
+/// The file cannot serve this run. The message goes on from the file's name.
+class Refusal : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+bool is_close(double a, double b, double relative = tolerance) {
+  return std::abs(a - b) <= relative * std::abs(b);
+}
+
+std::string to_text(const Vec3& a) {
+  return fmt::format("({:.9g}, {:.9g}, {:.9g})", a[0], a[1], a[2]);
+}
+
+void require_readable(const std::filesystem::path& path) {
+  if (std::filesystem::is_directory(path)) throw Refusal("is a folder. Name a checkpoint file.");
+  if (std::ifstream(path)) return;
+  throw Refusal(fmt::format("cannot be opened: {}. Check its path and permissions.",
+                            std::generic_category().message(errno)));
+}
+
+void require_known_version(const hdf5::File& file) {
+  if (!file.has_attribute(checkpoint::version_attribute)) {
+    throw Refusal("is an HDF5 file, but rarefy did not write it. Move it away.");
+  }
+  std::int64_t version = 0;
+  file.read_attribute(checkpoint::version_attribute, version);
+  if (version < 1 || version > checkpoint::format_version) {
+    throw Refusal(
+        fmt::format("has format version {}, but this rarefy reads up to version {}. Use "
+                    "the release that wrote it, or a later one.",
+                    version, checkpoint::format_version));
+  }
+}
+
+[[noreturn]] void refuse_mesh(const std::string& difference) {
+  throw Refusal(fmt::format(
+      "is from another mesh: {}. Use the mesh that it was written on, or start a new run.",
+      difference));
+}
+
+void require_same_mesh(const hdf5::File& file, const Header& header, const Subdomain& subdomain) {
+  if (header.dimension != subdomain.dimension || header.cells != subdomain.global_cell_count) {
+    refuse_mesh(fmt::format("it has {} cells in {}D, and this mesh has {} in {}D", header.cells,
+                            header.dimension, subdomain.global_cell_count, subdomain.dimension));
+  }
+  checkpoint::geometry_table().read(file, subdomain, [&](int index, std::span<double> row) {
+    const Cell& cell = subdomain.cells[index];
+    const Vec3 centre{row[0], row[1], row[2]};
+    const double width = std::pow(cell.volume, 1.0 / subdomain.dimension);
+    const double allowed = tolerance * width + 1e-12 * norm(centre);
+    if (norm(centre - cell.centre) <= allowed && is_close(row[3], cell.volume)) return;
+    refuse_mesh(fmt::format(
+        "its cell {} lies at {} with volume {:.9g}, and this mesh's at {} with volume {:.9g}",
+        subdomain.global_cells[index], to_text(centre), row[3], to_text(cell.centre), cell.volume));
+  });
+}
+
+[[noreturn]] void refuse_case(const char* part, const std::string& difference) {
+  throw Refusal(
+      fmt::format("is from another {}: {}. Restore the case that wrote it, or start a new run from "
+                  "its fields with initial.from.",
+                  part, difference));
+}
+
+void require_same_velocities(const hdf5::File& file, const VelocitySet& set) {
+  const std::vector<double> rows = file.read_whole<double>(checkpoint::velocities_table);
+  if (rows.size() != set.size() * checkpoint::velocity_columns) {
+    refuse_case("velocity set",
+                fmt::format("it has {} velocities, and this case has {}",
+                            rows.size() / checkpoint::velocity_columns, set.size()));
+  }
+  for (std::size_t k = 0; k < set.size(); ++k) {
+    const auto row = std::span(rows).subspan(k * checkpoint::velocity_columns);
+    const Vec3 node{row[0], row[1], row[2]};
+    const bool same = norm(node - set.nodes[k]) <= tolerance * (1 + norm(node)) &&
+                      is_close(row[3], set.weights[k], weight_tolerance);
+    if (same) continue;
+    refuse_case("velocity set",
+                fmt::format("its node {} is {} with weight {:.9g}, and this case's is {} with "
+                            "weight {:.9g}",
+                            k, to_text(node), row[3], to_text(set.nodes[k]), set.weights[k]));
+  }
+}
+
+void require_same_gas(const Header& header, const Flow& flow, const ReferenceScales& scales) {
+  if (header.values_per_cell != static_cast<std::int64_t>(flow.values_per_cell())) {
+    refuse_case("gas", fmt::format("it has {} values in a cell, and this gas.internal_dof needs {}",
+                                   header.values_per_cell, flow.values_per_cell()));
+  }
+  const Vec3 stored{header.scales.density, header.scales.temperature, header.scales.speed};
+  const Vec3 wanted{scales.density, scales.temperature, scales.speed};
+  for (std::size_t i = 0; i < 3; ++i) {
+    if (is_close(stored[i], wanted[i])) continue;
+    refuse_case("reference state",
+                fmt::format("its density, temperature and speed are {}, and this case's are {}",
+                            to_text(stored), to_text(wanted)));
+  }
+}
+
+/// Opens a checkpoint of this mesh for `read`, and turns any fault into an Error on all ranks.
+void with_checkpoint(const std::filesystem::path& path, const Subdomain& subdomain,
+                     const std::function<void(const hdf5::File&, const Header&)>& read) {
+  subdomain.communicator.together([&] {
+    try {
+      require_readable(path);
+      const hdf5::File file = hdf5::File::open_to_read(path);
+      require_known_version(file);
+      const Header header = checkpoint::read_header(file);
+      require_same_mesh(file, header, subdomain);
+      read(file, header);
+    } catch (const Refusal& refusal) {
+      throw_bad_input(fmt::format("the checkpoint {} {}", path.string(), refusal.what()));
+    } catch (const hdf5::Failure& failure) {
+      throw_bad_input(fmt::format(
+          "the checkpoint {} is corrupt: {}. Restore a copy of it, or remove it to start afresh.",
+          path.string(), failure.what()));
+    }
+  });
+}
+
+}  // namespace
+
+RunRecord read_checkpoint(const std::filesystem::path& file, Flow& flow,
+                          const ReferenceScales& scales) {
+  const Subdomain& subdomain = flow.subdomain();
+  RunRecord record;
+  with_checkpoint(file, subdomain, [&](const hdf5::File& source, const Header& header) {
+    require_same_velocities(source, flow.problem().velocities);
+    require_same_gas(header, flow, scales);
+    checkpoint::distribution_table(flow.values_per_cell())
+        .read(source, subdomain,
+              [&](int cell, std::span<double> row) { flow.write_cell(cell, row); });
+    flow.set_stored_time_step(header.stored_time_step);
+    record = header.record;
+    if (subdomain.communicator.is_root()) {
+      const std::vector<char> history = source.read_whole<char>(checkpoint::history_table);
+      record.history.assign(history.begin(), history.end());
+    }
+  });
+  return record;
+}
+
+std::vector<GasState> read_checkpoint_states(const std::filesystem::path& file,
+                                             const Subdomain& subdomain,
+                                             const ReferenceScales& scales) {
+  std::vector<GasState> states(subdomain.owned_cell_count);
+  with_checkpoint(file, subdomain, [&](const hdf5::File& source, const Header& header) {
+    const ReferenceScales& stored = header.scales;
+    checkpoint::fields_table().read(source, subdomain, [&](int cell, std::span<double> row) {
+      states[cell] = {.density = stored.density / scales.density * row[0],
+                      .velocity = stored.speed / scales.speed * Vec3{row[1], row[2], row[3]},
+                      .temperature = stored.temperature / scales.temperature * row[4]};
+    });
+  });
+  return states;
+}
+
+}  // namespace rarefy

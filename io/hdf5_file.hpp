@@ -1,0 +1,95 @@
+#pragma once
+
+#include <hdf5.h>
+
+#include <array>
+#include <cstdint>
+#include <filesystem>
+#include <span>
+#include <stdexcept>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "rarefy/parallel/communicator.hpp"
+
+// The part of HDF5 that checkpoints use. Private to this library.
+
+namespace rarefy::hdf5 {
+
+/// The message is HDF5's own account of the cause.
+class Failure : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+/// Owns an identifier of any kind.
+class Handle {
+ public:
+  /// Takes the result of an HDF5 call, and throws if that failed.
+  explicit Handle(hid_t id);
+  ~Handle();
+  Handle(Handle&& other) noexcept : id_(std::exchange(other.id_, H5I_INVALID_HID)) {}
+  Handle(const Handle&) = delete;
+  Handle& operator=(const Handle&) = delete;
+  Handle& operator=(Handle&&) = delete;
+
+  operator hid_t() const { return id_; }  // NOLINT(google-explicit-constructor)
+  /// Unlike the destructor, reports a failure.
+  void close();
+
+ private:
+  hid_t id_;
+};
+
+/// A two-dimensional dataset. Rows are given in ascending order, and their values row after row.
+class Table {
+ public:
+  explicit Table(Handle dataset) : dataset_(std::move(dataset)) {}
+
+  /// Rows and columns.
+  [[nodiscard]] std::array<hsize_t, 2> shape() const;
+  void write(std::span<const int> rows, hid_t type, const void* values) const;
+  void read(std::span<const int> rows, hid_t type, void* values) const;
+
+ private:
+  [[nodiscard]] Handle select(std::span<const int> rows) const;
+  [[nodiscard]] Handle memory_space(std::span<const int> rows) const;
+
+  Handle dataset_;
+};
+
+class File {
+ public:
+  /// HDF5 keeps checksums of the new file's structure and attributes.
+  static File create(const std::filesystem::path& path);
+  static File open_to_read(const std::filesystem::path& path);
+  /// Opens through MPI-IO. Opening and closing are collective, but writing a table is not.
+  static File open_to_write(const std::filesystem::path& path, const Communicator& communicator);
+  void close() { file_.close(); }
+
+  [[nodiscard]] bool has_attribute(const char* name) const;
+  void write_attribute(const char* name, double value) const;
+  void write_attribute(const char* name, std::int64_t value) const;
+  void write_attribute(const char* name, const std::string& value) const;
+  void read_attribute(const char* name, double& value) const;
+  void read_attribute(const char* name, std::int64_t& value) const;
+  void read_attribute(const char* name, std::string& value) const;
+
+  /// Gives a table its place in the file without writing to it.
+  void reserve_table(const std::string& name, hid_t type, hsize_t rows, hsize_t columns) const;
+  [[nodiscard]] Table table(const std::string& name) const;
+
+  /// Writes a whole table, with HDF5's own checksums. T is double or char.
+  template <class T>
+  void write_whole(const char* name, std::span<const T> values, hsize_t columns) const;
+  template <class T>
+  [[nodiscard]] std::vector<T> read_whole(const char* name) const;
+
+ private:
+  explicit File(Handle file) : file_(std::move(file)) {}
+
+  Handle file_;
+};
+
+}  // namespace rarefy::hdf5
