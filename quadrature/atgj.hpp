@@ -18,6 +18,9 @@ struct AtgjRule {
   std::optional<double> theta0;  ///< In radians. The default keeps the mirror symmetries.
   double temperature = 1;
   Vec3 centre;
+
+  [[nodiscard]] int angular_at(int ring) const;
+  [[nodiscard]] double alpha_or_default() const;
 };
 
 /// One node of the radial rule.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <span>
 #include <vector>
 
 #include "rarefy/core/gas_state.hpp"
@@ -17,5 +18,22 @@ struct FlowConditions {
   /// The longest mean free path among the gas states, over the size of the body or the vessel.
   double knudsen = 1;
 };
+
+/// The few states that are the hottest, the coldest, the fastest along each axis and so on. The
+/// result does not depend on their order, and the extremes of parts' extremes are those of the
+/// whole.
+std::vector<GasState> extreme_states(std::span<const GasState> states);
+
+/// The extremes of the gas states, then those of the walls.
+std::vector<GasState> given_states(const FlowConditions& conditions);
+
+/// Estimates of the states that the flow will produce: by stagnation, mixing, expansion and shocks.
+std::vector<GasState> expected_states(const FlowConditions& conditions);
+
+/// From 0 to 1: how much the Maxwellian of a state that the flow produces matters. Only collisions
+/// make such a Maxwellian.
+inline double collision_importance(const FlowConditions& conditions) {
+  return conditions.knudsen > 10 ? 10 / conditions.knudsen : 1;
+}
 
 }  // namespace rarefy

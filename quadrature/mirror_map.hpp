@@ -20,7 +20,8 @@ struct MirrorMap {
   bool exact = false;
   /// Every node with node . normal < 0.
   std::vector<int> targets;
-  /// Nodes with node . normal >= 0 around each target's mirror image, with factors >= 0.
+  /// Nodes with node . normal >= 0 around each target's mirror image, with factors >= 0. A target
+  /// that lies in the plane to within round-off is its own source.
   Ragged<Source> sources;
 };
 

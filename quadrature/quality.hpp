@@ -1,6 +1,5 @@
 #pragma once
 
-#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -16,10 +15,35 @@ struct SetQuality {
   double flux_error = 0;    ///< In the half-range fluxes of mass, momentum and energy of a wall.
   double outer_share = 0;   ///< Of the thermal energy, on the set's outermost nodes.
   GasState worst_state;     ///< The one with the largest moment error.
+  double reach = 0;         ///< The speed that the set spans, from its centre.
+  double needed_reach = 0;  ///< The speed that the states span, from there.
+  double knudsen = 1;       ///< Of the flow: the higher it is, the more the flux error matters.
+};
+
+/// The outer ring or shell of a set, or the faces of a product rule's cube.
+class OuterNodes {
+ public:
+  /// `set` must outlive this.
+  explicit OuterNodes(const VelocitySet& set);
+
+  [[nodiscard]] const Vec3& centre() const { return centre_; }
+  [[nodiscard]] double reach() const { return reach_; }
+  /// Their share of the thermal energy of a distribution, given as weight times value at each node.
+  [[nodiscard]] double share(std::span<const double> weighted, const Vec3& mean_velocity) const;
+
+ private:
+  const VelocitySet* set_;
+  Vec3 centre_;
+  double reach_ = 0;
+  std::vector<std::size_t> nodes_;
 };
 
 /// The check before a run, over the given states and those that they are expected to produce.
 SetQuality assess(const VelocitySet& set, const FlowConditions& conditions);
+
+/// The check over the Maxwellians of `states`, and over the walls of `conditions`.
+SetQuality assess(const VelocitySet& set, const FlowConditions& conditions,
+                  std::span<const GasState> states);
 
 /// Says what to change if the set is too small or too coarse; empty if it is neither.
 std::vector<std::string> quality_warnings(const SetQuality& quality, const VelocityRule& rule,

@@ -1,0 +1,153 @@
+#include "rarefy/app/velocity_survey.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+#include "rarefy/quadrature/radial_search.hpp"
+
+namespace rarefy {
+namespace {
+
+/// Cells thinner than this share of the mean density are left out of the check of a result.
+constexpr double negligible_density = 0.02;
+/// A curved symmetry patch has a normal for each face, and no set is symmetric in all of them.
+constexpr std::size_t most_symmetry_planes = 12;
+
+/// Every rank's items, for a type made of doubles alone.
+template <class T>
+std::vector<T> gather_all(const std::vector<T>& mine, const Communicator& communicator) {
+  const int bytes = static_cast<int>(mine.size() * sizeof(T));
+  std::vector<int> counts(communicator.size());
+  MPI_Allgather(&bytes, 1, MPI_INT, counts.data(), 1, MPI_INT, communicator.handle());
+  std::vector<int> offsets{0};
+  for (const int count : counts) {
+    offsets.push_back(offsets.back() + count);
+  }
+  std::vector<T> all(offsets.back() / sizeof(T));
+  MPI_Allgatherv(mine.data(), bytes, MPI_BYTE, all.data(), counts.data(), offsets.data(), MPI_BYTE,
+                 communicator.handle());
+  return all;
+}
+
+std::vector<GasState> global_extremes(std::span<const GasState> states,
+                                      const Communicator& communicator) {
+  return extreme_states(gather_all(extreme_states(states), communicator));
+}
+
+/// The first few distinct normals, in an order that does not depend on the partition.
+std::vector<Vec3> distinct_normals(const std::vector<Vec3>& normals,
+                                   const Communicator& communicator) {
+  const auto cell = [](const Vec3& n) {
+    return std::array{std::round(n[0] * 1e6), std::round(n[1] * 1e6), std::round(n[2] * 1e6)};
+  };
+  const auto thinned = [&](std::vector<Vec3> list) {
+    std::ranges::sort(list, {}, [&](const Vec3& n) { return std::pair(cell(n), n.components); });
+    const auto repeats = std::ranges::unique(list, {}, cell);
+    list.erase(repeats.begin(), repeats.end());
+    list.resize(std::min(list.size(), most_symmetry_planes));
+    return list;
+  };
+  return thinned(gather_all(thinned(normals), communicator));
+}
+
+/// The side of the square or cube that has the walls' area, or the gap between them if that is
+/// less.
+double flow_length(int dimension, double volume, double wall_area) {
+  if (wall_area == 0) {
+    return std::pow(volume, 1.0 / dimension);
+  }
+  const double side = std::pow(wall_area / (2 * dimension), 1.0 / (dimension - 1));
+  return std::min(side, 2 * dimension * volume / wall_area);
+}
+
+/// Adds what this rank's boundary faces prescribe, and returns its area of walls.
+double survey_boundaries(const Subdomain& subdomain, std::span<const BoundaryCondition> boundaries,
+                         FlowConditions& conditions) {
+  double wall_area = 0;
+  for (const Face& face : std::span(subdomain.faces).first(subdomain.active_face_count)) {
+    if (!face.is_boundary()) {
+      continue;
+    }
+    const BoundaryCondition& boundary = boundaries[face.patch];
+    if (boundary.type == BoundaryType::wall) {
+      const GasState wall = boundary.state(face.centre);
+      const Vec3 sliding = wall.velocity - dot(wall.velocity, face.normal) * face.normal;
+      conditions.wall_states.push_back({1, sliding, wall.temperature});
+      wall_area += face.area;
+    } else if (boundary.type == BoundaryType::farfield || boundary.type == BoundaryType::pressure) {
+      conditions.gas_states.push_back(boundary.state(face.centre));
+    } else if (boundary.type == BoundaryType::symmetry) {
+      conditions.symmetry_normals.push_back(face.normal);
+    } else if (boundary.type == BoundaryType::vacuum) {
+      conditions.vacuum = true;
+    }
+  }
+  return wall_area;
+}
+
+}  // namespace
+
+FlowConditions survey_conditions(const Subdomain& subdomain, const Gas& gas,
+                                 std::span<const BoundaryCondition> boundaries,
+                                 const StateField& initial) {
+  const Communicator& communicator = subdomain.communicator;
+  FlowConditions conditions;
+  conditions.dimension = subdomain.dimension;
+  conditions.gamma = gas.gamma();
+  double volume = 0;
+  double wall_area = 0;
+  communicator.together([&] {
+    for (const Cell& cell : std::span(subdomain.cells).first(subdomain.owned_cell_count)) {
+      conditions.gas_states.push_back(initial(cell.centre));
+      volume += cell.volume;
+    }
+    wall_area = survey_boundaries(subdomain, boundaries, conditions);
+  });
+  conditions.gas_states = global_extremes(conditions.gas_states, communicator);
+  conditions.wall_states = global_extremes(conditions.wall_states, communicator);
+  conditions.symmetry_normals = distinct_normals(conditions.symmetry_normals, communicator);
+  conditions.vacuum = communicator.any(conditions.vacuum);
+
+  double free_path = 0;
+  for (const GasState& state : conditions.gas_states) {
+    free_path = std::max(free_path, gas.relaxation_time(state) *
+                                        std::sqrt(std::numbers::pi * state.temperature) / 2);
+  }
+  volume = communicator.sum(volume);
+  wall_area = communicator.sum(wall_area);
+  // Rounded, because the sums' last digits depend on the number of ranks.
+  conditions.knudsen = rounded(free_path / flow_length(subdomain.dimension, volume, wall_area), 2);
+  return conditions;
+}
+
+SetQuality survey_result(const Flow& flow, const FlowConditions& conditions) {
+  const Subdomain& subdomain = flow.subdomain();
+  const Communicator& communicator = subdomain.communicator;
+  const VelocitySet& set = flow.problem().velocities;
+  const std::vector<CellFields> fields = flow.cell_fields();
+  double densities = 0;
+  for (const CellFields& cell : fields) {
+    densities += cell.state.density;
+  }
+  const double mean_density = communicator.sum(densities) / subdomain.global_cell_count;
+
+  const OuterNodes outer(set);
+  double outer_share = 0;
+  std::vector<GasState> states;
+  std::vector<double> values(flow.values_per_cell());
+  for (int cell = 0; cell < subdomain.owned_cell_count; ++cell) {
+    const GasState& state = fields[cell].state;
+    if (state.density >= negligible_density * mean_density && state.temperature > 0) {
+      states.push_back(state);
+      flow.read_cell(cell, values);
+      outer_share = std::max(outer_share, outer.share(values, state.velocity));
+    }
+  }
+  SetQuality quality = assess(set, conditions, global_extremes(states, communicator));
+  quality.moment_error *= collision_importance(conditions);
+  quality.outer_share = communicator.max(outer_share);
+  return quality;
+}
+
+}  // namespace rarefy

@@ -1,0 +1,228 @@
+#include "rarefy/quadrature/quality.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <numbers>
+
+#include "rarefy/core/error.hpp"
+
+namespace rarefy {
+namespace {
+
+using std::numbers::pi;
+
+constexpr double moment_limit = 0.01;
+constexpr double outer_share_limit = 0.02;
+constexpr double unusable_moment_error = 0.5;
+/// In thermal speeds. Beyond it lies about 0.1 % of a Maxwellian's fourth moment.
+constexpr double maxwellian_reach = 3.4;
+
+/// Near the continuum the half-range fluxes set only the slip and the jump, which are small.
+double flux_limit(double knudsen) {
+  return 0.01 * std::min(5.0, 1 + 0.1 / knudsen);
+}
+
+/// Weight times value at each node, for unit density.
+std::vector<double> weighted_maxwellian(const VelocitySet& set, const GasState& state) {
+  const double scale = std::pow(pi * state.temperature, -set.dimension / 2.0);
+  std::vector<double> values(set.size());
+  for (std::size_t k = 0; k < set.size(); ++k) {
+    const Vec3 c = set.nodes[k] - state.velocity;
+    values[k] = set.weights[k] * scale * std::exp(-dot(c, c) / state.temperature);
+  }
+  return values;
+}
+
+/// The worst error in the moments 1, c and c c, each also times c^2, relative to their sizes.
+double moment_error(const VelocitySet& set, const GasState& state, std::span<const double> values) {
+  const double d = set.dimension;
+  double worst = 0;
+  for (const bool times_energy : {false, true}) {
+    double scalar = 0;
+    Vec3 vector;
+    std::array<Vec3, 3> tensor{};
+    for (std::size_t k = 0; k < set.size(); ++k) {
+      const Vec3 c = (set.nodes[k] - state.velocity) / std::sqrt(state.temperature);
+      const double value = times_energy ? values[k] * dot(c, c) : values[k];
+      scalar += value;
+      vector += value * c;
+      for (int i = 0; i < set.dimension; ++i) {
+        tensor[i] += value * c[i] * c;
+      }
+    }
+    const double exact_scalar = times_energy ? d / 2 : 1;
+    const double exact_diagonal = times_energy ? (d + 2) / 4 : 0.5;
+    worst = std::max({worst, std::abs(scalar / exact_scalar - 1), norm(vector) / exact_scalar});
+    for (int i = 0; i < set.dimension; ++i) {
+      tensor[i][i] -= exact_diagonal;
+      worst = std::max(worst, norm(tensor[i]) / exact_diagonal);
+    }
+  }
+  return worst;
+}
+
+/// The worst error in what a wall that faces along `axis`, either way, emits.
+double flux_error(const VelocitySet& set, GasState wall, int axis) {
+  wall.velocity[axis] = 0;
+  const std::vector<double> values = weighted_maxwellian(set, wall);
+  const double exact_mass = 0.5 / std::sqrt(pi);
+  const Vec3 exact{exact_mass, 0.25, exact_mass * (set.dimension + 1) / 2};
+  std::array<Vec3, 2> sides{};
+  for (std::size_t k = 0; k < set.size(); ++k) {
+    const Vec3 c = (set.nodes[k] - wall.velocity) / std::sqrt(wall.temperature);
+    const double speed = std::abs(c[axis]);
+    sides[c[axis] > 0 ? 1 : 0] += values[k] * speed * Vec3{1, speed, dot(c, c)};
+  }
+  double worst = 0;
+  for (const Vec3& fluxes : sides) {
+    for (std::size_t i = 0; i < 3; ++i) {
+      worst = std::max(worst, std::abs(fluxes[i] / exact[i] - 1));
+    }
+  }
+  return worst;
+}
+
+void include_state(SetQuality& quality, const VelocitySet& set, const OuterNodes& outer,
+                   const GasState& state, double importance) {
+  const std::vector<double> values = weighted_maxwellian(set, state);
+  const double error = importance * moment_error(set, state, values);
+  if (error >= quality.moment_error) {
+    quality.moment_error = error;
+    quality.worst_state = state;
+  }
+  quality.outer_share =
+      std::max(quality.outer_share, importance * outer.share(values, state.velocity));
+  quality.needed_reach =
+      std::max(quality.needed_reach, norm(state.velocity - outer.centre()) +
+                                         maxwellian_reach * std::sqrt(state.temperature));
+}
+
+std::string more_nodes(const VelocityRule& rule) {
+  return std::holds_alternative<AtgjRule>(rule) ? "velocity.radial and velocity.angular"
+                                                : "velocity.points";
+}
+
+std::string more_reach(const SetQuality& quality, const VelocityRule& rule,
+                       const RuleUnits& units) {
+  const double factor = std::max(quality.needed_reach / quality.reach, 1.25);
+  if (const auto* even = std::get_if<NewtonCotesRule>(&rule)) {
+    return fmt::format("velocity.limit to {:.3g}", factor * even->limit * units.speed);
+  }
+  const auto* atgj = std::get_if<AtgjRule>(&rule);
+  const double temperature =
+      atgj != nullptr ? atgj->temperature : std::get<HalfRangeHermiteRule>(rule).temperature;
+  return fmt::format("velocity.temperature to {:.4g}",
+                     factor * factor * temperature * units.temperature);
+}
+
+/// What is wrong with the set's moments or its reach, and the cure.
+std::string moment_complaint(const SetQuality& quality, const VelocityRule& rule,
+                             const RuleUnits& units) {
+  const std::string evidence =
+      fmt::format("its moments are off by {:.3g} % at speed {:.4g} and temperature {:.4g}",
+                  100 * quality.moment_error, norm(quality.worst_state.velocity) * units.speed,
+                  quality.worst_state.temperature * units.temperature);
+  if (quality.needed_reach <= quality.reach && quality.outer_share <= outer_share_limit) {
+    return fmt::format("The velocity set is too coarse: {}. Raise {}, or use rule = \"auto\".",
+                       evidence, more_nodes(rule));
+  }
+  return fmt::format(
+      "The velocity set is too small: it reaches speed {:.4g}, its outermost nodes hold {:.3g} % "
+      "of "
+      "the thermal energy, and {}. Raise {} and raise {} with it, or use rule = \"auto\".",
+      quality.reach * units.speed, 100 * quality.outer_share, evidence,
+      more_reach(quality, rule, units), more_nodes(rule));
+}
+
+}  // namespace
+
+OuterNodes::OuterNodes(const VelocitySet& set) : set_(&set) {
+  for (const Vec3& node : set.nodes) {
+    centre_ += node / static_cast<double>(set.size());
+  }
+  const auto largest_component = [](const Vec3& v) {
+    return std::max({std::abs(v[0]), std::abs(v[1]), std::abs(v[2])});
+  };
+  double radius = 0;
+  double half_side = 0;
+  for (const Vec3& node : set.nodes) {
+    radius = std::max(radius, norm(node - centre_));
+    half_side = std::max(half_side, largest_component(node - centre_));
+  }
+  constexpr double almost = 1 - 1e-9;
+  const bool cube = radius >= almost * std::sqrt(set.dimension) * half_side;
+  reach_ = cube ? half_side : radius;
+  for (std::size_t k = 0; k < set.size(); ++k) {
+    const Vec3 offset = set.nodes[k] - centre_;
+    if ((cube ? largest_component(offset) : norm(offset)) >= almost * reach_) {
+      nodes_.push_back(k);
+    }
+  }
+}
+
+double OuterNodes::share(std::span<const double> weighted, const Vec3& mean_velocity) const {
+  const auto energy = [&](std::size_t k) {
+    const Vec3 c = set_->nodes[k] - mean_velocity;
+    return std::abs(weighted[k]) * dot(c, c);
+  };
+  double whole = 0;
+  for (std::size_t k = 0; k < set_->size(); ++k) {
+    whole += energy(k);
+  }
+  double outer = 0;
+  for (const std::size_t k : nodes_) {
+    outer += energy(k);
+  }
+  return whole > 0 ? outer / whole : 0;
+}
+
+SetQuality assess(const VelocitySet& set, const FlowConditions& conditions,
+                  std::span<const GasState> states) {
+  const OuterNodes outer(set);
+  SetQuality quality;
+  quality.reach = outer.reach();
+  quality.knudsen = conditions.knudsen;
+  for (const GasState& state : states) {
+    include_state(quality, set, outer, state, 1);
+  }
+  for (const GasState& wall : extreme_states(conditions.wall_states)) {
+    for (int axis = 0; axis < set.dimension; ++axis) {
+      quality.flux_error = std::max(quality.flux_error, flux_error(set, wall, axis));
+    }
+  }
+  return quality;
+}
+
+SetQuality assess(const VelocitySet& set, const FlowConditions& conditions) {
+  SetQuality quality = assess(set, conditions, given_states(conditions));
+  const OuterNodes outer(set);
+  for (const GasState& state : expected_states(conditions)) {
+    include_state(quality, set, outer, state, collision_importance(conditions));
+  }
+  return quality;
+}
+
+std::vector<std::string> quality_warnings(const SetQuality& quality, const VelocityRule& rule,
+                                          const RuleUnits& units) {
+  if (quality.moment_error > moment_limit || quality.outer_share > outer_share_limit) {
+    return {moment_complaint(quality, rule, units)};
+  }
+  if (quality.flux_error > flux_limit(quality.knudsen)) {
+    return {fmt::format(
+        "The velocity set is too coarse: the fluxes that a wall emits are off by {:.3g} %. Raise "
+        "{}, or use rule = \"auto\".",
+        100 * quality.flux_error, more_nodes(rule))};
+  }
+  return {};
+}
+
+void require_usable(const SetQuality& quality, const VelocityRule& rule, const RuleUnits& units) {
+  if (quality.moment_error > unusable_moment_error) {
+    throw_bad_input(moment_complaint(quality, rule, units));
+  }
+}
+
+}  // namespace rarefy

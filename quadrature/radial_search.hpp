@@ -1,0 +1,34 @@
+#pragma once
+
+#include <span>
+
+#include "rarefy/quadrature/atgj.hpp"
+
+namespace rarefy {
+
+/// A Maxwellian as a rule's centre sees it. Directions do not matter to the radial rule.
+struct RadialState {
+  double speed = 0;
+  double temperature = 1;
+  bool emits = false;  ///< A boundary emits it, so its half-range fluxes matter.
+};
+
+/// Relative errors that the radial rule alone may have, with exact integration over directions.
+struct RadialTolerance {
+  double moments = 0;
+  double fluxes = 0;
+  double reach = 0;  ///< The outer ring lies at most this many thermal speeds beyond any state.
+};
+
+/// The rule with the fewest rings that meets the tolerance, with the alpha and lambda that meet it
+/// best; or the best with the most rings allowed. Its angular counts are left empty.
+AtgjRule search_radial_rule(std::span<const RadialState> states, const RadialTolerance& tolerance,
+                            int dimension);
+
+/// The part of a state that lies on a ring: the mean of its parts of the mass and the energy.
+double ring_share(const AtgjRing& ring, const RadialState& state, int dimension);
+
+/// To `digits` significant decimal digits, so that it prints as it is.
+double rounded(double value, int digits);
+
+}  // namespace rarefy
