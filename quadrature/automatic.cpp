@@ -28,12 +28,12 @@ struct Targets {
 
 Targets targets_for(Accuracy accuracy) {
   if (accuracy == Accuracy::coarse) {
-    return {{3e-3, 2e-3, 3.9}, 12, {40, 24}, 3e-2};
+    return {{3e-3, 3e-3, 3.9, 5}, 12, {40, 24}, 3e-2};
   }
   if (accuracy == Accuracy::normal) {
-    return {{1e-3, 7e-4, 4.2}, 14, {96, 34}, 3e-3};
+    return {{1e-3, 1e-3, 4.2, 6}, 14, {96, 34}, 3e-3};
   }
-  return {{5e-5, 1e-4, 4.8}, 20, {256, 60}, 1e-4};
+  return {{1e-4, 2e-4, 4.8, 10}, 20, {256, 60}, 1e-4};
 }
 
 /// Angles for the discontinuities that boundaries send into the gas and collisions wear away.
@@ -182,15 +182,23 @@ Vec3 stream_centre(const FlowConditions& conditions) {
   return {rounded(sum[0] / total, 14), rounded(sum[1] / total, 14), rounded(sum[2] / total, 14)};
 }
 
+/// A wall or a vacuum cuts the distribution along a plane through zero, and so does any boundary of
+/// a slow rarefied stream. Rings integrate such a cut well only if it passes through their centre.
+bool is_cut_at_zero(const FlowConditions& conditions) {
+  const bool slow = std::ranges::any_of(conditions.gas_states, [](const GasState& state) {
+    return norm(state.velocity) < 2.5 * std::sqrt(state.temperature);
+  });
+  return !conditions.wall_states.empty() || conditions.vacuum ||
+         (slow && conditions.knudsen > 0.05);
+}
+
 }  // namespace
 
 AtgjRule choose_rule(const FlowConditions& conditions, Accuracy accuracy) {
   const Targets targets = targets_for(accuracy);
   AtgjRule at_rest = choose_around({}, conditions, targets);
-  // A wall or a vacuum cuts the distribution along a plane through zero. Rings integrate such a cut
-  // well only if it passes through their centre.
   const Vec3 centre = stream_centre(conditions);
-  if (!conditions.wall_states.empty() || conditions.vacuum || norm(centre) < 0.5) {
+  if (is_cut_at_zero(conditions) || norm(centre) < 0.5) {
     return at_rest;
   }
   AtgjRule moving = choose_around(centre, conditions, targets);

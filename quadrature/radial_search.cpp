@@ -16,7 +16,6 @@ namespace {
 
 using std::numbers::pi;
 
-constexpr int fewest_rings = 4;
 constexpr int most_rings = 80;
 constexpr double most_outer_share = 0.005;
 /// A Maxwellian is taken as zero where its exponent is below minus this.
@@ -139,8 +138,8 @@ Candidate best_with(int ring_count, std::span<const RadialState> states,
 
 AtgjRule search_radial_rule(std::span<const RadialState> states, const RadialTolerance& tolerance,
                             int dimension) {
-  int too_few = fewest_rings - 1;
-  Candidate enough = best_with(2 * fewest_rings, states, tolerance, dimension);
+  int too_few = tolerance.fewest_rings - 1;
+  Candidate enough = best_with(2 * tolerance.fewest_rings, states, tolerance, dimension);
   while (enough.excess > 1) {
     too_few = enough.rule.radial;
     if (too_few == most_rings) {

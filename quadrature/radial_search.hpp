@@ -17,7 +17,8 @@ struct RadialState {
 struct RadialTolerance {
   double moments = 0;
   double fluxes = 0;
-  double reach = 0;  ///< The outer ring lies at most this many thermal speeds beyond any state.
+  double reach = 0;      ///< The outer ring lies at most this many thermal speeds beyond any state.
+  int fewest_rings = 4;  ///< Maxwellians alone can be met by too few for a gas out of equilibrium.
 };
 
 /// The rule with the fewest rings that meets the tolerance, with the alpha and lambda that meet it
