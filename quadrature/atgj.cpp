@@ -57,7 +57,7 @@ VelocitySet make_atgj(const AtgjRule& rule, int dimension) {
 std::size_t count_atgj_nodes(const AtgjRule& rule, int dimension) {
   std::size_t count = 0;
   for (int i = 0; i < rule.radial; ++i) {
-    count += count_directions(dimension, rule.angular_at(i));
+    count += count_directions(dimension, rule.angular_at(i), rule.theta0);
   }
   return count;
 }

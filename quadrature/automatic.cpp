@@ -79,9 +79,6 @@ AngularSymmetry find_symmetry(std::span<const Vec3> normals) {
     return {};
   }
   for (int step = 4; step <= 36; step += 4) {
-    if (all_multiples(0, step)) {
-      return {step, std::nullopt};
-    }
     if (all_multiples(mirrors.front(), step)) {
       return {step, mirrors.front()};
     }
@@ -111,17 +108,24 @@ std::vector<int> choose_angles(const AtgjRule& rule, std::span<const RadialState
   return counts;
 }
 
-/// Spends the padding on the outer ring, where a count of its own does the least harm.
+/// Spends the padding on one ring: the outer one, where a count of its own does the least harm,
+/// unless another fills the width with fewer nodes.
 void fill_vector_width(AtgjRule& rule, int dimension, int step) {
-  AtgjRule trial = rule;
-  for (std::size_t attempt = 0; attempt < vector_width; ++attempt) {
-    if (count_atgj_nodes(trial, dimension) % vector_width == 0) {
-      rule = trial;
-      return;
+  std::optional<AtgjRule> best;
+  for (int ring = rule.radial - 1; ring >= 0; --ring) {
+    AtgjRule trial = rule;
+    for (std::size_t attempt = 0; attempt < vector_width; ++attempt) {
+      const std::size_t nodes = count_atgj_nodes(trial, dimension);
+      if (nodes % vector_width == 0 && (!best || nodes < count_atgj_nodes(*best, dimension))) {
+        best = trial;
+      }
+      trial.angular[ring] += step;
     }
-    // Shells grow in large steps, of which the smallest is that of the shell with the fewest
-    // angles.
-    (dimension == 2 ? trial.angular.back() : *std::ranges::min_element(trial.angular)) += step;
+  }
+  // A shell grows in large steps, which can cost more than the padding.
+  if (best && count_atgj_nodes(*best, dimension) <
+                  count_atgj_nodes(rule, dimension) * 11 / 10 + vector_width) {
+    rule = *best;
   }
 }
 

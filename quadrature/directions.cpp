@@ -38,7 +38,10 @@ int latitude_count(int angular) {
 
 /// Keeps the equator's spacing, in steps of four. With eight or more steps, a circle is exact for
 /// polynomials up to the seventh degree.
-int longitude_count(int angular, int latitude) {
+int longitude_count(int angular, int latitude, std::optional<double> theta0) {
+  if (theta0) {
+    return angular;
+  }
   const double polar_angle = pi * (latitude + 0.75) / (latitude_count(angular) + 0.5);
   const int spare = 4 * static_cast<int>(angular * (1 - std::sin(polar_angle)) / 4 + 0.25);
   return std::max(angular - spare, std::min(angular, 8 + angular % 4));
@@ -56,20 +59,20 @@ VelocitySet make_directions(int dimension, int angular, std::optional<double> th
   const LineRule legendre = gauss_jacobi(latitude_count(angular), 0, 0);
   for (const double side : {1.0, -1.0}) {
     for (int latitude = 0; latitude < latitude_count(angular) / 2; ++latitude) {
-      add_circle(set, longitude_count(angular, latitude), theta0,
+      add_circle(set, longitude_count(angular, latitude, theta0), theta0,
                  side * (1 - 2 * legendre.nodes[latitude]), 2 * legendre.weights[latitude]);
     }
   }
   return set;
 }
 
-std::size_t count_directions(int dimension, int angular) {
+std::size_t count_directions(int dimension, int angular, std::optional<double> theta0) {
   if (dimension == 2) {
     return angular;
   }
   std::size_t count = 0;
   for (int latitude = 0; latitude < latitude_count(angular) / 2; ++latitude) {
-    count += longitude_count(angular, latitude);
+    count += longitude_count(angular, latitude, theta0);
   }
   return 2 * count;
 }

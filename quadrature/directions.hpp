@@ -11,9 +11,10 @@ namespace rarefy {
 ///
 /// The circle has `angular` equal steps from `theta0`. The sphere has circles of latitude at the
 /// Gauss-Legendre nodes in z, about half as many as `angular`. Its equator would have `angular`
-/// steps; the shorter circles have fewer, with the same mirror symmetries.
+/// steps; the shorter circles have fewer, unless `theta0` is given: then all have the same
+/// longitudes.
 VelocitySet make_directions(int dimension, int angular, std::optional<double> theta0);
 
-std::size_t count_directions(int dimension, int angular);
+std::size_t count_directions(int dimension, int angular, std::optional<double> theta0);
 
 }  // namespace rarefy

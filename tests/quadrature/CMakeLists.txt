@@ -1,0 +1,1 @@
+rarefy_test_suite(quadrature LIBRARIES rarefy::quadrature)
