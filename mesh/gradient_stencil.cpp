@@ -145,14 +145,14 @@ void append_terms(int cell, std::span<const Sample> samples, const Coverage& cov
     normal(blind, blind) = 1;
   }
   for (const Sample& sample : samples) {
-    const Vector3d direction = axes.transpose() * sample.offset.normalized();
-    normal += direction * direction.transpose();
+    const Vector3d along_axes = axes.transpose() * sample.offset;
+    normal += along_axes * along_axes.transpose() / sample.offset.squaredNorm();
   }
   const Matrix3d inverse = normal.inverse();
   for (const Sample& sample : samples) {
     if (sample.cell == cell) continue;  // Its own image has the same value.
-    const Vector3d along_axes = axes.transpose() * sample.offset / sample.offset.squaredNorm();
-    const Vector3d weight = axes * (inverse * along_axes);
+    const Vector3d along_axes = axes.transpose() * sample.offset;
+    const Vector3d weight = axes * (inverse * along_axes) / sample.offset.squaredNorm();
     terms.push_back({sample.cell, {weight[0], weight[1], weight[2]}});
   }
 }
