@@ -1,3 +1,4 @@
 rarefy_module(solver)
 target_link_libraries(rarefy_solver PUBLIC rarefy::mesh rarefy::quadrature
                       PRIVATE hwy::hwy fmt::fmt)
+set_source_files_properties(kernels.cpp PROPERTIES COMPILE_OPTIONS -O3)

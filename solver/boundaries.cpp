@@ -1,0 +1,140 @@
+#include "rarefy/solver/boundaries.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include "rarefy/core/error.hpp"
+
+namespace rarefy {
+namespace {
+
+Vec3 along_plane(const Vec3& vector, const Vec3& normal) {
+  return vector - dot(vector, normal) * normal;
+}
+
+PatchFace resolve(int index, const Face& face, const BoundaryCondition& condition) {
+  PatchFace result;
+  result.face = index;
+  result.type = face.is_boundary() ? condition.type : BoundaryType::periodic;
+  if (condition.state) result.imposed = condition.state(face.centre);
+  if (result.type == BoundaryType::wall) {
+    result.imposed.density = 1;
+    result.imposed.velocity = along_plane(result.imposed.velocity, face.normal);
+    result.diffuse_share = condition.accommodation;
+  }
+  return result;
+}
+
+}  // namespace
+
+GasState pressure_inflow(const PatchFace& boundary, const Vec3& normal, const GasState& gas,
+                         const Gas& model) {
+  GasState state = boundary.imposed;
+  const double limit = model.sound_speed(state.temperature);
+  const double drift = is_physical(gas) ? dot(gas.velocity, normal) : 0;
+  state.velocity = std::clamp(drift, -limit, limit) * normal;
+  return state;
+}
+
+Boundaries::Boundaries(const Subdomain& mesh, const Problem& problem, const VelocityGrid& grid,
+                       const Kernels& kernels)
+    : mesh_(mesh),
+      grid_(grid),
+      kernels_(kernels),
+      gas_(problem.gas),
+      collision_(grid, kernels, problem.gas, problem.scheme.conservative),
+      scratch_(grid.block_size),
+      position_(mesh.active_face_count) {
+  // Faces with the same state or normal share one table.
+  std::map<std::array<double, 5>, const double*> emission_of;
+  const auto find_emission = [&](const GasState& state) {
+    const Vec3& u = state.velocity;
+    const double*& emission = emission_of[{state.density, state.temperature, u[0], u[1], u[2]}];
+    if (emission == nullptr) {
+      collision_.set(state);
+      collision_.fill(emissions_.emplace_back(grid.block_size).data());
+      emission = emissions_.back().data();
+    }
+    return emission;
+  };
+  std::map<std::array<double, 3>, const SpecularReflection*> reflection_of;
+  const auto find_reflection = [&](const Vec3& normal) {
+    const auto key = [&](int axis) { return std::round(normal[axis] * 1e13); };
+    const SpecularReflection*& reflection = reflection_of[{key(0), key(1), key(2)}];
+    if (reflection == nullptr) reflection = &reflections_.emplace_back(grid, normal);
+    return reflection;
+  };
+
+  for (int index = 0; index < mesh.active_face_count; ++index) {
+    const Face& face = mesh.faces[index];
+    if (face.patch == no_patch) continue;
+    position_[index] = static_cast<int>(faces_.size());
+    PatchFace& boundary = faces_.emplace_back(resolve(index, face, problem.boundaries[face.patch]));
+    const bool is_wall = boundary.type == BoundaryType::wall;
+    if (is_wall || boundary.type == BoundaryType::farfield) {
+      boundary.emission = find_emission(boundary.imposed);
+      boundary.emission_flux = kernels.outflow(grid, boundary.emission, -face.normal);
+    }
+    if (is_wall && !(boundary.emission_flux > 1e-30)) {
+      throw_bad_input(fmt::format(
+          "the velocity set has no node that can leave the wall '{}' at its temperature. Use "
+          "rule = \"auto\", or a set that covers the wall's velocity.",
+          mesh.patches[face.patch].name));
+    }
+    if (boundary.type == BoundaryType::symmetry || (is_wall && boundary.diffuse_share < 1)) {
+      boundary.reflection = find_reflection(face.normal);
+    }
+  }
+}
+
+void Boundaries::reflect(const PatchFace& boundary, const GasState& gas, double* values) {
+  GasState sliding = is_physical(gas) ? gas : GasState{1e-30, {}, 1};
+  sliding.velocity = along_plane(sliding.velocity, mesh_.faces[boundary.face].normal);
+  if (!boundary.reflection->is_exact()) {
+    collision_.set(sliding);
+    collision_.fill(scratch_.data());
+  }
+  boundary.reflection->apply(values, scratch_.data(), sliding);
+}
+
+void Boundaries::inject(const GasState& state, const Vec3& normal, double* values) {
+  collision_.set(state);
+  collision_.fill(scratch_.data());
+  kernels_.replace_inflow(grid_, values, normal, 0, {scratch_.data(), 1});
+}
+
+void Boundaries::apply(int face, const GasState& gas, double* values) {
+  PatchFace& boundary = faces_[position_[face]];
+  const Vec3& normal = mesh_.faces[face].normal;
+  if (boundary.reflection != nullptr) reflect(boundary, gas, values);
+  switch (boundary.type) {
+    case BoundaryType::wall: {
+      // Balanced on the very values that enter the flux, so no mass is lost.
+      const double kept = 1 - boundary.diffuse_share;
+      const double reflected = kept > 0 ? kept * kernels_.outflow(grid_, values, -normal) : 0;
+      const double absorbed = kernels_.outflow(grid_, values, normal) - reflected;
+      kernels_.replace_inflow(grid_, values, normal, kept,
+                              {boundary.emission, absorbed / boundary.emission_flux});
+      break;
+    }
+    case BoundaryType::farfield:
+      kernels_.replace_inflow(grid_, values, normal, 0, {boundary.emission, 1});
+      break;
+    case BoundaryType::pressure:
+      inject(pressure_inflow(boundary, normal, gas, gas_), normal, values);
+      break;
+    case BoundaryType::vacuum:
+      kernels_.replace_inflow(grid_, values, normal, 0, {values, 0});
+      break;
+    case BoundaryType::symmetry:
+    case BoundaryType::outflow:
+    case BoundaryType::periodic:
+      break;
+  }
+  boundary.moments = kernels_.moments(grid_, values);
+}
+
+}  // namespace rarefy

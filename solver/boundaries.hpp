@@ -1,0 +1,58 @@
+#pragma once
+
+#include <deque>
+#include <vector>
+
+#include "rarefy/mesh/subdomain.hpp"
+#include "rarefy/solver/problem.hpp"
+#include "rarefy/solver/specular.hpp"
+
+namespace rarefy {
+
+/// A face on a patch, with its condition resolved.
+struct PatchFace {
+  int face = 0;
+  BoundaryType type = BoundaryType::wall;
+  GasState imposed;
+  double diffuse_share = 0;
+  const double* emission = nullptr;  ///< The Maxwellian of a wall or far field.
+  double emission_flux = 0;          ///< The mass flux of its half that enters the gas.
+  const SpecularReflection* reflection = nullptr;
+  Moments moments;  ///< Of the distribution that last crossed the face.
+};
+
+/// The state that a pressure boundary injects next to `gas`.
+GasState pressure_inflow(const PatchFace& boundary, const Vec3& normal, const GasState& gas,
+                         const Gas& model);
+
+/// The boundary conditions on one rank's faces.
+class Boundaries {
+ public:
+  Boundaries(const Subdomain& mesh, const Problem& problem, const VelocityGrid& grid,
+             const Kernels& kernels);
+
+  [[nodiscard]] const std::vector<PatchFace>& faces() const { return faces_; }
+  /// `face` is an active face on a patch.
+  [[nodiscard]] const PatchFace& at(int face) const { return faces_[position_[face]]; }
+
+  /// Replaces what enters the gas in the face's distribution, and records the result's moments.
+  /// `gas` is the state extrapolated to the face.
+  void apply(int face, const GasState& gas, double* values);
+
+ private:
+  void reflect(const PatchFace& boundary, const GasState& gas, double* values);
+  void inject(const GasState& state, const Vec3& normal, double* values);
+
+  const Subdomain& mesh_;
+  const VelocityGrid& grid_;
+  const Kernels& kernels_;
+  Gas gas_;
+  Collision collision_;
+  AlignedArray<double> scratch_;
+  std::vector<PatchFace> faces_;
+  std::vector<int> position_;
+  std::deque<AlignedArray<double>> emissions_;
+  std::deque<SpecularReflection> reflections_;
+};
+
+}  // namespace rarefy

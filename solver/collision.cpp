@@ -1,0 +1,129 @@
+#include "rarefy/solver/collision.hpp"
+
+#include <cmath>
+#include <numbers>
+
+#include "rarefy/solver/small_system.hpp"
+
+namespace rarefy {
+namespace {
+
+/// The polynomial whose discrete moments are those that `shape` has over all velocities.
+/// `integral` is the exact integral of the Gaussian. The unknowns, and the rows, are ordered
+/// 1, c, c^2, c^2 c; the last two kinds of row include the part of h that is not a multiple of g.
+template <int dimension>
+std::optional<Polynomial> match_moments(const GaussianMoments& sums, const Polynomial& shape,
+                                        double integral) {
+  constexpr int size = 2 * dimension + 2;
+  constexpr int linear = 1;
+  constexpr int quadratic = dimension + 1;
+  constexpr int cubic = dimension + 2;
+  constexpr double hidden = (3 - dimension) / 2.0;
+  // Means of c_x^2, c^2 c_x^2 and c^4 c_x^2 under the Gaussian.
+  constexpr double second = 0.5;
+  constexpr double fourth = second * (dimension + 2) / 2;
+  constexpr double sixth = fourth * (dimension + 4) / 2;
+
+  std::array<std::array<double, size + 1>, size> rows{};
+  rows[0][0] = sums.sum;
+  rows[0][size] = integral * (shape.constant + dimension * second * shape.quadratic);
+  rows[quadratic][size] =
+      integral * dimension * (second * shape.constant + fourth * shape.quadratic);
+  for (int i = 0; i < dimension; ++i) {
+    rows[quadratic][0] = rows[0][quadratic] += sums.second[0][i][i];
+    rows[quadratic][quadratic] += sums.second[1][i][i];
+    rows[0][linear + i] = rows[linear + i][0] = sums.first[0][i];
+    rows[0][cubic + i] = rows[cubic + i][0] = sums.first[1][i];
+    rows[quadratic][linear + i] = rows[linear + i][quadratic] = sums.first[1][i];
+    rows[cubic + i][quadratic] = sums.first[2][i];
+    rows[quadratic][cubic + i] = sums.first[2][i] + hidden * sums.first[0][i];
+    for (int j = 0; j < dimension; ++j) {
+      rows[linear + i][linear + j] = sums.second[0][i][j];
+      rows[linear + i][cubic + j] = rows[cubic + i][linear + j] = sums.second[1][i][j];
+      rows[cubic + i][cubic + j] = sums.second[2][i][j] + hidden * sums.second[0][i][j];
+    }
+    rows[linear + i][size] = integral * (second * shape.linear[i] + fourth * shape.cubic[i]);
+    rows[cubic + i][size] =
+        integral * (fourth * shape.linear[i] + (sixth + hidden * second) * shape.cubic[i]);
+  }
+  if (!solve_in_place(rows)) return std::nullopt;
+
+  Polynomial result;
+  result.constant = rows[0][size];
+  result.quadratic = rows[quadratic][size];
+  for (int i = 0; i < dimension; ++i) {
+    result.linear[i] = rows[linear + i][size];
+    result.cubic[i] = rows[cubic + i][size];
+  }
+  return result;
+}
+
+}  // namespace
+
+Collision::Collision(const VelocityGrid& grid, const Kernels& kernels, const Gas& gas,
+                     bool conservative)
+    : grid_(grid),
+      kernels_(kernels),
+      gas_(gas),
+      conservative_(conservative),
+      gaussian_(grid.size) {}
+
+double Collision::peak(const GasState& state) const {
+  const double area = std::numbers::pi * state.temperature;
+  return state.density / (grid_.dimension == 2 ? area : area * std::sqrt(area));
+}
+
+Polynomial Collision::shakhov_shape(const GasState& state, const Vec3& heat_flux) const {
+  const Vec3 skew =
+      (0.8 * (1 - gas_.prandtl) / (state.pressure() * std::sqrt(state.temperature))) * heat_flux;
+  return {1, -(grid_.dimension + 2) / 2.0 * skew, 0, skew};
+}
+
+std::optional<Polynomial> Collision::match_moments_of(const Polynomial& shape) const {
+  if (!conservative_) return shape;
+  const double integral = state_.density / peak(state_);
+  return grid_.dimension == 2 ? match_moments<2>(sums_, shape, integral)
+                              : match_moments<3>(sums_, shape, integral);
+}
+
+bool Collision::set(const GasState& state, const Vec3& heat_flux) {
+  state_ = state;
+  kernels_.fill_gaussian(grid_, state, gaussian_.data());
+  if (conservative_) sums_ = kernels_.gaussian_moments(grid_, state, gaussian_.data());
+  const Polynomial shape = shakhov_shape(state, heat_flux);
+  const std::optional<Polynomial> matched = match_moments_of(shape);
+  correction_ = matched.value_or(shape);
+  equilibrium_ = {state.velocity, state.temperature, {}};
+  equilibrium_.polynomial.add(peak(state), correction_);
+  correction_.add(-1, shape);
+  return matched.has_value();
+}
+
+void Collision::blend(const double* values, const Blend& first, const Blend& second) const {
+  kernels_.blend(grid_, equilibrium_, gaussian_.data(), values, first, second);
+}
+
+void Collision::add_force(const Vec3& acceleration, double duration, const Blend& first,
+                          const Blend& second) const {
+  // The even terms give the kinetic energy that a finite kick adds, and no mass.
+  const Vec3 kick = acceleration / std::sqrt(state_.temperature);
+  const double heating = 2 * duration * dot(kick, kick) / grid_.dimension;
+  const Polynomial shape{-heating * grid_.dimension / 2, 2 * kick, heating, {}};
+  Equilibrium force{state_.velocity, state_.temperature, {}};
+  force.polynomial.add(peak(state_), match_moments_of(shape).value_or(shape));
+  for (const Blend& blend : {first, second}) {
+    if (blend.target == nullptr) continue;
+    kernels_.blend(grid_, force, gaussian_.data(), blend.target, blend, {});
+  }
+}
+
+Equilibrium Collision::borrow(const GasState& state, const Vec3& heat_flux,
+                              const Polynomial& correction, double factor) const {
+  Polynomial shape = shakhov_shape(state, heat_flux);
+  shape.add(1, correction);
+  Equilibrium result{state.velocity, state.temperature, {}};
+  result.polynomial.add(factor * peak(state), shape);
+  return result;
+}
+
+}  // namespace rarefy

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <optional>
+
+#include "rarefy/solver/kernels.hpp"
+
+namespace rarefy {
+
+/// Builds the discrete Shakhov equilibrium of one state at a time.
+///
+/// A finite rule does not return the moments of the continuous f_S, and the error would be divided
+/// by tau. So the polynomial that multiplies the Gaussian is solved for: the discrete mass,
+/// momentum, energy and heat flux are then exact.
+class Collision {
+ public:
+  Collision(const VelocityGrid& grid, const Kernels& kernels, const Gas& gas, bool conservative);
+
+  /// Takes up a physical state and its heat flux. False if the velocity set is too coarse there to
+  /// conserve; f_S is then the continuous one.
+  bool set(const GasState& state, const Vec3& heat_flux = {});
+
+  /// Writes blends of `values` and the current f_S.
+  void blend(const double* values, const Blend& first, const Blend& second = {}) const;
+  /// Writes the current f_S over a block of finite values.
+  void fill(double* target) const { blend(target, {target, 0, 1}); }
+  /// Adds to each target its `equilibrium` times the rate at which `acceleration`, acting for
+  /// `duration`, changes the current Maxwellian.
+  void add_force(const Vec3& acceleration, double duration, const Blend& first,
+                 const Blend& second) const;
+
+  /// What conservation added to the current polynomial, relative to the Maxwellian's peak.
+  [[nodiscard]] const Polynomial& correction() const { return correction_; }
+  /// `factor` times f_S with a correction borrowed from a state nearby. Faces use this: their flux
+  /// is conservative whatever f_S is.
+  [[nodiscard]] Equilibrium borrow(const GasState& state, const Vec3& heat_flux,
+                                   const Polynomial& correction, double factor) const;
+
+ private:
+  [[nodiscard]] double peak(const GasState& state) const;
+  [[nodiscard]] Polynomial shakhov_shape(const GasState& state, const Vec3& heat_flux) const;
+  [[nodiscard]] std::optional<Polynomial> match_moments_of(const Polynomial& shape) const;
+
+  const VelocityGrid& grid_;
+  const Kernels& kernels_;
+  Gas gas_;
+  bool conservative_;
+
+  GasState state_;
+  AlignedArray<double> gaussian_;
+  GaussianMoments sums_;
+  Polynomial correction_;
+  Equilibrium equilibrium_;
+};
+
+}  // namespace rarefy

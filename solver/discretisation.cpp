@@ -1,0 +1,117 @@
+#include "rarefy/solver/discretisation.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "rarefy/core/error.hpp"
+
+namespace rarefy {
+namespace {
+
+/// The nodes that can be the fastest through some cell: any other is slower than a node in nearly
+/// its own direction.
+std::vector<Vec3> outer_nodes(const VelocityGrid& grid) {
+  std::vector<Vec3> result;
+  const std::vector<Vec3>& nodes = grid.sorted.nodes;
+  for (const Sector& sector : grid.sectors) {
+    double fastest = 0;
+    for (std::size_t k = sector.begin; k < sector.end; ++k) {
+      fastest = std::max(fastest, norm(nodes[k]));
+    }
+    for (std::size_t k = sector.begin; k < sector.end; ++k) {
+      if (norm(nodes[k]) >= 0.8 * fastest) result.push_back(nodes[k]);
+    }
+  }
+  return result;
+}
+
+std::vector<double> find_crossing_times(const Subdomain& mesh, const VelocityGrid& grid) {
+  const std::vector<Vec3> nodes = outer_nodes(grid);
+  std::vector<double> times(mesh.reconstructed_cell_count);
+  for (int cell = 0; cell < mesh.reconstructed_cell_count; ++cell) {
+    double fastest = 0;
+    for (const Vec3& node : nodes) {
+      double rate = 0;
+      for (const FaceSide& side : mesh.cell_faces[cell]) {
+        const Face& face = mesh.faces[side.face];
+        rate += face.area * std::abs(dot(node, face.normal)) / 2;
+      }
+      fastest = std::max(fastest, rate);
+    }
+    times[cell] = mesh.cells[cell].volume / fastest;
+  }
+  return times;
+}
+
+Problem checked(const Subdomain& mesh, Problem problem) {
+  if (problem.velocities.dimension != mesh.dimension) {
+    throw_bad_input(fmt::format("the mesh has {} dimensions but the velocity set has {}.",
+                                mesh.dimension, problem.velocities.dimension));
+  }
+  if (problem.boundaries.size() != mesh.patches.size()) {
+    throw_bad_input(fmt::format("the mesh has {} patches but there are {} boundary conditions.",
+                                mesh.patches.size(), problem.boundaries.size()));
+  }
+  return problem;
+}
+
+}  // namespace
+
+Discretisation::Discretisation(const Subdomain& subdomain, Problem description)
+    : mesh(subdomain),
+      problem(checked(subdomain, std::move(description))),
+      grid(problem.velocities, problem.gas),
+      kernels(select_kernels(grid)),
+      collision(grid, kernels, problem.gas, problem.scheme.conservative),
+      boundaries(mesh, problem, grid, kernels),
+      values(mesh.cells.size(), grid.block_size),
+      crossing_times(find_crossing_times(mesh, grid)) {}
+
+void Discretisation::change_time_step(double time_step) {
+  if (time_step == stored_time_step) return;
+  const double lag = stored_time_step / 2;
+  for (int cell = 0; cell < mesh.owned_cell_count; ++cell) {
+    const Moments sums = moments(cell);
+    const GasState state = sums.state(problem.gas);
+    if (!is_physical(state)) continue;
+    const double tau = problem.gas.relaxation_time(state);
+    if (!collision.set(state, heat_flux(sums, state, tau, lag))) continue;
+    const double share = (lag - time_step / 2) / (tau + lag);
+    collision.blend(values[cell], {values[cell], 1 - share, share});
+  }
+  stored_time_step = time_step;
+}
+
+bool BreakdownWatch::note(int cell, const GasState& state) {
+  constexpr double vacuum_density = 1e-12;
+  const bool is_vacuum = std::abs(state.density) < vacuum_density;
+  if (cell_ == no_cell && cell < flow_.mesh.owned_cell_count && !is_vacuum) {
+    cell_ = cell;
+    state_ = state;
+  }
+  return false;
+}
+
+void BreakdownWatch::report() const {
+  flow_.mesh.communicator.together([&] {
+    if (cell_ == no_cell) return;
+    const Vec3& centre = flow_.mesh.cells[cell_].centre;
+    const std::string depth = flow_.mesh.dimension == 3 ? fmt::format(", {:.6g}", centre[2]) : "";
+    const Scheme& scheme = flow_.problem.scheme;
+    const char* cure = scheme.cfl > 1 ? "Set solver.cfl below 1"
+                       : scheme.limiter == Limiter::none
+                           ? "Set solver.limiter = \"venkatakrishnan\""
+                           : "Lower solver.cfl";
+    throw Error(Failure::diverged,
+                fmt::format("the solution diverged in cell {} at ({:.6g}, {:.6g}{}): density "
+                            "{:.4g} and temperature {:.4g}, in reduced units. {}; if that fails, "
+                            "use a velocity set that covers this flow, or refine the mesh there.",
+                            flow_.mesh.global_cells[cell_] + 1, centre[0], centre[1], depth,
+                            state_.density, state_.temperature, cure));
+  });
+}
+
+}  // namespace rarefy

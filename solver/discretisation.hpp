@@ -1,0 +1,53 @@
+#pragma once
+
+#include <string>
+
+#include "rarefy/solver/boundaries.hpp"
+
+namespace rarefy {
+
+/// The state behind a Flow, and what both solvers need to advance it.
+struct Discretisation {
+  Discretisation(const Subdomain& subdomain, Problem description);
+
+  [[nodiscard]] Moments moments(int cell) const { return kernels.moments(grid, values[cell]); }
+  /// The heat flux of f, given the moments of f - lag Omega.
+  [[nodiscard]] Vec3 heat_flux(const Moments& moments, const GasState& state, double tau,
+                               double lag) const {
+    return (tau / (tau + lag * problem.gas.prandtl)) * moments.energy_flux_in(state.velocity);
+  }
+  /// Converts the stored variable to that of another time step.
+  void change_time_step(double time_step);
+
+  const Subdomain& mesh;
+  Problem problem;
+  VelocityGrid grid;
+  Kernels kernels;
+  Collision collision;
+  Boundaries boundaries;
+
+  BlockArray<double> values;  ///< For each local cell: f - (stored_time_step / 2) Omega.
+  double stored_time_step = 0;
+  /// For each reconstructed cell: the time in which the fastest velocity empties it.
+  std::vector<double> crossing_times;
+};
+
+/// Remembers the first cell whose state is not that of a gas.
+class BreakdownWatch {
+ public:
+  explicit BreakdownWatch(const Discretisation& flow) : flow_(flow) {}
+
+  /// True if the state is physical. A vacuum is not, but is no breakdown.
+  bool check(int cell, const GasState& state) { return is_physical(state) || note(cell, state); }
+  /// Collective. Throws a diverged Error on every rank if any saw a breakdown.
+  void report() const;
+
+ private:
+  bool note(int cell, const GasState& state);
+
+  const Discretisation& flow_;
+  int cell_ = no_cell;
+  GasState state_;
+};
+
+}  // namespace rarefy

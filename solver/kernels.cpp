@@ -1,0 +1,96 @@
+// Compiles the loops in kernels/ once for each instruction set, and picks one at run time.
+
+#include "rarefy/solver/kernels.hpp"
+
+#if defined(__x86_64__)
+#include <xmmintrin.h>
+#endif
+
+#include <cmath>
+#include <numbers>
+
+#include "rarefy/solver/resources.hpp"
+
+// The kernels keep vectors in arrays, which sizeless vector types do not allow.
+#define HWY_DISABLED_TARGETS (HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV | HWY_SSSE3)
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "rarefy/solver/kernels.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace rarefy::HWY_NAMESPACE {
+
+// Each part uses the ones before it.
+#include "rarefy/solver/kernels/lanes.hpp"
+
+#include "rarefy/solver/kernels/collision.hpp"
+
+#include "rarefy/solver/kernels/boundary.hpp"
+#include "rarefy/solver/kernels/sweep.hpp"
+#include "rarefy/solver/kernels/transport.hpp"
+
+template <int dimension, int parts>
+Kernels kernels_for() {
+  return {moments<dimension, parts>,
+          fill_gaussian<dimension>,
+          gaussian_moments<dimension>,
+          blend<dimension, parts>,
+          reconstruct<dimension, parts>,
+          relax_face<dimension, parts>,
+          sum_blocks,
+          outflow<dimension>,
+          replace_inflow<dimension, parts>,
+          multiply_by_normal_speed<dimension, parts>,
+          narrow,
+          add_narrow,
+          sweep_cell<dimension, parts>,
+          narrow_outflow<dimension, parts>};
+}
+
+void choose_kernels(const VelocityGrid& grid, Kernels& kernels) {
+  if (grid.dimension == 2) {
+    kernels = kernels_for<2, 2>();
+  } else {
+    kernels = grid.has_h() ? kernels_for<3, 2>() : kernels_for<3, 1>();
+  }
+}
+
+std::int64_t target() {
+  return HWY_TARGET;
+}
+
+}  // namespace rarefy::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace rarefy {
+
+HWY_EXPORT(choose_kernels);
+HWY_EXPORT(target);
+
+Kernels select_kernels(const VelocityGrid& grid) {
+  Kernels kernels{};
+  HWY_DYNAMIC_DISPATCH(choose_kernels)(grid, kernels);
+  return kernels;
+}
+
+std::string instruction_set() {
+  const std::int64_t chosen = HWY_DYNAMIC_DISPATCH(target)();
+  return chosen == HWY_AVX3 || chosen == HWY_AVX3_DL ? "AVX-512" : hwy::TargetName(chosen);
+}
+
+#if defined(__x86_64__)
+FlushDenormals::FlushDenormals() : saved_(_mm_getcsr()) {
+  _mm_setcsr(saved_ | _MM_FLUSH_ZERO_ON);
+}
+FlushDenormals::~FlushDenormals() {
+  _mm_setcsr(saved_);
+}
+#else
+FlushDenormals::FlushDenormals() = default;
+FlushDenormals::~FlushDenormals() = default;
+#endif
+
+}  // namespace rarefy
+#endif

@@ -1,0 +1,146 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <span>
+
+#include "rarefy/solver/moments.hpp"
+#include "rarefy/solver/velocity_grid.hpp"
+
+namespace rarefy {
+
+/// constant + linear . c + c^2 (quadratic + cubic . c), with c = (xi - u) / sqrt(T).
+struct Polynomial {
+  double constant = 0;
+  Vec3 linear;
+  double quadratic = 0;
+  Vec3 cubic;
+
+  void add(double factor, const Polynomial& other) {
+    constant += factor * other.constant;
+    linear += factor * other.linear;
+    quadratic += factor * other.quadratic;
+    cubic += factor * other.cubic;
+  }
+};
+
+/// A Gaussian times a polynomial: with G = weight exp(-c^2), K hidden degrees of freedom and
+/// D dimensions, g = G polynomial and h = (T / 2) (K g + (3 - D) G cubic . c).
+struct Equilibrium {
+  Vec3 velocity;
+  double temperature = 1;
+  Polynomial polynomial;
+};
+
+/// Sums of G, G c^(2k) c_i and G c^(2k) c_i c_j for k = 0, 1, 2.
+struct GaussianMoments {
+  double sum = 0;
+  std::array<Vec3, 3> first;
+  std::array<std::array<Vec3, 3>, 3> second;
+};
+
+/// target = own * f + equilibrium * f_S. A null target is skipped.
+struct Blend {
+  double* target = nullptr;
+  double own = 0;
+  double equilibrium = 0;
+};
+
+/// How a run of `upwind_run` velocities crosses a face.
+enum class Crossing : std::uint8_t { from_owner, from_neighbour, mixed };
+inline constexpr std::size_t upwind_run = 8;
+/// A velocity with a smaller normal component lies in the face, and takes half from each side.
+inline constexpr double grazing_speed = 1e-12;
+
+struct StencilTerm {
+  const double* values;
+  Vec3 weight;
+};
+
+/// A face that a cell extrapolates its upwind velocities to.
+struct FaceTarget {
+  double* values;
+  const Crossing* crossings;  ///< For each run of velocities.
+  Crossing outgoing;          ///< The crossing that leaves this cell.
+  bool first;                 ///< The other side has not written yet.
+  Vec3 normal;                ///< Out of this cell.
+  Vec3 offset;                ///< From the cell's centre.
+  double time;                ///< How far back the characteristic is traced.
+};
+
+struct Reconstruction {
+  const double* values;
+  std::span<const StencilTerm> stencil;
+  std::span<const FaceTarget> targets;
+  std::span<const Vec3> limited_offsets;  ///< Where the limiter bounds the value; empty for none.
+  double smoothness;  ///< The squared relative variation that the limiter lets pass.
+};
+
+/// values <- (normal . xi + offset) (own * values + f_S).
+struct FaceRelaxation {
+  double* values;
+  Equilibrium equilibrium;
+  double own;
+  Vec3 normal;
+  double offset;
+  const double* upcoming;  ///< A block to fetch into cache meanwhile.
+};
+
+struct WeightedBlock {
+  const double* values;
+  double factor;
+};
+
+/// A face in the upwind sweep, with the neighbour's values if they are known.
+struct SweepFace {
+  std::array<float, 3> normal;  ///< Out of the cell, times area over volume.
+  const float* upstream;
+};
+
+/// The loops over velocity, for one instruction set, dimension and block layout. Pointers are
+/// aligned blocks of the grid, except `gaussian`, which has one value for each velocity.
+struct Kernels {
+  Moments (*moments)(const VelocityGrid&, const double* values);
+  void (*fill_gaussian)(const VelocityGrid&, const GasState&, double* gaussian);
+  GaussianMoments (*gaussian_moments)(const VelocityGrid&, const GasState&, const double* gaussian);
+  /// Either target may be `values`.
+  void (*blend)(const VelocityGrid&, const Equilibrium&, const double* gaussian,
+                const double* values, const Blend& first, const Blend& second);
+
+  void (*reconstruct)(const VelocityGrid&, const Reconstruction&);
+  void (*relax_face)(const VelocityGrid&, const FaceRelaxation&);
+  /// `target` may be one of the terms.
+  void (*sum_blocks)(const VelocityGrid&, std::span<const WeightedBlock> terms, double* target);
+
+  /// The mass flux of the velocities with xi . normal > 0.
+  double (*outflow)(const VelocityGrid&, const double* values, const Vec3& normal);
+  /// Where xi . normal < 0: values <- kept * values + source.
+  void (*replace_inflow)(const VelocityGrid&, double* values, const Vec3& normal, double kept,
+                         const WeightedBlock& source);
+  void (*multiply_by_normal_speed)(const VelocityGrid&, double* values, const Vec3& normal);
+
+  void (*narrow)(const VelocityGrid&, const double* values, float* target);
+  void (*add_narrow)(const VelocityGrid&, const float* change, double* values);
+  /// Solves (rate + upwind transport) x = values in place, for one cell and sector.
+  void (*sweep_cell)(const VelocityGrid&, const Sector&, std::span<const SweepFace> faces,
+                     float rate, float* values, const float* upcoming);
+  /// The fluxes of the velocities with xi . normal > 0.
+  Conserved (*narrow_outflow)(const VelocityGrid&, const float* values, const Vec3& normal);
+};
+
+/// The kernels for the best instruction set of this machine.
+Kernels select_kernels(const VelocityGrid& grid);
+
+/// While it lives, results too small to be normal become zero: they are slow on many processors.
+class FlushDenormals {
+ public:
+  FlushDenormals();
+  ~FlushDenormals();
+  FlushDenormals(const FlushDenormals&) = delete;
+  FlushDenormals& operator=(const FlushDenormals&) = delete;
+
+ private:
+  unsigned saved_ = 0;
+};
+
+}  // namespace rarefy

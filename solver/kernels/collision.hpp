@@ -1,0 +1,155 @@
+// Moments and the Shakhov equilibrium.
+
+template <int dimension, int parts>
+Moments moments(const VelocityGrid& grid, const double* values) {
+  const std::size_t size = grid.size;
+  const Velocities<dimension> velocities(grid.components);
+  Pack mass = splat(0);
+  Pack twice_energy = splat(0);
+  Packs<dimension> momentum;
+  Packs<dimension> twice_energy_flux;
+  PackRows<dimension, dimension> momentum_flux;
+
+  for (std::size_t k = 0; k < size; k += lanes) {
+    const Packs<dimension> xi = velocities(k);
+    const Pack g = hn::Load(doubles, values + k);
+    Packs<dimension> carried;
+    RAREFY_UNROLL for (int i = 0; i < dimension; ++i) carried[i] = hn::Mul(g, xi[i]);
+    const Pack energy =
+        parts == 2 ? dot_plus(carried, xi, hn::Load(doubles, values + size + k)) : dot(carried, xi);
+    mass = hn::Add(mass, g);
+    twice_energy = hn::Add(twice_energy, energy);
+    RAREFY_UNROLL for (int i = 0; i < dimension; ++i) {
+      momentum[i] = hn::Add(momentum[i], carried[i]);
+      twice_energy_flux[i] = hn::MulAdd(energy, xi[i], twice_energy_flux[i]);
+      RAREFY_UNROLL for (int j = 0; j <= i; ++j) {
+        momentum_flux[i][j] = hn::MulAdd(carried[i], xi[j], momentum_flux[i][j]);
+      }
+    }
+  }
+
+  Moments result;
+  result.conserved = {total(doubles, mass), momentum.totals(), total(doubles, twice_energy) / 2};
+  result.energy_flux = 0.5 * twice_energy_flux.totals();
+  RAREFY_UNROLL for (int i = 0; i < dimension; ++i) {
+    RAREFY_UNROLL for (int j = 0; j <= i; ++j) {
+      result.momentum_flux[i][j] = result.momentum_flux[j][i] = total(doubles, momentum_flux[i][j]);
+    }
+  }
+  return result;
+}
+
+template <int dimension>
+void fill_gaussian(const VelocityGrid& grid, const GasState& state, double* gaussian) {
+  const std::size_t size = grid.size;
+  const double* weights = grid.weights.data();
+  const Velocities<dimension> velocities(grid.components);
+  const PeculiarVelocity<dimension> peculiar(state.velocity, state.temperature);
+  for (std::size_t k = 0; k < size; k += lanes) {
+    const Packs<dimension> c = peculiar(velocities(k));
+    hn::Store(hn::Mul(hn::Load(doubles, weights + k), exp_of_minus(dot(c, c))), doubles,
+              gaussian + k);
+  }
+}
+
+template <int dimension>
+GaussianMoments gaussian_moments(const VelocityGrid& grid, const GasState& state,
+                                 const double* gaussian) {
+  const std::size_t size = grid.size;
+  const Velocities<dimension> velocities(grid.components);
+  const PeculiarVelocity<dimension> peculiar(state.velocity, state.temperature);
+  Pack sum = splat(0);
+  PackRows<3, dimension> first;
+  PackRows<3 * dimension, dimension> second;
+
+  for (std::size_t k = 0; k < size; k += lanes) {
+    const Packs<dimension> c = peculiar(velocities(k));
+    const Pack square = dot(c, c);
+    Pack term = hn::Load(doubles, gaussian + k);
+    sum = hn::Add(sum, term);
+    RAREFY_UNROLL for (int power = 0; power < 3; ++power) {
+      RAREFY_UNROLL for (int i = 0; i < dimension; ++i) {
+        const Pack carried = hn::Mul(term, c[i]);
+        first[power][i] = hn::Add(first[power][i], carried);
+        RAREFY_UNROLL for (int j = 0; j <= i; ++j) {
+          Pack& entry = second[power * dimension + i][j];
+          entry = hn::MulAdd(carried, c[j], entry);
+        }
+      }
+      term = hn::Mul(term, square);
+    }
+  }
+
+  GaussianMoments result;
+  result.sum = total(doubles, sum);
+  RAREFY_UNROLL for (int power = 0; power < 3; ++power) {
+    result.first[power] = first[power].totals();
+    RAREFY_UNROLL for (int i = 0; i < dimension; ++i) {
+      RAREFY_UNROLL for (int j = 0; j <= i; ++j) {
+        result.second[power][i][j] = result.second[power][j][i] =
+            total(doubles, second[power * dimension + i][j]);
+      }
+    }
+  }
+  return result;
+}
+
+/// Evaluates an Equilibrium's g and h.
+template <int dimension, int parts>
+class EquilibriumShape {
+ public:
+  HWY_INLINE EquilibriumShape(const VelocityGrid& grid, const Equilibrium& equilibrium)
+      : constant_(splat(equilibrium.polynomial.constant)),
+        quadratic_(splat(equilibrium.polynomial.quadratic)),
+        linear_(equilibrium.polynomial.linear),
+        cubic_(equilibrium.polynomial.cubic),
+        h_per_g_(splat(grid.hidden_dof * equilibrium.temperature / 2)),
+        half_temperature_(splat(equilibrium.temperature / 2)) {}
+
+  /// The factors that multiply the Gaussian.
+  HWY_INLINE Packs<parts> operator()(const Packs<dimension>& c, Pack square) const {
+    const Pack skew = dot(cubic_, c);
+    Packs<parts> shape;
+    shape[0] = hn::MulAdd(square, hn::Add(quadratic_, skew), dot_plus(linear_, c, constant_));
+    if constexpr (parts == 2) {
+      shape[1] = hn::Mul(h_per_g_, shape[0]);
+      if constexpr (dimension == 2) shape[1] = hn::MulAdd(half_temperature_, skew, shape[1]);
+    }
+    return shape;
+  }
+
+ private:
+  Pack constant_;
+  Pack quadratic_;
+  Packs<dimension> linear_;
+  Packs<dimension> cubic_;
+  Pack h_per_g_;
+  Pack half_temperature_;
+};
+
+template <int dimension, int parts>
+void blend(const VelocityGrid& grid, const Equilibrium& equilibrium, const double* gaussian,
+           const double* values, const Blend& first, const Blend& second) {
+  const std::size_t size = grid.size;
+  const Velocities<dimension> velocities(grid.components);
+  const PeculiarVelocity<dimension> peculiar(equilibrium.velocity, equilibrium.temperature);
+  const EquilibriumShape<dimension, parts> shape_at(grid, equilibrium);
+  const std::array<double*, 2> targets{first.target, second.target};
+  const Packs<2> own({first.own, second.own});
+  const Packs<2> share({first.equilibrium, second.equilibrium});
+
+  for (std::size_t k = 0; k < size; k += lanes) {
+    const Packs<dimension> c = peculiar(velocities(k));
+    const Packs<parts> shape = shape_at(c, dot(c, c));
+    const Pack bell = hn::Load(doubles, gaussian + k);
+    RAREFY_UNROLL for (int part = 0; part < parts; ++part) {
+      const std::size_t at = part * size + k;
+      const Pack f = hn::Load(doubles, values + at);
+      const Pack relaxed = hn::Mul(bell, shape[part]);
+      RAREFY_UNROLL for (int i = 0; i < 2; ++i) {
+        if (targets[i] == nullptr) continue;
+        hn::Store(hn::MulAdd(own[i], f, hn::Mul(share[i], relaxed)), doubles, targets[i] + at);
+      }
+    }
+  }
+}

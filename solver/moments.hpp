@@ -1,0 +1,63 @@
+#pragma once
+
+#include <array>
+
+#include "rarefy/solver/gas.hpp"
+
+namespace rarefy {
+
+/// Mass, momentum and energy, or their fluxes.
+struct Conserved {
+  double mass = 0;
+  Vec3 momentum;
+  double energy = 0;
+
+  void add(double factor, const Conserved& other) {
+    mass += factor * other.mass;
+    momentum += factor * other.momentum;
+    energy += factor * other.energy;
+  }
+};
+
+/// The moments of a distribution in the mesh's frame.
+struct Moments {
+  Conserved conserved;
+  std::array<Vec3, 3> momentum_flux;
+  Vec3 energy_flux;
+
+  [[nodiscard]] Vec3 momentum_flux_along(const Vec3& direction) const {
+    return {dot(momentum_flux[0], direction), dot(momentum_flux[1], direction),
+            dot(momentum_flux[2], direction)};
+  }
+
+  [[nodiscard]] Conserved flux_along(const Vec3& direction) const {
+    return {dot(conserved.momentum, direction), momentum_flux_along(direction),
+            dot(energy_flux, direction)};
+  }
+
+  [[nodiscard]] GasState state(const Gas& gas) const {
+    const double volume = 1 / conserved.mass;
+    const Vec3 velocity = volume * conserved.momentum;
+    const double internal_energy = volume * conserved.energy - dot(velocity, velocity) / 2;
+    return {conserved.mass, velocity, internal_energy / gas.heat_capacity()};
+  }
+
+  /// The energy flux seen by an observer who moves with `frame`: at the gas's own velocity, the
+  /// heat flux.
+  [[nodiscard]] Vec3 energy_flux_in(const Vec3& frame) const {
+    const double kinetic = dot(frame, frame) / 2;
+    const double energy =
+        conserved.energy - dot(frame, conserved.momentum) + kinetic * conserved.mass;
+    return energy_flux - momentum_flux_along(frame) + kinetic * conserved.momentum - energy * frame;
+  }
+};
+
+/// False for a vacuum, a negative density or temperature, and NaN.
+inline bool is_physical(const GasState& state) {
+  constexpr double tiny = 1e-100;
+  constexpr double huge = 1e100;
+  return state.density > tiny && state.density < huge && state.temperature > tiny &&
+         state.temperature < huge;
+}
+
+}  // namespace rarefy

@@ -1,0 +1,26 @@
+#include "rarefy/solver/resources.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "rarefy/solver/velocity_grid.hpp"
+
+namespace rarefy {
+
+double solver_memory(const RankSize& size, const Gas& gas, SolverMode mode) {
+  const bool steady = mode == SolverMode::steady;
+  const double parts = VelocityGrid::hidden_dof_of(size.dimension, gas) > 0 ? 2 : 1;
+  const double block = 8 * parts * static_cast<double>(VelocityGrid::padded(size.velocities));
+  const auto owned = static_cast<double>(size.owned_cells);
+  const auto halo = static_cast<double>(size.halo_cells);
+
+  // The front of a pass is a cut through the rank's cells, and the rim that awaits the halo.
+  const double cut = std::pow(owned, 1 - 1.0 / size.dimension);
+  const double front = std::min(4 * owned, (steady ? 10 : 8) * cut + 3 * halo);
+  const double blocks = (steady ? 1.5 : 1) * (owned + 2 * halo) + front;
+  // Geometry and schedule; in steady mode also the mixing history and the macroscopic factors.
+  const double bytes_per_cell = steady ? 20e3 : 500 * size.dimension;
+  return blocks * block + bytes_per_cell * (owned + halo);
+}
+
+}  // namespace rarefy

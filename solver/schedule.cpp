@@ -1,0 +1,146 @@
+#include "rarefy/solver/schedule.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <cstdlib>
+
+#include "rarefy/solver/cell_order.hpp"
+
+namespace rarefy {
+namespace {
+
+constexpr int no_slot = -1;
+
+/// The widest strip whose front fits a typical second-level cache.
+int strip_width(int dimension, std::size_t block_bytes) {
+  if (const char* w = std::getenv("W")) return std::atoi(w);
+  constexpr double cache_bytes = 1 << 20;
+  constexpr double blocks_per_front_cell = 6;
+  const double front = cache_bytes / (blocks_per_front_cell * static_cast<double>(block_bytes));
+  return std::max(8, static_cast<int>(dimension == 2 ? front : std::sqrt(front)));
+}
+
+class ScheduleBuilder {
+ public:
+  ScheduleBuilder(const Subdomain& mesh, bool with_scratch, Schedule& schedule)
+      : mesh_(mesh),
+        with_scratch_(with_scratch),
+        schedule_(schedule),
+        cell_readers_(mesh.cells.size()),
+        face_readers_(mesh.active_face_count),
+        missing_faces_(mesh.owned_cell_count) {
+    for (int cell = 0; cell < mesh.reconstructed_cell_count; ++cell) {
+      for_each_input(cell, [&](int input) { ++cell_readers_[input]; });
+    }
+    for (int cell = 0; cell < mesh.owned_cell_count; ++cell) {
+      missing_faces_[cell] = static_cast<int>(mesh.cell_faces[cell].size());
+      for (const FaceSide& side : mesh.cell_faces[cell]) ++face_readers_[side.face];
+    }
+  }
+
+  [[nodiscard]] bool needs_halo(int cell) const {
+    bool needed = false;
+    for_each_input(cell, [&](int input) { needed = needed || input >= mesh_.owned_cell_count; });
+    return needed;
+  }
+
+  void reconstruct(int cell) {
+    for_each_input(cell, [&](int input) { prepare(input); });
+    std::vector<int> completed;
+    for (const FaceSide& side : mesh_.cell_faces[cell]) {
+      if (side.face >= mesh_.active_face_count) continue;
+      const bool first = schedule_.face_slots[side.face] == no_slot;
+      if (first) {
+        schedule_.face_slots[side.face] = take_slot();
+        schedule_.owner_writes_first[side.face] = side.is_owner;
+      }
+      if (!first || mesh_.faces[side.face].is_boundary()) completed.push_back(side.face);
+    }
+    schedule_.tasks.push_back({Stage::reconstruct_cell, cell});
+    for_each_input(cell, [&](int input) {
+      if (--cell_readers_[input] == 0) free_slots_.push_back(schedule_.cell_slots[input]);
+    });
+    for (const int face : completed) compute_flux(face);
+  }
+
+ private:
+  template <class Visit>
+  void for_each_input(int cell, const Visit& visit) const {
+    visit(cell);
+    for (const GradientTerm& term : mesh_.gradients[cell]) visit(term.cell);
+  }
+
+  /// The slot freed last is the likeliest to be in cache.
+  int take_slot() {
+    if (free_slots_.empty()) return schedule_.slot_count++;
+    const int slot = free_slots_.back();
+    free_slots_.pop_back();
+    return slot;
+  }
+
+  void prepare(int cell) {
+    if (schedule_.cell_slots[cell] != no_slot) return;
+    schedule_.cell_slots[cell] = take_slot();
+    if (with_scratch_ && cell < mesh_.owned_cell_count) schedule_.scratch_slots[cell] = take_slot();
+    schedule_.tasks.push_back({Stage::prepare_cell, cell});
+  }
+
+  void compute_flux(int face) {
+    schedule_.tasks.push_back({Stage::face_flux, face});
+    for (const int cell : {mesh_.faces[face].owner, mesh_.faces[face].neighbour}) {
+      if (cell == no_cell || cell >= mesh_.owned_cell_count) continue;
+      if (--missing_faces_[cell] == 0) finish(cell);
+    }
+  }
+
+  void finish(int cell) {
+    schedule_.tasks.push_back({Stage::finish_cell, cell});
+    if (with_scratch_) free_slots_.push_back(schedule_.scratch_slots[cell]);
+    for (const FaceSide& side : mesh_.cell_faces[cell]) {
+      if (--face_readers_[side.face] == 0) free_slots_.push_back(schedule_.face_slots[side.face]);
+    }
+  }
+
+  const Subdomain& mesh_;
+  bool with_scratch_;
+  Schedule& schedule_;
+  std::vector<int> cell_readers_;
+  std::vector<int> face_readers_;
+  std::vector<int> missing_faces_;
+  std::vector<int> free_slots_;
+};
+
+/// Lets each preparation's block be fetched during the last face before it, where arithmetic
+/// hides the wait for memory.
+void plan_prefetch(std::vector<Task>& tasks) {
+  std::vector<int> wanted;
+  for (auto task = tasks.rbegin(); task != tasks.rend(); ++task) {
+    if (task->stage == Stage::prepare_cell) wanted.push_back(task->index);
+    if (task->stage == Stage::await_halo) wanted.clear();
+    if (task->stage != Stage::face_flux || wanted.empty()) continue;
+    task->upcoming = wanted.back();
+    wanted.pop_back();
+  }
+}
+
+}  // namespace
+
+Schedule::Schedule(const Subdomain& mesh, std::size_t block_bytes, bool with_scratch)
+    : cell_slots(mesh.cells.size(), no_slot),
+      scratch_slots(with_scratch ? mesh.owned_cell_count : 0, no_slot),
+      face_slots(mesh.active_face_count, no_slot),
+      owner_writes_first(mesh.active_face_count) {
+  ScheduleBuilder builder(mesh, with_scratch, *this);
+  std::vector<int> interior;
+  std::vector<int> rim;
+  for (int cell = 0; cell < mesh.reconstructed_cell_count; ++cell) {
+    (builder.needs_halo(cell) ? rim : interior).push_back(cell);
+  }
+  const int width = strip_width(mesh.dimension, block_bytes);
+  for (const int cell : order_in_strips(mesh, interior, width)) builder.reconstruct(cell);
+  tasks.push_back({Stage::await_halo, no_cell});
+  for (const int cell : order_in_strips(mesh, rim, width)) builder.reconstruct(cell);
+  plan_prefetch(tasks);
+}
+
+}  // namespace rarefy

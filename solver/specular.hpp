@@ -1,0 +1,29 @@
+#pragma once
+
+#include "rarefy/quadrature/mirror_map.hpp"
+#include "rarefy/solver/collision.hpp"
+
+namespace rarefy {
+
+/// Specular reflection in a plane. Where the velocity set is not its own mirror image, the
+/// departure from equilibrium is interpolated, and then corrected so that no mass, energy or
+/// tangential momentum crosses the plane.
+class SpecularReflection {
+ public:
+  SpecularReflection(const VelocityGrid& grid, const Vec3& normal);
+
+  [[nodiscard]] bool is_exact() const { return map_.exact; }
+  /// Fills the velocities that enter the gas. `equilibrium` is a block close to `values` that
+  /// does not cross the plane; an exact reflection does not read it.
+  void apply(double* values, const double* equilibrium, const GasState& state) const;
+
+ private:
+  template <int dimension>
+  void restore_conservation(double* values, const double* equilibrium, const GasState& state) const;
+
+  const VelocityGrid& grid_;
+  Vec3 normal_;
+  MirrorMap map_;
+};
+
+}  // namespace rarefy

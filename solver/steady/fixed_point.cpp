@@ -1,0 +1,168 @@
+#include "rarefy/solver/steady/fixed_point.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "rarefy/solver/steady/tune.hpp"
+
+namespace rarefy {
+namespace {
+
+bool is_closed(const Problem& problem) {
+  return std::ranges::all_of(problem.boundaries, [](const BoundaryCondition& condition) {
+    return condition.type == BoundaryType::wall || condition.type == BoundaryType::symmetry ||
+           condition.type == BoundaryType::periodic;
+  });
+}
+
+/// The factor that keeps a step within reach of the linear reasoning behind it.
+double trust_factor(std::span<const double> step, double temperature) {
+  const double reach = TUNE(REACH, 0.5);
+  double largest = reach;
+  for (std::size_t i = 0; i < step.size(); ++i) {
+    const bool is_velocity = i >= 2 && i < most_unknowns;
+    largest = std::max(largest, std::abs(step[i]) / (is_velocity ? std::sqrt(temperature) : 1));
+  }
+  return reach / largest;
+}
+
+double heat_flux_scale(const GasState& state) {
+  return state.density * state.temperature * std::sqrt(state.temperature);
+}
+
+}  // namespace
+
+FixedPointMap::FixedPointMap(Discretisation& flow, double mass)
+    : flow_(flow),
+      mesh_(flow.mesh),
+      stride_(2 * mesh_.dimension + 2),
+      pass_(flow),
+      targets_(mesh_.cells.size()) {
+  if (is_closed(flow.problem)) mass_ = mass;
+  for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
+    targets_[cell].state.density = 1e-30;
+    targets_[cell] = usable_moments(cell);
+  }
+}
+
+FixedPointMap::Variables FixedPointMap::encode(const SourceMoments& moments) {
+  const GasState& state = moments.state;
+  const Vec3& u = state.velocity;
+  const Vec3 q = moments.heat_flux / heat_flux_scale(state);
+  return {std::log(state.density), std::log(state.temperature), u[0], u[1], u[2], q[0], q[1], q[2]};
+}
+
+SourceMoments FixedPointMap::decode(const Variables& variables) {
+  const auto& [density, temperature, u, v, w, qx, qy, qz] = variables;
+  const GasState state{std::exp(density), {u, v, w}, std::exp(temperature)};
+  return {state, heat_flux_scale(state) * Vec3{qx, qy, qz}};
+}
+
+FixedPointMap::Variables FixedPointMap::load(std::span<const double> x, int cell) const {
+  Variables variables{};
+  const double* entries = &x[cell * stride_];
+  std::copy_n(entries, mesh_.dimension + 2, variables.begin());
+  std::copy_n(entries + mesh_.dimension + 2, mesh_.dimension, variables.begin() + most_unknowns);
+  return variables;
+}
+
+void FixedPointMap::store(const Variables& variables, std::span<double> x, int cell) const {
+  double* entries = &x[cell * stride_];
+  std::copy_n(variables.begin(), mesh_.dimension + 2, entries);
+  std::copy_n(variables.begin() + most_unknowns, mesh_.dimension, entries + mesh_.dimension + 2);
+}
+
+/// The cell's moments, or after an overshoot the state it was last given, thinned.
+SourceMoments FixedPointMap::usable_moments(int cell) const {
+  const SourceMoments& moments = pass_.moments(cell);
+  if (is_physical(moments.state)) return moments;
+  GasState state = targets_[cell].state;
+  if (moments.state.density < state.density && !pass_.is_vacuum(state)) state.density /= 2;
+  return {state, {}};
+}
+
+void FixedPointMap::current(std::span<double> x) const {
+  for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
+    store(encode(usable_moments(cell)), x, cell);
+  }
+}
+
+template <class Density>
+double FixedPointMap::mass_factor(const Density& density) const {
+  if (!mass_) return 1;
+  long double mass = 0;
+  for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
+    mass += mesh_.cells[cell].volume * density(cell);
+  }
+  return *mass_ / mesh_.communicator.sum(static_cast<double>(mass));
+}
+
+void FixedPointMap::choose_targets(std::span<const double> x) {
+  for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
+    const SourceMoments own = usable_moments(cell);
+    Variables target = encode(own);
+    Variables step = load(x, cell);
+    for (std::size_t i = 0; i < step.size(); ++i) step[i] -= target[i];
+    const double factor = trust_factor(step, own.state.temperature);
+    for (std::size_t i = 0; i < step.size(); ++i) target[i] += factor * step[i];
+    targets_[cell] = decode(target);
+  }
+  const double factor = mass_factor([&](int cell) { return targets_[cell].state.density; });
+  for (SourceMoments& target : targets_) target.state.density *= factor;
+}
+
+double FixedPointMap::evaluate(std::span<const double> x, std::span<double> residual) {
+  const int owned = mesh_.owned_cell_count;
+  choose_targets(x);
+  if (!predictor_ && count_ >= TUNE(WARM, 0) && Predictor::is_needed(flow_, targets_))
+    predictor_.emplace(flow_, mass_.has_value());
+  pass_.set_slope_factor(count_++ < TUNE(FIRST, 0) ? 0 : 1);
+  pass_.run(targets_, predictor_.has_value());
+
+  BreakdownWatch watch(flow_);
+  for (int cell = 0; cell < owned; ++cell) {
+    const GasState& state = pass_.moments(cell).state;
+    if (!(std::abs(state.density) < 1e20)) watch.check(cell, {state.density, {}, NAN});
+  }
+  watch.report();
+
+  const std::vector<Unknowns> predictions =
+      predictor_ ? predictor_->predict(pass_, targets_) : std::vector<Unknowns>(owned);
+  std::vector<Variables> images(owned);
+  std::vector<Unknowns> withheld(owned);
+  for (int cell = 0; cell < owned; ++cell) {
+    const SourceMoments moments = usable_moments(cell);
+    images[cell] = encode(moments);
+    const double share =
+        prediction_share_ * trust_factor(predictions[cell], moments.state.temperature);
+    for (int i = 0; i < most_unknowns; ++i) {
+      images[cell][i] += share * predictions[cell][i];
+      withheld[cell][i] = (1 - share) * predictions[cell][i];
+    }
+  }
+  const double mass_shift =
+      std::log(mass_factor([&](int cell) { return std::exp(images[cell][0]); }));
+
+  double sum = 0;
+  for (int cell = 0; cell < owned; ++cell) {
+    images[cell][0] += mass_shift;
+    Variables change = load(x, cell);
+    for (std::size_t i = 0; i < change.size(); ++i) change[i] -= images[cell][i];
+    if (pass_.is_vacuum(pass_.moments(cell).state)) change = {};
+    store(change, residual, cell);
+    for (int i = 0; i < most_unknowns; ++i) change[i] -= withheld[cell][i];
+    for (const double value : change) sum += value * value;
+  }
+  return std::sqrt(mesh_.communicator.sum(sum) / mesh_.global_cell_count);
+}
+
+void FixedPointMap::restore_mass() {
+  if (!mass_) return;
+  const double factor = mass_factor([&](int cell) { return pass_.moments(cell).state.density; });
+  for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
+    const WeightedBlock scaled{flow_.values[cell], factor};
+    flow_.kernels.sum_blocks(flow_.grid, {&scaled, 1}, flow_.values[cell]);
+  }
+}
+
+}  // namespace rarefy

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "rarefy/solver/steady/kinetic_pass.hpp"
+#include "rarefy/solver/steady/macroscopic.hpp"
+
+namespace rarefy {
+
+/// Predicts how far the moments still have to move after a pass. A pass carries information about
+/// one mean free path; the macroscopic equations carry it across the domain.
+class Predictor {
+ public:
+  Predictor(const Discretisation& flow, bool closed);
+
+  /// Whether the domain is so many mean free paths wide that passes alone are slow. Collective.
+  static bool is_needed(const Discretisation& flow, std::span<const SourceMoments> moments);
+
+  /// The change for each owned cell. `moments` are physical and cover the halo. Collective.
+  std::vector<Unknowns> predict(KineticPass& pass, std::span<const SourceMoments> moments);
+
+ private:
+  [[nodiscard]] bool has_drifted(std::span<const SourceMoments> moments) const;
+  void remove_net_mass(std::vector<Conserved>& inflows) const;
+
+  const Discretisation& flow_;
+  const Subdomain& mesh_;
+  bool closed_;
+  std::unique_ptr<MacroscopicSystem> system_;
+  std::vector<GasState> states_;  ///< Where the system was linearised.
+  double damping_ = 0;
+  double last_change_ = -1;
+};
+
+}  // namespace rarefy
