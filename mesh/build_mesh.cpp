@@ -10,6 +10,7 @@
 #include "rarefy/mesh/face_table.hpp"
 #include "rarefy/mesh/geometry.hpp"
 #include "rarefy/mesh/oriented_cells.hpp"
+#include "rarefy/mesh/shapes.hpp"
 
 namespace rarefy {
 namespace {
@@ -109,8 +110,7 @@ class FaceMatcher {
     std::vector<int> face;
     for (std::size_t row = 0; row < label.faces.size(); ++row) {
       face.assign(label.faces[row].begin(), label.faces[row].end());
-      std::ranges::sort(face);
-      face.erase(std::unique(face.begin(), face.end()), face.end());
+      sort_unique(face);
       if (std::ssize(face) < elements_.dimension) continue;  // Collapsed, as at a pole.
       const auto copies = table.find(face);
       if (copies.empty()) {

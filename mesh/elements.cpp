@@ -37,10 +37,8 @@ MeshElements elements_of(const Mesh& mesh) {
     elements.labels.push_back({.name = patch.name, .cuts_interior = true});
   }
   for (const FaceSide side : mesh.cell_faces.values) {
-    const int patch = mesh.faces[side.face].patch;
-    if (patch == no_patch) continue;
-    const int own_patch = side.is_owner ? patch : mesh.patches[patch].partner;
-    elements.labels[own_patch].faces.append_row(outward_points(mesh, side));
+    const int patch = patch_on(mesh, side);
+    if (patch != no_patch) elements.labels[patch].faces.append_row(outward_points(mesh, side));
   }
   return elements;
 }

@@ -6,12 +6,12 @@
 #include "rarefy/core/error.hpp"
 #include "rarefy/mesh/elements.hpp"
 #include "rarefy/mesh/generators.hpp"
+#include "rarefy/mesh/grid_index.hpp"
 #include "rarefy/mesh/size_limit.hpp"
 
 namespace rarefy {
 namespace {
 
-using Index = std::array<int, 3>;
 constexpr int no_label = -1;
 
 /// A cell within a brick. Bit `axis` of a corner is set on the brick's high side.
@@ -35,27 +35,18 @@ std::vector<Piece> pieces_of_brick(int dimension, CellPattern pattern) {
           {tetrahedron, {0, 6, 4, 7}}, {tetrahedron, {0, 4, 5, 7}}, {tetrahedron, {0, 5, 1, 7}}};
 }
 
-template <class Visit>
-void for_each_index(const Index& ends, Visit visit) {
-  for (int k = 0; k < ends[2]; ++k) {
-    for (int j = 0; j < ends[1]; ++j) {
-      for (int i = 0; i < ends[0]; ++i) visit(Index{i, j, k});
-    }
-  }
-}
-
 /// A hole by the numbers of its grid lines.
 struct Block {
-  Index lower{0, 0, 0};
-  Index upper{1, 1, 1};
+  GridIndex lower{0, 0, 0};
+  GridIndex upper{1, 1, 1};
 
-  [[nodiscard]] bool spans(const Index& brick, int axis) const {
+  [[nodiscard]] bool spans(const GridIndex& brick, int axis) const {
     return lower[axis] <= brick[axis] && brick[axis] < upper[axis];
   }
-  [[nodiscard]] bool contains(const Index& brick) const {
+  [[nodiscard]] bool contains(const GridIndex& brick) const {
     return spans(brick, 0) && spans(brick, 1) && spans(brick, 2);
   }
-  [[nodiscard]] bool touches(const Index& brick, int axis, int high) const {
+  [[nodiscard]] bool touches(const GridIndex& brick, int axis, int high) const {
     return brick[axis] + high == (high == 1 ? lower : upper)[axis] &&
            spans(brick, (axis + 1) % 3) && spans(brick, (axis + 2) % 3);
   }
@@ -79,13 +70,13 @@ class GridMaker {
   }
 
   MeshElements make() && {
-    for_each_index(point_counts_, [&](const Index& at) {
+    for_each_index(point_counts_, [&](const GridIndex& at) {
       elements_.points.emplace_back(lines_[0][at[0]], lines_[1][at[1]], lines_[2][at[2]]);
     });
     const CellPattern pattern = grid_.style.pattern;
     const std::vector<Piece> whole = pieces_of_brick(dimension_, CellPattern::whole);
     const std::vector<Piece> split = pieces_of_brick(dimension_, pattern);
-    for_each_index(brick_counts_, [&](const Index& brick) {
+    for_each_index(brick_counts_, [&](const GridIndex& brick) {
       if (std::ranges::any_of(blocks_, [&](const Block& b) { return b.contains(brick); })) return;
       const bool stays_whole = pattern == CellPattern::mixed && (brick[0] + brick[1]) % 2 == 0;
       for (const Piece& piece : stays_whole ? whole : split) add_piece(brick, piece);
@@ -132,19 +123,19 @@ class GridMaker {
     return block;
   }
 
-  [[nodiscard]] int point_at(const Index& brick, int corner) const {
+  [[nodiscard]] int point_at(const GridIndex& brick, int corner) const {
     const auto along = [&](int axis) { return brick[axis] + ((corner >> axis) & 1); };
     return along(0) + point_counts_[0] * (along(1) + point_counts_[1] * along(2));
   }
 
-  [[nodiscard]] int label_at(const Index& brick, int axis, int high) const {
+  [[nodiscard]] int label_at(const GridIndex& brick, int axis, int high) const {
     for (std::size_t hole = 0; hole < blocks_.size(); ++hole) {
       if (blocks_[hole].touches(brick, axis, high)) return 2 * dimension_ + static_cast<int>(hole);
     }
     return brick[axis] == high * (brick_counts_[axis] - 1) ? 2 * axis + high : no_label;
   }
 
-  void add_piece(const Index& brick, const Piece& piece) {
+  void add_piece(const GridIndex& brick, const Piece& piece) {
     elements_.shapes.push_back(piece.shape);
     for (const int corner : piece.corners) {
       elements_.cell_points.values.push_back(point_at(brick, corner));
@@ -168,7 +159,7 @@ class GridMaker {
     }
     // The engine's output, unlike a standard distribution's, is the same in every library.
     std::mt19937 engine(grid_.style.seed);
-    for_each_index(point_counts_, [&](const Index& at) {
+    for_each_index(point_counts_, [&](const GridIndex& at) {
       const int point = point_at(at, 0);
       if (on_boundary[point]) return;
       for (int axis = 0; axis < dimension_; ++axis) {
@@ -185,8 +176,8 @@ class GridMaker {
   const GridSpec& grid_;
   int dimension_;
   std::array<std::vector<double>, 3> lines_{{{0}, {0}, {0}}};
-  Index point_counts_{1, 1, 1};
-  Index brick_counts_{1, 1, 1};
+  GridIndex point_counts_{1, 1, 1};
+  GridIndex brick_counts_{1, 1, 1};
   std::vector<Block> blocks_;
   MeshElements elements_;
 };

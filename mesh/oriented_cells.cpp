@@ -19,11 +19,6 @@ void drop_repeats(std::vector<int>& loop) {
   if (loop.size() > 1 && loop.front() == loop.back()) loop.pop_back();
 }
 
-void sort_unique(std::vector<int>& values) {
-  std::ranges::sort(values);
-  values.erase(std::unique(values.begin(), values.end()), values.end());
-}
-
 /// One cell at a time, so that its buffers serve the whole mesh.
 class CellWorkshop {
  public:
@@ -100,7 +95,7 @@ class CellWorkshop {
     }
     drop_repeats(corners_);
     if (has_repeated_corner()) refuse("is degenerate: it passes through one corner twice");
-    shape_ = planar_shape(corners_.size());
+    shape_ = shape_with(2, corners_.size());
     list_faces(shape_, corners_, faces_);
   }
 

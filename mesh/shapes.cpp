@@ -69,9 +69,12 @@ std::size_t corner_count(CellShape shape) {
   return solid(shape).corners;
 }
 
-CellShape planar_shape(std::size_t corners) {
-  if (corners == 3) return CellShape::triangle;
-  return corners == 4 ? CellShape::quadrilateral : CellShape::polygon;
+CellShape shape_with(int dimension, std::size_t corners) {
+  using enum CellShape;
+  for (const CellShape shape : {triangle, quadrilateral, tetrahedron, pyramid, prism, hexahedron}) {
+    if (dimension_of(shape) == dimension && corner_count(shape) == corners) return shape;
+  }
+  return dimension == 2 ? polygon : polyhedron;
 }
 
 void list_faces(CellShape shape, std::span<const int> cell, Ragged<int>& faces) {
@@ -119,6 +122,16 @@ void orient_alike(Ragged<int>& faces) {
     if (!keep) std::ranges::reverse(faces[face]);
     for (const auto& [next, agree] : agreement[face]) pending.emplace_back(next, agree == keep);
   }
+}
+
+void sort_unique(std::vector<int>& points) {
+  std::ranges::sort(points);
+  points.erase(std::unique(points.begin(), points.end()), points.end());
+}
+
+int patch_on(const Mesh& mesh, FaceSide side) {
+  const int patch = mesh.faces[side.face].patch;
+  return side.is_owner || patch == no_patch ? patch : mesh.patches[patch].partner;
 }
 
 std::vector<int> outward_points(const Mesh& mesh, FaceSide side) {

@@ -13,8 +13,8 @@ int dimension_of(CellShape shape);
 /// Zero for a polygon or polyhedron.
 std::size_t corner_count(CellShape shape);
 
-/// The 2D shape that has this many corners.
-CellShape planar_shape(std::size_t corners);
+/// The shape that has this many corners, or else a polygon or polyhedron.
+CellShape shape_with(int dimension, std::size_t corners);
 
 /// Replaces `faces` by those of a cell given as in `MeshElements`. They point out of a positively
 /// oriented cell.
@@ -25,6 +25,12 @@ void turn_inside_out(CellShape shape, std::span<int> corners);
 
 /// Reverses some of a polyhedron's faces so that those which share an edge agree.
 void orient_alike(Ragged<int>& faces);
+
+/// Sorts point indices and drops repeats.
+void sort_unique(std::vector<int>& points);
+
+/// The patch on that side of a face, which differs between the sides of a periodic one.
+int patch_on(const Mesh& mesh, FaceSide side);
 
 /// The points of a face, where the cell on that side has them and ordered out of it.
 std::vector<int> outward_points(const Mesh& mesh, FaceSide side);

@@ -7,11 +7,14 @@
 
 namespace rarefy {
 
+double machine_memory() {
+  return static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
+}
+
 void check_mesh_size(double cells, int dimension) {
   constexpr double gigabyte = 1e9;
   const double needed = cells * (dimension == 2 ? 500 : 800) / gigabyte;
-  const double present = static_cast<double>(sysconf(_SC_PHYS_PAGES)) *
-                         static_cast<double>(sysconf(_SC_PAGESIZE)) / gigabyte;
+  const double present = machine_memory() / gigabyte;
   if (cells <= most_cells && needed <= present) return;
   throw_bad_input(fmt::format(
       "a mesh of {:.0f} cells needs about {:.3g} GB of memory to build; this machine has {:.3g} "

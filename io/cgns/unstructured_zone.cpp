@@ -1,0 +1,162 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <map>
+#include <set>
+
+#include "rarefy/io/cgns/zone.hpp"
+#include "rarefy/mesh/shapes.hpp"
+
+namespace rarefy::cgns {
+namespace {
+
+/// The corners of the polygon that edges form, or nothing if they form no single loop.
+std::vector<int> chain_edges(const Ragged<int>& edges) {
+  std::multimap<int, int> links;
+  for (std::size_t edge = 0; edge < edges.size(); ++edge) {
+    links.emplace(edges[edge].front(), edges[edge].back());
+    links.emplace(edges[edge].back(), edges[edge].front());
+  }
+  std::vector<int> loop{edges[0].front(), edges[0].back()};
+  while (loop.size() <= edges.size()) {
+    if (links.count(loop.back()) != 2) return {};
+    const auto link = links.lower_bound(loop.back());
+    loop.push_back(link->second != loop[loop.size() - 2] ? link->second : std::next(link)->second);
+  }
+  if (loop.back() != loop.front()) return {};
+  loop.pop_back();
+  return loop;
+}
+
+class UnstructuredZone {
+ public:
+  UnstructuredZone(const Zone& zone, MeshElements& elements) : zone_(zone), elements_(elements) {
+    for (const Section& section : zone.sections) {
+      element_count_ += std::ssize(section);
+      if (std::ranges::count(section.dimensions, elements.dimension - 1) > 0) {
+        face_sections_.push_back(&section);
+      }
+    }
+    // Some writers list faces but leave out the location. One index too large for a point shows it.
+    lists_elements_unsaid_ = std::ranges::any_of(zone.boundaries, [&](const Boundary& boundary) {
+      return boundary.location.empty() && !boundary.indices.empty() &&
+             std::ranges::max(boundary.indices) > zone.points.count;
+    });
+  }
+
+  void add() {
+    for (const Section& section : zone_.sections) add_cells(section);
+    const auto first_label = std::ssize(elements_.labels);
+    for (const Boundary& boundary : zone_.boundaries) add_label(boundary);
+    // A long list of points may hold all those of a short patch beside it, so short ones go first.
+    std::ranges::stable_sort(elements_.labels.begin() + first_label, elements_.labels.end(), {},
+                             [](const BoundaryLabel& label) { return label.points.size(); });
+    for (const Section* section : face_sections_) add_section_label(*section);
+  }
+
+ private:
+  /// Null if no section of faces has this element.
+  [[nodiscard]] const Section* face_section(std::int64_t number) const {
+    const auto after = std::ranges::upper_bound(face_sections_, number, {}, &Section::first);
+    if (after == face_sections_.begin()) return nullptr;
+    const Section* section = *std::prev(after);
+    const bool is_face = section->contains(number) &&
+                         section->dimensions[number - section->first] == elements_.dimension - 1;
+    return is_face ? section : nullptr;
+  }
+
+  void add_cells(const Section& section) {
+    for (std::size_t i = 0; i < section.corners.size(); ++i) {
+      if (section.dimensions[i] != elements_.dimension) continue;
+      const auto corners = section.corners[i];
+      elements_.add_cell(shape_with(elements_.dimension, corners.size()), corners);
+    }
+    for (std::size_t i = 0; i < section.faces.size(); ++i) add_cell_by_faces(section, i);
+  }
+
+  void add_cell_by_faces(const Section& cells, std::size_t row) {
+    Ragged<int> faces;
+    for (const std::int64_t signed_number : cells.faces[row]) {
+      const std::int64_t number = std::abs(signed_number);
+      const Section* section = face_section(number);
+      if (section == nullptr) {
+        throw_corrupt(fmt::format("cell {} of section '{}' uses face {}, which is out of range",
+                                  row + 1, cells.name, number));
+      }
+      faces.append_row(section->corners[number - section->first]);
+      if (signed_number < 0) std::ranges::reverse(faces[faces.size() - 1]);
+      ++uses_[section];
+    }
+    if (elements_.dimension == 3) {
+      elements_.add_polyhedron(faces);
+      return;
+    }
+    const std::vector<int> loop = chain_edges(faces);
+    if (loop.empty()) {
+      throw_corrupt(
+          fmt::format("the edges of cell {} of section '{}' form no loop", row + 1, cells.name));
+    }
+    elements_.add_cell(shape_with(2, loop.size()), loop);
+  }
+
+  [[nodiscard]] std::vector<std::int64_t> numbers_in(const Boundary& boundary) const {
+    if (!boundary.is_range) return boundary.indices;
+    const auto& ends = boundary.indices;
+    if (ends.size() != 2 || std::abs(ends[1] - ends[0]) > zone_.points.count + element_count_) {
+      throw_corrupt(fmt::format("boundary '{}' has an index out of range", boundary.name));
+    }
+    std::vector<std::int64_t> numbers;
+    const auto [low, high] = std::ranges::minmax(ends);
+    for (std::int64_t number = low; number <= high; ++number) numbers.push_back(number);
+    return numbers;
+  }
+
+  void add_label(const Boundary& boundary) {
+    BoundaryLabel label{.name = boundary.name, .cuts_interior = boundary.separates};
+    const std::string user = fmt::format("boundary '{}'", boundary.name);
+    const bool at_points =
+        boundary.location.empty() ? !lists_elements_unsaid_ : boundary.is_at_vertices();
+    for (const std::int64_t number : numbers_in(boundary)) {
+      if (at_points) {
+        label.points.push_back(zone_.points.index(number, user));
+      } else if (const Section* section = face_section(number)) {
+        label.faces.append_row(section->corners[number - section->first]);
+        claimed_.insert(section);
+      } else if (std::ranges::none_of(zone_.sections,
+                                      [&](const Section& s) { return s.contains(number); })) {
+        throw_corrupt(fmt::format("{} uses element {}, which is out of range", user, number));
+      }
+    }
+    elements_.labels.push_back(std::move(label));
+  }
+
+  /// A section names its faces unless it is only a store, for conditions or polyhedra to draw on.
+  void add_section_label(const Section& section) {
+    if (uses_[&section] > section.size()) return;  // It holds interior faces.
+    const bool is_store =
+        claimed_.contains(&section) || (section.code == ngon_code && face_sections_.size() == 1);
+    BoundaryLabel label{is_store ? "" : section.name};
+    for (std::size_t i = 0; i < section.corners.size(); ++i) {
+      if (section.dimensions[i] == elements_.dimension - 1) {
+        label.faces.append_row(section.corners[i]);
+      }
+    }
+    elements_.labels.push_back(std::move(label));
+  }
+
+  const Zone& zone_;
+  MeshElements& elements_;
+  std::vector<const Section*> face_sections_;
+  std::int64_t element_count_ = 0;
+  bool lists_elements_unsaid_ = false;
+  std::set<const Section*> claimed_;
+  std::map<const Section*, std::size_t> uses_;
+};
+
+}  // namespace
+
+void add_unstructured_zone(const Zone& zone, MeshElements& elements) {
+  UnstructuredZone(zone, elements).add();
+}
+
+}  // namespace rarefy::cgns

@@ -1,0 +1,196 @@
+#include <algorithm>
+#include <map>
+#include <set>
+
+#include "rarefy/io/cgns/zone.hpp"
+#include "rarefy/io/field_file.hpp"
+#include "rarefy/mesh/shapes.hpp"
+
+namespace rarefy {
+namespace {
+
+using cgns::integer_node;
+using cgns::Node;
+using cgns::text_node;
+
+int element_code(int dimension, std::size_t corners) {
+  static const std::map<std::pair<int, std::size_t>, int> codes{
+      {{1, 2}, 3},  {{2, 3}, 5},  {{2, 4}, 7}, {{3, 4}, 10},
+      {{3, 5}, 12}, {{3, 6}, 14}, {{3, 8}, 17}};
+  return codes.at({dimension, corners});
+}
+
+Ragged<int> counted_from_one(Ragged<int> rows) {
+  for (int& value : rows.values) ++value;
+  return rows;
+}
+
+Node range_node(const char* name, int first, std::size_t count, std::vector<int> dimensions) {
+  return integer_node(name, "IndexRange_t", {first, first + static_cast<int>(count) - 1},
+                      std::move(dimensions));
+}
+
+class ZoneWriter {
+ public:
+  explicit ZoneWriter(const Mesh& mesh)
+      : mesh_(mesh),
+        labels_(elements_of(mesh).labels),
+        zone_(integer_node(
+            "Zone", "Zone_t",
+            {static_cast<int>(mesh.points.size()), static_cast<int>(mesh.cells.size()), 0},
+            {1, 3})) {}
+
+  Node write(std::span<const CellField> fields) && {
+    zone_.add(text_node("ZoneType", "ZoneType_t", "Unstructured"));
+    add_coordinates();
+    const auto is_general = [](CellShape shape) { return corner_count(shape) == 0; };
+    if (std::ranges::none_of(mesh_.shapes, is_general)) {
+      add_standard_section("Cells", mesh_.dimension, mesh_.cell_points);
+      add_patches(false);
+    } else if (mesh_.dimension == 2) {
+      add_section("Cells", cgns::ngon_code, counted_from_one(mesh_.cell_points));
+      add_patches(false);
+    } else {
+      add_polyhedra();
+    }
+    zone_.add(std::move(conditions_));
+    if (!fields.empty()) add_solution(fields);
+    return std::move(zone_);
+  }
+
+ private:
+  void add_coordinates() {
+    Node& grid = zone_.add({"GridCoordinates", "GridCoordinates_t"});
+    std::vector<double> values(mesh_.points.size());
+    for (int axis = 0; axis < mesh_.dimension; ++axis) {
+      for (std::size_t i = 0; i < values.size(); ++i) values[i] = mesh_.points[i][axis];
+      grid.add(cgns::real_node(std::string("Coordinate") + "XYZ"[axis], values));
+    }
+  }
+
+  void add_section(const std::string& name, int code, const Ragged<int>& rows) {
+    Node& section = zone_.add(integer_node(name, "Elements_t", {code, 0}));
+    section.add(range_node("ElementRange", next_element_, rows.size(), {2}));
+    if (code >= cgns::mixed_code) {
+      section.add(integer_node("ElementStartOffset", "DataArray_t",
+                               std::vector<int>(rows.offsets.begin(), rows.offsets.end())));
+    }
+    section.add(integer_node("ElementConnectivity", "DataArray_t", rows.values));
+    next_element_ += static_cast<int>(rows.size());
+  }
+
+  /// One section, mixed if need be, keeps the cells in order.
+  void add_standard_section(const std::string& name, int dimension, const Ragged<int>& elements) {
+    bool is_mixed = false;
+    for (std::size_t i = 0; i < elements.size(); ++i) {
+      is_mixed = is_mixed || elements[i].size() != elements[0].size();
+    }
+    Ragged<int> rows;
+    for (std::size_t i = 0; i < elements.size(); ++i) {
+      if (is_mixed) rows.values.push_back(element_code(dimension, elements[i].size()));
+      for (const int point : elements[i]) rows.values.push_back(point + 1);
+      rows.close_row();
+    }
+    add_section(name, is_mixed ? cgns::mixed_code : element_code(dimension, elements[0].size()),
+                rows);
+  }
+
+  /// A node's name has at most 32 characters, no slash, and differs from those beside it.
+  std::string node_name(const std::string& patch) {
+    std::string name = patch.substr(0, 32);
+    for (char& letter : name) {
+      if (letter < ' ' || letter > '~' || letter == '/') letter = '_';
+    }
+    if (name.empty() || name.front() == '.' || name.front() == ' ' || name.back() == ' ') {
+      name = "_" + name.substr(0, 30) + "_";
+    }
+    const std::string stem = name.substr(0, 24);
+    for (int copy = 2; !names_.insert(name).second; ++copy)
+      name = stem + "_" + std::to_string(copy);
+    return name;
+  }
+
+  void add_patches(bool as_polygons) {
+    for (const BoundaryLabel& label : labels_) {
+      if (label.faces.size() == 0) continue;
+      const std::string name = node_name(label.name);
+      Node& condition = conditions_.add(text_node(name, "BC_t", "UserDefined"));
+      condition.add(range_node("PointRange", next_element_, label.faces.size(), {1, 2}));
+      condition.add(text_node("GridLocation", "GridLocation_t",
+                              mesh_.dimension == 2 ? "EdgeCenter" : "FaceCenter"));
+      condition.add(text_node(cgns::full_name_node, "Descriptor_t", label.name));
+      if (as_polygons) {
+        add_section(name, cgns::ngon_code, counted_from_one(label.faces));
+      } else {
+        add_standard_section(name, mesh_.dimension - 1, label.faces);
+      }
+    }
+  }
+
+  /// Interior faces come first, then each patch's in the order that its cells list them.
+  void add_polyhedra() {
+    Ragged<int> interior;
+    std::vector<int> numbers(mesh_.faces.size());
+    for (std::size_t face = 0; face < numbers.size(); ++face) {
+      if (mesh_.faces[face].patch != no_patch) continue;
+      interior.append_row(mesh_.face_points[face]);
+      numbers[face] = static_cast<int>(interior.size());
+    }
+    if (interior.size() > 0) add_section("Faces", cgns::ngon_code, counted_from_one(interior));
+    std::vector<int> next_in_patch{next_element_};
+    for (const BoundaryLabel& label : labels_) {
+      next_in_patch.push_back(next_in_patch.back() + static_cast<int>(label.faces.size()));
+    }
+    add_patches(true);
+    Ragged<int> cells{mesh_.cell_faces.offsets, {}};
+    for (const FaceSide side : mesh_.cell_faces.values) {
+      const int patch = patch_on(mesh_, side);
+      const int sign = side.is_owner ? 1 : -1;
+      cells.values.push_back(patch != no_patch ? next_in_patch[patch]++
+                                               : sign * numbers[side.face]);
+    }
+    add_section("Cells", cgns::nface_code, cells);
+  }
+
+  void add_solution(std::span<const CellField> fields) {
+    static const std::map<FieldKind, std::vector<std::string>> suffixes{
+        {FieldKind::scalar, {""}},
+        {FieldKind::vector, {"X", "Y", "Z"}},
+        {FieldKind::symmetric_tensor, {"XX", "YY", "ZZ", "XY", "YZ", "XZ"}}};
+    Node& solution = zone_.add({"FlowSolution", "FlowSolution_t"});
+    solution.add(text_node("GridLocation", "GridLocation_t", "CellCenter"));
+    std::vector<double> values(mesh_.cells.size());
+    for (const CellField& field : fields) {
+      const std::vector<std::string>& parts = suffixes.at(field.kind);
+      for (std::size_t part = 0; part < parts.size(); ++part) {
+        if (mesh_.dimension == 2 && parts[part].ends_with('Z') && parts[part] != "ZZ") continue;
+        for (std::size_t cell = 0; cell < values.size(); ++cell) {
+          values[cell] = field.values.at(cell * parts.size() + part);
+        }
+        solution.add(cgns::real_node(field.name + parts[part], values));
+      }
+    }
+  }
+
+  const Mesh& mesh_;
+  std::vector<BoundaryLabel> labels_;
+  Node zone_;
+  Node conditions_{"ZoneBC", "ZoneBC_t"};
+  int next_element_ = 1;
+  std::set<std::string> names_{"ZoneType", "GridCoordinates", "Cells",
+                               "Faces",    "ZoneBC",          "FlowSolution"};
+};
+
+}  // namespace
+
+void write_cgns(const std::filesystem::path& file, const Mesh& mesh,
+                std::span<const CellField> fields) {
+  Node root;
+  // The one version with offset arrays that both libcgns 3.4 and libcgns 4 accept.
+  root.add(cgns::version_node(3.4F));
+  root.add(integer_node("Base", "CGNSBase_t", {mesh.dimension, mesh.dimension}))
+      .add(ZoneWriter(mesh).write(fields));
+  cgns::write_tree(file, root);
+}
+
+}  // namespace rarefy

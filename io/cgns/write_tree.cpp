@@ -1,0 +1,54 @@
+#include <cgns_io.h>
+
+#include <cerrno>
+
+#include "rarefy/io/cgns/node.hpp"
+#include "rarefy/io/staged_file.hpp"
+
+namespace rarefy::cgns {
+namespace {
+
+/// An upper bound.
+std::uintmax_t size_on_disk(const Node& node) {
+  std::uintmax_t size = 8192 + node.bytes.size();
+  for (const Node& child : node.children) size += size_on_disk(child);
+  return size;
+}
+
+bool write_children(int file, double parent, const Node& node) {
+  for (const Node& child : node.children) {
+    const std::vector<cgsize_t> dimensions(child.dimensions.begin(), child.dimensions.end());
+    const bool has_data = !child.bytes.empty();
+    double id = 0;
+    if (cgio_new_node(file, parent, child.name.c_str(), child.label.c_str(),
+                      has_data ? child.type.c_str() : "MT", static_cast<int>(dimensions.size()),
+                      dimensions.data(), has_data ? child.bytes.data() : nullptr, &id) != 0 ||
+        !write_children(file, id, child)) {
+      return false;
+    }
+    cgio_release_id(file, id);
+  }
+  return true;
+}
+
+}  // namespace
+
+void write_tree(const std::filesystem::path& file, const Node& root, Container container) {
+  StagedFile staged(file);
+  // HDF5 copes badly with a failed write, so find out first whether the file will fit.
+  reserve_disk_space(staged.path(), size_on_disk(root));
+  std::filesystem::remove(staged.path());
+  const int format = container == Container::hdf5 ? CGIO_FILE_HDF5 : CGIO_FILE_ADF;
+  int handle = 0;
+  double root_id = 0;
+  bool written = cgio_open_file(staged.path().c_str(), CGIO_MODE_WRITE, format, &handle) == 0;
+  if (written) {
+    errno = 0;
+    written = cgio_get_root_id(handle, &root_id) == 0 && write_children(handle, root_id, root);
+    written = cgio_close_file(handle) == 0 && written;
+  }
+  if (!written) throw_write_failure(file, errno != 0 ? errno : EIO);
+  staged.commit();
+}
+
+}  // namespace rarefy::cgns

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "rarefy/io/cgns/node.hpp"
+#include "rarefy/io/cgns/section.hpp"
+#include "rarefy/mesh/elements.hpp"
+
+namespace rarefy::cgns {
+
+/// Under a BC_t that `write_cgns` made: the patch's name in full, which a node's name cannot hold.
+inline constexpr const char* full_name_node = "PatchName";
+
+/// A boundary condition, or one side of a periodic connection.
+struct Boundary {
+  std::string name;
+  std::string location;  ///< Its GridLocation, or "Element", or empty if the file does not say.
+  bool is_range = false;
+  std::vector<std::int64_t> indices;
+  bool separates = false;  ///< It stays a boundary even where there is a cell on each side.
+
+  [[nodiscard]] bool is_at_vertices() const { return location.empty() || location == "Vertex"; }
+};
+
+/// `base` holds the families.
+std::vector<Boundary> read_boundaries(const Node& zone, const Node& base, bool has_several_zones);
+
+struct Zone {
+  std::string name;
+  bool is_structured = false;
+  std::vector<int> point_counts;  ///< Along each index.
+  PointBlock points;
+  std::vector<Section> sections;  ///< By ascending element number.
+  std::vector<Boundary> boundaries;
+};
+
+/// Each adds a zone's cells, which must have the dimension of `elements`, and its labels.
+void add_structured_zone(const Zone& zone, MeshElements& elements);
+void add_unstructured_zone(const Zone& zone, MeshElements& elements);
+
+/// The first base that has a zone, with its zones joined.
+MeshElements read_elements(const Node& root);
+
+}  // namespace rarefy::cgns

@@ -1,0 +1,99 @@
+#include "rarefy/mesh/flatten.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <optional>
+
+#include "rarefy/core/error.hpp"
+#include "rarefy/mesh/shapes.hpp"
+
+namespace rarefy {
+namespace {
+
+struct Interval {
+  double low = 0;
+  double high = 0;
+
+  [[nodiscard]] double length() const { return high - low; }
+};
+
+Interval extent(const std::vector<Vec3>& points, const std::vector<int>& used, int axis) {
+  const auto [low, high] =
+      std::ranges::minmax(used, {}, [&](int point) { return points[point][axis]; });
+  return {points[low][axis], points[high][axis]};
+}
+
+void drop_axis(std::vector<Vec3>& points, int axis) {
+  for (Vec3& point : points) point = {point[axis == 0 ? 1 : 0], point[axis == 2 ? 1 : 2]};
+}
+
+/// Which points are on the lower of two levels, if all are on one or the other.
+std::optional<std::vector<bool>> lower_level(const Mesh& mesh, int axis) {
+  const Interval levels = extent(mesh.points, mesh.cell_points.values, axis);
+  const double tolerance = 1e-4 * levels.length();
+  const double middle = (levels.low + levels.high) / 2;
+  std::vector<bool> is_low;
+  for (const Vec3& point : mesh.points) {
+    if (std::min(point[axis] - levels.low, levels.high - point[axis]) > tolerance) return {};
+    is_low.push_back(point[axis] < middle);
+  }
+  return is_low;
+}
+
+std::optional<MeshElements> cross_section(const Mesh& mesh, int axis) {
+  const auto is_low = lower_level(mesh, axis);
+  if (!is_low) return {};
+  MeshElements section;
+  for (const Patch& patch : mesh.patches) {
+    section.labels.push_back({.name = patch.name, .cuts_interior = true});
+  }
+  std::vector<int> low;
+  for (std::size_t cell = 0; cell < mesh.cells.size(); ++cell) {
+    for (const FaceSide side : mesh.cell_faces[cell]) {
+      const Face& face = mesh.faces[side.face];
+      const auto corners = mesh.face_points[side.face];
+      low.clear();
+      for (const int point : corners) {
+        if ((*is_low)[point]) low.push_back(point);
+      }
+      if (low.size() == corners.size()) {
+        section.add_cell(shape_with(2, low.size()), low);
+      } else if (!low.empty()) {
+        if (low.size() != 2 || corners.size() != 4 || std::abs(face.normal[axis]) > 1e-3) return {};
+        if (face.is_boundary()) section.labels[face.patch].faces.append_row(low);
+      }
+    }
+    if (section.shapes.size() != cell + 1) return {};
+  }
+  section.points = mesh.points;
+  drop_axis(section.points, axis);
+  return section;
+}
+
+}  // namespace
+
+void move_to_plane(MeshElements& elements) {
+  const std::vector<int>& used = elements.cell_points.values;
+  if (used.empty()) return;
+  Vec3 size;
+  for (int axis = 0; axis < 3; ++axis) size[axis] = extent(elements.points, used, axis).length();
+  const int thinnest = std::ranges::min({2, 1, 0}, {}, [&](int axis) { return size[axis]; });
+  if (size[thinnest] > 1e-6 * norm(size)) {
+    throw_bad_input(fmt::format(
+        "it has surface cells only, and they lie in no plane of constant x, y or z (they span "
+        "{:.6g} by {:.6g} by {:.6g}). Export the volume cells too, or put a 2D mesh at z = 0",
+        size[0], size[1], size[2]));
+  }
+  drop_axis(elements.points, thinnest);
+}
+
+Mesh flatten_if_extruded(Mesh mesh) {
+  if (mesh.dimension == 2) return mesh;
+  for (const int axis : {2, 1, 0}) {
+    if (auto section = cross_section(mesh, axis)) return build_mesh(std::move(*section));
+  }
+  return mesh;
+}
+
+}  // namespace rarefy
