@@ -9,6 +9,8 @@
 namespace rarefy {
 namespace {
 
+/// Cells thinner than this share of the mean density are left out of the check of a result.
+constexpr double negligible_density = 0.02;
 /// A curved symmetry patch has a normal for each face, and no set is symmetric in all of them.
 constexpr std::size_t most_symmetry_planes = 12;
 
@@ -117,6 +119,35 @@ FlowConditions survey_conditions(const Subdomain& subdomain, const Gas& gas,
   // Rounded, because the sums' last digits depend on the number of ranks.
   conditions.knudsen = rounded(free_path / flow_length(subdomain.dimension, volume, wall_area), 2);
   return conditions;
+}
+
+SetQuality survey_result(const Flow& flow, const FlowConditions& conditions) {
+  const Subdomain& subdomain = flow.subdomain();
+  const Communicator& communicator = subdomain.communicator;
+  const VelocitySet& set = flow.problem().velocities;
+  const std::vector<CellFields> fields = flow.cell_fields();
+  double densities = 0;
+  for (const CellFields& cell : fields) {
+    densities += cell.state.density;
+  }
+  const double mean_density = communicator.sum(densities) / subdomain.global_cell_count;
+
+  const OuterNodes outer(set);
+  double outer_share = 0;
+  std::vector<GasState> states;
+  std::vector<double> values(flow.values_per_cell());
+  for (int cell = 0; cell < subdomain.owned_cell_count; ++cell) {
+    const GasState& state = fields[cell].state;
+    if (state.density >= negligible_density * mean_density && state.temperature > 0) {
+      states.push_back(state);
+      flow.read_cell(cell, values);
+      outer_share = std::max(outer_share, outer.share(values, state.velocity));
+    }
+  }
+  SetQuality quality = assess(set, conditions, global_extremes(states, communicator));
+  quality.moment_error *= collision_importance(conditions);
+  quality.outer_share = communicator.max(outer_share);
+  return quality;
 }
 
 }  // namespace rarefy
