@@ -39,11 +39,16 @@ struct Command {
   bool parallel = false;
   /// Returns the exit code, or throws an Error.
   int (*run)(const Arguments&) = nullptr;
+  /// SIGUSR1, SIGTERM and SIGINT do not end it; it asks `stop_was_requested` instead.
+  bool stops_itself = false;
 };
 
 /// Every command, in the order of the help.
 std::vector<Command> all_commands();
 
 // Each is defined in the file of its name.
+Command run_command();
+Command check_command();
+Command quadrature_command();
 
 }  // namespace rarefy

@@ -3,7 +3,7 @@
 namespace rarefy {
 
 std::vector<Command> all_commands() {
-  std::vector<Command> commands;
+  std::vector<Command> commands{run_command(), check_command(), quadrature_command()};
   return commands;
 }
 

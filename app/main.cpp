@@ -10,6 +10,7 @@
 #include "rarefy/core/error.hpp"
 #include "rarefy/parallel/communicator.hpp"
 #include "rarefy/parallel/runtime.hpp"
+#include "stopping.hpp"
 
 namespace rarefy {
 namespace {
@@ -94,6 +95,7 @@ int main(int count, char** values) {
   std::signal(SIGXFSZ, SIG_IGN);
   try {
     const Invocation invocation = parse_command_line({values + 1, values + count});
+    if (invocation.command.stops_itself) catch_stop_signals();
     if (invocation.command.parallel) return run_on_all_ranks(invocation);
     return is_spare_rank() ? 0 : report(attempt(invocation));
   } catch (const std::exception& error) {

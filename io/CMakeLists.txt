@@ -1,4 +1,4 @@
 rarefy_module(io)
 target_link_libraries(rarefy_io PUBLIC rarefy::solver
                       PRIVATE CGNS::CGNS HDF5::HDF5 fmt::fmt nlohmann_json::nlohmann_json
-                              tomlplusplus::tomlplusplus)
+                              muparser::muparser tomlplusplus::tomlplusplus)

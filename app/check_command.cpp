@@ -1,0 +1,89 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <charconv>
+
+#include "command.hpp"
+#include "log.hpp"
+#include "memory.hpp"
+#include "rarefy/core/error.hpp"
+#include "rarefy/mesh/partition.hpp"
+#include "report.hpp"
+
+namespace rarefy {
+namespace {
+
+constexpr int most_ranks = 1'000'000;
+
+int parse_ranks(const std::string& text) {
+  int ranks = 0;
+  const char* end = text.data() + text.size();
+  if (std::from_chars(text.data(), end, ranks).ptr != end || ranks < 1 || ranks > most_ranks) {
+    throw_bad_input(
+        fmt::format("--ranks {}: must be a whole number from 1 to {}.", text, most_ranks));
+  }
+  return ranks;
+}
+
+void report_partition(const Setup& setup, std::size_t velocities, int ranks) {
+  const std::vector<PartStatistics> parts = partition_statistics(setup.mesh.load(), ranks);
+  const auto spread = [&parts](int PartStatistics::*count) {
+    const auto [least, most] = std::ranges::minmax(parts, {}, count);
+    return fmt::format("{} to {}", least.*count, most.*count);
+  };
+  double total_bytes = 0;
+  double most_bytes = 0;
+  double halo_cells = 0;
+  for (const PartStatistics& part : parts) {
+    const double bytes =
+        rank_memory({setup.subdomain.dimension, static_cast<std::size_t>(part.cells),
+                     static_cast<std::size_t>(part.halo_cells), velocities},
+                    setup.settings);
+    total_bytes += bytes;
+    most_bytes = std::max(most_bytes, bytes);
+    halo_cells += part.halo_cells;
+  }
+  const double cells = setup.subdomain.global_cell_count;
+  const double most_cells = std::ranges::max(parts, {}, &PartStatistics::cells).cells;
+  say(fmt::format("Partition for {} ranks", ranks));
+  say("cells", spread(&PartStatistics::cells) + " per rank");
+  say("balance",
+      fmt::format("{:.3f} (the largest part over the mean)", most_cells * ranks / cells));
+  say("halo", fmt::format("{} cells per rank, {:.0f} % of the owned cells in all",
+                          spread(&PartStatistics::halo_cells), 100 * halo_cells / cells));
+  say("neighbours", spread(&PartStatistics::neighbour_ranks) + " per rank");
+  say("memory", fmt::format("up to {} per rank, {} in all{}", format_bytes(most_bytes),
+                            format_bytes(total_bytes),
+                            total_bytes > machine_memory() ? ": more than this machine has" : ""));
+  say("");
+}
+
+int check(const Arguments& arguments) {
+  const std::optional<std::string> text = arguments.value("ranks");
+  const int ranks = text ? parse_ranks(*text) : 0;
+  const Setup setup(arguments, text ? Placement::elsewhere : Placement::here);
+  const Plan plan = make_plan(setup, setup.rule);
+  starting_states(setup);
+  report_plan(setup, plan);
+  setup.communicator().together([&] {
+    if (text && setup.communicator().is_root()) {
+      report_partition(setup, plan.problem.velocities.size(), ranks);
+    }
+  });
+  say("The case is ready to run.");
+  return 0;
+}
+
+}  // namespace
+
+Command check_command() {
+  return {.name = "check",
+          .operands = {"CASE.toml"},
+          .summary = "find a case's errors and its size, without solving it",
+          .options = {set_option(),
+                      {"ranks", "N", "show the balance, halo and memory of a job on N ranks"}},
+          .parallel = true,
+          .run = check};
+}
+
+}  // namespace rarefy

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+// Only the first rank prints. A log that cannot be written does not stop a run.
+
+namespace rarefy {
+
+/// Prints a line on standard output.
+void say(const std::string& line);
+
+/// Prints `text` beside a heading.
+void say(const std::string& heading, const std::string& text);
+
+void say_warnings(const std::vector<std::string>& warnings);
+
+/// On a terminal, a line that the next one replaces. Otherwise a plain line.
+void say_in_passing(const std::string& line);
+
+/// Whether a person is watching standard output, also through mpirun.
+bool output_is_terminal();
+
+std::string format_bytes(double bytes);
+std::string format_duration(double seconds);
+
+}  // namespace rarefy

@@ -1,0 +1,182 @@
+#include "output_folder.hpp"
+
+#include <fmt/core.h>
+
+#include <cerrno>
+#include <fstream>
+
+#include "rarefy/core/error.hpp"
+#include "rarefy/io/results/tables.hpp"
+#include "rarefy/io/staged_file.hpp"
+
+namespace rarefy {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr const char* history_name = "history.csv";
+constexpr const char* summary_name = "summary.json";
+constexpr const char* series_name = "series.pvd";
+constexpr const char* cells_name = "cells.csv";
+constexpr const char* cgns_name = "solution.cgns";
+constexpr const char* vtk_name = "solution.vtu";
+
+std::string snapshot_name(std::size_t index) {
+  return fmt::format("series/{:06}.vtu", index);
+}
+
+TableFormat format_of(const Setup& setup) {
+  return {setup.settings, setup.subdomain.dimension};
+}
+
+void make_folder(const fs::path& folder) {
+  std::error_code error;
+  fs::create_directories(folder, error);
+  if (!error) return;
+  const bool misnamed = error == std::errc::not_a_directory || error == std::errc::file_exists;
+  throw Error(misnamed ? Failure::bad_input : Failure::system,
+              fmt::format("cannot make the output folder {}: {}. Choose another with --output.",
+                          folder.string(), error.message()));
+}
+
+}  // namespace
+
+fs::path output_path(const Arguments& arguments) {
+  if (const auto given = arguments.value("output")) {
+    if (given->empty()) throw_bad_input("--output is empty. Name a folder.");
+    return *given;
+  }
+  const fs::path file = fs::absolute(arguments.operands[0]).lexically_normal();
+  return "output" / (file.stem() == "case" ? file.parent_path().filename() : file.stem());
+}
+
+Option output_option() {
+  return {"output", "DIR", "the folder to write to (output/NAME, after the case)"};
+}
+
+bool exists_on_root(const fs::path& file, const Communicator& communicator) {
+  std::error_code ignored;
+  return communicator.any(communicator.is_root() && fs::exists(file, ignored));
+}
+
+OutputFolder::OutputFolder(fs::path path, const Setup& setup, const Flow& flow, RunRecord& record,
+                           bool resumed)
+    : path_(std::move(path)), setup_(&setup), flow_(&flow) {
+  on_root([&] {
+    make_folder(path_);
+    const std::string header = history_header(format_of(setup), setup.subdomain.patches);
+    if (!record.history.starts_with(header)) record.history = header;
+    replace_file(path_ / history_name, record.history);
+    fs::remove(path_ / summary_name);
+    clear_series_after(resumed ? std::optional(record.time) : std::nullopt);
+    if (resumed) return;
+    for (const char* name : {checkpoint_name, cells_name, cgns_name, vtk_name}) {
+      fs::remove(path_ / name);
+    }
+  });
+}
+
+void OutputFolder::on_root(const std::function<void()>& work) const {
+  setup_->communicator().together([&] {
+    if (setup_->communicator().is_root()) work();
+  });
+}
+
+void OutputFolder::clear_series_after(std::optional<double> time) {
+  if (time) {
+    const double last = *time * setup_->settings.units.time() * (1 + 1e-12);
+    snapshots_ = read_pvd(path_ / series_name);
+    std::erase_if(snapshots_, [last](const Snapshot& snapshot) { return snapshot.time > last; });
+  }
+  if (snapshots_.empty()) {
+    fs::remove(path_ / series_name);
+  } else {
+    write_pvd(path_ / series_name, snapshots_);
+  }
+  std::size_t index = snapshots_.size();
+  while (fs::remove(path_ / snapshot_name(index))) ++index;
+}
+
+std::string OutputFolder::append_history(const RunRecord& record) const {
+  const HistoryEntry entry{record.iterations, record.time, record.residual, flow_->totals(),
+                           flow_->patch_loads()};
+  std::string row;
+  on_root([&] {
+    row = history_row(format_of(*setup_), entry);
+    std::ofstream stream(path_ / history_name, std::ios::app | std::ios::binary);
+    stream << row;
+    stream.close();
+    if (!stream) throw_write_failure(path_ / history_name, errno);
+  });
+  return row;
+}
+
+void OutputFolder::write_snapshot(double time) {
+  const Case& settings = setup_->settings;
+  if (!settings.output.fields) return;
+  const std::vector<Sample> cells = gather_cells(setup_->subdomain, flow_->cell_fields());
+  on_root([&] {
+    const Snapshot snapshot{time * settings.units.time(), snapshot_name(snapshots_.size())};
+    make_folder((path_ / snapshot.file).parent_path());
+    write_vtu(path_ / snapshot.file, setup_->mesh.load(),
+              field_arrays(cells, settings, setup_->reference_length(), FieldNames::vtk));
+    snapshots_.push_back(snapshot);
+    write_pvd(path_ / series_name, snapshots_);
+  });
+}
+
+void OutputFolder::write_checkpoint(const RunRecord& record) const {
+  rarefy::write_checkpoint(path_ / checkpoint_name, *flow_, record, setup_->scales());
+}
+
+void OutputFolder::write_lines(const std::vector<CellFields>& fields) const {
+  const std::vector<SampledLine>& lines = setup_->settings.output.lines;
+  if (lines.empty()) return;
+  const std::vector<CellFields> local = with_halo(setup_->subdomain, fields);
+  const std::vector<std::string> names = line_file_names(lines);
+  for (std::size_t i = 0; i < lines.size(); ++i) {
+    const std::vector<Sample> points = setup_->samplers[i].sample(local);
+    on_root([&] { write_line_csv(path_ / names[i], format_of(*setup_), lines[i], points); });
+  }
+}
+
+Summary::Results OutputFolder::write_results() const {
+  const Case& settings = setup_->settings;
+  const std::vector<CellFields> fields = flow_->cell_fields();
+  write_lines(fields);
+  if (settings.output.cells_csv || settings.output.fields) {
+    const std::vector<Sample> cells = gather_cells(setup_->subdomain, fields);
+    on_root([&] {
+      if (settings.output.cells_csv) write_cells_csv(path_ / cells_name, format_of(*setup_), cells);
+      if (!settings.output.fields) return;
+      const Mesh mesh = setup_->mesh.load();
+      const double length = setup_->reference_length();
+      write_vtu(path_ / vtk_name, mesh, field_arrays(cells, settings, length, FieldNames::vtk));
+      write_cgns(path_ / cgns_name, mesh, field_arrays(cells, settings, length, FieldNames::cgns));
+    });
+  }
+  const auto patches = gather_boundaries(*flow_);
+  Summary::Results results{
+      flow_->totals(), flow_->patch_loads(), std::vector<Vec3>(patches.size()), {}};
+  on_root([&] {
+    const std::vector<std::string> names = boundary_file_names(setup_->subdomain.patches);
+    for (std::size_t patch = 0; patch < patches.size(); ++patch) {
+      write_boundary_csv(path_ / names[patch], format_of(*setup_), settings.boundaries[patch].type,
+                         patches[patch]);
+      for (const BoundaryFaceFields& face : patches[patch]) {
+        results.area_vectors[patch] += face.area * face.normal;
+      }
+    }
+  });
+  return results;
+}
+
+void OutputFolder::write_summary(const RunRecord& record, const Summary& summary) const {
+  on_root([&] {
+    flush_to_disk(path_ / history_name);
+    rarefy::write_summary(path_ / summary_name, setup_->settings, setup_->subdomain, record,
+                          summary);
+  });
+}
+
+}  // namespace rarefy

@@ -1,0 +1,106 @@
+#include "report.hpp"
+
+#include <fmt/core.h>
+
+#include "log.hpp"
+#include "rarefy/core/spelling.hpp"
+#include "version.hpp"
+
+namespace rarefy {
+namespace {
+
+std::string format_vector(const Vec3& vector, int dimension) {
+  std::vector<std::string> parts(dimension);
+  for (int axis = 0; axis < dimension; ++axis) parts[axis] = fmt::format("{:.6g}", vector[axis]);
+  return "(" + join(parts) + ")";
+}
+
+void report_mesh(const Setup& setup) {
+  const Subdomain& subdomain = setup.subdomain;
+  say("mesh",
+      fmt::format("{}D, {} cells, from {} to {}", subdomain.dimension, subdomain.global_cell_count,
+                  format_vector(subdomain.lower_corner, subdomain.dimension),
+                  format_vector(subdomain.upper_corner, subdomain.dimension)));
+  std::vector<double> face_counts(subdomain.patches.size());
+  for (const Face& face : subdomain.faces) {
+    if (face.patch != no_patch && face.owner < subdomain.owned_cell_count)
+      ++face_counts[face.patch];
+  }
+  setup.communicator().sum_in_place(face_counts);
+  for (std::size_t index = 0; index < face_counts.size(); ++index) {
+    const Patch& patch = subdomain.patches[index];
+    std::string type = boundary_keywords()[static_cast<int>(setup.settings.boundaries[index].type)];
+    double faces = face_counts[index];
+    if (patch.partner != no_patch) {
+      type += " with " + key_path("", subdomain.patches[patch.partner].name);
+      faces += face_counts[patch.partner];
+    }
+    say(index == 0 ? "patches" : "",
+        fmt::format("{}: {}, {:.0f} faces", key_path("", patch.name), type, faces));
+  }
+}
+
+void report_gas(const Setup& setup) {
+  const Case& settings = setup.settings;
+  const Units& units = settings.units;
+  const double path = settings.mean_free_path_of({});
+  const auto with_unit = [&units](double value, const char* unit) {
+    return fmt::format("{:.6g}{}", value, units.si ? unit : "");
+  };
+  say("gas", fmt::format("Kn = {:.6g}: {} mean free path {} over length {}",
+                         path / setup.reference_length(), settings.mean_free_path,
+                         with_unit(path, " m"), with_unit(setup.reference_length(), " m")));
+  say("", fmt::format("viscosity {}, omega {:.6g}, Pr {:.4g}, gamma {:.4g}",
+                      with_unit(units.mass_flux() * settings.gas.viscosity, " Pa s"),
+                      settings.gas.omega, settings.gas.prandtl, settings.gas.gamma()));
+  say("reference",
+      fmt::format("{} units: density {}, temperature {}, pressure {}", units.si ? "SI" : "reduced",
+                  with_unit(units.density, " kg/m3"), with_unit(units.temperature, " K"),
+                  with_unit(units.pressure() * GasState{}.pressure(), " Pa")));
+}
+
+void report_velocities(const Setup& setup, const Plan& plan) {
+  say("velocities",
+      fmt::format("{}{}; errors: moments {:.1e}, wall fluxes {:.1e}; outer share {:.1e}",
+                  plan.problem.velocities.size(),
+                  setup.settings.rule ? "" : ", chosen automatically", plan.quality.moment_error,
+                  plan.quality.flux_error, plan.quality.outer_share));
+  say("\n" + to_toml(plan.rule, setup.subdomain.dimension, setup.rule_units()));
+}
+
+}  // namespace
+
+void report_plan(const Setup& setup, const Plan& plan) {
+  const int ranks = setup.communicator().size();
+  const bool steady = setup.settings.solver.mode == SolverMode::steady;
+  say(fmt::format("rarefy {} on {} rank{}, {}", version(), ranks, ranks == 1 ? "" : "s",
+                  instruction_set()));
+  say("case", fmt::format("{}, {}", setup.file.string(), steady ? "steady" : "transient"));
+  report_mesh(setup);
+  report_gas(setup);
+  say("memory",
+      fmt::format(
+          "about {}{}", format_bytes(plan.total_bytes),
+          ranks == 1 ? "" : ", up to " + format_bytes(plan.largest_rank_bytes) + " a rank"));
+  report_velocities(setup, plan);
+  say_warnings(setup.settings.warnings);
+  say_warnings(plan.warnings);
+}
+
+void report_loads(const Setup& setup, const Summary::Results& results) {
+  const Subdomain& subdomain = setup.subdomain;
+  say(fmt::format("\n{:<16}{:>13}{:>13}{:>13}  force", "patch", "pressure", "mass flow",
+                  "heat flow"));
+  for (int patch = 0; patch < std::ssize(subdomain.patches); ++patch) {
+    const PatchLoads loads = in_case_units(results.loads[patch], setup.settings.units);
+    const auto scaled = force_coefficients(setup.settings, subdomain.dimension, results, patch);
+    say(fmt::format("{:<16}{:>13.6g}{:>13.5g}{:>13.5g}  {}{}",
+                    key_path("", subdomain.patches[patch].name), loads.mean_pressure,
+                    loads.mass_flow, loads.heat_flow,
+                    format_vector(loads.force, subdomain.dimension),
+                    scaled ? fmt::format("  drag coefficient {:.5g}", scaled->drag) : ""));
+  }
+  say("");
+}
+
+}  // namespace rarefy

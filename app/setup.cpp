@@ -1,0 +1,143 @@
+#include "setup.hpp"
+
+#include <fmt/core.h>
+#include <malloc.h>
+
+#include <algorithm>
+
+#include "memory.hpp"
+#include "output_folder.hpp"
+#include "rarefy/core/error.hpp"
+#include "rarefy/io/case/case_file.hpp"
+#include "rarefy/mesh/size_limit.hpp"
+#include "velocity_survey.hpp"
+
+namespace rarefy {
+namespace {
+
+/// No automatic choice has fewer.
+constexpr std::size_t fewest_velocities = 32;
+
+/// Refuses what is sure not to fit, before the time goes into making its mesh.
+void require_memory_for_recipe(const Case& settings, int ranks, double ranks_on_machine) {
+  const MeshRecipe& mesh = settings.mesh;
+  const auto* grid = std::get_if<GridSpec>(&mesh.source);
+  if ((grid != nullptr && !grid->holes.empty()) || mesh.cells > most_cells) return;
+  const std::size_t velocities =
+      settings.rule ? count_nodes(*settings.rule, mesh.dimension) : fewest_velocities;
+  const auto cells = static_cast<std::size_t>(mesh.cells / ranks);
+  const double bytes = rank_memory({mesh.dimension, cells, 0, velocities}, settings);
+  require_memory(bytes, bytes * ranks_on_machine, mesh.cells, velocities);
+}
+
+std::vector<LineSampler> make_samplers(const Subdomain& subdomain, const Case& settings) {
+  std::vector<LineSampler> samplers;
+  Faults faults("");
+  for (const SampledLine& line : settings.output.lines) {
+    if (samplers.emplace_back(subdomain, line).meets_gas()) continue;
+    faults.add_placed(line.origin +
+                      ": no point of the line lies in the gas. Check from and to "
+                      "against the extent that `rarefy mesh info` gives.");
+  }
+  faults.throw_if_any();
+  return samplers;
+}
+
+}  // namespace
+
+Option set_option() {
+  return {"set", "TABLE.KEY=VALUE", "override a key of the case; may be repeated"};
+}
+
+Setup::Setup(const Arguments& arguments, Placement where)
+    : file(arguments.operands[0]), placement(where) {
+  const Communicator world;
+  const double ranks_on_machine = sum_on_machine(1, world);
+  LoadedCase loaded = load_case(file, arguments.values("set"), world, [&](const Case& recipe) {
+    if (where == Placement::here) require_memory_for_recipe(recipe, world.size(), ranks_on_machine);
+  });
+  settings = std::move(loaded.settings);
+  subdomain = distribute(loaded.mesh ? &*loaded.mesh : nullptr, world);
+  if (loaded.mesh) mesh = MeshSpool(std::move(*loaded.mesh));
+  malloc_trim(0);  // Gives the whole mesh's memory back to the system.
+  samplers = make_samplers(subdomain, settings);
+  conditions = survey_conditions(subdomain, settings.gas, boundaries(), initial_state());
+  rule = settings.rule ? *settings.rule : choose_rule(conditions, settings.accuracy);
+}
+
+double Setup::reference_length() const {
+  const Vec3 size = subdomain.upper_corner - subdomain.lower_corner;
+  return settings.reference.length.value_or(
+      std::ranges::min(std::span(size.components).first(subdomain.dimension)));
+}
+
+ReferenceScales Setup::scales() const {
+  return {settings.units.density, settings.units.temperature, settings.units.speed()};
+}
+
+RuleUnits Setup::rule_units() const {
+  return {settings.units.speed(), settings.units.temperature};
+}
+
+std::vector<BoundaryCondition> Setup::boundaries() const {
+  std::vector<BoundaryCondition> result;
+  for (const BoundaryRecipe& recipe : settings.boundaries) {
+    result.push_back({recipe.type, {}, recipe.accommodation});
+    if (!recipe.has_state()) continue;
+    result.back().state = [this, &recipe](const Vec3& at) {
+      return settings.state_at(recipe.state, at);
+    };
+  }
+  return result;
+}
+
+StateField Setup::initial_state() const {
+  return [this](const Vec3& at) { return settings.state_at(settings.initial_recipe(at), at); };
+}
+
+Plan make_plan(const Setup& setup, const VelocityRule& rule) {
+  const Subdomain& subdomain = setup.subdomain;
+  const Communicator& world = setup.communicator();
+  const Case& settings = setup.settings;
+  const auto owned = static_cast<std::size_t>(subdomain.owned_cell_count);
+  const std::size_t velocities = count_nodes(rule, subdomain.dimension);
+  const double bytes = rank_memory(
+      {subdomain.dimension, owned, subdomain.cells.size() - owned, velocities}, settings);
+  const double machine_bytes = sum_on_machine(bytes, world);
+  Plan plan{rule, {}, {}, {}, world.max(bytes), world.sum(bytes)};
+  world.together([&] {
+    if (setup.placement == Placement::here) {
+      require_memory(bytes, machine_bytes, subdomain.global_cell_count, velocities);
+    }
+    plan.problem = {settings.gas, make_velocity_set(rule, subdomain.dimension), setup.boundaries(),
+                    settings.acceleration, settings.solver.scheme};
+    plan.quality = assess(plan.problem.velocities, setup.conditions);
+    require_usable(plan.quality, rule, setup.rule_units());
+    plan.warnings = quality_warnings(plan.quality, rule, setup.rule_units());
+  });
+  return plan;
+}
+
+std::vector<GasState> starting_states(const Setup& setup) {
+  const Subdomain& subdomain = setup.subdomain;
+  if (const auto& source = setup.settings.start_from) {
+    const std::filesystem::path in_folder = *source / checkpoint_name;
+    const Communicator& world = setup.communicator();
+    std::error_code ignored;
+    const bool is_folder = world.any(std::filesystem::is_directory(*source, ignored));
+    const std::filesystem::path file = is_folder ? in_folder : *source;
+    if (!exists_on_root(file, world)) {
+      throw_bad_input(
+          fmt::format("initial.from: there is no {}. Give the output folder of a run "
+                      "that wrote a checkpoint.",
+                      file.string()));
+    }
+    return read_checkpoint_states(file, subdomain, setup.scales());
+  }
+  std::vector<GasState> states(subdomain.owned_cell_count);
+  std::ranges::transform(std::span(subdomain.cells).first(states.size()), states.begin(),
+                         setup.initial_state(), &Cell::centre);
+  return states;
+}
+
+}  // namespace rarefy

@@ -1,0 +1,253 @@
+#include "solve.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "log.hpp"
+#include "output_folder.hpp"
+#include "progress.hpp"
+#include "rarefy/core/error.hpp"
+#include "rarefy/solver/steady.hpp"
+#include "rarefy/solver/transient.hpp"
+#include "report.hpp"
+#include "stopping.hpp"
+#include "time_plan.hpp"
+#include "velocity_survey.hpp"
+#include "version.hpp"
+
+namespace rarefy {
+namespace {
+
+/// Short enough for a checkpoint between mpirun's SIGTERM and its SIGKILL.
+constexpr double batch_seconds = 0.1;
+constexpr std::int64_t largest_batch = 1'000'000;
+
+struct Ending {
+  const char* status;
+  int exit_code;
+  const char* wording;
+};
+
+constexpr Ending converged{"converged", 0, "Converged"};
+constexpr Ending at_end_time{"end_time", 0, "Reached end_time"};
+constexpr Ending at_max_steps{"max_steps", 0, "Reached max_steps"};
+constexpr Ending unconverged{"max_iterations", 4, "Not converged at max_iterations"};
+constexpr Ending interrupted{"interrupted", 75, "Stopped early"};
+
+std::int64_t steps_to_multiple(std::int64_t count, int period) {
+  return period > 0 ? period - count % period : largest_batch;
+}
+
+RunRecord starting_record(const RunOptions& options, const Case& settings, const Flow& flow) {
+  if (options.resumed && options.resumed->mode == settings.solver.mode) return *options.resumed;
+  // Steps and iterations do not add up, so the counts restart when the mode changes.
+  return {.mode = settings.solver.mode, .initial_mass = flow.totals().mass};
+}
+
+/// Drives a solver, and between its batches keeps the history, the checkpoints and the clock.
+class Run {
+ public:
+  Run(const Setup& setup, Flow& flow, const RunOptions& options)
+      : setup_(setup),
+        settings_(setup.settings),
+        flow_(flow),
+        options_(options),
+        record_(starting_record(options, settings_, flow)),
+        folder_(options.folder, setup, flow, record_, options.resumed.has_value()),
+        progress_(settings_) {}
+
+  RunResult finish(const Plan& plan);
+
+ private:
+  Ending iterate();
+  Ending march();
+  [[nodiscard]] std::optional<Ending> reached_end() const;
+  [[nodiscard]] std::int64_t steps_allowed(const Stretch& stretch) const;
+  /// Does what is due on coming to `iterations`. Returns false if the run must stop.
+  bool arrive(std::int64_t iterations);
+  void save_checkpoint();
+  void report_ending(const Ending& ending) const;
+
+  const Setup& setup_;
+  const Case& settings_;
+  Flow& flow_;
+  const RunOptions& options_;
+  RunRecord record_;
+  OutputFolder folder_;
+  Progress progress_;
+  std::vector<std::string> solver_warnings_;
+  double last_batch_seconds_ = 0;  ///< The same on every rank.
+  double batch_start_ = seconds_running();
+  double last_checkpoint_ = seconds_running();
+  double checkpoint_seconds_ = 0;
+  std::int64_t saved_iterations_ = -1;
+  /// Of the last row of the history.
+  std::int64_t row_iterations_ =
+      record_.iterations - record_.iterations % settings_.output.history_every;
+};
+
+bool Run::arrive(std::int64_t iterations) {
+  const OutputSettings& output = settings_.output;
+  const double now = seconds_running();
+  const double batch = now - batch_start_;
+  const auto is_due = [steps = iterations - record_.iterations,
+                       from = record_.iterations](int period) {
+    return period > 0 && steps >= steps_to_multiple(from, period);
+  };
+  record_.iterations = iterations;
+
+  const bool late = options_.walltime && now + batch + checkpoint_seconds_ >= *options_.walltime;
+  const bool timer =
+      output.checkpoint_minutes > 0 && now - last_checkpoint_ >= 60 * output.checkpoint_minutes;
+  std::array votes{late || stop_was_requested() ? 1.0 : 0.0, timer ? 1.0 : 0.0, batch};
+  MPI_Allreduce(MPI_IN_PLACE, votes.data(), votes.size(), MPI_DOUBLE, MPI_MAX,
+                setup_.communicator().handle());
+  const auto [stop, timer_due, longest_batch] = votes;
+  last_batch_seconds_ = longest_batch;
+  record_.solve_seconds += longest_batch;
+
+  if (is_due(output.history_every)) {
+    record_.history += folder_.append_history(record_);
+    row_iterations_ = iterations;
+  }
+  if (timer_due > 0 || is_due(output.checkpoint_every)) save_checkpoint();
+  progress_.update(record_);
+  batch_start_ = seconds_running();
+  return stop == 0;
+}
+
+void Run::save_checkpoint() {
+  if (saved_iterations_ == record_.iterations) return;
+  const double start = seconds_running();
+  folder_.write_checkpoint(record_);
+  saved_iterations_ = record_.iterations;
+  last_checkpoint_ = seconds_running();
+  checkpoint_seconds_ = last_checkpoint_ - start;
+}
+
+Ending Run::iterate() {
+  const SteadyOptions options{.tolerance = settings_.solver.tolerance,
+                              .max_iterations = settings_.solver.max_iterations,
+                              .completed_iterations = static_cast<int>(record_.iterations),
+                              .mass = record_.initial_mass};
+  const SteadyResult result = solve_steady(flow_, options, [this](int iteration, double residual) {
+    record_.residual = residual;
+    return arrive(iteration);
+  });
+  if (result.iterations > record_.iterations) {
+    record_.residual = result.residual;
+    arrive(result.iterations);
+  }
+  solver_warnings_ = result.warnings;
+  if (result.status == SteadyStatus::converged) return converged;
+  return result.status == SteadyStatus::interrupted ? interrupted : unconverged;
+}
+
+std::optional<Ending> Run::reached_end() const {
+  const SolverSettings& solver = settings_.solver;
+  if (solver.end_time && record_.time >= *solver.end_time) return at_end_time;
+  if (solver.max_steps && record_.iterations >= *solver.max_steps) return at_max_steps;
+  return std::nullopt;
+}
+
+std::int64_t Run::steps_allowed(const Stretch& stretch) const {
+  const std::int64_t done = record_.iterations;
+  return std::min({stretch.steps - stretch.taken,
+                   settings_.solver.max_steps.value_or(done + largest_batch) - done,
+                   steps_to_multiple(done, settings_.output.history_every),
+                   steps_to_multiple(done, settings_.output.checkpoint_every)});
+}
+
+Ending Run::march() {
+  TransientSolver solver(flow_);
+  const bool has_series = settings_.output.series_interval.has_value();
+  if (has_series && record_.iterations == 0) folder_.write_snapshot(0);
+  if (reached_end()) {
+    const double stored = flow_.stored_time_step();
+    solver.advance(0, stored > 0 ? stored : solver.time_step());
+  }
+  Stretch stretch;
+  double batch = 1;
+  bool goes_on = true;
+  batch_start_ = seconds_running();
+  while (goes_on && !reached_end()) {
+    if (stretch.taken == stretch.steps) {
+      stretch = plan_stretch(settings_, record_.time, solver.time_step());
+    }
+    const auto steps = std::min(static_cast<std::int64_t>(batch), steps_allowed(stretch));
+    record_.residual = solver.advance(static_cast<int>(steps), stretch.time_step);
+    stretch.taken += steps;
+    record_.time = stretch.time();
+    // The snapshot goes first, so that no checkpoint is ahead of the series.
+    if (has_series && stretch.taken == stretch.steps) {
+      const double start = seconds_running();
+      folder_.write_snapshot(record_.time);
+      batch_start_ += seconds_running() - start;
+    }
+    goes_on = arrive(record_.iterations + steps);
+    const double fitting = batch_seconds * static_cast<double>(steps) / last_batch_seconds_;
+    batch = std::clamp(fitting, 1.0, std::min(4 * batch, double{largest_batch}));
+  }
+  return reached_end().value_or(interrupted);
+}
+
+void Run::report_ending(const Ending& ending) const {
+  say(fmt::format("{}, after {} in the solver. Results are in {}", ending.wording,
+                  format_duration(record_.solve_seconds), options_.folder.string()));
+  if (ending.exit_code == interrupted.exit_code) say("Run it again with --resume to go on.");
+  if (ending.exit_code == unconverged.exit_code) {
+    say("Raise solver.max_iterations and run it again with --resume to go on.");
+  }
+}
+
+RunResult Run::finish(const Plan& plan) {
+  Summary summary;
+  summary.version = version();
+  summary.velocity_rule = to_toml(plan.rule, setup_.subdomain.dimension, setup_.rule_units());
+  summary.velocities = plan.problem.velocities.size();
+  summary.reference_length = setup_.reference_length();
+  summary.quality_before = plan.quality;
+  summary.warnings = settings_.warnings;
+  std::ranges::copy(plan.warnings, std::back_inserter(summary.warnings));
+  Ending ending = converged;
+  try {
+    ending = settings_.solver.mode == SolverMode::steady ? iterate() : march();
+  } catch (const Error& error) {
+    if (error.failure() != Failure::diverged) throw;
+    say(describe_position(record_, settings_.units));
+    summary.status = "diverged";
+    summary.error = error.what();
+    folder_.write_summary(record_, summary);
+    throw;
+  }
+  if (settings_.output.fields || ending.exit_code != 0) save_checkpoint();
+  say(describe_position(record_, settings_.units));
+  // This row stays out of the checkpoint, so a longer run has the history of an unbroken one.
+  const bool has_row = row_iterations_ == record_.iterations;
+  if (!has_row && ending.exit_code != interrupted.exit_code) folder_.append_history(record_);
+
+  Summary::Results results = folder_.write_results();
+  results.quality = survey_result(flow_, setup_.conditions);
+  std::vector<std::string> warnings = solver_warnings_;
+  if (plan.warnings.empty()) {
+    std::ranges::copy(quality_warnings(results.quality, plan.rule, setup_.rule_units()),
+                      std::back_inserter(warnings));
+  }
+  std::ranges::copy(warnings, std::back_inserter(summary.warnings));
+  summary.status = ending.status;
+  summary.results = results;
+  folder_.write_summary(record_, summary);
+  report_loads(setup_, results);
+  say_warnings(warnings);
+  report_ending(ending);
+  return {ending.exit_code, summary};
+}
+
+}  // namespace
+
+RunResult solve(const Setup& setup, const Plan& plan, Flow& flow, const RunOptions& options) {
+  return Run(setup, flow, options).finish(plan);
+}
+
+}  // namespace rarefy

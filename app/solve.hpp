@@ -1,0 +1,26 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+
+#include "rarefy/io/results/summary.hpp"
+#include "setup.hpp"
+
+namespace rarefy {
+
+struct RunOptions {
+  std::filesystem::path folder;
+  std::optional<double> walltime{};    ///< In seconds since the program started.
+  std::optional<RunRecord> resumed{};  ///< What `read_checkpoint` gave for this flow and folder.
+};
+
+struct RunResult {
+  int exit_code = 0;
+  Summary summary;  ///< With its results.
+};
+
+/// Solves a flow that has its starting state, and writes the whole output folder, replacing what is
+/// there. `flow` is of `plan.problem`. Collective.
+RunResult solve(const Setup& setup, const Plan& plan, Flow& flow, const RunOptions& options);
+
+}  // namespace rarefy

@@ -1,0 +1,141 @@
+#include "rarefy/io/case/case.hpp"
+
+#include "rarefy/io/case/document.hpp"
+#include "rarefy/io/case/keys.hpp"
+
+namespace rarefy {
+namespace {
+
+constexpr int largest_count = 2'000'000'000;
+constexpr int most_sampled_points = 100'000;
+constexpr int most_snapshots = 100'000;
+
+std::optional<double> read_time(Section& section, const std::string& key, const Units& units) {
+  const std::optional<double> time = section.optional_real(key, positive);
+  return time ? std::optional(*time / units.time()) : std::nullopt;
+}
+
+SolverSettings read_solver(Section section, const Units& units) {
+  SolverSettings solver;
+  const bool transient = section.choice("mode", {"steady", "transient"}, 0) == 1;
+  solver.mode = transient ? SolverMode::transient : SolverMode::steady;
+  solver.tolerance = section.real("tolerance", not_negative, 1e-8);
+  solver.max_iterations = section.integer("max_iterations", 1, largest_count, 2000);
+  solver.end_time = read_time(section, "end_time", units);
+  solver.max_steps = section.optional_count("max_steps");
+  if (transient && !solver.end_time && !solver.max_steps) {
+    section.missing("end_time", "A transient run needs it, or max_steps.");
+  }
+  solver.scheme.cfl = section.real("cfl", {1e-6, 1, "above 0 and at most 1"}, 0.5);
+  const bool limited = section.choice("limiter", {"none", "venkatakrishnan"}, 0) == 1;
+  solver.scheme.limiter = limited ? Limiter::venkatakrishnan : Limiter::none;
+  solver.scheme.conservative = section.flag("conservative", true);
+  return solver;
+}
+
+std::vector<SampledLine> read_lines(Section table, int dimension) {
+  std::vector<SampledLine> lines;
+  std::int64_t total = 0;
+  for (Section& line : table.named_tables()) {
+    lines.push_back({line.name(), line.vector("from", dimension), line.vector("to", dimension),
+                     line.integer("points", 2, most_sampled_points, 101), line.origin()});
+    total += lines.back().points;
+  }
+  if (total > most_sampled_points) table.fault("", "the lines may have 100,000 points in all.");
+  return lines;
+}
+
+OutputSettings read_output(Section section, int dimension, const Case& settings) {
+  const bool transient = settings.solver.mode == SolverMode::transient;
+  OutputSettings output;
+  output.fields = section.flag("fields", true);
+  output.cells_csv = section.flag("cells_csv", false);
+  output.history_every = section.integer("history_every", 1, largest_count, transient ? 10 : 1);
+  output.checkpoint_every = section.integer("checkpoint_every", 0, largest_count, 0);
+  output.checkpoint_minutes = section.real("checkpoint_minutes", not_negative, 15);
+  output.series_interval = read_time(section, "series_interval", settings.units);
+  if (!transient) output.series_interval.reset();
+  if (output.series_interval &&
+      settings.solver.end_time.value_or(0) > most_snapshots * *output.series_interval) {
+    section.fault("series_interval", "gives more than 100,000 snapshots. Make it longer.");
+  }
+  output.lines = read_lines(section.table("line"), dimension);
+  return output;
+}
+
+}  // namespace
+
+bool Region::holds(const Vec3& point) const {
+  if (radius) return norm(point - centre) <= *radius;
+  for (std::size_t axis = 0; axis < 3; ++axis) {
+    if (point[axis] < lower[axis] || point[axis] > upper[axis]) return false;
+  }
+  return true;
+}
+
+GasState evaluate(const StateRecipe& recipe, const Vec3& position, double gas_constant,
+                  double gamma) {
+  GasState state;
+  state.temperature = recipe.temperature(position);
+  state.density = recipe.amount(position);
+  if (recipe.measure == StateRecipe::Amount::pressure) {
+    state.density /= gas_constant * state.temperature;
+  } else if (recipe.measure == StateRecipe::Amount::number_density) {
+    state.density *= boltzmann_constant / gas_constant;
+  }
+  const auto& [u, v, w] = recipe.velocity;
+  const double unit =
+      recipe.velocity_is_mach ? std::sqrt(gamma * gas_constant * state.temperature) : 1;
+  state.velocity = unit * Vec3(u(position), v(position), w(position)) +
+                   cross(recipe.angular_velocity, position - recipe.rotation_centre);
+  return state;
+}
+
+GasState Case::state_at(const StateRecipe& recipe, const Vec3& position) const {
+  return units.reduced(evaluate(recipe, position, units.gas_constant, gas.gamma()));
+}
+
+const StateRecipe& Case::initial_recipe(const Vec3& position) const {
+  for (auto region = regions.rbegin(); region != regions.rend(); ++region) {
+    if (region->holds(position)) return region->state;
+  }
+  return initial;
+}
+
+double Case::mean_free_path_of(const GasState& state) const {
+  return gas.viscosity_at(state.temperature) /
+         (viscosity_per_path * state.density * std::sqrt(state.temperature));
+}
+
+std::vector<std::string> boundary_keywords() {
+  return {"wall", "farfield", "pressure", "symmetry", "vacuum", "outflow", "periodic"};
+}
+
+CaseReading read_case(const CaseText& text, const MeshOutline* outline) {
+  CaseReading reading{{}, Faults(text.name)};
+  std::optional<Setting> tree = parse_document(text.bytes, reading.faults);
+  if (!tree) return reading;
+  for (const std::string& assignment : text.overrides) {
+    apply_override(*tree, assignment, reading.faults);
+  }
+  Case& settings = reading.settings;
+  Section document(*tree, "", reading.faults);
+  settings.units.si = document.choice("units", {"reduced", "si"}, 0) == 1;
+  if (const std::optional<MeshRecipe> mesh = read_mesh_keys(document)) {
+    settings.mesh = *mesh;
+    reading.mesh_is_valid = true;
+  }
+  const int dimension = outline != nullptr ? outline->dimension : settings.mesh.dimension;
+  read_state_keys(document, outline, dimension, settings);
+  read_gas_keys(document, dimension, settings);
+  read_velocity_keys(document, dimension, settings);
+  settings.acceleration = document.table("forcing").vector_or_zero("acceleration", dimension) /
+                          settings.units.acceleration();
+  settings.solver = read_solver(document.table("solver"), settings.units);
+  settings.output = read_output(document.table("output"), dimension, settings);
+  finish_reading(*tree, reading.faults);
+  settings.resolved = std::move(*tree);
+  return reading;
+}
+
+}  // namespace rarefy

@@ -1,0 +1,160 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "rarefy/io/case/formula.hpp"
+#include "rarefy/io/case/setting.hpp"
+#include "rarefy/io/case/units.hpp"
+#include "rarefy/mesh/generators.hpp"
+#include "rarefy/quadrature/automatic.hpp"
+#include "rarefy/quadrature/velocity_rule.hpp"
+#include "rarefy/solver/problem.hpp"
+#include "rarefy/solver/resources.hpp"
+
+// An `origin` is "file:line: key", for a fault that only the mesh reveals.
+
+namespace rarefy {
+
+struct MeshFile {
+  std::filesystem::path path;  ///< As the case spells it.
+  double scale = 1;
+};
+
+struct MeshRecipe {
+  std::variant<MeshFile, BoxSpec, GridSpec, AnnulusSpec> source;
+  std::string origin;
+  int dimension = 0;  ///< With `cells`, zero for a file.
+  double cells = 0;   ///< Before any holes are taken out.
+};
+
+/// A state as the case gives it, in the case's units.
+struct StateRecipe {
+  enum class Amount { density, pressure, number_density };
+
+  Amount measure = Amount::density;
+  Formula amount{1};
+  Formula temperature{1};
+  std::array<Formula, 3> velocity;
+  bool velocity_is_mach = false;
+  Vec3 angular_velocity;
+  Vec3 rotation_centre;
+  std::string origin;
+};
+
+/// A ball if it has a radius, and otherwise a box.
+struct Region {
+  Vec3 lower;
+  Vec3 upper;
+  Vec3 centre;
+  std::optional<double> radius;
+  StateRecipe state;
+
+  [[nodiscard]] bool holds(const Vec3& point) const;
+};
+
+struct BoundaryRecipe {
+  BoundaryType type = BoundaryType::periodic;
+  StateRecipe state;
+  double accommodation = 1;
+  int partner = no_patch;  ///< Set on one of a periodic pair.
+  std::string origin;
+
+  [[nodiscard]] bool has_state() const {
+    return type == BoundaryType::wall || type == BoundaryType::farfield ||
+           type == BoundaryType::pressure;
+  }
+};
+
+struct SampledLine {
+  std::string name;
+  Vec3 from;
+  Vec3 to;
+  int points = 0;
+  std::string origin;
+
+  [[nodiscard]] Vec3 point(int index) const { return from + index / (points - 1.0) * (to - from); }
+};
+
+struct SolverSettings {
+  SolverMode mode = SolverMode::steady;
+  Scheme scheme;
+  double tolerance = 0;
+  int max_iterations = 0;
+  std::optional<double> end_time;
+  std::optional<std::int64_t> max_steps;
+};
+
+struct OutputSettings {
+  bool fields = true;
+  bool cells_csv = false;
+  int history_every = 1;
+  int checkpoint_every = 0;
+  double checkpoint_minutes = 0;
+  std::optional<double> series_interval;
+  std::vector<SampledLine> lines;
+};
+
+struct Reference {
+  std::optional<double> length;
+  std::optional<double> area;
+  std::optional<GasState> stream;  ///< For force coefficients.
+};
+
+/// A case, in reduced units except for its StateRecipes.
+struct Case {
+  Units units;
+  MeshRecipe mesh;
+  Gas gas;
+  std::string mean_free_path;     ///< The name of the definition.
+  double viscosity_per_path = 1;  ///< mu / (rho sqrt(2 R T) lambda), by that definition.
+  Reference reference;
+  std::optional<VelocityRule> rule;  ///< Empty for the automatic choice.
+  Accuracy accuracy = Accuracy::normal;
+  StateRecipe initial;
+  std::vector<Region> regions;
+  std::optional<std::filesystem::path> start_from;
+  std::vector<BoundaryRecipe> boundaries;  ///< For each patch of the mesh.
+  Vec3 acceleration;
+  SolverSettings solver;
+  OutputSettings output;
+  std::vector<std::string> warnings;
+  Setting resolved;  ///< The keys in use, with overrides and defaults, in the case's units.
+
+  /// In reduced units.
+  [[nodiscard]] GasState state_at(const StateRecipe& recipe, const Vec3& position) const;
+  [[nodiscard]] const StateRecipe& initial_recipe(const Vec3& position) const;
+  [[nodiscard]] double mean_free_path_of(const GasState& state) const;
+};
+
+/// The keyword of each BoundaryType, in its order.
+std::vector<std::string> boundary_keywords();
+
+struct CaseText {
+  std::string name;  ///< Of the file, for messages.
+  std::string bytes;
+  std::vector<std::string> overrides;  ///< Each is table.key=value.
+};
+
+/// What the reader needs to know of the mesh.
+struct MeshOutline {
+  int dimension = 2;
+  std::vector<std::string> patches;
+};
+
+struct CaseReading {
+  Case settings;  ///< Meaningful only if there are no faults.
+  Faults faults;
+  bool mesh_is_valid = false;  ///< `settings.mesh` is meaningful, whatever else is wrong.
+};
+
+/// Reads a case without touching files or MPI, and throws nothing for bad input. Call it with no
+/// outline to learn the mesh, then with that mesh's outline for the whole case.
+CaseReading read_case(const CaseText& text, const MeshOutline* outline = nullptr);
+
+}  // namespace rarefy

@@ -1,0 +1,126 @@
+#include "rarefy/io/case/case_file.hpp"
+
+#include <fmt/core.h>
+
+#include <cstring>
+#include <fstream>
+
+#include "rarefy/core/error.hpp"
+#include "rarefy/io/case/mesh_faults.hpp"
+#include "rarefy/io/case/text.hpp"
+#include "rarefy/io/mesh_file.hpp"
+
+namespace rarefy {
+namespace {
+
+namespace fs = std::filesystem;
+
+/// A larger mesh is not worth generating just to add its patches to a list of errors.
+constexpr double quick_mesh_cells = 2e5;
+
+std::string read_bytes(const fs::path& file) {
+  std::error_code ignored;
+  if (fs::is_directory(file, ignored)) {
+    throw_bad_input(fmt::format("{} is a folder. Give the case file in it.", file.string()));
+  }
+  std::ifstream stream(file, std::ios::binary);
+  if (!stream) {
+    throw_bad_input(
+        fmt::format("cannot open the case file {}: {}.", file.string(), std::strerror(errno)));
+  }
+  std::string bytes(largest_case_file + 1, '\0');
+  stream.read(bytes.data(), std::ssize(bytes));
+  bytes.resize(stream.gcount());
+  return bytes;
+}
+
+/// Relative to the case file; but a path typed after --set may also be relative to the shell.
+fs::path resolve(const fs::path& path, const fs::path& case_file, bool typed) {
+  const fs::path beside = case_file.parent_path() / path;
+  std::error_code ignored;
+  return typed && !fs::exists(beside, ignored) && fs::exists(path, ignored) ? path : beside;
+}
+
+bool was_typed(Case& settings, const char* table, const char* key) {
+  Setting* parent = settings.resolved.find(table);
+  const Setting* value = parent != nullptr ? parent->find(key) : nullptr;
+  return value != nullptr && value->line == Setting::from_command_line;
+}
+
+Mesh make_mesh(Case& settings, const fs::path& case_file) {
+  const auto& source = settings.mesh.source;
+  if (const auto* box = std::get_if<BoxSpec>(&source)) return make_box(*box);
+  if (const auto* grid = std::get_if<GridSpec>(&source)) return make_grid(*grid);
+  if (const auto* ring = std::get_if<AnnulusSpec>(&source)) return make_annulus(*ring);
+  const auto& file = std::get<MeshFile>(source);
+  return read_mesh(resolve(file.path, case_file, was_typed(settings, "mesh", "file")), file.scale);
+}
+
+MeshOutline outline_of(const Mesh& mesh) {
+  MeshOutline outline{mesh.dimension, {}};
+  for (const Patch& patch : mesh.patches) outline.patches.push_back(patch.name);
+  return outline;
+}
+
+LoadedCase load_on_root(const CaseText& text,
+                        const std::function<void(const Case&)>& before_generating) {
+  CaseReading first = read_case(text);
+  const MeshRecipe& recipe = first.settings.mesh;
+  if (!first.mesh_is_valid || recipe.cells > quick_mesh_cells) first.faults.throw_if_any();
+  if (recipe.cells > quick_mesh_cells) before_generating(first.settings);
+  Mesh mesh;
+  try {
+    mesh = make_mesh(first.settings, text.name);
+  } catch (const Error& error) {
+    if (error.failure() != Failure::bad_input) throw;
+    first.faults.add_placed(fmt::format("{}: {}", recipe.origin, error.what()));
+    first.faults.throw_if_any();
+  }
+  const MeshOutline outline = outline_of(mesh);
+  CaseReading reading = read_case(text, &outline);
+  reading.faults.throw_if_any();
+  fit_to_mesh(reading.settings, mesh, reading.faults);
+  reading.faults.throw_if_any();
+  return {std::move(reading.settings), std::move(mesh)};
+}
+
+void broadcast(MeshOutline& outline, const Communicator& communicator) {
+  std::array sizes{outline.dimension, static_cast<int>(outline.patches.size())};
+  MPI_Bcast(sizes.data(), 2, MPI_INT, 0, communicator.handle());
+  outline.dimension = sizes[0];
+  outline.patches.resize(sizes[1]);
+  for (std::string& name : outline.patches) communicator.broadcast(name);
+}
+
+}  // namespace
+
+Mesh read_case_mesh(const fs::path& file, const std::vector<std::string>& overrides) {
+  CaseReading reading = read_case({file.string(), read_bytes(file), overrides});
+  if (!reading.mesh_is_valid) reading.faults.throw_if_any();
+  return make_mesh(reading.settings, file);
+}
+
+LoadedCase load_case(const fs::path& file, const std::vector<std::string>& overrides,
+                     const Communicator& communicator,
+                     const std::function<void(const Case&)>& before_generating) {
+  CaseText text{file.string(), "", overrides};
+  LoadedCase loaded;
+  communicator.together([&] {
+    if (!communicator.is_root()) return;
+    text.bytes = read_bytes(file);
+    loaded = load_on_root(text, before_generating);
+  });
+  MeshOutline outline = loaded.mesh ? outline_of(*loaded.mesh) : MeshOutline{};
+  communicator.broadcast(text.bytes);
+  broadcast(outline, communicator);
+  Case& settings = loaded.settings;
+  if (!communicator.is_root()) settings = read_case(text, &outline).settings;
+  if (settings.start_from) {
+    std::string path = resolve(*settings.start_from, file, was_typed(settings, "initial", "from"));
+    communicator.broadcast(path);
+    settings.start_from = path;
+  }
+  return loaded;
+}
+
+}  // namespace rarefy

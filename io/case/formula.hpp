@@ -1,0 +1,27 @@
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "rarefy/core/vec3.hpp"
+
+namespace rarefy {
+
+/// A number, or a function of x, y and z. Copies share one evaluator, so use one thread.
+class Formula {
+ public:
+  Formula() = default;
+  explicit Formula(double value) : value_(value) {}
+  /// Throws a bad-input Error that says what is wrong with the text.
+  static Formula parse(const std::string& text);
+
+  [[nodiscard]] bool is_constant() const { return !evaluator_; }
+  double operator()(const Vec3& position = {}) const;
+
+ private:
+  struct Evaluator;
+  double value_ = 0;
+  std::shared_ptr<Evaluator> evaluator_;
+};
+
+}  // namespace rarefy

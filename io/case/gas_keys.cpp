@@ -1,0 +1,177 @@
+#include <algorithm>
+#include <numbers>
+
+#include "rarefy/io/case/keys.hpp"
+
+namespace rarefy {
+namespace {
+
+struct Preset {
+  const char* name;
+  double mass;
+  double viscosity;
+  double omega;
+  double internal_dof;
+  double prandtl;
+};
+
+// Mass, viscosity and omega: Bird, Molecular Gas Dynamics and the Direct Simulation of Gas Flows
+// (1994), appendix A.
+constexpr double preset_temperature = 273;
+constexpr std::array<Preset, 5> presets{{{"helium", 6.65e-27, 1.865e-5, 0.66, 0, 2.0 / 3},
+                                         {"neon", 33.5e-27, 2.975e-5, 0.66, 0, 2.0 / 3},
+                                         {"argon", 66.3e-27, 2.117e-5, 0.81, 0, 2.0 / 3},
+                                         {"nitrogen", 46.5e-27, 1.656e-5, 0.74, 2, 0.72},
+                                         {"air", 48.1e-27, 1.719e-5, 0.77, 2, 0.71}}};
+
+/// What a key of [gas] is when it is not given.
+struct Defaults {
+  std::optional<double> gas_constant{};
+  std::optional<double> viscosity{};
+  std::optional<double> viscosity_temperature{};
+  std::optional<double> omega{};
+  double internal_dof = 0;
+  double prandtl = 2.0 / 3;
+};
+
+Defaults read_preset(Section& gas, bool si) {
+  if (!si) {
+    for (const char* key : {"name", "gas_constant", "molecular_mass", "diameter"}) {
+      if (gas.has(key)) gas.fault(key, "needs units = \"si\" above the first [table].");
+    }
+    return {.gas_constant = 0.5, .viscosity_temperature = 1, .omega = 0.81};
+  }
+  if (!gas.has("name")) return {};
+  std::vector<std::string> names(presets.size());
+  std::ranges::transform(presets, names.begin(), &Preset::name);
+  const Preset& preset = presets[std::max(gas.choice("name", names), 0)];
+  return {boltzmann_constant / preset.mass,
+          preset.viscosity,
+          preset_temperature,
+          preset.omega,
+          preset.internal_dof,
+          preset.prandtl};
+}
+
+double read_gas_constant(Section& gas, const Defaults& defaults) {
+  if (gas.one_of({"gas_constant", "molecular_mass"}) == "molecular_mass") {
+    return boltzmann_constant / gas.real("molecular_mass", {1e-31, 1e-18, "one molecule's, in kg"});
+  }
+  if (gas.has("gas_constant") || defaults.gas_constant) {
+    return gas.real("gas_constant", positive, defaults.gas_constant);
+  }
+  gas.missing("name",
+              "Name a preset, or give gas_constant, viscosity, viscosity_temperature and omega.");
+  return 1;
+}
+
+double vhs_viscosity_per_path(double omega) {
+  return 15 * std::sqrt(std::numbers::pi) / (2 * (5 - 2 * omega) * (7 - 2 * omega));
+}
+
+void read_mean_free_path(Section& gas, Case& settings) {
+  const std::vector<std::string> names{"vhs", "hard-sphere", "equivalent"};
+  const std::array factors{vhs_viscosity_per_path(settings.gas.omega),
+                           5 * std::sqrt(std::numbers::pi) / 16, 0.5};
+  const int definition = std::max(gas.choice("mean_free_path", names, 0), 0);
+  settings.mean_free_path = names[definition];
+  settings.viscosity_per_path = factors[definition];
+}
+
+/// In SI the reference state is the initial one, except where [reference] says otherwise.
+void read_reference_state(Section& reference, Case& settings) {
+  Units& units = settings.units;
+  StateRecipe state = units.si ? settings.initial : StateRecipe{};
+  const bool gives_amount = read_amount(reference, units.si, state);
+  if (!state.amount.is_constant() || (!gives_amount && !state.temperature.is_constant())) {
+    reference.fault("", "give a constant density and temperature here, as the initial ones vary.");
+  } else if (!state.temperature.is_constant() && !reference.has("temperature")) {
+    reference.missing("temperature", "Give it, as the initial temperature varies.");
+  }
+  const auto density_of = [&](const StateRecipe& recipe) {
+    return evaluate(recipe, {}, units.gas_constant, settings.gas.gamma()).density;
+  };
+  const double initial_density = density_of(state);
+  units.temperature =
+      reference.optional_real("temperature", positive).value_or(state.temperature());
+  state.temperature = Formula(units.temperature);
+  units.density = gives_amount ? density_of(state) : initial_density;
+}
+
+void read_reference(Section reference, int dimension, Case& settings) {
+  read_reference_state(reference, settings);
+  Reference& scales = settings.reference;
+  scales.length = settings.units.si ? reference.optional_real("length", positive)
+                                    : reference.real("length", positive, 1);
+  scales.area = reference.optional_real("area", positive);
+  if (!scales.area && scales.length) scales.area = std::pow(*scales.length, dimension - 1);
+  if (reference.has("velocity")) {
+    const Vec3 velocity = reference.vector("velocity", dimension) / settings.units.speed();
+    if (norm(velocity) == 0) reference.fault("velocity", "must not be zero.");
+    scales.stream = GasState{1, velocity, 1};
+  }
+  for (const BoundaryRecipe& boundary : settings.boundaries) {
+    if (scales.stream || boundary.type != BoundaryType::farfield) continue;
+    const GasState state = settings.state_at(boundary.state, {});
+    const bool uniform = std::ranges::all_of(boundary.state.velocity, &Formula::is_constant) &&
+                         boundary.state.amount.is_constant() &&
+                         boundary.state.temperature.is_constant();
+    if (uniform && norm(state.velocity) > 0) scales.stream = state;
+  }
+}
+
+/// Reduced, at the reference temperature.
+double read_viscosity(Section& gas, const Defaults& defaults, const Case& settings) {
+  const Units& units = settings.units;
+  const std::string key = gas.one_of({"knudsen", "viscosity", "diameter"});
+  if (key == "knudsen") {
+    if (gas.is_overridden(key)) gas.pass_over("viscosity_temperature");
+    if (gas.has("viscosity_temperature")) {
+      gas.fault("viscosity_temperature", "knudsen is at reference.temperature. Give that instead.");
+    }
+    const double knudsen = gas.real(key, {1e-12, 1e12, "from 1e-12 to 1e12 (no collisions)"});
+    if (!settings.reference.length) gas.fault(key, "in SI units it needs reference.length too.");
+    return knudsen * settings.reference.length.value_or(1) * settings.viscosity_per_path;
+  }
+  if (key.empty() && !defaults.viscosity) {
+    gas.missing("knudsen", "Give it, or the viscosity.");
+    gas.pass_over("viscosity_temperature");
+    return 1;
+  }
+  const double temperature =
+      gas.real("viscosity_temperature", positive, defaults.viscosity_temperature);
+  double viscosity = 0;
+  if (key == "diameter") {
+    const double diameter = gas.real(key, positive);
+    const double mass = boltzmann_constant / units.gas_constant;
+    const double density_times_path =
+        mass / (std::numbers::sqrt2 * std::numbers::pi * diameter * diameter);
+    viscosity = vhs_viscosity_per_path(settings.gas.omega) * density_times_path *
+                std::sqrt(2 * units.gas_constant * temperature);
+  } else {
+    viscosity = gas.real("viscosity", positive, defaults.viscosity);
+  }
+  return viscosity * std::pow(units.temperature / temperature, settings.gas.omega) /
+         units.mass_flux();
+}
+
+}  // namespace
+
+void read_gas_keys(Section& document, int dimension, Case& settings) {
+  Section gas = document.table("gas");
+  const Defaults defaults = read_preset(gas, settings.units.si);
+  if (settings.units.si) settings.units.gas_constant = read_gas_constant(gas, defaults);
+  settings.gas.omega =
+      gas.real("omega", {0, 2, "from 0 to 2 (0.5 for hard spheres)"}, defaults.omega);
+  settings.gas.prandtl = gas.real("prandtl", {0.01, 2, "from 0.01 to 2"}, defaults.prandtl);
+  settings.gas.internal_dof =
+      gas.real("internal_dof", {0, 100, "from 0 to 100"}, defaults.internal_dof);
+  read_mean_free_path(gas, settings);
+  read_reference(document.table("reference"), dimension, settings);
+  settings.gas.viscosity = read_viscosity(gas, defaults, settings);
+  if (document.fault_count() == 0 && !positive.holds(settings.gas.viscosity)) {
+    gas.fault("", "the mean free path is beyond all range. Check the gas and the reference state.");
+  }
+}
+
+}  // namespace rarefy

@@ -1,0 +1,31 @@
+#pragma once
+
+#include "rarefy/io/case/case.hpp"
+#include "rarefy/io/case/section.hpp"
+
+// The parts of `read_case`. Each takes the whole document. A dimension of 0 is not yet known.
+
+namespace rarefy {
+
+inline constexpr double boltzmann_constant = 1.380649e-23;
+
+/// Nothing if the keys have a fault.
+std::optional<MeshRecipe> read_mesh_keys(Section& document);
+
+/// [boundary] and [initial]. With no outline, boundaries are checked but not matched to patches.
+void read_state_keys(Section& document, const MeshOutline* outline, int dimension, Case& settings);
+
+/// [gas] and [reference], which fix the units. The states must be read first.
+void read_gas_keys(Section& document, int dimension, Case& settings);
+
+/// The units must be fixed first.
+void read_velocity_keys(Section& document, int dimension, Case& settings);
+
+/// Reads whichever of density, pressure and number_density is given. False if none is.
+bool read_amount(Section& section, bool si, StateRecipe& state);
+
+/// In the case's units.
+GasState evaluate(const StateRecipe& recipe, const Vec3& position, double gas_constant,
+                  double gamma);
+
+}  // namespace rarefy

@@ -1,0 +1,234 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "rarefy/core/spelling.hpp"
+#include "rarefy/io/case/keys.hpp"
+#include "rarefy/io/case/text.hpp"
+
+namespace rarefy {
+namespace {
+
+constexpr Range some_gas{positive.low, positive.high,
+                         "a finite number above zero (for no gas at all, a boundary has type = "
+                         "\"vacuum\")"};
+
+void read_velocity(Section& section, int dimension, StateRecipe& state) {
+  const std::string key = section.one_of({"velocity", "mach"});
+  if (key.empty()) return;
+  state.velocity = section.formulas(key, dimension);
+  state.velocity_is_mach = key == "mach";
+}
+
+void read_whole_state(Section& section, bool si, int dimension, StateRecipe& state) {
+  if (!read_amount(section, si, state)) section.missing("density", "Give it, or the pressure.");
+  state.temperature = section.formula("temperature", positive);
+  read_velocity(section, dimension, state);
+}
+
+void read_wall(Section& section, int dimension, BoundaryRecipe& wall) {
+  wall.state.temperature = section.formula("temperature", positive);
+  wall.accommodation = section.real("accommodation", {0, 1, "from 0 to 1"}, 1);
+  if (section.has("velocity")) wall.state.velocity = section.formulas("velocity", dimension);
+  if (!section.has("angular_velocity")) return;
+  const bool is_vector = dimension == 0 ? section.length("angular_velocity") > 0 : dimension == 3;
+  wall.state.angular_velocity = is_vector
+                                    ? section.vector("angular_velocity", 3)
+                                    : Vec3(0, 0, section.real("angular_velocity", any_number));
+  wall.state.rotation_centre = section.vector_or_zero("centre", dimension);
+}
+
+/// Keys that another type would take are refused, unless --set has changed the type under them.
+void settle_foreign_keys(Section& section, const std::string& type) {
+  for (const char* key : {"temperature", "velocity", "mach", "density", "pressure",
+                          "number_density", "accommodation", "angular_velocity", "partner"}) {
+    if (!section.is_unread(key)) continue;
+    if (section.is_overridden("type") && !section.is_overridden(key)) {
+      section.pass_over(key);
+      section.pass_over("centre");
+    } else {
+      section.fault(key, fmt::format("a {} boundary takes none. Remove it, or change type.", type));
+    }
+  }
+}
+
+struct NamedBoundary {
+  Section section;
+  BoundaryRecipe recipe{};
+  std::string partner{};
+  bool has_type = false;
+};
+
+NamedBoundary read_boundary(Section section, bool si, int dimension) {
+  const int type = section.choice("type", boundary_keywords());
+  if (type < 0) {
+    section.pass_over_rest();
+    return {section};
+  }
+  BoundaryRecipe recipe;
+  std::string partner;
+  recipe.type = static_cast<BoundaryType>(type);
+  recipe.origin = recipe.state.origin = section.origin();
+  if (recipe.type == BoundaryType::wall) read_wall(section, dimension, recipe);
+  if (recipe.type == BoundaryType::farfield) read_whole_state(section, si, dimension, recipe.state);
+  if (recipe.type == BoundaryType::pressure) {
+    recipe.state.measure = StateRecipe::Amount::pressure;
+    recipe.state.amount = section.formula("pressure", some_gas);
+    recipe.state.temperature = section.formula("temperature", positive);
+  }
+  if (recipe.type == BoundaryType::periodic && section.has("partner")) {
+    partner = section.text("partner");
+  }
+  settle_foreign_keys(section, boundary_keywords()[type]);
+  return {section, recipe, partner, true};
+}
+
+/// An exact match comes first, then one in any letter case.
+int find_patch(const std::string& name, const std::vector<std::string>& patches) {
+  auto found = std::ranges::find(patches, name);
+  if (found == patches.end()) {
+    const std::string wanted = lower_case(trimmed(name));
+    found = std::ranges::find_if(patches, [&wanted](const std::string& patch) {
+      return lower_case(trimmed(patch)) == wanted;
+    });
+  }
+  return found == patches.end() ? no_patch : static_cast<int>(found - patches.begin());
+}
+
+std::string no_such_patch(const std::string& name, const std::vector<std::string>& patches) {
+  std::vector<std::string> shown;
+  for (const std::string& patch : patches) {
+    if (shown.size() <= 30) shown.push_back(shown.size() < 30 ? key_path("", patch) : "...");
+  }
+  return fmt::format("the mesh has no such patch.{} Its patches are {}.", suggestion(name, patches),
+                     join(shown));
+}
+
+/// `paired[p]` is the patch that p is joined to.
+void pair_periodic(NamedBoundary& boundary, int patch, const std::vector<NamedBoundary*>& by_patch,
+                   const std::vector<std::string>& patches, std::vector<int>& paired) {
+  const int partner = find_patch(boundary.partner, patches);
+  if (partner == no_patch) {
+    boundary.section.fault("partner", no_such_patch(boundary.partner, patches));
+  } else if (partner == patch) {
+    boundary.section.fault("partner", "must be another patch.");
+  } else if (by_patch[partner] != nullptr &&
+             by_patch[partner]->recipe.type != BoundaryType::periodic) {
+    boundary.section.fault("partner", "that patch has another type. Remove its table.");
+  } else if (paired[patch] == no_patch && paired[partner] == no_patch) {
+    boundary.recipe.partner = paired[patch] = partner;
+    paired[partner] = patch;
+  } else if (paired[patch] != partner) {
+    boundary.section.fault("partner", "one of the two patches has another partner already.");
+  }
+}
+
+std::vector<BoundaryRecipe> match_patches(Section& table, std::vector<NamedBoundary>& boundaries,
+                                          const std::vector<std::string>& patches) {
+  std::vector<NamedBoundary*> by_patch(patches.size(), nullptr);
+  for (NamedBoundary& boundary : boundaries) {
+    const int patch = find_patch(boundary.section.name(), patches);
+    if (patch == no_patch) {
+      boundary.section.fault("", no_such_patch(boundary.section.name(), patches));
+    } else if (by_patch[patch] != nullptr) {
+      boundary.section.fault("", "this patch has a table already. Keep one.");
+    } else {
+      by_patch[patch] = &boundary;
+    }
+  }
+  std::vector<int> paired(patches.size(), no_patch);
+  for (int patch = 0; patch < std::ssize(patches); ++patch) {
+    if (by_patch[patch] != nullptr && !by_patch[patch]->partner.empty()) {
+      pair_periodic(*by_patch[patch], patch, by_patch, patches, paired);
+    }
+  }
+  std::vector<BoundaryRecipe> recipes(patches.size());
+  for (int patch = 0; patch < std::ssize(patches); ++patch) {
+    NamedBoundary* boundary = by_patch[patch];
+    if (boundary != nullptr) recipes[patch] = boundary->recipe;
+    if (paired[patch] != no_patch) continue;
+    if (boundary == nullptr) {
+      table.fault("", fmt::format("the mesh's patch {} has no condition. Add [{}] with a type.",
+                                  in_quotes(patches[patch]), key_path("boundary", patches[patch])));
+    } else if (boundary->has_type && recipes[patch].type == BoundaryType::periodic &&
+               !boundary->section.has("partner")) {
+      boundary->section.missing("partner", "Name the patch that this one joins.");
+    }
+  }
+  return recipes;
+}
+
+Region read_region(Section& section, bool si, int dimension, const StateRecipe& outside) {
+  Region region;
+  if (section.has("radius") || section.has("centre")) {
+    region.centre = section.vector("centre", dimension);
+    region.radius = section.real("radius", positive);
+  } else {
+    region.lower = section.vector("lower", dimension);
+    region.upper = section.vector("upper", dimension);
+    const Vec3 size = region.upper - region.lower;
+    if (std::ranges::min(size.components) < 0 && section.has("upper")) {
+      section.fault("upper", "must not be below lower along any axis.");
+    }
+  }
+  region.state = outside;
+  region.state.origin = section.origin();
+  read_amount(section, si, region.state);
+  read_velocity(section, dimension, region.state);
+  if (section.has("temperature"))
+    region.state.temperature = section.formula("temperature", positive);
+  return region;
+}
+
+void read_initial(Section section, const StateRecipe* far_field, int dimension, Case& settings) {
+  const bool si = settings.units.si;
+  StateRecipe& state = settings.initial;
+  state.origin = section.origin();
+  bool gives_state = false;
+  for (const char* key :
+       {"density", "pressure", "number_density", "velocity", "mach", "temperature"}) {
+    gives_state = section.has(key) || gives_state;
+  }
+  if (!gives_state && far_field != nullptr) {
+    state = *far_field;
+  } else if (si) {
+    read_whole_state(section, si, dimension, state);
+  } else {
+    if (!read_amount(section, si, state)) state.amount = section.formula("density", some_gas, 1);
+    state.temperature = section.formula("temperature", positive, 1);
+    read_velocity(section, dimension, state);
+  }
+  if (section.has("from")) settings.start_from = section.text("from");
+  for (Section& region : section.tables("region")) {
+    settings.regions.push_back(read_region(region, si, dimension, state));
+  }
+}
+
+}  // namespace
+
+bool read_amount(Section& section, bool si, StateRecipe& state) {
+  const std::vector<std::string> keys{"density", "pressure", "number_density"};
+  const std::string key = section.one_of(keys);
+  if (key.empty()) return false;
+  state.measure = static_cast<StateRecipe::Amount>(std::ranges::find(keys, key) - keys.begin());
+  state.amount = section.formula(key, some_gas);
+  if (key == "number_density" && !si) section.fault(key, "needs units = \"si\". Give density.");
+  return true;
+}
+
+void read_state_keys(Section& document, const MeshOutline* outline, int dimension, Case& settings) {
+  Section table = document.table("boundary");
+  std::vector<NamedBoundary> boundaries;
+  for (const Section& section : table.named_tables()) {
+    boundaries.push_back(read_boundary(section, settings.units.si, dimension));
+  }
+  if (outline != nullptr) settings.boundaries = match_patches(table, boundaries, outline->patches);
+  const auto far_field =
+      std::ranges::find(boundaries, BoundaryType::farfield,
+                        [](const auto& boundary) { return boundary.recipe.type; });
+  read_initial(document.table("initial"),
+               far_field != boundaries.end() ? &far_field->recipe.state : nullptr, dimension,
+               settings);
+}
+
+}  // namespace rarefy

@@ -1,0 +1,78 @@
+#include <fmt/core.h>
+
+#include "rarefy/io/case/keys.hpp"
+
+namespace rarefy {
+namespace {
+
+// Wide enough that the rules' own checks speak first.
+constexpr int largest_count = 1'000'000'000;
+
+double read_temperature(Section& section, const Units& units) {
+  return section.real("temperature", positive, units.temperature) / units.temperature;
+}
+
+AtgjRule read_atgj(Section& section, int dimension, const Units& units) {
+  AtgjRule rule;
+  rule.radial = section.integer("radial", 1, largest_count);
+  rule.angular = section.integers("angular", 1, largest_count);
+  rule.lambda = section.real("lambda", positive);
+  rule.alpha = section.optional_real("alpha", any_number);
+  rule.theta0 = section.optional_real("theta0", any_number);
+  rule.temperature = read_temperature(section, units);
+  rule.centre = section.vector_or_zero("centre", dimension) / units.speed();
+  return rule;
+}
+
+void pass_over_other_rules(Section& section, const std::string& rule, Case& settings) {
+  const bool rule_is_given = section.is_given("rule");
+  for (const char* key : {"accuracy", "radial", "angular", "lambda", "alpha", "theta0",
+                          "temperature", "centre", "points", "limit"}) {
+    if (!section.is_unread(key)) continue;
+    if (!rule_is_given) {
+      section.fault(key, "the default rule, auto, takes none. Say which rule you mean.");
+      continue;
+    }
+    if (!section.is_overridden("rule") || section.is_overridden(key)) {
+      settings.warnings.push_back(
+          fmt::format("{} has no effect, as the rule is {}.", section.origin(key), rule));
+    }
+    section.pass_over(key);
+  }
+}
+
+}  // namespace
+
+void read_velocity_keys(Section& document, int dimension, Case& settings) {
+  const std::size_t faults_before = document.fault_count();
+  const Units& units = settings.units;
+  Section section = document.table("velocity");
+  const std::vector<std::string> rules{"auto", "atgj", "half-range-hermite", "newton-cotes"};
+  const int index = section.choice("rule", rules, 0);
+  if (index < 0) {
+    section.pass_over_rest();
+    return;
+  }
+  const std::string& rule = rules[index];
+  if (rule == "auto") {
+    const int accuracy = section.choice("accuracy", {"coarse", "normal", "fine"}, 1);
+    settings.accuracy = static_cast<Accuracy>(std::max(accuracy, 0));
+  } else if (rule == "atgj") {
+    settings.rule = read_atgj(section, dimension, units);
+  } else if (rule == "half-range-hermite") {
+    settings.rule = HalfRangeHermiteRule{section.integer("points", 1, largest_count),
+                                         read_temperature(section, units)};
+  } else {
+    settings.rule = NewtonCotesRule{section.integer("points", 1, largest_count),
+                                    section.real("limit", positive) / units.speed()};
+  }
+  if (settings.rule && dimension != 0 && !section.is_faulty() &&
+      document.fault_count() == faults_before) {
+    for (const ParameterFault& fault : validate(*settings.rule, dimension)) {
+      section.fault(fault.key, fault.message + ".");
+    }
+  }
+  pass_over_other_rules(section, rule, settings);
+}
+
+}  // namespace rarefy

@@ -1,0 +1,84 @@
+#include "rarefy/io/results/solution.hpp"
+
+#include <algorithm>
+
+#include "rarefy/io/results/gather.hpp"
+
+namespace rarefy {
+
+std::vector<Sample> gather_cells(const Subdomain& subdomain, std::span<const CellFields> fields) {
+  std::vector<Sample> owned(subdomain.owned_cell_count);
+  for (std::size_t cell = 0; cell < owned.size(); ++cell) {
+    owned[cell] = {subdomain.global_cells[cell], subdomain.cells[cell].centre,
+                   subdomain.cells[cell].volume, fields[cell]};
+  }
+  std::vector<Sample> all = gather_on_root(owned, subdomain.communicator);
+  // The indices are a permutation, so each swap puts one cell in its place.
+  for (int place = 0; place < std::ssize(all); ++place) {
+    while (all[place].index != place) std::swap(all[place], all[all[place].index]);
+  }
+  return all;
+}
+
+std::vector<std::vector<BoundaryFaceFields>> gather_boundaries(const Flow& flow) {
+  std::vector<BoundaryFaceFields> all =
+      gather_on_root(flow.boundary_fields(), flow.subdomain().communicator);
+  std::ranges::sort(all, {}, &BoundaryFaceFields::global_face);
+  std::vector<std::vector<BoundaryFaceFields>> by_patch(flow.subdomain().patches.size());
+  for (const BoundaryFaceFields& face : all) by_patch[face.patch].push_back(face);
+  return by_patch;
+}
+
+std::vector<CellField> field_arrays(std::span<const Sample> cells, const Case& settings,
+                                    double length, FieldNames names) {
+  const auto array = [names](const char* vtk, const char* cgns,
+                             FieldKind kind = FieldKind::scalar) {
+    return CellField{names == FieldNames::vtk ? vtk : cgns, kind, {}};
+  };
+  std::vector<CellField> arrays{array("density", "Density"),
+                                array("velocity", "Velocity", FieldKind::vector),
+                                array("temperature", "Temperature"),
+                                array("pressure", "Pressure"),
+                                array("mach", "Mach"),
+                                array("heat_flux", "HeatFlux", FieldKind::vector),
+                                array("stress", "Stress", FieldKind::symmetric_tensor),
+                                array("knudsen", "Knudsen")};
+  const Units& units = settings.units;
+  for (const Sample& cell : cells) {
+    auto next = arrays.begin();
+    const auto append = [&next](const auto& values, double unit) {
+      for (const double value : values) next->values.push_back(value * unit);
+      ++next;
+    };
+    const GasState& state = cell.fields.state;
+    append(std::array{state.density}, units.density);
+    append(state.velocity.components, units.speed());
+    append(std::array{state.temperature}, units.temperature);
+    append(std::array{state.pressure()}, units.pressure());
+    append(std::array{mach_number(state, settings.gas)}, 1);
+    append(cell.fields.heat_flux.components, units.energy_flux());
+    append(cell.fields.stress, units.pressure());
+    append(std::array{settings.mean_free_path_of(state)}, 1 / length);
+  }
+  return arrays;
+}
+
+double mach_number(const GasState& state, const Gas& gas) {
+  return norm(state.velocity) / gas.sound_speed(state.temperature);
+}
+
+PatchLoads in_case_units(const PatchLoads& loads, const Units& units) {
+  return {.area = loads.area,
+          .mass_flow = units.mass_flux() * loads.mass_flow,
+          .force = units.pressure() * loads.force,
+          .energy_flow = units.energy_flux() * loads.energy_flow,
+          .heat_flow = units.energy_flux() * loads.heat_flow,
+          .mean_pressure = units.pressure() * loads.mean_pressure};
+}
+
+Totals in_case_units(const Totals& totals, const Units& units) {
+  return {units.density * totals.mass, units.mass_flux() * totals.momentum,
+          units.pressure() * totals.energy};
+}
+
+}  // namespace rarefy

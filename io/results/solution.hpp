@@ -1,0 +1,38 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "rarefy/io/case/case.hpp"
+#include "rarefy/io/field_file.hpp"
+#include "rarefy/solver/flow.hpp"
+
+namespace rarefy {
+
+/// The gas in a cell or at a point, in reduced units.
+struct Sample {
+  int index = 0;  ///< In the whole mesh, or along the line.
+  Vec3 position;
+  double volume = 0;
+  CellFields fields;
+};
+
+/// On the root, every cell in the mesh's order. `fields` is of the owned cells. Collective.
+std::vector<Sample> gather_cells(const Subdomain& subdomain, std::span<const CellFields> fields);
+
+/// On the root, the faces of each patch in the mesh's order. Collective.
+std::vector<std::vector<BoundaryFaceFields>> gather_boundaries(const Flow& flow);
+
+enum class FieldNames { vtk, cgns };
+
+/// The arrays of a field file, in the case's units. `length` is that of the local Knudsen number.
+std::vector<CellField> field_arrays(std::span<const Sample> cells, const Case& settings,
+                                    double length, FieldNames names);
+
+double mach_number(const GasState& state, const Gas& gas);
+
+// From reduced units to the case's.
+PatchLoads in_case_units(const PatchLoads& loads, const Units& units);
+Totals in_case_units(const Totals& totals, const Units& units);
+
+}  // namespace rarefy

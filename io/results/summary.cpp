@@ -1,0 +1,159 @@
+#include "rarefy/io/results/summary.hpp"
+
+#include <nlohmann/json.hpp>
+
+#include "rarefy/io/results/tables.hpp"
+#include "rarefy/io/staged_file.hpp"
+
+namespace rarefy {
+namespace {
+
+using Json = nlohmann::ordered_json;
+
+Json json_of(const Vec3& vector, int dimension) {
+  return std::vector<double>(vector.components.begin(), vector.components.begin() + dimension);
+}
+
+Json json_of(const Setting& setting) {
+  if (setting.kind == Setting::Kind::text) return setting.text;
+  if (setting.kind == Setting::Kind::flag) return setting.number != 0;
+  if (setting.kind == Setting::Kind::number) {
+    const bool whole =
+        std::abs(setting.number) <= 1e15 && std::floor(setting.number) == setting.number;
+    return whole ? Json(static_cast<std::int64_t>(setting.number)) : Json(setting.number);
+  }
+  const bool is_array = setting.kind == Setting::Kind::array;
+  Json json = is_array ? Json::array() : Json::object();
+  for (const Setting& child : setting.children) {
+    (is_array ? json[json.size()] : json[child.key]) = json_of(child);
+  }
+  return json;
+}
+
+Json json_of(const SetQuality& quality) {
+  return {{"moment_error", quality.moment_error},
+          {"flux_error", quality.flux_error},
+          {"outer_share", quality.outer_share}};
+}
+
+void add_gas(Json& json, const Case& settings, double length) {
+  const Units& units = settings.units;
+  const Gas& gas = settings.gas;
+  json["gas"] = {{"knudsen", settings.mean_free_path_of({}) / length},
+                 {"mean_free_path", settings.mean_free_path},
+                 {"viscosity", units.mass_flux() * gas.viscosity},
+                 {"omega", gas.omega},
+                 {"prandtl", gas.prandtl},
+                 {"internal_dof", gas.internal_dof},
+                 {"gamma", gas.gamma()},
+                 {"gas_constant", units.gas_constant}};
+  json["reference"] = {{"length", length},
+                       {"density", units.density},
+                       {"temperature", units.temperature},
+                       {"pressure", units.pressure() * GasState{}.pressure()},
+                       {"thermal_speed", units.speed()}};
+}
+
+void add_balance(Json& json, const Case& settings, int dimension, const Summary::Results& results,
+                 double initial_mass) {
+  const Totals totals = in_case_units(results.totals, settings.units);
+  json["mass"] = totals.mass;
+  json["initial_mass"] = settings.units.density * initial_mass;
+  json["momentum"] = json_of(totals.momentum, dimension);
+  json["energy"] = totals.energy;
+  PatchLoads net;
+  net.force = -results.totals.mass * settings.acceleration;
+  net.energy_flow = -dot(results.totals.momentum, settings.acceleration);
+  for (const PatchLoads& loads : results.loads) {
+    net.mass_flow += loads.mass_flow;
+    net.force += loads.force;
+    net.energy_flow += loads.energy_flow;
+  }
+  net = in_case_units(net, settings.units);
+  json["balance"] = {{"mass", net.mass_flow},
+                     {"momentum", json_of(net.force, dimension)},
+                     {"energy", net.energy_flow},
+                     {"mass_change", results.totals.mass / initial_mass - 1}};
+}
+
+Json boundaries_of(const Case& settings, const Subdomain& subdomain,
+                   const Summary::Results& results) {
+  const std::vector<std::string> files = boundary_file_names(subdomain.patches);
+  Json json = Json::object();
+  for (int patch = 0; patch < std::ssize(files); ++patch) {
+    const PatchLoads loads = in_case_units(results.loads[patch], settings.units);
+    Json& entry = json[subdomain.patches[patch].name];
+    entry = {{"type", boundary_keywords()[static_cast<int>(settings.boundaries[patch].type)]},
+             {"file", files[patch]},
+             {"area", loads.area},
+             {"mass_flow", loads.mass_flow},
+             {"energy_flow", loads.energy_flow},
+             {"heat_flow", loads.heat_flow},
+             {"force", json_of(loads.force, subdomain.dimension)},
+             {"pressure", loads.mean_pressure}};
+    if (const auto scaled = force_coefficients(settings, subdomain.dimension, results, patch)) {
+      entry["force_coefficient"] = json_of(scaled->force, subdomain.dimension);
+      entry["drag_coefficient"] = scaled->drag;
+      entry["lift_coefficient"] = scaled->lift;
+    }
+  }
+  return json;
+}
+
+Json lines_of(const std::vector<SampledLine>& lines) {
+  const std::vector<std::string> files = line_file_names(lines);
+  Json json = Json::object();
+  for (std::size_t i = 0; i < lines.size(); ++i) json[lines[i].name]["file"] = files[i];
+  return json;
+}
+
+}  // namespace
+
+std::optional<ForceCoefficients> force_coefficients(const Case& settings, int dimension,
+                                                    const Summary::Results& results, int patch) {
+  const Reference& reference = settings.reference;
+  if (settings.boundaries[patch].type != BoundaryType::wall || !reference.stream ||
+      !reference.area) {
+    return std::nullopt;
+  }
+  const GasState& stream = *reference.stream;
+  const double speed = norm(stream.velocity);
+  const Vec3 gauge = results.loads[patch].force - stream.pressure() * results.area_vectors[patch];
+  const Vec3 force = gauge / (stream.density * speed * speed * *reference.area / 2);
+  const Vec3 across = cross(stream.velocity / speed, force);
+  return ForceCoefficients{force, dot(force, stream.velocity) / speed,
+                           dimension == 2 ? across[2] : norm(across)};
+}
+
+void write_summary(const std::filesystem::path& file, const Case& settings,
+                   const Subdomain& subdomain, const RunRecord& record, const Summary& summary) {
+  Json json = {{"status", summary.status},
+               {"version", summary.version},
+               {"units", settings.units.si ? "si" : "reduced"},
+               {"mode", record.mode == SolverMode::steady ? "steady" : "transient"},
+               {"dimension", subdomain.dimension},
+               {"cells", subdomain.global_cell_count},
+               {"velocities", summary.velocities},
+               {"ranks", subdomain.communicator.size()},
+               {"instruction_set", instruction_set()},
+               {"iterations", record.iterations},
+               {"residual", record.residual},
+               {"time", settings.units.time() * record.time},
+               {"solve_seconds", record.solve_seconds},
+               {"warnings", summary.warnings}};
+  add_gas(json, settings, summary.reference_length);
+  json["velocity_rule"] = summary.velocity_rule;
+  json["velocity_check"]["before"] = json_of(summary.quality_before);
+  if (summary.results) {
+    json["velocity_check"]["result"] = json_of(summary.results->quality);
+    add_balance(json, settings, subdomain.dimension, *summary.results, record.initial_mass);
+    json["boundaries"] = boundaries_of(settings, subdomain, *summary.results);
+    json["lines"] = lines_of(settings.output.lines);
+  } else {
+    json["error"] = summary.error;
+  }
+  json["case"] = json_of(settings.resolved);
+  replace_file(file, json.dump(2, ' ', false, Json::error_handler_t::replace) + '\n');
+}
+
+}  // namespace rarefy

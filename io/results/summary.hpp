@@ -1,0 +1,49 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "rarefy/io/case/case.hpp"
+#include "rarefy/io/checkpoint.hpp"
+#include "rarefy/quadrature/quality.hpp"
+
+namespace rarefy {
+
+/// What summary.json reports, in reduced units.
+struct Summary {
+  struct Results {
+    Totals totals;
+    std::vector<PatchLoads> loads;
+    std::vector<Vec3> area_vectors;  ///< Of each patch, out of the gas.
+    SetQuality quality;
+  };
+
+  std::string status;
+  std::string version;
+  std::string velocity_rule;
+  std::size_t velocities = 0;
+  double reference_length = 1;
+  SetQuality quality_before;
+  std::vector<std::string> warnings;
+  std::optional<Results> results;  ///< A run that diverged has an error instead.
+  std::string error;
+};
+
+/// The force on a wall, less that of the free stream's pressure, in the stream's terms.
+struct ForceCoefficients {
+  Vec3 force;
+  double drag = 0;
+  double lift = 0;
+};
+
+/// Nothing unless the patch is a wall and the case has a free stream and a reference area.
+std::optional<ForceCoefficients> force_coefficients(const Case& settings, int dimension,
+                                                    const Summary::Results& results, int patch);
+
+/// Not collective.
+void write_summary(const std::filesystem::path& file, const Case& settings,
+                   const Subdomain& subdomain, const RunRecord& record, const Summary& summary);
+
+}  // namespace rarefy

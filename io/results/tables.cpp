@@ -1,0 +1,206 @@
+#include "rarefy/io/results/tables.hpp"
+
+#include <fmt/core.h>
+
+#include <cerrno>
+#include <fstream>
+#include <iterator>
+#include <set>
+
+#include "rarefy/core/spelling.hpp"
+#include "rarefy/io/staged_file.hpp"
+
+namespace rarefy {
+namespace {
+
+constexpr std::size_t longest_safe_name = 100;
+
+/// One line of a table. The same calls make the header and the rows, so the two cannot differ.
+class Row {
+ public:
+  enum class Part { header, values };
+  using Names = std::array<std::string_view, 3>;
+
+  Row(Part part, int dimension) : part_(part), dimension_(dimension) {}
+
+  void set_prefix(std::string prefix) { prefix_ = std::move(prefix); }
+  void add(std::string_view name, double value) {
+    if (part_ == Part::header) {
+      fmt::format_to(std::back_inserter(text_), "{}{},", prefix_, name);
+    } else {
+      fmt::format_to(std::back_inserter(text_), "{:.17g},", value);
+    }
+  }
+  void add(const Names& names, const Vec3& value) {
+    for (int axis = 0; axis < dimension_; ++axis) add(names[axis], value[axis]);
+  }
+  [[nodiscard]] std::string line() const { return text_.substr(0, text_.size() - 1) + '\n'; }
+
+ private:
+  Part part_;
+  int dimension_;
+  std::string prefix_;
+  std::string text_;
+};
+
+template <class Item, class Columns>
+void write_table(const std::filesystem::path& file, int dimension, std::span<const Item> items,
+                 const Columns& columns) {
+  StagedFile staged(file);
+  errno = 0;
+  std::ofstream stream(staged.path(), std::ios::binary);
+  const auto write = [&](Row::Part part, const Item& item) {
+    Row row(part, dimension);
+    columns(row, item);
+    stream << row.line();
+  };
+  write(Row::Part::header, Item{});
+  for (const Item& item : items) write(Row::Part::values, item);
+  stream.close();
+  if (!stream) throw_write_failure(file, errno);
+  staged.commit();
+}
+
+void add_state(Row& row, const GasState& state, const Units& units) {
+  row.add("density", units.density * state.density);
+  row.add({"u", "v", "w"}, units.speed() * state.velocity);
+  row.add("temperature", units.temperature * state.temperature);
+}
+
+void add_fields(Row& row, const CellFields& fields, const Units& units) {
+  add_state(row, fields.state, units);
+  row.add("pressure", units.pressure() * fields.state.pressure());
+  row.add({"qx", "qy", "qz"}, units.energy_flux() * fields.heat_flux);
+}
+
+Vec3 tangential(const Vec3& vector, const Vec3& normal) {
+  return vector - dot(vector, normal) * normal;
+}
+
+void add_history(Row& row, const Units& units, const HistoryEntry& entry,
+                 const std::vector<std::string>& names) {
+  const Totals totals = in_case_units(entry.totals, units);
+  row.add("iteration", static_cast<double>(entry.iteration));
+  row.add("time", units.time() * entry.time);
+  row.add("residual", entry.residual);
+  row.add("mass", totals.mass);
+  row.add("energy", totals.energy);
+  for (std::size_t patch = 0; patch < entry.loads.size(); ++patch) {
+    const PatchLoads loads = in_case_units(entry.loads[patch], units);
+    if (!names.empty()) row.set_prefix(names[patch] + ".");
+    row.add("mass_flow", loads.mass_flow);
+    row.add("energy_flow", loads.energy_flow);
+    row.add("heat_flow", loads.heat_flow);
+    row.add({"force_x", "force_y", "force_z"}, loads.force);
+  }
+}
+
+template <class Named>
+std::vector<std::string> names_of(const std::vector<Named>& items) {
+  std::vector<std::string> names;
+  names.reserve(items.size());
+  for (const Named& item : items) names.push_back(item.name);
+  return names;
+}
+
+std::vector<std::string> file_names(const char* kind, std::vector<std::string> names) {
+  for (std::string& name : names) name = fmt::format("{}-{}.csv", kind, name);
+  return names;
+}
+
+}  // namespace
+
+std::vector<std::string> safe_names(const std::vector<std::string>& names) {
+  std::vector<std::string> result;
+  std::set<std::string> taken;
+  for (const std::string& name : names) {
+    std::string stem;
+    for (const char c : name.substr(0, longest_safe_name)) {
+      const auto byte = static_cast<unsigned char>(c);
+      // A spreadsheet takes a leading minus as the start of a formula.
+      const bool kept = std::isalnum(byte) != 0 || (c == '-' && !stem.empty());
+      if ((byte & 0xC0U) != 0x80U) stem += kept ? c : '_';
+    }
+    std::string safe = stem.empty() ? "_" : stem;
+    for (int number = 2; !taken.insert(lower_case(safe)).second; ++number) {
+      safe = fmt::format("{}_{}", stem, number);
+    }
+    result.push_back(safe);
+  }
+  return result;
+}
+
+std::vector<std::string> safe_names(const std::vector<Patch>& patches) {
+  return safe_names(names_of(patches));
+}
+
+std::vector<std::string> boundary_file_names(const std::vector<Patch>& patches) {
+  return file_names("boundary", safe_names(patches));
+}
+
+std::vector<std::string> line_file_names(const std::vector<SampledLine>& lines) {
+  return file_names("line", safe_names(names_of(lines)));
+}
+
+void write_cells_csv(const std::filesystem::path& file, const TableFormat& format,
+                     std::span<const Sample> cells) {
+  write_table(file, format.dimension, cells, [&](Row& row, const Sample& cell) {
+    row.add({"x", "y", "z"}, cell.position);
+    row.add("volume", cell.volume);
+    add_fields(row, cell.fields, format.settings.units);
+  });
+}
+
+void write_line_csv(const std::filesystem::path& file, const TableFormat& format,
+                    const SampledLine& line, std::span<const Sample> points) {
+  const Units& units = format.settings.units;
+  write_table(file, format.dimension, points, [&](Row& row, const Sample& point) {
+    row.add("distance", norm(point.position - line.from));
+    row.add({"x", "y", "z"}, point.position);
+    add_fields(row, point.fields, units);
+    row.add("mach", mach_number(point.fields.state, format.settings.gas));
+    const auto& [xx, yy, zz, xy, yz, xz] = point.fields.stress;
+    row.add("stress_xx", units.pressure() * xx);
+    row.add("stress_yy", units.pressure() * yy);
+    row.add("stress_xy", units.pressure() * xy);
+    if (format.dimension == 3) {
+      row.add({"stress_zz", "stress_yz", "stress_xz"}, units.pressure() * Vec3(zz, yz, xz));
+    }
+  });
+}
+
+void write_boundary_csv(const std::filesystem::path& file, const TableFormat& format,
+                        BoundaryType type, std::span<const BoundaryFaceFields> faces) {
+  const Units& units = format.settings.units;
+  write_table(file, format.dimension, faces, [&](Row& row, const BoundaryFaceFields& face) {
+    const Vec3 traction = units.pressure() * face.momentum_flux;
+    const GasState& wall = type == BoundaryType::wall ? face.imposed : face.gas;
+    row.add({"x", "y", "z"}, face.centre);
+    row.add("area", face.area);
+    row.add({"nx", "ny", "nz"}, face.normal);
+    row.add("pressure", dot(traction, face.normal));
+    row.add({"shear_x", "shear_y", "shear_z"}, tangential(traction, face.normal));
+    row.add("heat_flux", units.energy_flux() * face.heat_flux);
+    row.add("energy_flux", units.energy_flux() * face.energy_flux);
+    row.add("mass_flux", units.mass_flux() * face.mass_flux);
+    add_state(row, face.gas, units);
+    row.add({"slip_x", "slip_y", "slip_z"},
+            units.speed() * tangential(face.gas.velocity - wall.velocity, face.normal));
+    row.add("temperature_jump", units.temperature * (face.gas.temperature - wall.temperature));
+  });
+}
+
+std::string history_header(const TableFormat& format, const std::vector<Patch>& patches) {
+  Row row(Row::Part::header, format.dimension);
+  add_history(row, format.settings.units, {.loads = std::vector<PatchLoads>(patches.size())},
+              safe_names(patches));
+  return row.line();
+}
+
+std::string history_row(const TableFormat& format, const HistoryEntry& entry) {
+  Row row(Row::Part::values, format.dimension);
+  add_history(row, format.settings.units, entry, {});
+  return row.line();
+}
+
+}  // namespace rarefy
