@@ -54,7 +54,7 @@ void report_partition(const Setup& setup, std::size_t velocities, int ranks) {
   say("neighbours", spread(&PartStatistics::neighbour_ranks) + " per rank");
   say("memory", fmt::format("up to {} per rank, {} in all{}", format_bytes(most_bytes),
                             format_bytes(total_bytes),
-                            total_bytes > machine_memory() ? ": more than this machine has" : ""));
+                            total_bytes > memory_allowed() ? ": more than this machine has" : ""));
   say("");
 }
 

@@ -2,13 +2,13 @@
 
 #include <fmt/core.h>
 #include <sys/resource.h>
-#include <unistd.h>
 
 #include <algorithm>
 #include <fstream>
 
 #include "log.hpp"
 #include "rarefy/core/error.hpp"
+#include "rarefy/mesh/size_limit.hpp"
 
 namespace rarefy {
 namespace {
@@ -45,9 +45,8 @@ double rank_memory(const RankSize& size, const Case& settings) {
          bytes_per_velocity * static_cast<double>(size.velocities);
 }
 
-double machine_memory() {
-  double least =
-      static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
+double memory_allowed() {
+  double least = machine_memory();
   std::ifstream groups("/proc/self/cgroup");
   for (std::string line; std::getline(groups, line);) {
     const std::string group = line.substr(std::min(line.find('/'), line.size()));
@@ -77,7 +76,7 @@ void require_memory(double rank_bytes, double machine_bytes, double cells, std::
         "sizes a job.",
         cells, velocities, format_bytes(needed), holder, format_bytes(present)));
   };
-  require(machine_bytes, machine_memory(), "a machine");
+  require(machine_bytes, memory_allowed(), "a machine");
   require(rank_bytes, process_memory(), "a process (see ulimit)");
 }
 

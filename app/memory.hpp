@@ -9,7 +9,7 @@ namespace rarefy {
 double rank_memory(const RankSize& size, const Case& settings);
 
 /// The bytes that the ranks on this machine may use: its memory, or their control group's limit.
-double machine_memory();
+double memory_allowed();
 
 /// What the ranks that share a machine hold or need, summed. Collective.
 double sum_on_machine(double value, const Communicator& communicator);
