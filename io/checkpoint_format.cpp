@@ -29,15 +29,59 @@ void visit_attributes(Header& header, std::string& mode, const Visitor& visit) {
   visit("reference_speed", header.scales.speed);
 }
 
+std::uint64_t bits_of(double value) {
+  return std::bit_cast<std::uint64_t>(value);
+}
+
+std::uint64_t bits_of(char value) {
+  return static_cast<unsigned char>(value);
+}
+
 /// Each step is invertible, so a change to any one value changes the sum. The seed catches a row
 /// in the wrong place and one that was never written.
-std::uint64_t checksum(int global_cell, std::span<const double> row) {
-  std::uint64_t sum = static_cast<std::uint64_t>(global_cell) + 1;
-  for (const double value : row) {
-    sum = (sum ^ std::bit_cast<std::uint64_t>(value)) * 0x9e3779b97f4a7c15U;
+template <class Values>
+std::uint64_t checksum(int row_index, const Values& values) {
+  std::uint64_t sum = static_cast<std::uint64_t>(row_index) + 1;
+  for (const auto value : values) {
+    sum = (sum ^ bits_of(value)) * 0x9e3779b97f4a7c15U;
     sum ^= sum >> 32U;
   }
   return sum;
+}
+
+/// A table that one rank writes whole.
+struct SmallTable {
+  std::string name;
+  hid_t type;
+  hsize_t columns;
+
+  template <class Values>
+  void write(const hdf5::File& file, const Values& values) const {
+    file.reserve_table(name, type, values.size() / columns, columns);
+    if (!values.empty()) file.table(name).write_whole(type, values.data());
+    file.write_attribute((name + "_checksum").c_str(),
+                         static_cast<std::int64_t>(checksum(0, values)));
+  }
+
+  template <class Values>
+  void read(const hdf5::File& file, Values& values) const {
+    const hdf5::Table table = file.table(name);
+    values.resize(table.shape()[0] * table.shape()[1]);
+    if (!values.empty()) table.read_whole(type, values.data());
+    std::int64_t stored = 0;
+    file.read_attribute((name + "_checksum").c_str(), stored);
+    if (static_cast<std::uint64_t>(stored) != checksum(0, values)) {
+      throw hdf5::Failure(fmt::format("the table '{}' does not match its checksum", name));
+    }
+  }
+};
+
+SmallTable velocities_table() {
+  return {"velocities", H5T_NATIVE_DOUBLE, 4};
+}
+
+SmallTable history_table() {
+  return {"history", H5T_NATIVE_UCHAR, 1};
 }
 
 std::string checksums_of(const CellTable& table) {
@@ -96,6 +140,36 @@ Header read_header(const hdf5::File& file) {
                    [&](const char* name, auto& value) { file.read_attribute(name, value); });
   header.record.mode = mode == "steady" ? SolverMode::steady : SolverMode::transient;
   return header;
+}
+
+void write_velocities(const hdf5::File& file, const VelocitySet& set) {
+  std::vector<double> rows;
+  for (std::size_t k = 0; k < set.size(); ++k) {
+    rows.insert(rows.end(), {set.nodes[k][0], set.nodes[k][1], set.nodes[k][2], set.weights[k]});
+  }
+  velocities_table().write(file, rows);
+}
+
+VelocitySet read_velocities(const hdf5::File& file) {
+  std::vector<double> rows;
+  velocities_table().read(file, rows);
+  VelocitySet set;
+  set.dimension = static_cast<int>(read_header(file).dimension);
+  for (std::size_t i = 0; i + 4 <= rows.size(); i += 4) {
+    set.nodes.emplace_back(rows[i], rows[i + 1], rows[i + 2]);
+    set.weights.push_back(rows[i + 3]);
+  }
+  return set;
+}
+
+void write_history(const hdf5::File& file, const std::string& history) {
+  history_table().write(file, history);
+}
+
+std::string read_history(const hdf5::File& file) {
+  std::string history;
+  history_table().read(file, history);
+  return history;
 }
 
 std::uintmax_t CellTable::bytes(std::size_t cells) const {

@@ -28,10 +28,12 @@ struct Header {
 void write_header(const hdf5::File& file, Header header);
 Header read_header(const hdf5::File& file);
 
-/// A row for each node: its three components and its weight.
-inline constexpr const char* velocities_table = "velocities";
-inline constexpr std::size_t velocity_columns = 4;
-inline constexpr const char* history_table = "history";
+// These two tables have their checksums in attributes. The readers throw hdf5::Failure for a
+// mismatch.
+void write_velocities(const hdf5::File& file, const VelocitySet& set);
+VelocitySet read_velocities(const hdf5::File& file);
+void write_history(const hdf5::File& file, const std::string& history);
+std::string read_history(const hdf5::File& file);
 
 /// A table with a row for each cell of the whole mesh. A second table holds each row's checksum.
 /// Each rank moves its own rows, a slab at a time, and no call is collective.

@@ -87,22 +87,21 @@ void require_same_mesh(const hdf5::File& file, const Header& header, const Subdo
 }
 
 void require_same_velocities(const hdf5::File& file, const VelocitySet& set) {
-  const std::vector<double> rows = file.read_whole<double>(checkpoint::velocities_table);
-  if (rows.size() != set.size() * checkpoint::velocity_columns) {
-    refuse_case("velocity set",
-                fmt::format("it has {} velocities, and this case has {}",
-                            rows.size() / checkpoint::velocity_columns, set.size()));
+  const VelocitySet stored = checkpoint::read_velocities(file);
+  if (stored.size() != set.size()) {
+    refuse_case("velocity set", fmt::format("it has {} velocities, and this case has {}",
+                                            stored.size(), set.size()));
   }
   for (std::size_t k = 0; k < set.size(); ++k) {
-    const auto row = std::span(rows).subspan(k * checkpoint::velocity_columns);
-    const Vec3 node{row[0], row[1], row[2]};
+    const Vec3& node = stored.nodes[k];
     const bool same = norm(node - set.nodes[k]) <= tolerance * (1 + norm(node)) &&
-                      is_close(row[3], set.weights[k], weight_tolerance);
+                      is_close(stored.weights[k], set.weights[k], weight_tolerance);
     if (same) continue;
-    refuse_case("velocity set",
-                fmt::format("its node {} is {} with weight {:.9g}, and this case's is {} with "
-                            "weight {:.9g}",
-                            k, to_text(node), row[3], to_text(set.nodes[k]), set.weights[k]));
+    refuse_case(
+        "velocity set",
+        fmt::format("its node {} is {} with weight {:.9g}, and this case's is {} with "
+                    "weight {:.9g}",
+                    k, to_text(node), stored.weights[k], to_text(set.nodes[k]), set.weights[k]));
   }
 }
 
@@ -156,10 +155,7 @@ RunRecord read_checkpoint(const std::filesystem::path& file, Flow& flow,
               [&](int cell, std::span<double> row) { flow.write_cell(cell, row); });
     flow.set_stored_time_step(header.stored_time_step);
     record = header.record;
-    if (subdomain.communicator.is_root()) {
-      const std::vector<char> history = source.read_whole<char>(checkpoint::history_table);
-      record.history.assign(history.begin(), history.end());
-    }
+    if (subdomain.communicator.is_root()) record.history = checkpoint::read_history(source);
   });
   return record;
 }

@@ -3,6 +3,7 @@
 // could leave the others waiting.
 
 #include <fmt/core.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <optional>
@@ -19,24 +20,16 @@ using checkpoint::CellTable;
 
 constexpr std::uintmax_t metadata_allowance = 65536;
 
-std::vector<double> velocity_rows(const VelocitySet& set) {
-  std::vector<double> rows;
-  for (std::size_t k = 0; k < set.size(); ++k) {
-    rows.insert(rows.end(), {set.nodes[k][0], set.nodes[k][1], set.nodes[k][2], set.weights[k]});
-  }
-  return rows;
-}
-
 void lay_out(const std::filesystem::path& path, const Flow& flow, const RunRecord& record,
              const ReferenceScales& scales) {
   const Subdomain& subdomain = flow.subdomain();
-  const std::vector<double> velocities = velocity_rows(flow.problem().velocities);
+  const VelocitySet& velocities = flow.problem().velocities;
   const std::array tables{checkpoint::geometry_table(), checkpoint::fields_table(),
                           checkpoint::distribution_table(flow.values_per_cell())};
 
   // HDF5 does not recover from a failed write, so try for the space before it starts.
   std::uintmax_t bytes =
-      metadata_allowance + 2 * (record.history.size() + velocities.size() * sizeof(double));
+      metadata_allowance + record.history.size() + velocities.size() * 4 * sizeof(double);
   for (const CellTable& table : tables) bytes += table.bytes(subdomain.global_cell_count);
   reserve_disk_space(path, bytes);
 
@@ -48,8 +41,8 @@ void lay_out(const std::filesystem::path& path, const Flow& flow, const RunRecor
                             .stored_time_step = flow.stored_time_step(),
                             .record = record,
                             .scales = scales});
-  file.write_whole<double>(checkpoint::velocities_table, velocities, checkpoint::velocity_columns);
-  file.write_whole<char>(checkpoint::history_table, record.history, 1);
+  checkpoint::write_velocities(file, velocities);
+  checkpoint::write_history(file, record.history);
   for (const CellTable& table : tables) table.reserve(file, subdomain.global_cell_count);
   file.close();
   reserve_disk_space(path, std::filesystem::file_size(path));
@@ -102,7 +95,10 @@ void write_checkpoint(const std::filesystem::path& file, const Flow& flow, const
 
   std::optional<StagedFile> staged;
   stage([&] {
-    if (communicator.is_root()) lay_out(staged.emplace(file).path(), flow, record, scales);
+    if (!communicator.is_root()) return;
+    // Open MPI names a semaphore after the file, and cannot open one that another user made.
+    staged.emplace(file, fmt::format(".{}", getuid()));
+    lay_out(staged->path(), flow, record, scales);
   });
   std::string aside = staged ? staged->path().string() : "";
   communicator.broadcast(aside);

@@ -2,12 +2,9 @@
 
 #include <algorithm>
 #include <cstdlib>
-#include <type_traits>
 
 namespace rarefy::hdf5 {
 namespace {
-
-constexpr hsize_t values_per_chunk = 16384;
 
 [[noreturn]] void throw_last_error() {
   std::string cause = "HDF5 gave no cause";
@@ -61,11 +58,6 @@ void read_scalar(hid_t file, const char* name, hid_t type, void* value) {
   check(H5Aread(attribute, type, value));
 }
 
-template <class T>
-hid_t type_of() {
-  return std::is_same_v<T, double> ? H5T_NATIVE_DOUBLE : H5T_NATIVE_UCHAR;
-}
-
 }  // namespace
 
 Handle::Handle(hid_t id) : id_(check(id)) {}
@@ -112,6 +104,14 @@ void Table::read(std::span<const int> rows, hid_t type, void* values) const {
   check(H5Dread(dataset_, type, memory_space(rows), select(rows), H5P_DEFAULT, values));
 }
 
+void Table::write_whole(hid_t type, const void* values) const {
+  check(H5Dwrite(dataset_, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, values));
+}
+
+void Table::read_whole(hid_t type, void* values) const {
+  check(H5Dread(dataset_, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, values));
+}
+
 File File::create(const std::filesystem::path& path) {
   return File(Handle(H5Fcreate(path.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, access_properties())));
 }
@@ -121,9 +121,9 @@ File File::open_to_read(const std::filesystem::path& path) {
 }
 
 File File::open_to_write(const std::filesystem::path& path, const Communicator& communicator) {
-  // HDF5 needs no shared file pointers. For them Open MPI makes lock files and a named semaphore
-  // that outlive a killed run and can block the next.
-  setenv("OMPI_MCA_sharedfp", "^sm,lockedfile,individual", 0);
+  // HDF5 needs no shared file pointers. Open MPI's other ways to keep them put a file for each
+  // rank beside this one, which outlives a killed run, and they overflow on a long path.
+  setenv("OMPI_MCA_sharedfp", "sm", 0);
   const Handle properties = access_properties();
   check(H5Pset_fapl_mpio(properties, communicator.handle(), MPI_INFO_NULL));
   return File(Handle(H5Fopen(path.c_str(), H5F_ACC_RDWR, properties)));
@@ -171,36 +171,5 @@ void File::reserve_table(const std::string& name, hid_t type, hsize_t rows, hsiz
 Table File::table(const std::string& name) const {
   return Table(Handle(H5Dopen2(file_, name.c_str(), H5P_DEFAULT)));
 }
-
-template <class T>
-void File::write_whole(const char* name, std::span<const T> values, hsize_t columns) const {
-  const hsize_t rows = values.size() / columns;
-  const Handle properties(H5Pcreate(H5P_DATASET_CREATE));
-  if (rows > 0) {
-    const std::array<hsize_t, 2> chunk{std::min(rows, values_per_chunk / columns), columns};
-    check(H5Pset_chunk(properties, 2, chunk.data()));
-    check(H5Pset_fletcher32(properties));
-  }
-  Handle dataset(H5Dcreate2(file_, name, type_of<T>(), table_space(rows, columns), H5P_DEFAULT,
-                            properties, H5P_DEFAULT));
-  if (rows > 0)
-    check(H5Dwrite(dataset, type_of<T>(), H5S_ALL, H5S_ALL, H5P_DEFAULT, values.data()));
-  dataset.close();
-}
-
-template <class T>
-std::vector<T> File::read_whole(const char* name) const {
-  const Handle dataset(H5Dopen2(file_, name, H5P_DEFAULT));
-  std::vector<T> values(check(H5Sget_simple_extent_npoints(Handle(H5Dget_space(dataset)))));
-  if (!values.empty()) {
-    check(H5Dread(dataset, type_of<T>(), H5S_ALL, H5S_ALL, H5P_DEFAULT, values.data()));
-  }
-  return values;
-}
-
-template void File::write_whole(const char*, std::span<const double>, hsize_t) const;
-template void File::write_whole(const char*, std::span<const char>, hsize_t) const;
-template std::vector<double> File::read_whole(const char*) const;
-template std::vector<char> File::read_whole(const char*) const;
 
 }  // namespace rarefy::hdf5

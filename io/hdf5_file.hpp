@@ -9,7 +9,6 @@
 #include <stdexcept>
 #include <string>
 #include <utility>
-#include <vector>
 
 #include "rarefy/parallel/communicator.hpp"
 
@@ -51,6 +50,8 @@ class Table {
   [[nodiscard]] std::array<hsize_t, 2> shape() const;
   void write(std::span<const int> rows, hid_t type, const void* values) const;
   void read(std::span<const int> rows, hid_t type, void* values) const;
+  void write_whole(hid_t type, const void* values) const;
+  void read_whole(hid_t type, void* values) const;
 
  private:
   [[nodiscard]] Handle select(std::span<const int> rows) const;
@@ -79,12 +80,6 @@ class File {
   /// Gives a table its place in the file without writing to it.
   void reserve_table(const std::string& name, hid_t type, hsize_t rows, hsize_t columns) const;
   [[nodiscard]] Table table(const std::string& name) const;
-
-  /// Writes a whole table, with HDF5's own checksums. T is double or char.
-  template <class T>
-  void write_whole(const char* name, std::span<const T> values, hsize_t columns) const;
-  template <class T>
-  [[nodiscard]] std::vector<T> read_whole(const char* name) const;
 
  private:
   explicit File(Handle file) : file_(std::move(file)) {}

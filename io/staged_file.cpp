@@ -48,8 +48,8 @@ bool is_unsupported(int error_number) {
 
 }  // namespace
 
-StagedFile::StagedFile(std::filesystem::path target)
-    : target_(std::move(target)), aside_(target_.string() + ".partial") {
+StagedFile::StagedFile(std::filesystem::path target, const std::string& tag)
+    : target_(std::move(target)), aside_(target_.string() + tag + ".partial") {
   // A new file, in case ranks of a killed run are still writing to the old one.
   unlink(aside_.c_str());
   const Descriptor created(aside_, O_WRONLY | O_CREAT | O_TRUNC);

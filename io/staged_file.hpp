@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <string>
 #include <string_view>
 
 namespace rarefy {
@@ -11,13 +12,13 @@ namespace rarefy {
 class StagedFile {
  public:
   /// Creates the empty file to write to.
-  explicit StagedFile(std::filesystem::path target);
+  explicit StagedFile(std::filesystem::path target, const std::string& tag = "");
   /// Removes what was written, unless it was committed.
   ~StagedFile();
   StagedFile(const StagedFile&) = delete;
   StagedFile& operator=(const StagedFile&) = delete;
 
-  /// Where to write: the target's name with ".partial" added.
+  /// Where to write: the target's name with the tag and ".partial" added.
   [[nodiscard]] const std::filesystem::path& path() const { return aside_; }
 
   /// Flushes the file, which must be closed, to the disk and renames it to the target.
