@@ -17,6 +17,13 @@ add_compile_options(-Wall -Wextra -Wshadow $<$<BOOL:${RAREFY_WARNINGS_AS_ERRORS}
 
 include(GNUInstallDirs)
 include(cmake/Dependencies.cmake)
+if(rarefy_missing)
+  list(JOIN rarefy_missing ", " names)
+  message(FATAL_ERROR "These libraries were not found: ${names}. On Debian 12, run "
+                      "`scripts/install-packages.sh build`. Elsewhere, see docs/install.md.")
+endif()
+find_package(Boost REQUIRED COMPONENTS program_options)
+find_package(Eigen3 REQUIRED NO_MODULE)
 include(cmake/Module.cmake)
 
 add_subdirectory(core)
@@ -26,6 +33,7 @@ add_subdirectory(mesh)
 add_subdirectory(solver)
 add_subdirectory(io)
 add_subdirectory(app)
+include(cmake/Install.cmake)
 
 if(RAREFY_BUILD_TESTS)
   enable_testing()

@@ -1,0 +1,42 @@
+# The program, the cases and manual, the libraries for find_package(rarefy), and the Debian package.
+include(CMakePackageConfigHelpers)
+
+# Libraries that modules provide are found again without the modules being loaded.
+set_target_properties(rarefy PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
+install(TARGETS rarefy)
+install(DIRECTORY cases examples DESTINATION ${CMAKE_INSTALL_DATADIR}/rarefy
+        PATTERN output EXCLUDE PATTERN build EXCLUDE)
+install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DOCDIR})
+install(FILES README.md DESTINATION ${CMAKE_INSTALL_DOCDIR} OPTIONAL)
+install(FILES LICENSE DESTINATION ${CMAKE_INSTALL_DOCDIR} RENAME copyright)
+
+set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/rarefy)
+function(rarefy_export group)
+  foreach(module IN LISTS ARGN)
+    install(TARGETS rarefy_${module} EXPORT ${group})
+    install(DIRECTORY ${module} DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/rarefy
+            FILES_MATCHING PATTERN *.hpp)
+  endforeach()
+  install(EXPORT ${group} NAMESPACE rarefy:: DESTINATION ${package_folder})
+endfunction()
+rarefy_export(rarefyQuadratureTargets core quadrature)
+rarefy_export(rarefySolverTargets parallel mesh solver io)
+
+write_basic_package_version_file(rarefyConfigVersion.cmake COMPATIBILITY SameMinorVersion)
+install(FILES cmake/rarefyConfig.cmake cmake/Dependencies.cmake
+              ${PROJECT_BINARY_DIR}/rarefyConfigVersion.cmake
+        DESTINATION ${package_folder})
+
+set(CPACK_GENERATOR DEB)
+set(CPACK_STRIP_FILES ON)
+set(CPACK_PACKAGE_CONTACT "The rarefy authors")
+set(CPACK_PACKAGE_DESCRIPTION
+    "Solves the Shakhov model equation on unstructured 2D and 3D meshes, in parallel.")
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_SECTION science)
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+# What the linker cannot see: mpirun, `rarefy plot`, and what links with rarefy::quadrature.
+set(CPACK_DEBIAN_PACKAGE_DEPENDS
+    "openmpi-bin, python3, python3-matplotlib, python3-numpy, libfmt-dev")
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS libopenblas0-serial)
+include(CPack)
