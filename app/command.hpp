@@ -50,5 +50,6 @@ std::vector<Command> all_commands();
 Command run_command();
 Command check_command();
 Command quadrature_command();
+Command refine_command();
 
 }  // namespace rarefy

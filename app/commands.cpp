@@ -3,7 +3,8 @@
 namespace rarefy {
 
 std::vector<Command> all_commands() {
-  std::vector<Command> commands{run_command(), check_command(), quadrature_command()};
+  std::vector<Command> commands{run_command(), check_command(), refine_command(),
+                                quadrature_command()};
   return commands;
 }
 

@@ -1,0 +1,176 @@
+#include <fmt/core.h>
+
+#include <charconv>
+
+#include "command.hpp"
+#include "log.hpp"
+#include "output_folder.hpp"
+#include "rarefy/core/error.hpp"
+#include "rarefy/io/case/setting.hpp"
+#include "rarefy/io/results/refinement.hpp"
+#include "rarefy/solver/steady.hpp"
+#include "report.hpp"
+#include "solve.hpp"
+#include "stopping.hpp"
+
+namespace rarefy {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr int exit_unconverged = 4;
+constexpr int exit_interrupted = 75;
+
+double parse_factor(const std::string& text) {
+  double factor = 0;
+  const char* end = text.data() + text.size();
+  if (std::from_chars(text.data(), end, factor).ptr != end || !(factor > 1 && factor <= 8)) {
+    throw_bad_input(fmt::format("--factor is \"{}\". Give a number above 1 and at most 8.", text));
+  }
+  return factor;
+}
+
+VelocityRule finer_rule(const Setup& setup, double factor) {
+  VelocityRule rule = refined(setup.rule, factor);
+  const std::vector<ParameterFault> faults = validate(rule, setup.subdomain.dimension);
+  if (!faults.empty()) {
+    throw_bad_input(fmt::format("The finer set is too large: its velocity.{} {}. Lower --factor.",
+                                faults.front().key, faults.front().message));
+  }
+  return rule;
+}
+
+struct Stage {
+  int exit_code = 0;
+  SolutionSample sample;
+};
+
+Stage finish_stage(int exit_code, const Flow& flow) {
+  return {exit_code, {flow.problem().velocities.size(), flow.cell_fields(), flow.patch_loads()}};
+}
+
+/// Iterates in memory until the case is met, which an earlier run of the same case does at once.
+/// That run's folder stays as it is, even if the case has changed since.
+int converge_checkpoint(const Setup& setup, Flow& flow, const fs::path& checkpoint) {
+  const RunRecord record = read_checkpoint(checkpoint, flow, setup.scales());
+  say(fmt::format("Starting from the solution in {}", checkpoint.string()));
+  const SolverSettings& solver = setup.settings.solver;
+  const SteadyResult result = solve_steady(flow,
+                                           {.tolerance = solver.tolerance,
+                                            .max_iterations = solver.max_iterations,
+                                            .mass = record.initial_mass},
+                                           [&](int /*iteration*/, double /*residual*/) {
+                                             return !setup.communicator().any(stop_was_requested());
+                                           });
+  say_warnings(result.warnings);
+  if (result.status == SteadyStatus::converged) return 0;
+  return result.status == SteadyStatus::interrupted ? exit_interrupted : exit_unconverged;
+}
+
+Stage solve_first(const Setup& setup, const fs::path& folder) {
+  const Plan plan = make_plan(setup, setup.rule);
+  report_plan(setup, plan);
+  Flow flow(setup.subdomain, plan.problem);
+  if (exists_on_root(folder / checkpoint_name, setup.communicator())) {
+    return finish_stage(converge_checkpoint(setup, flow, folder / checkpoint_name), flow);
+  }
+  flow.initialise(starting_states(setup));
+  return finish_stage(solve(setup, plan, flow, {folder}).exit_code, flow);
+}
+
+Stage solve_finer(const Setup& setup, const Plan& plan, const Stage& first, const fs::path& folder,
+                  bool resume) {
+  say(fmt::format("\nSolving again with {} velocities:\n{}", plan.problem.velocities.size(),
+                  to_toml(plan.rule, setup.subdomain.dimension, setup.rule_units())));
+  say_warnings(plan.warnings);
+  Flow flow(setup.subdomain, plan.problem);
+  RunOptions options{folder};
+  if (resume) {
+    options.resumed = read_checkpoint(folder / checkpoint_name, flow, setup.scales());
+  } else {
+    std::vector<GasState> states;
+    states.reserve(first.sample.cells.size());
+    for (const CellFields& cell : first.sample.cells) states.push_back(cell.state);
+    flow.initialise(states);
+  }
+  return finish_stage(solve(setup, plan, flow, options).exit_code, flow);
+}
+
+void report(const Refinement& refinement, const std::vector<Patch>& patches) {
+  say(fmt::format("\nFrom {} to {} velocities:\n", refinement.velocities,
+                  refinement.refined_velocities));
+  say(fmt::format("{:<16}{:<13}{:>14}{:>14}{:>12}", "patch", "load", "value", "refined", "change"));
+  for (const LoadChange& load : refinement.loads) {
+    say(fmt::format("{:<16}{:<13}{:>14.6g}{:>14.6g}{:>+10.3f} %",
+                    key_path("", patches[load.patch].name), load.name, load.value, load.refined,
+                    100 * load.relative_change));
+  }
+  say(fmt::format("\n{:<16}{:>16}{:>12}", "field", "largest change", "L2 change"));
+  for (const FieldChange& field : refinement.fields) {
+    say(fmt::format("{:<16}{:>16.3g}{:>10.3f} %", field.name, field.largest_change,
+                    100 * field.relative_change));
+  }
+}
+
+int refine(const Arguments& arguments) {
+  const fs::path folder = output_path(arguments);
+  const fs::path finer_folder = folder / "refined";
+  const fs::path report_file = finer_folder / "refinement.json";
+  const double factor = parse_factor(arguments.value("factor").value_or("1.5"));
+  const Setup setup(arguments);
+  const Communicator& world = setup.communicator();
+  if (setup.settings.solver.mode != SolverMode::steady) {
+    throw_bad_input(
+        "refine needs a steady case. Add --set solver.mode=steady if it has a steady state.");
+  }
+  const bool found = exists_on_root(finer_folder / checkpoint_name, world);
+  if (found && !arguments.has("resume") && !arguments.has("overwrite")) {
+    throw_bad_input(
+        fmt::format("{} holds an earlier refinement. Add --resume to continue it or "
+                    "--overwrite to replace it.",
+                    finer_folder.string()));
+  }
+  // A finer set that does not fit is refused before any work is done.
+  const Plan plan = make_plan(setup, finer_rule(setup, factor));
+
+  const Stage first = solve_first(setup, folder);
+  if (first.exit_code != 0) {
+    say("The case did not converge with its own velocity set, so it was not refined.");
+    return first.exit_code;
+  }
+  world.together([&] {
+    std::error_code ignored;
+    if (world.is_root()) fs::remove(report_file, ignored);
+  });
+  const Stage finer =
+      solve_finer(setup, plan, first, finer_folder, found && arguments.has("resume"));
+  if (finer.exit_code != 0) return finer.exit_code;
+
+  const Refinement refinement =
+      compare_solutions(setup.subdomain, first.sample, finer.sample, setup.settings.units,
+                        setup.settings.solver.tolerance);
+  world.together([&] {
+    if (world.is_root()) write_refinement(report_file, refinement, setup.subdomain.patches);
+  });
+  report(refinement, setup.subdomain.patches);
+  say(fmt::format("\nThese figures are in {}", report_file.string()));
+  return 0;
+}
+
+}  // namespace
+
+Command refine_command() {
+  return {.name = "refine",
+          .operands = {"CASE.toml"},
+          .summary = "solve a steady case again with finer velocities, and report what moved",
+          .options = {output_option(),
+                      set_option(),
+                      {"factor", "F", "how many times finer in each direction (1.5)"},
+                      {"resume", "", "continue an unfinished refinement"},
+                      {"overwrite", "", "replace an earlier refinement"}},
+          .parallel = true,
+          .run = refine,
+          .stops_itself = true};
+}
+
+}  // namespace rarefy

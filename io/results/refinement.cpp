@@ -1,0 +1,120 @@
+#include "rarefy/io/results/refinement.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <nlohmann/json.hpp>
+
+#include "rarefy/io/staged_file.hpp"
+
+namespace rarefy {
+namespace {
+
+using Components = std::array<double, 6>;
+
+Components components_of(const Vec3& v) {
+  return {v[0], v[1], v[2]};
+}
+
+struct Field {
+  const char* name;
+  double unit;
+  Components (*read)(const CellFields&);
+};
+
+std::array<Field, 6> compared_fields(const Units& units) {
+  return {{
+      {"density", units.density, [](const CellFields& c) { return Components{c.state.density}; }},
+      {"velocity", units.speed(),
+       [](const CellFields& c) { return components_of(c.state.velocity); }},
+      {"temperature", units.temperature,
+       [](const CellFields& c) { return Components{c.state.temperature}; }},
+      {"pressure", units.pressure(),
+       [](const CellFields& c) { return Components{c.state.pressure()}; }},
+      {"heat_flux", units.energy_flux(),
+       [](const CellFields& c) { return components_of(c.heat_flux); }},
+      {"stress", units.pressure(), [](const CellFields& c) { return c.stress; }},
+  }};
+}
+
+void add_field_change(const Subdomain& subdomain, const SolutionSample& first,
+                      const SolutionSample& refined, const Field& field, double tolerance,
+                      std::vector<FieldChange>& changes) {
+  std::array<double, 4> sums{};
+  auto& [change_squared, first_squared, refined_squared, whole_volume] = sums;
+  double largest = 0;
+  for (int cell = 0; cell < subdomain.owned_cell_count; ++cell) {
+    const double volume = subdomain.cells[cell].volume;
+    const Components a = field.read(first.cells[cell]);
+    const Components b = field.read(refined.cells[cell]);
+    for (std::size_t i = 0; i < a.size(); ++i) {
+      largest = std::max(largest, std::abs(b[i] - a[i]));
+      change_squared += volume * (b[i] - a[i]) * (b[i] - a[i]);
+      first_squared += volume * a[i] * a[i];
+      refined_squared += volume * b[i] * b[i];
+    }
+    whole_volume += volume;
+  }
+  subdomain.communicator.sum_in_place(sums);
+  largest = subdomain.communicator.max(largest);
+  const double size_squared = std::max(first_squared, refined_squared);
+  if (size_squared > tolerance * tolerance * whole_volume) {
+    changes.push_back({field.name, largest * field.unit, std::sqrt(change_squared / size_squared)});
+  }
+}
+
+void add_load_changes(int patch, const PatchLoads& a, const PatchLoads& b, const Units& units,
+                      double tolerance, std::vector<LoadChange>& changes) {
+  // In reduced units, the gas that strikes a patch carries flows of about this size.
+  const double noise = tolerance * b.area * std::abs(b.mean_pressure);
+  const auto add = [&](const char* name, double value, double refined, double unit) {
+    const double size = std::max(std::abs(value), std::abs(refined));
+    if (size > noise) {
+      changes.push_back({patch, name, value * unit, refined * unit, (refined - value) / size});
+    }
+  };
+  add("mass_flow", a.mass_flow, b.mass_flow, units.mass_flux());
+  add("energy_flow", a.energy_flow, b.energy_flow, units.energy_flux());
+  add("heat_flow", a.heat_flow, b.heat_flow, units.energy_flux());
+  const std::array names{"force_x", "force_y", "force_z"};
+  for (std::size_t axis = 0; axis < names.size(); ++axis) {
+    add(names[axis], a.force[axis], b.force[axis], units.pressure());
+  }
+}
+
+}  // namespace
+
+Refinement compare_solutions(const Subdomain& subdomain, const SolutionSample& first,
+                             const SolutionSample& refined, const Units& units, double tolerance) {
+  Refinement refinement{first.velocities, refined.velocities, {}, {}};
+  for (int patch = 0; patch < std::ssize(first.loads); ++patch) {
+    add_load_changes(patch, first.loads[patch], refined.loads[patch], units, tolerance,
+                     refinement.loads);
+  }
+  for (const Field& field : compared_fields(units)) {
+    add_field_change(subdomain, first, refined, field, tolerance, refinement.fields);
+  }
+  return refinement;
+}
+
+void write_refinement(const std::filesystem::path& file, const Refinement& refinement,
+                      const std::vector<Patch>& patches) {
+  using Json = nlohmann::ordered_json;
+  Json json{{"velocities", refinement.velocities},
+            {"refined_velocities", refinement.refined_velocities},
+            {"boundaries", Json::object()},
+            {"fields", Json::object()}};
+  for (const LoadChange& load : refinement.loads) {
+    json["boundaries"][patches[load.patch].name][load.name] = {
+        {"value", load.value},
+        {"refined", load.refined},
+        {"relative_change", load.relative_change}};
+  }
+  for (const FieldChange& field : refinement.fields) {
+    json["fields"][field.name] = {{"largest_change", field.largest_change},
+                                  {"relative_change", field.relative_change}};
+  }
+  replace_file(file, json.dump(2, ' ', false, Json::error_handler_t::replace) + '\n');
+}
+
+}  // namespace rarefy

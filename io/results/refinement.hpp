@@ -1,0 +1,50 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "rarefy/io/case/units.hpp"
+#include "rarefy/solver/flow.hpp"
+
+namespace rarefy {
+
+/// What is compared of a solution, in reduced units.
+struct SolutionSample {
+  std::size_t velocities = 0;
+  std::vector<CellFields> cells;  ///< This rank's own.
+  std::vector<PatchLoads> loads;
+};
+
+struct LoadChange {
+  int patch = 0;
+  std::string name;
+  double value = 0;
+  double refined = 0;
+  double relative_change = 0;  ///< Signed, over the larger of the two.
+};
+
+struct FieldChange {
+  std::string name;
+  double largest_change = 0;
+  double relative_change = 0;  ///< In the L2 norm, by volume.
+};
+
+/// How a solution moved when its velocity set was refined, in the case's units. Loads and fields
+/// that are zero in both, to within the solver's tolerance, are left out.
+struct Refinement {
+  std::size_t velocities = 0;
+  std::size_t refined_velocities = 0;
+  std::vector<LoadChange> loads;
+  std::vector<FieldChange> fields;
+};
+
+/// Collective.
+Refinement compare_solutions(const Subdomain& subdomain, const SolutionSample& first,
+                             const SolutionSample& refined, const Units& units, double tolerance);
+
+/// Not collective.
+void write_refinement(const std::filesystem::path& file, const Refinement& refinement,
+                      const std::vector<Patch>& patches);
+
+}  // namespace rarefy

@@ -1,0 +1,300 @@
+#!/usr/bin/env python3
+"""Measures the automatic velocity sets and the spherical rule, as docs/velocity-sets.md reports.
+
+Each study prints a Markdown table. The exit code is 1 if a figure misses its limit.
+"""
+
+import argparse
+import csv
+import json
+import math
+import os
+import random
+import subprocess
+import sys
+import tomllib
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+SOURCE = Path(__file__).resolve().parents[1]
+CASES = SOURCE / "cases"
+SOUND_SPEED = math.sqrt(5 / 6)
+AUTO = ["velocity.rule=auto"]
+# The top wall's energy flow and the cylinder's loads; see cases/reference/README.md.
+CAVITY_ENERGY_FLOW = {0.1: -0.09800, 1: -0.15264, 10: -0.16424}
+CYLINDER_DRAG, CYLINDER_HEAT = 1.973, 19.13
+
+Table = dict[str, list[float]]
+
+
+def read_table(path: Path, **where: object) -> Table:
+    """The numeric columns of the rows that have the values in `where`."""
+    with open(path, newline="", encoding="utf-8") as file:
+        rows = [row for row in csv.DictReader(file)
+                if all(row[key] == str(value) for key, value in where.items())]
+    return {key: [float(row[key]) for row in rows] for key in rows[0] if key not in where}
+
+
+def interpolate(table: Table, abscissa: str, column: str, at: float) -> float:
+    xs, ys = table[abscissa], table[column]
+    i = min(max(sum(x < at for x in xs), 1), len(xs) - 1)
+    return ys[i - 1] + (ys[i] - ys[i - 1]) * (at - xs[i - 1]) / (xs[i] - xs[i - 1])
+
+
+@dataclass
+class Result:
+    folder: Path
+    summary: dict[str, Any]
+
+    @property
+    def nodes(self) -> int:
+        return int(self.summary["velocities"])
+
+    def table(self, name: str) -> Table:
+        return read_table(self.folder / f"{name}.csv")
+
+    def load(self, patch: str, name: str) -> Any:
+        return self.summary["boundaries"][patch][name]
+
+    def field(self, *columns: str) -> list[float]:
+        cells = self.table("cells")
+        return [value for column in columns for value in cells[column]]
+
+
+@dataclass
+class Bench:
+    program: Path
+    folder: Path
+    reuse: bool
+    missed: bool = False
+
+    def run(self, name: str, case: Path | str, settings: Sequence[str]) -> Result:
+        """Solves a case, given as a file or as text."""
+        output = self.folder / name
+        if isinstance(case, str):
+            text, case = case, self.folder / f"{name}.toml"
+            case.write_text(text, encoding="utf-8")
+        if not (self.reuse and (output / "summary.json").exists()):
+            settings = [*settings, "output.cells_csv=true", "output.fields=false"]
+            subprocess.run([self.program, "run", case, "--output", output, "--overwrite",
+                            *(word for setting in settings for word in ("--set", setting))],
+                           stdout=subprocess.DEVNULL, check=False)
+        result = Result(output, json.loads((output / "summary.json").read_text(encoding="utf-8")))
+        if result.summary["status"] != "converged":
+            sys.exit(f"{output} did not converge")
+        return result
+
+    def figure(self, value: float, limit: float, unit: str = "") -> str:
+        scale = 100 if unit else 1
+        self.missed |= not value <= limit
+        text = f"{scale * value:.{4 if isinstance(value, int) else 2}g} ({scale * limit:g}){unit}"
+        return text if value <= limit else f"**{text}, missed**"
+
+
+def row(*cells: object) -> None:
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def header(*titles: str) -> None:
+    print()
+    row(*titles)
+    print("|---" * len(titles) + "|")
+
+
+def relative(values: Sequence[float], exact: Sequence[float]) -> float:
+    return math.dist(values, exact) / math.hypot(*exact)
+
+
+def atgj(radial: int, angular: int, lambda_: float) -> list[str]:
+    return ["velocity.rule=atgj", f"velocity.radial={radial}", f"velocity.angular={angular}",
+            f"velocity.lambda={lambda_}"]
+
+
+def much_finer(result: Result) -> list[str]:
+    """Twice the rings, which also reach further, and three times the most angles on all of them."""
+    rule = tomllib.loads(result.summary["velocity_rule"])["velocity"]
+    angles = rule["angular"] if isinstance(rule["angular"], list) else [rule["angular"]]
+    rule.update(radial=min(2 * rule["radial"], 128), angular=3 * max(angles))
+    return [f"velocity.{key}={json.dumps(value)}" for key, value in rule.items()]
+
+
+def conduction(x: float, y: float) -> float:
+    """The share of the temperature difference at a point of the continuum cavity."""
+    return sum(4 / k * math.sin(k * x) * math.exp(k * (y - 1))
+               * math.expm1(-2 * k * y) / math.expm1(-2 * k)
+               for k in (n * math.pi for n in range(1, 2000, 2)))
+
+
+def study_cavities(bench: Bench) -> None:
+    header("cavity, Kn", "nodes", "centre-line T", "top wall's energy flow")
+    for knudsen, paper_nodes in {0.001: 128, 0.1: 360, 1: 480, 10: 720}.items():
+        result = bench.run(f"cavity-{knudsen}", CASES / f"thermal-cavity/kn{knudsen}.toml", AUTO)
+        lines = {line: result.table(f"line-{line}") for line in ("vertical", "horizontal")}
+        nodes = bench.figure(result.nodes, 1.5 * paper_nodes)
+        if knudsen not in CAVITY_ENERGY_FLOW:
+            error = max(abs(300 * (t - 1) - conduction(x, y)) for line in lines.values()
+                        for x, y, t in zip(line["x"], line["y"], line["temperature"]))
+            row(knudsen, nodes, bench.figure(error, 0.01, " % of Th − Tc"), "")
+            continue
+        error = max(abs(t - exact) for name, line in lines.items() for t, exact in zip(
+            line["temperature"], read_table(CASES / "reference/cavity_centre_lines.csv",
+                                            knudsen=knudsen, line=name)["temperature"]))
+        flow = abs(result.load("top", "energy_flow") / CAVITY_ENERGY_FLOW[knudsen] - 1)
+        row(knudsen, nodes, bench.figure(error, 0.004), bench.figure(flow, 0.007, " %"))
+
+
+def study_cylinder(bench: Bench) -> None:
+    result = bench.run("cylinder", CASES / "square-cylinder/case.toml", AUTO)
+    line = result.table("line-stagnation")
+    exact = read_table(CASES / "reference/cylinder_stagnation_line.csv")
+
+    def pairs(column: str) -> list[tuple[float, float]]:
+        return [(interpolate(line, "x", column, x), value)
+                for x, value in zip(exact["x"], exact[column]) if x < -0.55]
+
+    header("cylinder's nodes", "drag", "heat", "stagnation-line T", "u", "density")
+    row(bench.figure(result.nodes, 1199),
+        bench.figure(abs(result.load("cylinder", "drag_coefficient") / CYLINDER_DRAG - 1),
+                     0.015, " %"),
+        bench.figure(abs(result.load("cylinder", "heat_flow") / CYLINDER_HEAT - 1), 0.03, " %"),
+        bench.figure(max(abs(a - b) for a, b in pairs("temperature")), 0.15),
+        bench.figure(max(abs(a - b) for a, b in pairs("u")), 0.08),
+        bench.figure(max(abs(a / b - 1) for a, b in pairs("density")), 0.03, " %"))
+
+
+def study_fine(bench: Bench) -> None:
+    case = CASES / "thermal-cavity/kn10.toml"
+    exact = bench.run("fine-converged", case, atgj(28, 640, 5)).field("u", "v")
+    header("set", "nodes", "L2 error of the velocity field")
+    for name, settings in {"paper": [], "normal": AUTO}.items():
+        result = bench.run(f"fine-{name}", case, settings)
+        row(name, result.nodes, f"{100 * relative(result.field('u', 'v'), exact):.2g} %")
+    result = bench.run("fine-fine", case, [*AUTO, "velocity.accuracy=fine"])
+    row("fine", bench.figure(result.nodes, 4000),
+        bench.figure(relative(result.field("u", "v"), exact), 0.02, " %"))
+
+
+def stream(speed: float, wall: float, mesh: str) -> str:
+    return f"""{mesh}
+[boundary]
+outer = {{ type = "farfield", density = 1, velocity = [{speed}, 0], temperature = 1 }}
+axis = {{ type = "symmetry" }}
+wall = {{ type = "wall", temperature = {wall} }}
+"""
+
+
+def square(speed: float, wall: float) -> str:
+    return stream(speed, wall, """[mesh.grid]
+x = { start = -3, segments = [{ end = -0.5, cells = 6, last_size = 0.15 }, { end = 0.5, cells = 4 },
+                              { end = 3, cells = 4, first_size = 0.3 }] }
+y = { segments = [{ end = 0.5, cells = 3 }, { end = 3, cells = 5, first_size = 0.2 }] }
+holes = [{ lower = [-0.5, 0], upper = [0.5, 0.5], patch = "wall" }]
+sides = { left = "outer", right = "outer", top = "outer", bottom = "axis" }""")
+
+
+def circle(speed: float, wall: float) -> str:
+    return stream(speed, wall, """[mesh]
+annulus = { inner_radius = 0.5, outer_radius = 3, radial_cells = 8, angular_cells = 11, \
+first_size = 0.1, half = true, inner = "wall", cut = "axis" }""")
+
+
+def plates(speed: float, wall: float) -> str:
+    return f"""[mesh.grid]
+x = {{ segments = [{{ end = 2, cells = 2 }}] }}
+y = {{ segments = [{{ end = 1, cells = 12 }}] }}
+sides = {{ top = "wall" }}
+[boundary]
+wall = {{ type = "wall", temperature = {wall}, velocity = [{speed}, 0] }}
+bottom = {{ type = "wall", temperature = 1 }}
+left = {{ type = "periodic", partner = "right" }}
+"""
+
+
+def cavity(speed: float, wall: float, cells: Sequence[int] = (8, 8)) -> str:
+    axes = "\n".join(f"{axis} = {{ segments = [{{ end = 1, cells = {count} }}] }}"
+                     for axis, count in zip("xyz", cells))
+    others = ["left", "right", "bottom", "back", "front"][:2 * len(cells) - 1]
+    return f"""[mesh.grid]
+{axes}
+sides = {{ top = "wall", {", ".join(f'{side} = "others"' for side in others)} }}
+[boundary]
+wall = {{ type = "wall", temperature = {wall}, velocity = {[speed, 0, 0][:len(cells)]} }}
+others = {{ type = "wall", temperature = 1 }}
+"""
+
+
+def sample(count: int) -> Iterator[tuple[Callable[[float, float], str], float, float, float]]:
+    """A Latin hypercube in log Kn, Mach number and log wall temperature. Lids reach Mach 2."""
+    generator = random.Random(8)
+    columns = [[(i + generator.random()) / count for i in generator.sample(range(count), count)]
+               for _ in range(3)]
+    for i, (a, b, c) in enumerate(zip(*columns)):
+        shape = (square, circle, plates, cavity)[i % 4]
+        knudsen, mach, wall = 1e-3 * 1e5**a, (2 if shape is cavity else 10) * b, 0.3 * (5 / 0.3)**c
+        yield shape, float(f"{knudsen:.2g}"), round(mach, 2), round(wall, 2)
+
+
+def study_sample(bench: Bench) -> None:
+    header("flow", "Kn", "Mach", "wall T", "nodes", "finer set's", "force x", "force y", "heat")
+    for i, (shape, knudsen, mach, wall) in enumerate(sample(32)):
+        case = shape(mach * SOUND_SPEED, wall)
+        settings = [f"gas.knudsen={knudsen}", "solver.tolerance=1e-5"]
+        if shape in (square, circle):
+            settings.append("solver.limiter=venkatakrishnan")
+        result = bench.run(f"sample-{i}", case, settings)
+        finer = bench.run(f"sample-{i}-finer", case, settings + much_finer(result))
+        loads, exact = ([*r.load("wall", "force")[:2], r.load("wall", "heat_flow")]
+                        for r in (result, finer))
+        row(shape.__name__, knudsen, mach, wall, result.nodes, finer.nodes,
+            *(bench.figure(abs(a / b - 1), 0.01, " %") for a, b in zip(loads, exact)))
+
+
+def study_spherical(bench: Bench) -> None:
+    def run(name: str, settings: list[str]) -> Result:
+        return bench.run(f"cube-{name}".replace(" ", "-"), cavity(0, 2, (6, 6, 6)),
+                         ["gas.knudsen=1", "solver.tolerance=1e-7", *settings])
+
+    # A product rule is the reference, so that the spherical rule is not judged by its own kind.
+    exact = run("converged", ["velocity.rule=half-range-hermite", "velocity.points=40",
+                              "velocity.temperature=0.7"])
+    rules = {f"spherical {radial} x {angular}": [*atgj(radial, angular, 5),
+                                                 "velocity.temperature=1.5"]
+             for radial, angular in ((5, 12), (6, 16), (6, 24), (8, 32), (10, 48))}
+    rules |= {f"auto {accuracy}": [f"velocity.accuracy={accuracy}"]
+              for accuracy in ("coarse", "normal")}
+    rules |= {f"Newton-Cotes {points} to {limit}": [
+        "velocity.rule=newton-cotes", f"velocity.points={points}", f"velocity.limit={limit}"]
+        for points in (16, 17, 24, 25, 32, 33, 41) for limit in (4, 4.75)}
+    header("set", "nodes", "hot wall's heat flow", "heat flux field (L2)", "T / (Th − Tc), largest")
+    for name, settings in rules.items():
+        result = run(name, settings)
+        errors = (abs(result.load("wall", "heat_flow") / exact.load("wall", "heat_flow") - 1),
+                  relative(result.field("qx", "qy", "qz"), exact.field("qx", "qy", "qz")),
+                  max(abs(a - b) for a, b in zip(result.field("temperature"),
+                                                 exact.field("temperature"))))
+        row(name, result.nodes, *(f"{100 * error:.2g} %" for error in errors))
+
+
+STUDIES = {"cavities": study_cavities, "cylinder": study_cylinder, "fine": study_fine,
+           "sample": study_sample, "spherical": study_spherical}
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("study", nargs="+", choices=[*STUDIES, "all"])
+    parser.add_argument("--program", type=Path,
+                        default=os.environ.get("RAREFY_PROGRAM", SOURCE / "build/rarefy"))
+    parser.add_argument("--output", type=Path, default=SOURCE / "build/velocity-study")
+    parser.add_argument("--reuse", action="store_true", help="keep the runs that are in the output")
+    arguments = parser.parse_args()
+    arguments.output.mkdir(parents=True, exist_ok=True)
+    bench = Bench(arguments.program, arguments.output, arguments.reuse)
+    for name in STUDIES if "all" in arguments.study else arguments.study:
+        STUDIES[name](bench)
+    return int(bench.missed)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
