@@ -1,0 +1,55 @@
+#pragma once
+
+#include <vector>
+
+#include "oracle/shakhov.hpp"
+#include "rarefy/mesh/subdomain.hpp"
+
+namespace rarefy::oracle {
+
+/// The transient step in plain scalar loops over whole arrays, on one rank. It shares no numerical
+/// code with the solver but the gradient weights, and is what the vector kernels are checked
+/// against. It knows diffuse walls, far fields and periodic pairs, and no body force.
+class ScalarDugks {
+ public:
+  /// Starts in equilibrium at `initial`. `mesh` must outlive it.
+  ScalarDugks(const Mesh& mesh, const Problem& problem, const StateField& initial,
+              double time_step);
+
+  void step();
+  /// In the layout of Flow::read_cell.
+  [[nodiscard]] std::vector<double> cell_values(int cell) const;
+
+ private:
+  using Distribution = std::vector<Pair>;
+  using Slopes = std::vector<std::array<Vec3, 2>>;
+
+  void subtract_half_a_collision(Distribution& f);
+  void collide(int cell);
+  void find_slopes(int cell);
+  void limit_slopes(int cell);
+  [[nodiscard]] Pair trace_back(const Face& face, bool in_owner, std::size_t k) const;
+  void reconstruct(const Face& face);
+  void relax(const Face& face);
+  void apply_boundary(const Face& face);
+  void transport(const Face& face);
+
+  const Mesh& mesh_;
+  Problem problem_;
+  Shakhov shakhov_;
+  double dt_;
+  double domain_size_;
+  Ragged<GradientTerm> stencils_;
+
+  // For each cell.
+  std::vector<Distribution> stored_;    ///< f~ = f - (dt / 2) Omega.
+  std::vector<Distribution> streamed_;  ///< fb+ = f + (dt / 4) Omega.
+  std::vector<Slopes> slopes_;
+  std::vector<Correction> corrections_;
+
+  std::vector<Distribution> emissions_;  ///< For each face: a boundary's Maxwellian.
+  Distribution on_face_;
+  Distribution equilibrium_;
+};
+
+}  // namespace rarefy::oracle

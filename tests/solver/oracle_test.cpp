@@ -1,0 +1,95 @@
+// The vector kernels against the scalar oracle.
+
+#include <gtest/gtest.h>
+#include <hwy/targets.h>
+
+#include <set>
+#include <string>
+#include <vector>
+
+#include "oracle/scalar_dugks.hpp"
+#include "rarefy/quadrature/newton_cotes.hpp"
+#include "rarefy/solver/resources.hpp"
+#include "rarefy/solver/transient.hpp"
+#include "support/simulation.hpp"
+
+namespace rarefy {
+namespace {
+
+constexpr int steps = 10;
+
+/// A stream enters a box with a moving wall and an unevenly heated one.
+Scenario open_box(Mesh box, const Gas& gas, VelocitySet velocities, const Scheme& scheme) {
+  const int dimension = box.dimension;
+  Scenario scenario = make_scenario(std::move(box), gas, std::move(velocities), wavy(dimension),
+                                    {BoundaryType::farfield, uniform({1.2, {0.3, -0.1}, 0.9})});
+  scenario.problem.boundaries[1] = wall(1.2, {0.1, 0.2});
+  scenario.problem.boundaries[2] = {BoundaryType::wall, wavy(dimension)};
+  scenario.problem.scheme = scheme;
+  return scenario;
+}
+
+/// Every variant of the kernels, with steps both shorter and longer than the relaxation time.
+std::vector<Scenario> scenarios() {
+  const Gas rarefied{.viscosity = 0.1};
+  const Gas dense{.viscosity = 1e-3, .omega = 0.74, .prandtl = 0.72, .internal_dof = 2};
+  const Scheme limited{.limiter = Limiter::venkatakrishnan};
+  // This set has nodes that lie in the faces of a regular mesh.
+  const VelocitySet lattice = make_newton_cotes({9, 3.2}, 2);
+  return {
+      open_box(distorted_box(2, 6), rarefied, coarse_atgj(2, 15), {}),
+      open_box(distorted_box(2, 6), dense, coarse_atgj(2), limited),
+      open_box(make_box({.cells = {40, 3, 1}}), rarefied, lattice, limited),
+      open_box(periodic(make_box({.cells = {6, 1, 1}}), 1), rarefied, lattice,
+               {.conservative = false}),
+      open_box(distorted_box(3, 3), dense, coarse_atgj(3, 8), {}),
+      open_box(distorted_box(3, 2, CellPattern::simplices), rarefied, coarse_atgj(3, 8), limited),
+      open_box(periodic(distorted_box(3, 3), 2), rarefied, hermite(3, 6), {}),
+      open_box(periodic(distorted_box(3, 3), 2), dense, coarse_atgj(3, 8), limited)};
+}
+
+/// Relative to the largest value.
+double difference(const Simulation& simulation, const oracle::ScalarDugks& scalar) {
+  Largest error;
+  Largest size;
+  for (int cell = 0; cell < simulation.subdomain.owned_cell_count; ++cell) {
+    const std::vector<double> values = simulation.values(cell);
+    const std::vector<double> expected =
+        scalar.cell_values(simulation.subdomain.global_cells[cell]);
+    EXPECT_EQ(values.size(), expected.size());
+    for (std::size_t k = 0; k < values.size(); ++k) {
+      error.add(values[k] - expected.at(k));
+      size.add(expected[k]);
+    }
+  }
+  return error.value() / size.value();
+}
+
+class Oracle : public testing::Test {
+ protected:
+  void TearDown() override { hwy::SetSupportedTargetsForTest(0); }
+};
+
+TEST_F(Oracle, MatchesTheVectorStepOnEveryInstructionSet) {
+  std::vector<std::int64_t> targets = hwy::SupportedAndGeneratedTargets();
+  std::erase(targets, HWY_SSSE3);  // The solver has no kernels for it.
+  for (const Scenario& scenario : scenarios()) {
+    const double time_step = Simulation(scenario).march(1);
+    oracle::ScalarDugks scalar(scenario.mesh, scenario.problem, scenario.initial, time_step);
+    for (int step = 0; step < steps; ++step) scalar.step();
+
+    std::set<std::string> tried;
+    for (const std::int64_t target : targets) {
+      hwy::SetSupportedTargetsForTest(target);
+      EXPECT_TRUE(tried.insert(instruction_set()).second) << hwy::TargetName(target);
+      Simulation simulation(scenario);
+      TransientSolver(simulation.flow).advance(steps, time_step);
+      EXPECT_LT(
+          measured(describe(scenario) + ", " + instruction_set(), difference(simulation, scalar)),
+          1e-12);
+    }
+  }
+}
+
+}  // namespace
+}  // namespace rarefy

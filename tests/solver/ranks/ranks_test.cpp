@@ -1,0 +1,103 @@
+// Several ranks against one.
+
+#include <gmock/gmock.h>
+#include <gtest/gtest.h>
+
+#include <string>
+#include <vector>
+
+#include "rarefy/core/error.hpp"
+#include "rarefy/solver/steady.hpp"
+#include "support/simulation.hpp"
+
+namespace rarefy {
+namespace {
+
+/// The largest difference in cell fields and patch loads between a split flow and a whole one.
+double difference(const Simulation& split, const Simulation& whole) {
+  Largest error;
+  const std::vector<CellFields> expected = whole.flow.cell_fields();
+  const std::vector<CellFields> fields = split.flow.cell_fields();
+  for (std::size_t cell = 0; cell < fields.size(); ++cell) {
+    error.add_difference(fields[cell], expected[split.subdomain.global_cells[cell]]);
+  }
+  const std::vector<PatchLoads> expected_loads = whole.flow.patch_loads();
+  const std::vector<PatchLoads> loads = split.flow.patch_loads();
+  for (std::size_t patch = 0; patch < loads.size(); ++patch) {
+    error.add(loads[patch].force - expected_loads[patch].force);
+    for (const auto sum : {&PatchLoads::area, &PatchLoads::mass_flow, &PatchLoads::energy_flow,
+                           &PatchLoads::heat_flow, &PatchLoads::mean_pressure}) {
+      error.add(loads[patch].*sum - expected_loads[patch].*sum);
+    }
+  }
+  error.add(split.flow.totals().energy - whole.flow.totals().energy);
+  // A sum keeps a NaN, which MPI's maximum may drop.
+  return Communicator().sum(error.value());
+}
+
+double difference_after(int steps, const Scenario& scenario) {
+  Simulation split(scenario, Communicator());
+  Simulation whole(scenario);
+  EXPECT_DOUBLE_EQ(split.march(steps), whole.march(steps));
+  return difference(split, whole);
+}
+
+TEST(Ranks, MarchAsOneRankDoesWithEveryBoundaryType) {
+  for (const int dimension : {2, 3}) {
+    for (const Limiter limiter : {Limiter::none, Limiter::venkatakrishnan}) {
+      Scenario scenario = every_boundary(dimension);
+      scenario.problem.scheme.limiter = limiter;
+      EXPECT_LT(measured(describe(scenario), difference_after(30, scenario)), 1e-11);
+    }
+  }
+}
+
+TEST(Ranks, MarchAsOneRankDoesOnTetrahedra) {
+  const Scenario scenario = cavity(distorted_box(3, 3, CellPattern::simplices), 0.01);
+  EXPECT_LT(measured("difference", difference_after(10, scenario)), 1e-11);
+}
+
+TEST(Ranks, MayOutnumberTheCells) {
+  for (const int cells : {1, 2, 3}) {
+    Scenario scenario = cavity(periodic(make_box({.cells = {cells, 1, 1}}), 1), 0.1);
+    scenario.initial = wavy(2);
+    EXPECT_LT(measured(std::to_string(cells) + " cells", difference_after(10, scenario)), 1e-11);
+  }
+}
+
+/// The message of the Error that marching must end in.
+std::string divergence_of(Simulation& simulation, int steps) {
+  try {
+    simulation.march(steps);
+  } catch (const Error& error) {
+    EXPECT_EQ(error.failure(), Failure::diverged);
+    return error.what();
+  }
+  return "no error";
+}
+
+TEST(Ranks, AllReportWhereTheSolutionFirstBrokeDown) {
+  const Scenario scenario = cavity(make_box({.size = {16, 1}, .cells = {16, 1, 1}}), 0.1);
+  for (const int broken : {1, 14}) {
+    Simulation simulation(scenario, Communicator());
+    for (int cell = 0; cell < simulation.subdomain.owned_cell_count; ++cell) {
+      if (simulation.subdomain.global_cells[cell] != broken) continue;
+      std::vector<double> values = simulation.values(cell);
+      values[3] = std::nan("");
+      simulation.flow.write_cell(cell, values);
+    }
+    // In these steps the NaN spreads to every rank.
+    EXPECT_THAT(divergence_of(simulation, 20),
+                testing::HasSubstr("(" + std::to_string(broken) + ".5, 0.5)"));
+  }
+}
+
+TEST(Ranks, AllReportAnUnstableTimeStepWithItsCure) {
+  Scenario scenario = cavity(distorted_box(2, 6), 0.1);
+  scenario.problem.scheme.cfl = 6;
+  Simulation simulation(scenario, Communicator());
+  EXPECT_THAT(divergence_of(simulation, 200), testing::HasSubstr("solver.cfl"));
+}
+
+}  // namespace
+}  // namespace rarefy
