@@ -1,0 +1,1 @@
+rarefy_test_suite(case LIBRARIES rarefy::io RANKS 1 3)
