@@ -44,7 +44,7 @@ lambda = 5
 temperature = 546
 [boundary.inner]
 type = "wall"
-temperature = "300 + 10 * sin(pi * x)"
+temperature = "300 + sin(pi * x) * 10"
 angular_velocity = 100
 [boundary.outer]
 type = "farfield"

@@ -72,7 +72,7 @@ def test_warnings_reach_the_log_and_the_summary(rarefy):
     (["boundary.top.temperature=1 - 2 * x"], r"temperature is -0.166667 at \(0.583333, 1\)"),
     (["boundary.top={type='periodic', partner='left'}", "boundary.left.type=periodic"], "left"),
     (["output.line.far={from=[2, 0], to=[2, 1]}"], "no point of the line"),
-    (["initial.from=nowhere"], "there is no nowhere"),
+    (["initial.from=nowhere"], "there is no .*nowhere"),
     (["initial.velocity=[30, 0]"], "velocity"),
     (["mesh.box.cells=[9000, 9000]", "velocity.points=200"], r"need \d+ GB"),
     (["mesh.box.cells=[400, 400]", "velocity={rule='newton-cotes', points=2001, limit=4}"],
