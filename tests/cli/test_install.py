@@ -40,7 +40,8 @@ def test_the_program_runs_an_installed_case_and_plots_it(prefix, tmp_path):
 
 def test_the_quadrature_serves_a_solver_without_mpi_or_petsc(prefix, tmp_path):
     build_against(prefix, prefix / "share/rarefy/examples/quadrature", tmp_path,
-                  "-DCMAKE_DISABLE_FIND_PACKAGE_MPI=ON", "-DCMAKE_DISABLE_FIND_PACKAGE_PkgConfig=ON")
+                  "-DCMAKE_DISABLE_FIND_PACKAGE_MPI=ON",
+                  "-DCMAKE_DISABLE_FIND_PACKAGE_PkgConfig=ON")
     printed = dict(line.split() for line in call(tmp_path / "effusion").splitlines())
     assert float(printed["density"]) == pytest.approx(1, rel=1e-3)
     assert float(printed["flux"]) == pytest.approx(0.5 / math.sqrt(math.pi), rel=3e-3)
