@@ -63,7 +63,7 @@ int check(const Arguments& arguments) {
   const int ranks = text ? parse_ranks(*text) : 0;
   const Setup setup(arguments, text ? Placement::elsewhere : Placement::here);
   const Plan plan = make_plan(setup, setup.rule);
-  starting_states(setup);
+  if (setup.settings.start_from) starting_states(setup);
   report_plan(setup, plan);
   setup.communicator().together([&] {
     if (text && setup.communicator().is_root()) {

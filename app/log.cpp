@@ -40,6 +40,11 @@ void say_in_passing(const std::string& line) {
   print(terminal ? line : line + '\n', terminal);
 }
 
+void close_passing_line() {
+  if (line_is_open) std::fputs("\n", stdout);
+  line_is_open = false;
+}
+
 bool output_is_terminal() {
   if (isatty(STDOUT_FILENO) == 0) return false;
   if (std::getenv("OMPI_COMM_WORLD_RANK") == nullptr) return true;

@@ -18,6 +18,9 @@ void say_warnings(const std::vector<std::string>& warnings);
 /// On a terminal, a line that the next one replaces. Otherwise a plain line.
 void say_in_passing(const std::string& line);
 
+/// Ends a line that `say_in_passing` left open.
+void close_passing_line();
+
 /// Whether a person is watching standard output, also through mpirun.
 bool output_is_terminal();
 

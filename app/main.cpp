@@ -7,6 +7,7 @@
 #include <thread>
 
 #include "command_line.hpp"
+#include "log.hpp"
 #include "rarefy/core/error.hpp"
 #include "rarefy/parallel/communicator.hpp"
 #include "rarefy/parallel/runtime.hpp"
@@ -34,6 +35,7 @@ Outcome attempt(const Invocation& invocation) {
 }
 
 int report(const Outcome& outcome) {
+  close_passing_line();
   const bool printed = std::fflush(stdout) == 0;
   if (!outcome.error.empty()) {
     std::fputs(("rarefy: error: " + outcome.error + "\n").c_str(), stderr);

@@ -32,7 +32,7 @@ struct Ending {
 constexpr Ending converged{"converged", 0, "Converged"};
 constexpr Ending at_end_time{"end_time", 0, "Reached end_time"};
 constexpr Ending at_max_steps{"max_steps", 0, "Reached max_steps"};
-constexpr Ending unconverged{"max_iterations", 4, "Not converged at max_iterations"};
+constexpr Ending unconverged{"max_iterations", 4, "Not converged"};
 constexpr Ending interrupted{"interrupted", 75, "Stopped early"};
 
 std::int64_t steps_to_multiple(std::int64_t count, int period) {
@@ -196,7 +196,8 @@ void Run::report_ending(const Ending& ending) const {
   say(fmt::format("{}, after {} in the solver. Results are in {}", ending.wording,
                   format_duration(record_.solve_seconds), options_.folder.string()));
   if (ending.exit_code == interrupted.exit_code) say("Run it again with --resume to go on.");
-  if (ending.exit_code == unconverged.exit_code) {
+  if (ending.exit_code == unconverged.exit_code &&
+      record_.iterations >= settings_.solver.max_iterations) {
     say("Raise solver.max_iterations and run it again with --resume to go on.");
   }
 }

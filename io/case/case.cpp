@@ -120,7 +120,9 @@ CaseReading read_case(const CaseText& text, const MeshOutline* outline) {
   }
   Case& settings = reading.settings;
   Section document(*tree, "", reading.faults);
-  settings.units.si = document.choice("units", {"reduced", "si"}, 0) == 1;
+  const int units = document.choice("units", {"reduced", "si"}, 0);
+  // After a fault, the likelier meaning gives fewer errors that merely follow from it.
+  settings.units.si = units < 0 ? document.table("gas").has("name") : units == 1;
   if (const std::optional<MeshRecipe> mesh = read_mesh_keys(document)) {
     settings.mesh = *mesh;
     reading.mesh_is_valid = true;

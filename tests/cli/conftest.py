@@ -4,6 +4,7 @@ import csv
 import json
 import os
 import subprocess
+import tempfile
 from pathlib import Path
 
 import pytest
@@ -11,7 +12,7 @@ import pytest
 SOURCE = Path(__file__).resolve().parents[2]
 PROGRAM = Path(os.environ.get("RAREFY_PROGRAM", SOURCE / "build" / "rarefy")).resolve()
 
-# Keeps Open MPI on this machine, lets it start more ranks than cores, and starts one rank quickly.
+# Keeps Open MPI on this machine, and lets it start more ranks than cores, also as root.
 ENVIRONMENT = {
     **os.environ,
     "OMPI_ALLOW_RUN_AS_ROOT": "1",
@@ -22,7 +23,6 @@ ENVIRONMENT = {
     "OMPI_MCA_rmaps_base_oversubscribe": "1",
     "OMPI_MCA_mpi_yield_when_idle": "1",
     "OMPI_MCA_hwloc_base_binding_policy": "none",
-    "OMPI_MCA_ess_singleton_isolated": "1",
     "OMPI_MCA_odls_base_sigkill_timeout": "0",
 }
 
@@ -70,7 +70,10 @@ class Program:
 
     def start(self, *arguments, ranks=1, **options):
         launcher = ["mpirun", "-np", str(ranks)] if ranks > 1 else []
-        options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "env": ENVIRONMENT,
+        # One rank starts sooner with no daemon, but then needs a session folder of its own.
+        env = {**ENVIRONMENT, "OMPI_MCA_ess_singleton_isolated": "1",
+               "OMPI_MCA_orte_tmpdir_base": tempfile.mkdtemp(dir=self.folder.parent)}
+        options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "env": env,
                    "stdin": subprocess.DEVNULL, "cwd": self.folder, **options}
         return subprocess.Popen([*launcher, str(PROGRAM), *map(str, arguments)],
                                 encoding="utf-8", errors="replace", **options)
