@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <iterator>
 #include <numbers>
 
 #include "rarefy/quadrature/radial_search.hpp"
@@ -43,10 +44,10 @@ std::vector<Vec3> distinct_normals(const std::vector<Vec3>& normals,
   };
   const auto thinned = [&](std::vector<Vec3> list) {
     std::ranges::sort(list, {}, [&](const Vec3& n) { return std::pair(cell(n), n.components); });
-    const auto repeats = std::ranges::unique(list, {}, cell);
-    list.erase(repeats.begin(), repeats.end());
-    list.resize(std::min(list.size(), most_symmetry_planes));
-    return list;
+    std::vector<Vec3> distinct;
+    std::ranges::unique_copy(list, std::back_inserter(distinct), {}, cell);
+    distinct.resize(std::min(distinct.size(), most_symmetry_planes));
+    return distinct;
   };
   return thinned(gather_all(thinned(normals), communicator));
 }

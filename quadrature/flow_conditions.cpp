@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <iterator>
 
 namespace rarefy {
 namespace {
@@ -45,7 +46,8 @@ GasState slowed(const GasState& stream, const Vec3& wall_velocity, double left, 
 /// known, so gas at rest is sent both ways.
 void add_expansion(const FlowConditions& conditions, std::span<const GasState> gases,
                    std::vector<GasState>& states) {
-  const auto [low, high] = std::ranges::minmax(gases, {}, &GasState::pressure);
+  const GasState low = std::ranges::min(gases, {}, &GasState::pressure);
+  const GasState high = std::ranges::max(gases, {}, &GasState::pressure);
   const double exponent = (conditions.gamma - 1) / conditions.gamma;
   const double ratio = std::min(high.pressure() / low.pressure(), strongest_pressure_ratio);
   const double cooling =
@@ -80,9 +82,9 @@ std::vector<GasState> extreme_states(std::span<const GasState> states) {
     extremes.push_back(most);
   }
   std::ranges::sort(extremes, {}, identity);
-  const auto repeats = std::ranges::unique(extremes, {}, identity);
-  extremes.erase(repeats.begin(), repeats.end());
-  return extremes;
+  std::vector<GasState> distinct;
+  std::ranges::unique_copy(extremes, std::back_inserter(distinct), {}, identity);
+  return distinct;
 }
 
 std::vector<GasState> given_states(const FlowConditions& conditions) {

@@ -100,9 +100,11 @@ void include_state(SetQuality& quality, const VelocitySet& set, const OuterNodes
                                          maxwellian_reach * std::sqrt(state.temperature));
 }
 
+/// Ends a cure, in words that also suit a rule that was chosen automatically.
 std::string more_nodes(const VelocityRule& rule) {
-  return std::holds_alternative<AtgjRule>(rule) ? "velocity.radial and velocity.angular"
-                                                : "velocity.points";
+  return fmt::format("{} (rule = \"auto\" prints a table to start from)",
+                     std::holds_alternative<AtgjRule>(rule) ? "velocity.radial and velocity.angular"
+                                                            : "velocity.points");
 }
 
 std::string more_reach(const SetQuality& quality, const VelocityRule& rule,
@@ -126,13 +128,11 @@ std::string moment_complaint(const SetQuality& quality, const VelocityRule& rule
                   100 * quality.moment_error, norm(quality.worst_state.velocity) * units.speed,
                   quality.worst_state.temperature * units.temperature);
   if (quality.needed_reach <= quality.reach && quality.outer_share <= outer_share_limit) {
-    return fmt::format("The velocity set is too coarse: {}. Raise {}, or use rule = \"auto\".",
-                       evidence, more_nodes(rule));
+    return fmt::format("The velocity set is too coarse: {}. Raise {}.", evidence, more_nodes(rule));
   }
   return fmt::format(
       "The velocity set is too small: it reaches speed {:.4g}, its outermost nodes hold {:.3g} % "
-      "of "
-      "the thermal energy, and {}. Raise {} and raise {} with it, or use rule = \"auto\".",
+      "of the thermal energy, and {}. Raise {}, and with it {}.",
       quality.reach * units.speed, 100 * quality.outer_share, evidence,
       more_reach(quality, rule, units), more_nodes(rule));
 }
@@ -211,10 +211,10 @@ std::vector<std::string> quality_warnings(const SetQuality& quality, const Veloc
     return {moment_complaint(quality, rule, units)};
   }
   if (quality.flux_error > flux_limit(quality.knudsen)) {
-    return {fmt::format(
-        "The velocity set is too coarse: the fluxes that a wall emits are off by {:.3g} %. Raise "
-        "{}, or use rule = \"auto\".",
-        100 * quality.flux_error, more_nodes(rule))};
+    return {
+        fmt::format("The velocity set is too coarse: the fluxes that a wall emits are off by "
+                    "{:.3g} %. Raise {}.",
+                    100 * quality.flux_error, more_nodes(rule))};
   }
   return {};
 }

@@ -261,13 +261,14 @@ def study_spherical(bench: Bench) -> None:
                               "velocity.temperature=0.7"])
     rules = {f"spherical {radial} x {angular}": [*atgj(radial, angular, 5),
                                                  "velocity.temperature=1.5"]
-             for radial, angular in ((5, 12), (6, 16), (6, 24), (8, 32), (10, 48))}
+             for radial, angular in ((5, 12), (6, 16), (6, 24), (8, 32))}
     rules |= {f"auto {accuracy}": [f"velocity.accuracy={accuracy}"]
               for accuracy in ("coarse", "normal")}
     rules |= {f"Newton-Cotes {points} to {limit}": [
         "velocity.rule=newton-cotes", f"velocity.points={points}", f"velocity.limit={limit}"]
-        for points in (16, 17, 24, 25, 32, 33, 41) for limit in (4, 4.75)}
+        for points in (14, 16, 17, 20, 21, 24, 25, 29, 32, 33) for limit in (4, 4.75)}
     header("set", "nodes", "hot wall's heat flow", "heat flux field (L2)", "T / (Th − Tc), largest")
+    reached = []
     for name, settings in rules.items():
         result = run(name, settings)
         errors = (abs(result.load("wall", "heat_flow") / exact.load("wall", "heat_flow") - 1),
@@ -275,6 +276,12 @@ def study_spherical(bench: Bench) -> None:
                   max(abs(a - b) for a, b in zip(result.field("temperature"),
                                                  exact.field("temperature"))))
         row(name, result.nodes, *(f"{100 * error:.2g} %" for error in errors))
+        reached.append((name.startswith("Newton"), result.nodes, max(errors)))
+    header("all three within", "spherical ATGJ", "Newton-Cotes", "ratio")
+    for limit in (0.02, 0.01, 0.005):
+        spherical, even = (min(nodes for kind, nodes, error in reached
+                               if kind == is_even and error <= limit) for is_even in (False, True))
+        row(f"{100 * limit:g} %", spherical, even, bench.figure(spherical / even, 0.2))
 
 
 STUDIES = {"cavities": study_cavities, "cylinder": study_cylinder, "fine": study_fine,

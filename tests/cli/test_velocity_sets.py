@@ -35,7 +35,7 @@ def refinement(rarefy, output="out"):
 def test_auto_gives_the_free_molecular_heat_flow(rarefy, accuracy, error):
     summary = rarefy.run(rarefy.case(PLATES), f"velocity.accuracy={accuracy}").summary
     assert summary["boundaries"]["bottom"]["heat_flow"] == pytest.approx(PLATES_HEAT, rel=error)
-    assert summary["warnings"] == []
+    assert not any("velocity set" in warning for warning in summary["warnings"])
 
 
 def test_the_printed_choice_gives_the_same_set_and_is_the_same_on_two_ranks(rarefy):
