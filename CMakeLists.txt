@@ -33,6 +33,7 @@ add_subdirectory(mesh)
 add_subdirectory(solver)
 add_subdirectory(io)
 add_subdirectory(app)
+add_subdirectory(python)
 include(cmake/Install.cmake)
 
 if(RAREFY_BUILD_TESTS)

@@ -49,6 +49,7 @@ std::vector<Command> all_commands();
 // Each is defined in the file of its name.
 Command run_command();
 Command check_command();
+Command plot_command();
 Command quadrature_command();
 Command refine_command();
 

@@ -5,6 +5,7 @@ namespace rarefy {
 std::vector<Command> all_commands() {
   std::vector<Command> commands{run_command(), check_command(), refine_command(),
                                 quadrature_command()};
+  commands.push_back(plot_command());
   return commands;
 }
 

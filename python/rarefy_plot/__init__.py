@@ -1,0 +1,1 @@
+"""Draws the output folder of a rarefy run. `rarefy plot` starts `command.main`."""

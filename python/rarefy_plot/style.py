@@ -1,0 +1,49 @@
+"""The look that all figures share."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+from matplotlib.figure import Figure
+
+Axes = Any
+
+COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555"]
+
+matplotlib.rcParams.update({
+    "font.family": "serif",
+    "font.serif": ["STIXGeneral"],
+    "mathtext.fontset": "stix",
+    "font.size": 11,
+    "axes.titlesize": 11,
+    "axes.prop_cycle": matplotlib.cycler(color=COLOURS),
+    "axes.formatter.limits": (-3, 4),
+    "axes.formatter.use_mathtext": True,
+    "axes.formatter.offset_threshold": 6,
+    "xtick.direction": "in",
+    "ytick.direction": "in",
+    "lines.linewidth": 1.3,
+    "legend.frameon": False,
+    "legend.fontsize": 9,
+})
+
+
+def panels(count: int, columns: int = 3, size: tuple[float, float] = (3.5, 2.8),
+           **options: Any) -> tuple[Figure, list[Axes]]:
+    """A figure with `count` axes of `size` inches each, in rows of at most `columns`."""
+    columns = min(count, columns)
+    rows = -(-count // columns)
+    figure = Figure(figsize=(size[0] * columns, size[1] * rows), constrained_layout=True)
+    return figure, [figure.add_subplot(rows, columns, i + 1, **options) for i in range(count)]
+
+
+def plain(name: str) -> str:
+    """A user's name for something, made safe from being read as mathematics."""
+    return name.replace("$", r"\$")
+
+
+def save(figure: Figure, path: Path, dpi: int = 200) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    figure.savefig(path, dpi=dpi, bbox_inches="tight", metadata={"Software": None})
