@@ -15,7 +15,6 @@ namespace {
 using std::numbers::pi;
 
 constexpr double moment_limit = 0.01;
-constexpr double outer_share_limit = 0.02;
 constexpr double unusable_moment_error = 0.5;
 /// In thermal speeds. Beyond it lies about 0.1 % of a Maxwellian's fourth moment.
 constexpr double maxwellian_reach = 3.4;
@@ -23,6 +22,11 @@ constexpr double maxwellian_reach = 3.4;
 /// Near the continuum the half-range fluxes set only the slip and the jump, which are small.
 double flux_limit(double knudsen) {
   return 0.01 * std::min(5.0, 1 + 0.1 / knudsen);
+}
+
+/// A short Gauss rule rightly puts much on its outer nodes, and proves it by its exact moments.
+bool crowds_outer_nodes(const SetQuality& quality) {
+  return quality.outer_share > (quality.moment_error < 5e-4 ? 0.15 : 0.02);
 }
 
 /// Weight times value at each node, for unit density.
@@ -127,7 +131,7 @@ std::string moment_complaint(const SetQuality& quality, const VelocityRule& rule
       fmt::format("its moments are off by {:.3g} % at speed {:.4g} and temperature {:.4g}",
                   100 * quality.moment_error, norm(quality.worst_state.velocity) * units.speed,
                   quality.worst_state.temperature * units.temperature);
-  if (quality.needed_reach <= quality.reach && quality.outer_share <= outer_share_limit) {
+  if (quality.needed_reach <= quality.reach && !crowds_outer_nodes(quality)) {
     return fmt::format("The velocity set is too coarse: {}. Raise {}.", evidence, more_nodes(rule));
   }
   return fmt::format(
@@ -207,7 +211,7 @@ SetQuality assess(const VelocitySet& set, const FlowConditions& conditions) {
 
 std::vector<std::string> quality_warnings(const SetQuality& quality, const VelocityRule& rule,
                                           const RuleUnits& units) {
-  if (quality.moment_error > moment_limit || quality.outer_share > outer_share_limit) {
+  if (quality.moment_error > moment_limit || crowds_outer_nodes(quality)) {
     return {moment_complaint(quality, rule, units)};
   }
   if (quality.flux_error > flux_limit(quality.knudsen)) {

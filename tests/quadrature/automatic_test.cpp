@@ -51,6 +51,11 @@ TEST(Quality, PassesThePapersRulesOnItsCases) {
   EXPECT_EQ(warning(rule, body(0.1, 5, 1)), "");
 }
 
+TEST(Quality, PassesAShortGaussRuleOnlyNearItsOwnState) {
+  EXPECT_EQ(warning(HalfRangeHermiteRule{8, 1}, body(0.001, 0.1, 1)), "");
+  EXPECT_TRUE(mentions(warning(HalfRangeHermiteRule{8, 1}, cavity(0.001, 1, 2)), "too small"));
+}
+
 TEST(Quality, FindsThePoorWallFluxOfTheContinuumRule) {
   EXPECT_NEAR(quality_of(atgj(8, 16, 500), cavity(10, 1, 1)).flux_error, 0.012, 0.0005);
   EXPECT_TRUE(mentions(warning(atgj(8, 16, 500), cavity(10)), "fluxes that a wall emits"));
