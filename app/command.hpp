@@ -51,6 +51,8 @@ Command run_command();
 Command check_command();
 Command plot_command();
 Command quadrature_command();
+Command mesh_info_command();
+Command mesh_convert_command();
 Command refine_command();
 
 }  // namespace rarefy

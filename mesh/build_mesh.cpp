@@ -121,7 +121,10 @@ class FaceMatcher {
       if (copies.size() == 2 && !label.cuts_interior) continue;
       for (const auto& copy : copies) {
         mates_[copy.row] = none;
-        if (labels_[copy.row] == none) labels_[copy.row] = static_cast<int>(index);
+        const bool is_own_side = !are_opposed(sides_.points[copy.row], label.faces[row]);
+        if (labels_[copy.row] == none || (copies.size() == 2 && is_own_side)) {
+          labels_[copy.row] = static_cast<int>(index);
+        }
       }
     }
   }

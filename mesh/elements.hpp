@@ -15,6 +15,7 @@ struct BoundaryLabel {
   Ragged<int> faces{};        ///< The points of each face, in any order.
   std::vector<int> points{};  ///< Also names each boundary face that has all its points here.
   /// A listed face between two cells becomes a wall of no thickness. Otherwise it is passed over.
+  /// If two labels name it, each takes the side that its points are ordered out of.
   bool cuts_interior = false;
 };
 

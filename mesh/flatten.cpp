@@ -6,6 +6,7 @@
 #include <optional>
 
 #include "rarefy/core/error.hpp"
+#include "rarefy/mesh/geometry.hpp"
 #include "rarefy/mesh/shapes.hpp"
 
 namespace rarefy {
@@ -24,8 +25,8 @@ Interval extent(const std::vector<Vec3>& points, const std::vector<int>& used, i
   return {points[low][axis], points[high][axis]};
 }
 
-void drop_axis(std::vector<Vec3>& points, int axis) {
-  for (Vec3& point : points) point = {point[axis == 0 ? 1 : 0], point[axis == 2 ? 1 : 2]};
+Vec3 without_axis(const Vec3& point, int axis) {
+  return {point[axis == 0 ? 1 : 0], point[axis == 2 ? 1 : 2]};
 }
 
 /// Which points are on the lower of two levels, if all are on one or the other.
@@ -41,10 +42,19 @@ std::optional<std::vector<bool>> lower_level(const Mesh& mesh, int axis) {
   return is_low;
 }
 
+void add_edge(const Face& face, int axis, std::vector<int>& ends, MeshElements& section) {
+  if (!face.is_boundary()) return;
+  if (dot(area_vector(section.points, ends), without_axis(face.normal, axis)) < 0) {
+    std::ranges::reverse(ends);
+  }
+  section.labels[face.patch].faces.append_row(ends);
+}
+
 std::optional<MeshElements> cross_section(const Mesh& mesh, int axis) {
   const auto is_low = lower_level(mesh, axis);
   if (!is_low) return {};
   MeshElements section;
+  for (const Vec3& point : mesh.points) section.points.push_back(without_axis(point, axis));
   for (const Patch& patch : mesh.patches) {
     section.labels.push_back({.name = patch.name, .cuts_interior = true});
   }
@@ -53,21 +63,17 @@ std::optional<MeshElements> cross_section(const Mesh& mesh, int axis) {
     for (const FaceSide side : mesh.cell_faces[cell]) {
       const Face& face = mesh.faces[side.face];
       const auto corners = mesh.face_points[side.face];
-      low.clear();
-      for (const int point : corners) {
-        if ((*is_low)[point]) low.push_back(point);
-      }
+      low.assign(corners.begin(), corners.end());
+      std::erase_if(low, [&](int point) { return !(*is_low)[point]; });
       if (low.size() == corners.size()) {
         section.add_cell(shape_with(2, low.size()), low);
       } else if (!low.empty()) {
         if (low.size() != 2 || corners.size() != 4 || std::abs(face.normal[axis]) > 1e-3) return {};
-        if (face.is_boundary()) section.labels[face.patch].faces.append_row(low);
+        add_edge(face, axis, low, section);
       }
     }
     if (section.shapes.size() != cell + 1) return {};
   }
-  section.points = mesh.points;
-  drop_axis(section.points, axis);
   return section;
 }
 
@@ -85,7 +91,7 @@ void move_to_plane(MeshElements& elements) {
         "{:.6g} by {:.6g} by {:.6g}). Export the volume cells too, or put a 2D mesh at z = 0",
         size[0], size[1], size[2]));
   }
-  drop_axis(elements.points, thinnest);
+  for (Vec3& point : elements.points) point = without_axis(point, thinnest);
 }
 
 Mesh flatten_if_extruded(Mesh mesh) {

@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "rarefy/mesh/face_table.hpp"
+#include "rarefy/mesh/geometry.hpp"
 #include "rarefy/mesh/point_search.hpp"
 #include "rarefy/mesh/shapes.hpp"
 
@@ -14,13 +15,16 @@ namespace {
 constexpr double tolerance = 1e-3;
 constexpr double no_edge = std::numeric_limits<double>::infinity();
 
+/// Ordered out of their cells.
 Ragged<int> all_sides(const MeshElements& elements) {
   Ragged<int> sides;
   Ragged<int> faces;
   for (std::size_t cell = 0; cell < elements.shapes.size(); ++cell) {
     list_faces(elements.shapes[cell], elements.cell_points[cell], faces);
+    const bool is_inside_out = measure_cell(elements.points, faces).volume < 0;
     for (std::size_t face = 0; face < faces.size(); ++face) {
-      if (!faces[face].empty()) sides.append_row(faces[face]);
+      if (is_inside_out) std::ranges::reverse(faces[face]);
+      sides.append_row(faces[face]);
     }
   }
   return sides;
@@ -42,8 +46,15 @@ std::vector<double> shortest_edges(const std::vector<Vec3>& points, const Ragged
   return shortest;
 }
 
-std::vector<int> boundary_points(const Ragged<int>& sides, std::size_t point_count) {
-  const FaceTable table(sides, point_count);
+/// Once welded, the two sides of a thin wall differ only in their direction.
+void order_outwards(Ragged<int>& faces, const Ragged<int>& sides, const FaceTable& table) {
+  for (std::size_t face = 0; face < faces.size(); ++face) {
+    const auto copies = table.find(faces[face]);
+    if (copies.size() == 1) std::ranges::copy(sides[copies[0].row], faces[face].begin());
+  }
+}
+
+std::vector<int> boundary_points(const Ragged<int>& sides, const FaceTable& table) {
   std::vector<int> points;
   for (std::size_t side = 0; side < sides.size(); ++side) {
     if (table.find(sides[side]).size() > 1) continue;
@@ -78,7 +89,9 @@ void renumber(MeshElements& elements, const std::vector<int>& numbers) {
 void weld_boundary_points(MeshElements& elements) {
   const Ragged<int> sides = all_sides(elements);
   const std::vector<double> edges = shortest_edges(elements.points, sides);
-  const std::vector<int> candidates = boundary_points(sides, elements.points.size());
+  const FaceTable table(sides, elements.points.size());
+  for (BoundaryLabel& label : elements.labels) order_outwards(label.faces, sides, table);
+  const std::vector<int> candidates = boundary_points(sides, table);
   std::vector<Vec3> places;
   places.reserve(candidates.size());
   for (const int point : candidates) places.push_back(elements.points[point]);

@@ -55,9 +55,11 @@ std::vector<Boundary> read_boundaries(const Node& zone, const Node& base, bool h
   std::vector<Boundary> boundaries;
   for (const Node* group : zone.all_labelled("ZoneBC_t")) {
     for (const Node* condition : group->all_labelled("BC_t")) {
-      boundaries.push_back(read_places(*condition, patch_name(*condition, base)));
-      boundaries.back().separates = condition->named(full_name_node) != nullptr ||
-                                    (has_several_zones && condition->text().starts_with("BCWall"));
+      Boundary& boundary =
+          boundaries.emplace_back(read_places(*condition, patch_name(*condition, base)));
+      boundary.is_own = condition->named(full_name_node) != nullptr;
+      boundary.separates =
+          boundary.is_own || (has_several_zones && condition->text().starts_with("BCWall"));
     }
   }
   // These become patches, for the case to pair.

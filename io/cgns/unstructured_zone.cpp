@@ -117,8 +117,12 @@ class UnstructuredZone {
     const bool at_points =
         boundary.location.empty() ? !lists_elements_unsaid_ : boundary.is_at_vertices();
     for (const std::int64_t number : numbers_in(boundary)) {
-      if (at_points) {
+      if (at_points && boundary.is_own) {
+        label.faces.values.push_back(zone_.points.index(number, user));
+        if (label.faces.values.size() % 2 == 0) label.faces.close_row();
+      } else if (at_points) {
         label.points.push_back(zone_.points.index(number, user));
+        listed_points_.insert(label.points.back());
       } else if (const Section* section = face_section(number)) {
         label.faces.append_row(section->corners[number - section->first]);
         claimed_.insert(section);
@@ -133,14 +137,17 @@ class UnstructuredZone {
   /// A section names its faces unless it is only a store, for conditions or polyhedra to draw on.
   void add_section_label(const Section& section) {
     if (uses_[&section] > section.size()) return;  // It holds interior faces.
-    const bool is_store =
+    bool is_store =
         claimed_.contains(&section) || (section.code == ngon_code && face_sections_.size() == 1);
-    BoundaryLabel label{is_store ? "" : section.name};
+    BoundaryLabel label;
     for (std::size_t i = 0; i < section.corners.size(); ++i) {
-      if (section.dimensions[i] == elements_.dimension - 1) {
-        label.faces.append_row(section.corners[i]);
-      }
+      if (section.dimensions[i] != elements_.dimension - 1) continue;
+      label.faces.append_row(section.corners[i]);
+      is_store = is_store || std::ranges::all_of(section.corners[i], [&](int point) {
+                   return listed_points_.contains(point);
+                 });
     }
+    if (!is_store) label.name = section.name;
     elements_.labels.push_back(std::move(label));
   }
 
@@ -150,6 +157,7 @@ class UnstructuredZone {
   std::int64_t element_count_ = 0;
   bool lists_elements_unsaid_ = false;
   std::set<const Section*> claimed_;
+  std::set<int> listed_points_;
   std::map<const Section*, std::size_t> uses_;
 };
 

@@ -30,6 +30,9 @@ Node range_node(const char* name, int first, std::size_t count, std::vector<int>
                       std::move(dimensions));
 }
 
+/// VTK refuses a zone that has both polygons and standard elements, even edges.
+enum class PatchForm { elements, polygons, edge_ends };
+
 class ZoneWriter {
  public:
   explicit ZoneWriter(const Mesh& mesh)
@@ -46,10 +49,10 @@ class ZoneWriter {
     const auto is_general = [](CellShape shape) { return corner_count(shape) == 0; };
     if (std::ranges::none_of(mesh_.shapes, is_general)) {
       add_standard_section("Cells", mesh_.dimension, mesh_.cell_points);
-      add_patches(false);
+      add_patches(PatchForm::elements);
     } else if (mesh_.dimension == 2) {
       add_section("Cells", cgns::ngon_code, counted_from_one(mesh_.cell_points));
-      add_patches(false);
+      add_patches(PatchForm::edge_ends);
     } else {
       add_polyhedra();
     }
@@ -110,16 +113,22 @@ class ZoneWriter {
     return name;
   }
 
-  void add_patches(bool as_polygons) {
+  void add_patches(PatchForm form) {
     for (const BoundaryLabel& label : labels_) {
       if (label.faces.size() == 0) continue;
       const std::string name = node_name(label.name);
       Node& condition = conditions_.add(text_node(name, "BC_t", "UserDefined"));
+      condition.add(text_node(cgns::full_name_node, "Descriptor_t", label.name));
+      if (form == PatchForm::edge_ends) {
+        const std::vector<int> ends = counted_from_one(label.faces).values;
+        condition.add(
+            integer_node("PointList", "IndexArray_t", ends, {1, static_cast<int>(ends.size())}));
+        continue;
+      }
       condition.add(range_node("PointRange", next_element_, label.faces.size(), {1, 2}));
       condition.add(text_node("GridLocation", "GridLocation_t",
                               mesh_.dimension == 2 ? "EdgeCenter" : "FaceCenter"));
-      condition.add(text_node(cgns::full_name_node, "Descriptor_t", label.name));
-      if (as_polygons) {
+      if (form == PatchForm::polygons) {
         add_section(name, cgns::ngon_code, counted_from_one(label.faces));
       } else {
         add_standard_section(name, mesh_.dimension - 1, label.faces);
@@ -141,7 +150,7 @@ class ZoneWriter {
     for (const BoundaryLabel& label : labels_) {
       next_in_patch.push_back(next_in_patch.back() + static_cast<int>(label.faces.size()));
     }
-    add_patches(true);
+    add_patches(PatchForm::polygons);
     Ragged<int> cells{mesh_.cell_faces.offsets, {}};
     for (const FaceSide side : mesh_.cell_faces.values) {
       const int patch = patch_on(mesh_, side);

@@ -19,8 +19,10 @@ bool write_children(int file, double parent, const Node& node) {
   for (const Node& child : node.children) {
     const std::vector<cgsize_t> dimensions(child.dimensions.begin(), child.dimensions.end());
     const bool has_data = !child.bytes.empty();
+    std::string label = child.label;
+    label.resize(CGIO_MAX_LABEL_LENGTH);  // The library reads this much, whatever the length.
     double id = 0;
-    if (cgio_new_node(file, parent, child.name.c_str(), child.label.c_str(),
+    if (cgio_new_node(file, parent, child.name.c_str(), label.c_str(),
                       has_data ? child.type.c_str() : "MT", static_cast<int>(dimensions.size()),
                       dimensions.data(), has_data ? child.bytes.data() : nullptr, &id) != 0 ||
         !write_children(file, id, child)) {

@@ -20,6 +20,8 @@ struct Boundary {
   bool is_range = false;
   std::vector<std::int64_t> indices;
   bool separates = false;  ///< It stays a boundary even where there is a cell on each side.
+  bool is_own =
+      false;  ///< From `write_cgns`, whose vertex lists give the ends of each edge in turn.
 
   [[nodiscard]] bool is_at_vertices() const { return location.empty() || location == "Vertex"; }
 };

@@ -1,0 +1,168 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <filesystem>
+#include <iomanip>
+#include <sstream>
+
+#include "command.hpp"
+#include "rarefy/core/error.hpp"
+#include "rarefy/io/case/case_file.hpp"
+#include "rarefy/io/field_file.hpp"
+#include "rarefy/io/mesh_file.hpp"
+#include "rarefy/mesh/geometry.hpp"
+
+namespace rarefy {
+namespace {
+
+constexpr std::array shape_names{"triangle", "quadrilateral", "polygon",    "tetrahedron",
+                                 "pyramid",  "prism",         "hexahedron", "polyhedron"};
+
+struct Survey {
+  std::array<std::size_t, shape_names.size()> shape_counts{};
+  std::vector<std::size_t> patch_faces;
+  std::vector<double> patch_areas;
+  double volume = 0;
+  Vec3 lower;
+  Vec3 upper;
+};
+
+Survey survey_of(const Mesh& mesh) {
+  Survey survey;
+  for (const CellShape shape : mesh.shapes) ++survey.shape_counts.at(static_cast<int>(shape));
+  long double volume = 0;
+  for (const Cell& cell : mesh.cells) volume += cell.volume;
+  survey.volume = static_cast<double>(volume);
+  survey.patch_faces.resize(mesh.patches.size());
+  survey.patch_areas.resize(mesh.patches.size());
+  for (const Face& face : mesh.faces) {
+    if (!face.is_boundary()) continue;
+    ++survey.patch_faces[face.patch];
+    survey.patch_areas[face.patch] += face.area;
+  }
+  for (int axis = 0; axis < 3; ++axis) {
+    const auto [low, high] =
+        std::ranges::minmax(mesh.points, {}, [&](const Vec3& point) { return point[axis]; });
+    survey.lower[axis] = low[axis];
+    survey.upper[axis] = high[axis];
+  }
+  return survey;
+}
+
+void print_text(const Mesh& mesh, const Survey& survey) {
+  const bool planar = mesh.dimension == 2;
+  fmt::print("dimension   {}\ncells       {}\n", mesh.dimension, mesh.cells.size());
+  for (std::size_t shape = 0; shape < shape_names.size(); ++shape) {
+    const std::size_t count = survey.shape_counts.at(shape);
+    if (count > 0) fmt::print("  {:<16} {:>8}\n", shape_names.at(shape), count);
+  }
+  const auto [smallest, largest] = std::ranges::minmax(mesh.cells, {}, &Cell::volume);
+  fmt::print("faces       {}\npoints      {}\n", mesh.faces.size(), mesh.points.size());
+  fmt::print("{:<12}{:.12g} (cells from {:.3g} to {:.3g})\n", planar ? "area" : "volume",
+             survey.volume, smallest.volume, largest.volume);
+  fmt::print("extent      {} to {}\n", point_text(survey.lower, mesh.dimension),
+             point_text(survey.upper, mesh.dimension));
+  fmt::print("patches     {}\n", mesh.patches.size());
+  for (std::size_t patch = 0; patch < mesh.patches.size(); ++patch) {
+    fmt::print("  {:<16} {:>8} faces, {} {:.6g}\n", mesh.patches[patch].name,
+               survey.patch_faces[patch], planar ? "length" : "area", survey.patch_areas[patch]);
+  }
+}
+
+/// Names hold no control characters, so quotes and backslashes are all there is to escape.
+void add_json_count(std::string& object, const std::string& name, std::size_t count) {
+  std::ostringstream entry;
+  entry << (object.empty() ? "" : ", ") << std::quoted(name) << ": " << count;
+  object += entry.str();
+}
+
+void print_json(const Mesh& mesh, const Survey& survey) {
+  std::string shapes;
+  for (std::size_t shape = 0; shape < shape_names.size(); ++shape) {
+    const std::size_t count = survey.shape_counts.at(shape);
+    if (count > 0) add_json_count(shapes, shape_names.at(shape), count);
+  }
+  std::string boundaries;
+  for (std::size_t patch = 0; patch < mesh.patches.size(); ++patch) {
+    add_json_count(boundaries, mesh.patches[patch].name, survey.patch_faces[patch]);
+  }
+  const auto array_of = [&](const Vec3& p) {
+    return mesh.dimension == 2 ? fmt::format("[{}, {}]", p[0], p[1])
+                               : fmt::format("[{}, {}, {}]", p[0], p[1], p[2]);
+  };
+  fmt::print(R"({{
+  "dimension": {},
+  "cells": {},
+  "faces": {},
+  "points": {},
+  "volume": {},
+  "lower": {},
+  "upper": {},
+  "shapes": {{{}}},
+  "boundaries": {{{}}}
+}}
+)",
+             mesh.dimension, mesh.cells.size(), mesh.faces.size(), mesh.points.size(),
+             survey.volume, array_of(survey.lower), array_of(survey.upper), shapes, boundaries);
+}
+
+std::string lower_case_extension(const std::filesystem::path& file) {
+  std::string extension = file.extension().string();
+  for (char& letter : extension) {
+    letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
+  }
+  return extension;
+}
+
+Mesh load(const Arguments& arguments) {
+  const std::filesystem::path file = arguments.operands[0];
+  return lower_case_extension(file) == ".toml" ? read_case_mesh(file) : read_mesh(file);
+}
+
+int info(const Arguments& arguments) {
+  const Mesh mesh = load(arguments);
+  (arguments.has("json") ? print_json : print_text)(mesh, survey_of(mesh));
+  return 0;
+}
+
+int convert(const Arguments& arguments) {
+  const std::filesystem::path target = arguments.operands[1];
+  const std::string extension = lower_case_extension(target);
+  if (extension != ".cgns" && extension != ".vtu") {
+    throw_bad_input(fmt::format("cannot tell the format of '{}'. End its name with .cgns or .vtu",
+                                target.string()));
+  }
+  std::error_code absent;
+  if (std::filesystem::equivalent(arguments.operands[0], target, absent)) {
+    throw_bad_input(fmt::format(
+        "'{}' is the input, and would lose all but its mesh. Give the output another name",
+        target.string()));
+  }
+  const Mesh mesh = load(arguments);
+  if (target.has_parent_path()) std::filesystem::create_directories(target.parent_path());
+  (extension == ".cgns" ? write_cgns : write_vtu)(target, mesh, {});
+  fmt::print("wrote {}: {}D, {} cells, {} patches\n", target.string(), mesh.dimension,
+             mesh.cells.size(), mesh.patches.size());
+  return 0;
+}
+
+}  // namespace
+
+Command mesh_info_command() {
+  return {.name = "mesh info",
+          .operands = {"FILE"},
+          .summary = "describe a CGNS or Gmsh mesh, or the mesh of a case file",
+          .options = {{"json", "", "print JSON"}},
+          .run = info};
+}
+
+Command mesh_convert_command() {
+  return {.name = "mesh convert",
+          .operands = {"IN", "OUT.cgns"},
+          .summary = "save a mesh, or the mesh of a case file, as CGNS (or .vtu)",
+          .options = {},
+          .run = convert};
+}
+
+}  // namespace rarefy

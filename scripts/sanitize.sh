@@ -1,0 +1,22 @@
+#!/bin/bash
+# Fuzzes the file readers under ASan and UBSan: sanitize.sh [ROUNDS [SEED]].
+# scripts/test.sh configures build/ first. An input that fails is left in build/fuzz/last-input.
+source "$(dirname "$0")/common.sh"
+
+cmake --build build --target fuzz_readers --parallel "${CMAKE_BUILD_PARALLEL_LEVEL:-$(nproc)}"
+
+rm -rf build/fuzz
+mkdir build/fuzz
+for format in msh22 msh41; do
+  for model in plate block; do
+    mesh=(gmsh -v 1 -3 -format "$format" "tests/mesh/geo/$model.geo")
+    "${mesh[@]}" -o "build/fuzz/$model-$format.msh"
+    "${mesh[@]}" -bin -o "build/fuzz/$model-$format-binary.msh"
+  done
+done
+gmsh -v 1 -2 -order 2 -part 2 -save_parametric tests/mesh/geo/plate.geo -o build/fuzz/parts.msh
+find cases -name '*.toml' | while read -r case; do cp "$case" "build/fuzz/${case//\//-}"; done
+
+# HDF5 keeps caches to the end, which would be reported as leaks.
+ASAN_OPTIONS=detect_leaks=0:max_allocation_size_mb=256 UBSAN_OPTIONS=print_stacktrace=1 \
+  build/tests/fuzz/fuzz_readers "${1:-4000}" "${2:-1}" build/fuzz

@@ -1,0 +1,20 @@
+# scripts/sanitize.sh builds and runs this. The readers are compiled again with sanitizers, and
+# take the place of their plain copies in the libraries.
+set(mesh_sources build_mesh elements face_table flatten geometry oriented_cells point_search shapes
+                 weld)
+list(TRANSFORM mesh_sources REPLACE .+ ${PROJECT_SOURCE_DIR}/mesh/\\0.cpp)
+file(GLOB reader_sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/io/mesh_file.cpp
+     ${PROJECT_SOURCE_DIR}/io/cgns/*.cpp ${PROJECT_SOURCE_DIR}/io/gmsh/*.cpp
+     ${PROJECT_SOURCE_DIR}/io/case/*.cpp)
+list(FILTER reader_sources EXCLUDE REGEX "/(write_.*|case_file|mesh_faults).cpp$")
+
+set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
+add_library(sanitized_readers OBJECT EXCLUDE_FROM_ALL ${mesh_sources} ${reader_sources})
+set_target_properties(sanitized_readers PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
+target_compile_options(sanitized_readers PUBLIC ${sanitizers} -O0 -g1)
+target_compile_definitions(sanitized_readers PUBLIC _GLIBCXX_ASSERTIONS)
+target_link_options(sanitized_readers PUBLIC ${sanitizers})
+target_link_libraries(sanitized_readers PUBLIC rarefy::io $<TARGET_PROPERTY:rarefy_io,LINK_LIBRARIES>)
+
+add_executable(fuzz_readers EXCLUDE_FROM_ALL fuzz_readers.cpp ../mesh/cgns_samples.cpp)
+target_link_libraries(fuzz_readers PRIVATE sanitized_readers)

@@ -1,0 +1,1 @@
+rarefy_test_suite(mesh LIBRARIES rarefy::io)
