@@ -11,10 +11,6 @@
 namespace rarefy {
 namespace {
 
-Vec3 along_plane(const Vec3& vector, const Vec3& normal) {
-  return vector - dot(vector, normal) * normal;
-}
-
 PatchFace resolve(int index, const Face& face, const BoundaryCondition& condition) {
   PatchFace result;
   result.face = index;
@@ -115,9 +111,9 @@ void Boundaries::apply(int face, const GasState& gas, double* values) {
       // Balanced on the very values that enter the flux, so no mass is lost.
       const double kept = 1 - boundary.diffuse_share;
       const double reflected = kept > 0 ? kept * kernels_.outflow(grid_, values, -normal) : 0;
-      const double absorbed = kernels_.outflow(grid_, values, normal) - reflected;
+      boundary.absorbed_flux = kernels_.outflow(grid_, values, normal) - reflected;
       kernels_.replace_inflow(grid_, values, normal, kept,
-                              {boundary.emission, absorbed / boundary.emission_flux});
+                              {boundary.emission, boundary.absorbed_flux / boundary.emission_flux});
       break;
     }
     case BoundaryType::farfield:
@@ -135,6 +131,11 @@ void Boundaries::apply(int face, const GasState& gas, double* values) {
       break;
   }
   boundary.moments = kernels_.moments(grid_, values);
+  if (boundary.guessed_flux) {
+    const double surplus = *boundary.guessed_flux - boundary.absorbed_flux;
+    kernels_.replace_inflow(grid_, values, normal, 1,
+                            {boundary.emission, surplus / boundary.emission_flux});
+  }
 }
 
 }  // namespace rarefy

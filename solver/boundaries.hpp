@@ -1,6 +1,7 @@
 #pragma once
 
 #include <deque>
+#include <optional>
 #include <vector>
 
 #include "rarefy/mesh/subdomain.hpp"
@@ -8,6 +9,10 @@
 #include "rarefy/solver/specular.hpp"
 
 namespace rarefy {
+
+inline Vec3 along_plane(const Vec3& vector, const Vec3& normal) {
+  return vector - dot(vector, normal) * normal;
+}
 
 /// A face on a patch, with its condition resolved.
 struct PatchFace {
@@ -19,6 +24,11 @@ struct PatchFace {
   double emission_flux = 0;          ///< The mass flux of its half that enters the gas.
   const SpecularReflection* reflection = nullptr;
   Moments moments;  ///< Of the distribution that last crossed the face.
+
+  // A wall emits what it absorbs. The steady solver may anticipate that: its guess then
+  // enters the flux, though not the moments above.
+  double absorbed_flux = 0;
+  std::optional<double> guessed_flux;
 };
 
 /// The state that a pressure boundary injects next to `gas`.
@@ -32,6 +42,7 @@ class Boundaries {
              const Kernels& kernels);
 
   [[nodiscard]] const std::vector<PatchFace>& faces() const { return faces_; }
+  std::vector<PatchFace>& faces() { return faces_; }
   /// `face` is an active face on a patch.
   [[nodiscard]] const PatchFace& at(int face) const { return faces_[position_[face]]; }
 

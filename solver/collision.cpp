@@ -103,12 +103,14 @@ void Collision::blend(const double* values, const Blend& first, const Blend& sec
   kernels_.blend(grid_, equilibrium_, gaussian_.data(), values, first, second);
 }
 
-void Collision::add_force(const Vec3& acceleration, double duration, const Blend& first,
-                          const Blend& second) const {
-  // The even terms give the kinetic energy that a finite kick adds, and no mass.
-  const Vec3 kick = acceleration / std::sqrt(state_.temperature);
-  const double heating = 2 * duration * dot(kick, kick) / grid_.dimension;
-  const Polynomial shape{-heating * grid_.dimension / 2, 2 * kick, heating, {}};
+void Collision::add_source(const Vec3& acceleration, double heating, const Blend& first,
+                           const Blend& second) const {
+  // Here h follows g, so the heat goes into the resolved components; collisions spread it.
+  const double warming = 4 * heating / (grid_.dimension * state_.temperature);
+  const Polynomial shape{-warming * grid_.dimension / 2,
+                         2 / std::sqrt(state_.temperature) * acceleration,
+                         warming,
+                         {}};
   Equilibrium force{state_.velocity, state_.temperature, {}};
   force.polynomial.add(peak(state_), match_moments_of(shape).value_or(shape));
   for (const Blend& blend : {first, second}) {

@@ -23,10 +23,10 @@ class Collision {
   void blend(const double* values, const Blend& first, const Blend& second = {}) const;
   /// Writes the current f_S over a block of finite values.
   void fill(double* target) const { blend(target, {target, 0, 1}); }
-  /// Adds to each target its `equilibrium` times the rate at which `acceleration`, acting for
-  /// `duration`, changes the current Maxwellian.
-  void add_force(const Vec3& acceleration, double duration, const Blend& first,
-                 const Blend& second) const;
+  /// Adds to each target its `equilibrium` times the rate at which the current Maxwellian changes
+  /// under an acceleration, and a heating per unit mass.
+  void add_source(const Vec3& acceleration, double heating, const Blend& first,
+                  const Blend& second = {}) const;
 
   /// What conservation added to the current polynomial, relative to the Maxwellian's peak.
   [[nodiscard]] const Polynomial& correction() const { return correction_; }

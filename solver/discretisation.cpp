@@ -46,6 +46,22 @@ std::vector<double> find_crossing_times(const Subdomain& mesh, const VelocityGri
   return times;
 }
 
+/// A cell on a pressure boundary keeps its slope along it; one on an outflow keeps none.
+Ragged<GradientTerm> stable_gradients(const Subdomain& mesh, const Problem& problem) {
+  Ragged<GradientTerm> gradients = mesh.gradients;
+  for (int cell = 0; cell < mesh.reconstructed_cell_count; ++cell) {
+    for (const FaceSide& side : mesh.cell_faces[cell]) {
+      const Face& face = mesh.faces[side.face];
+      if (!feeds_back(problem, face)) continue;
+      const bool is_outflow = problem.boundaries[face.patch].type == BoundaryType::outflow;
+      for (GradientTerm& term : gradients[cell]) {
+        term.weight = is_outflow ? Vec3{} : along_plane(term.weight, face.normal);
+      }
+    }
+  }
+  return gradients;
+}
+
 Problem checked(const Subdomain& mesh, Problem problem) {
   if (problem.velocities.dimension != mesh.dimension) {
     throw_bad_input(fmt::format("the mesh has {} dimensions but the velocity set has {}.",
@@ -68,7 +84,8 @@ Discretisation::Discretisation(const Subdomain& subdomain, Problem description)
       collision(grid, kernels, problem.gas, problem.scheme.conservative),
       boundaries(mesh, problem, grid, kernels),
       values(mesh.cells.size(), grid.block_size),
-      crossing_times(find_crossing_times(mesh, grid)) {}
+      crossing_times(find_crossing_times(mesh, grid)),
+      gradients(stable_gradients(mesh, problem)) {}
 
 void Discretisation::change_time_step(double time_step) {
   if (time_step == stored_time_step) return;
@@ -90,14 +107,17 @@ bool BreakdownWatch::note(int cell, const GasState& state) {
   const bool is_vacuum = std::abs(state.density) < vacuum_density;
   if (cell_ == no_cell && cell < flow_.mesh.owned_cell_count && !is_vacuum) {
     cell_ = cell;
+    broken_step_ = step_;
     state_ = state;
   }
   return false;
 }
 
 void BreakdownWatch::report() const {
+  const double earliest = flow_.mesh.communicator.min(broken_step_);
+  if (std::isinf(earliest)) return;
   flow_.mesh.communicator.together([&] {
-    if (cell_ == no_cell) return;
+    if (broken_step_ != earliest) return;
     const Vec3& centre = flow_.mesh.cells[cell_].centre;
     const std::string depth = flow_.mesh.dimension == 3 ? fmt::format(", {:.6g}", centre[2]) : "";
     const Scheme& scheme = flow_.problem.scheme;

@@ -1,10 +1,18 @@
 #pragma once
 
-#include <string>
+#include <limits>
 
 #include "rarefy/solver/boundaries.hpp"
 
 namespace rarefy {
+
+/// Whether the face is a boundary that takes part of what it injects from the gas. That is stable
+/// only if the gas is not extrapolated to it.
+inline bool feeds_back(const Problem& problem, const Face& face) {
+  if (!face.is_boundary()) return false;
+  const BoundaryType type = problem.boundaries[face.patch].type;
+  return type == BoundaryType::outflow || type == BoundaryType::pressure;
+}
 
 /// The state behind a Flow, and what both solvers need to advance it.
 struct Discretisation {
@@ -30,6 +38,8 @@ struct Discretisation {
   double stored_time_step = 0;
   /// For each reconstructed cell: the time in which the fastest velocity empties it.
   std::vector<double> crossing_times;
+  /// The mesh's gradients, less the slopes that would make an open boundary unstable.
+  Ragged<GradientTerm> gradients;
 };
 
 /// Remembers the first cell whose state is not that of a gas.
@@ -39,13 +49,16 @@ class BreakdownWatch {
 
   /// True if the state is physical. A vacuum is not, but is no breakdown.
   bool check(int cell, const GasState& state) { return is_physical(state) || note(cell, state); }
-  /// Collective. Throws a diverged Error on every rank if any saw a breakdown.
+  void count_step() { ++step_; }
+  /// Collective. If any rank saw a breakdown, every rank throws a diverged Error for the earliest.
   void report() const;
 
  private:
   bool note(int cell, const GasState& state);
 
   const Discretisation& flow_;
+  double step_ = 0;
+  double broken_step_ = std::numeric_limits<double>::infinity();
   int cell_ = no_cell;
   GasState state_;
 };

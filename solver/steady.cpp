@@ -117,7 +117,14 @@ class OuterLoop {
     constexpr PetscInt unlimited = std::numeric_limits<int>::max() - 1;
     check_petsc(SNESSetTolerances(mixer, 0, 0, 0, unlimited, unlimited));
     check_petsc(SNESSetConvergenceTest(mixer, on_test, this, nullptr));
-    check_petsc(SNESSolve(mixer, nullptr, moments));
+    while (!finished_ && !stuck_) {
+      least_residual_ = std::numeric_limits<double>::infinity();
+      cycle_ = 0;
+      check_petsc(SNESSolve(mixer, nullptr, moments));
+      Vec residual = nullptr;
+      check_petsc(SNESGetFunction(mixer, &residual, nullptr, nullptr));
+      check_petsc(VecAXPY(moments, -strategy.mixing, residual));
+    }
     if (failure_) std::rethrow_exception(failure_);
   }
 
@@ -140,6 +147,8 @@ class OuterLoop {
   void record(double residual) {
     result_.residual = residual;
     ++result_.iterations;
+    ++cycle_;
+    least_residual_ = std::min(least_residual_, residual);
     const bool wanted = !observer_ || observer_(result_.iterations, residual);
     stuck_ = progress_.is_stuck(residual);
     finished_ = true;
@@ -161,7 +170,11 @@ class OuterLoop {
                                 PetscReal /*step*/, PetscReal /*residual*/,
                                 SNESConvergedReason* reason, void* context) {
     const auto& loop = *static_cast<OuterLoop*>(context);
-    *reason = loop.finished_ || loop.stuck_ ? SNES_CONVERGED_ITS : SNES_CONVERGED_ITERATING;
+    *reason = loop.finished_ || loop.stuck_ ||
+                      (loop.cycle_ > TUNE(MINC, 2) &&
+                       loop.result_.residual > TUNE(RISE, 1.05) * loop.least_residual_)
+                  ? SNES_CONVERGED_ITS
+                  : SNES_CONVERGED_ITERATING;
     return 0;
   }
 
@@ -171,6 +184,8 @@ class OuterLoop {
   FixedPointMap map_;
   SteadyResult result_;
   ProgressWatch progress_;
+  double least_residual_ = 0;
+  int cycle_ = 0;
   bool stuck_ = false;
   bool finished_ = false;
   std::exception_ptr failure_;

@@ -36,7 +36,7 @@ class ExplicitUpdate final : public CellUpdate {
     double* kept = advancing_ && cell < flow_.mesh.owned_cell_count ? values : nullptr;
     flow_.collision.blend(values, {streamed, 1 - half, half}, {kept, 1 - whole, whole});
     if (problem.acceleration != Vec3{}) {
-      flow_.collision.add_force(problem.acceleration, dt, {streamed, 1, dt / 2}, {kept, 1, dt});
+      flow_.collision.add_source(problem.acceleration, 0, {streamed, 1, dt / 2}, {kept, 1, dt});
     }
     return flow_.collision.correction();
   }
@@ -46,7 +46,10 @@ class ExplicitUpdate final : public CellUpdate {
     for (WeightedBlock& term : inflow) term.factor *= flow_.stored_time_step;
     inflow.back() = {flow_.values[cell], 1};
     flow_.kernels.sum_blocks(flow_.grid, inflow, flow_.values[cell]);
+    if (flow_.problem.acceleration != Vec3{}) complete_work(cell);
   }
+
+  void count_step() { watch_.count_step(); }
 
   /// Collective: checks the last step's result and returns its RMS relative change.
   double review() {
@@ -65,6 +68,17 @@ class ExplicitUpdate final : public CellUpdate {
   }
 
  private:
+  /// The force works on the mean of the momentum before and after the step, and `prepare` knew
+  /// only the first. Without this, gas at rest in a force field would heat up.
+  void complete_work(int cell) {
+    const GasState& before = states_[cell];
+    const GasState after = flow_.moments(cell).state(flow_.problem.gas);
+    if (!is_physical(before) || !is_physical(after) || !flow_.collision.set(after)) return;
+    const Vec3 gain = after.velocity - before.density / after.density * before.velocity;
+    flow_.collision.add_source({}, dot(flow_.problem.acceleration, gain) / 2,
+                               {flow_.values[cell], 1, flow_.stored_time_step});
+  }
+
   Discretisation& flow_;
   BreakdownWatch watch_;
   std::vector<GasState> states_;
@@ -102,7 +116,10 @@ double TransientSolver::advance(int steps, double time_step) {
   const double half_step = flow.stored_time_step / 2;
   std::ranges::fill(transport.timings(), FaceTiming{half_step, half_step / 2});
   update.set_advancing(steps > 0);
-  for (int step = 0; step < std::max(steps, 1); ++step) transport.pass(update);
+  for (int step = 0; step < std::max(steps, 1); ++step) {
+    transport.pass(update);
+    update.count_step();
+  }
   return update.review();
 }
 

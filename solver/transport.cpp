@@ -28,7 +28,6 @@ double limiter_smoothness(const Subdomain& mesh, const Cell& cell) {
   constexpr double constant = 5;
   constexpr double most = 1e-3;
   const double size = std::pow(cell.volume, 1.0 / mesh.dimension);
-  if (const char* w = std::getenv("EPS")) return std::atof(w);
   return std::min(most, std::pow(constant * size / norm(mesh.upper_corner - mesh.lower_corner), 3));
 }
 
@@ -82,36 +81,33 @@ double* Transport::scratch_of(int cell) {
   return has_scratch ? slots_[schedule_.scratch_slots[cell]] : nullptr;
 }
 
-bool Transport::is_outflow(int face) const {
-  return mesh_.faces[face].is_boundary() && flow_.boundaries.at(face).type == BoundaryType::outflow;
-}
-
 void Transport::prepare_cell(int cell, CellUpdate& update) {
   corrections_[cell] = update.prepare(cell, slots_[schedule_.cell_slots[cell]], scratch_of(cell));
 }
 
 void Transport::reconstruct_cell(int cell) {
+  const double factor = slope_factors_.empty() ? 1 : slope_factors_[cell];
   stencil_.clear();
-  for (const GradientTerm& term : mesh_.gradients[cell]) {
-    stencil_.push_back({slots_[schedule_.cell_slots[term.cell]], slope_factor_ * term.weight});
+  for (const GradientTerm& term : flow_.gradients[cell]) {
+    stencil_.push_back({slots_[schedule_.cell_slots[term.cell]], factor * term.weight});
   }
   targets_.clear();
   limited_offsets_.clear();
-  const bool limited = flow_.problem.scheme.limiter != Limiter::none;
+  const bool limited = flow_.problem.scheme.limiter != Limiter::none && slope_factors_.empty();
   for (const FaceSide& side : mesh_.cell_faces[cell]) {
     const Face& face = mesh_.faces[side.face];
     const Vec3 offset = offset_to_face(mesh_, cell, side);
     // No neighbour bounds the value on a boundary, so limiting there would flatten every slope.
     if (limited && !face.is_boundary()) limited_offsets_.push_back(offset);
     if (side.face >= mesh_.active_face_count) continue;
-    // An outflow feeds its values back in, which is stable only without a slope.
-    const bool flat = is_outflow(side.face);
+    const bool flat = feeds_back(flow_.problem, face);
     targets_.push_back({slots_[schedule_.face_slots[side.face]], crossings_[side.face],
                         side.is_owner ? Crossing::from_owner : Crossing::from_neighbour,
                         schedule_.owner_writes_first[side.face] == side.is_owner,
                         side.is_owner ? face.normal : -face.normal, flat ? Vec3{} : offset,
                         flat ? 0 : timings_[side.face].time});
   }
+
   flow_.kernels.reconstruct(flow_.grid, {slots_[schedule_.cell_slots[cell]], stencil_, targets_,
                                          limited_offsets_, smoothness_[cell]});
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <utility>
 #include <vector>
 
 #include "rarefy/mesh/halo_exchange.hpp"
@@ -36,8 +37,9 @@ class Transport {
 
   /// For each active face; the solver sets them.
   std::vector<FaceTiming>& timings() { return timings_; }
-  /// Scales every slope: zero gives a first-order scheme.
-  void set_slope_factor(double factor) { slope_factor_ = factor; }
+
+  /// Scales all the slopes of each reconstructed cell, in place of the limiter on each velocity.
+  void limit_slopes_by(std::vector<double> factors) { slope_factors_ = std::move(factors); }
 
   /// Every rank calls it, but waits for its neighbours only.
   void pass(CellUpdate& update);
@@ -48,7 +50,6 @@ class Transport {
   void face_flux(const Task& task);
   void finish_cell(int cell, CellUpdate& update);
   double* scratch_of(int cell);
-  [[nodiscard]] bool is_outflow(int face) const;
 
   Discretisation& flow_;
   const Subdomain& mesh_;
@@ -59,7 +60,7 @@ class Transport {
   std::vector<FaceTiming> timings_;
   std::vector<Polynomial> corrections_;
   std::vector<double> smoothness_;
-  double slope_factor_ = 1;
+  std::vector<double> slope_factors_;
 
   // Reused from task to task.
   std::vector<StencilTerm> stencil_;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdio>
 
 #include "rarefy/solver/steady/tune.hpp"
 
@@ -43,6 +44,11 @@ FixedPointMap::FixedPointMap(Discretisation& flow, double mass)
     targets_[cell].state.density = 1e-30;
     targets_[cell] = usable_moments(cell);
   }
+  if (Predictor::is_needed(flow, targets_)) {
+    predictor_.emplace(flow, mass_.has_value());
+  } else {
+    walls_ = pass_.walls();
+  }
 }
 
 FixedPointMap::Variables FixedPointMap::encode(const SourceMoments& moments) {
@@ -81,9 +87,17 @@ SourceMoments FixedPointMap::usable_moments(int cell) const {
   return {state, {}};
 }
 
+/// A logarithm that also takes the flux of a vacuum, which may be zero or a little less.
+double FixedPointMap::encode_wall(double flux) const {
+  return std::asinh(flux / (100 * pass_.vacuum_density()));
+}
+
 void FixedPointMap::current(std::span<double> x) const {
   for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
     store(encode(usable_moments(cell)), x, cell);
+  }
+  for (std::size_t i = 0; i < walls_.size(); ++i) {
+    x[first_wall() + i] = encode_wall(walls_[i]->absorbed_flux);
   }
 }
 
@@ -109,15 +123,22 @@ void FixedPointMap::choose_targets(std::span<const double> x) {
   }
   const double factor = mass_factor([&](int cell) { return targets_[cell].state.density; });
   for (SourceMoments& target : targets_) target.state.density *= factor;
+  for (std::size_t i = 0; i < walls_.size(); ++i) {
+    PatchFace& wall = *walls_[i];
+    const double own = encode_wall(wall.absorbed_flux);
+    wall.guessed_flux =
+        factor * 100 * pass_.vacuum_density() *
+        std::sinh(std::clamp(x[first_wall() + i], own - TUNE(REACH, 0.5), own + TUNE(REACH, 0.5)));
+  }
 }
 
 double FixedPointMap::evaluate(std::span<const double> x, std::span<double> residual) {
   const int owned = mesh_.owned_cell_count;
   choose_targets(x);
-  if (!predictor_ && count_ >= TUNE(WARM, 0) && Predictor::is_needed(flow_, targets_))
-    predictor_.emplace(flow_, mass_.has_value());
-  pass_.set_slope_factor(count_++ < TUNE(FIRST, 0) ? 0 : 1);
-  pass_.run(targets_, predictor_.has_value());
+
+  ++count_;
+  pass_.run(targets_, mass_factor([&](int cell) { return pass_.moments(cell).state.density; }),
+            predictor_.has_value());
 
   BreakdownWatch watch(flow_);
   for (int cell = 0; cell < owned; ++cell) {
@@ -152,6 +173,21 @@ double FixedPointMap::evaluate(std::span<const double> x, std::span<double> resi
     store(change, residual, cell);
     for (int i = 0; i < most_unknowns; ++i) change[i] -= withheld[cell][i];
     for (const double value : change) sum += value * value;
+    if (count_ == TUNE(DUMP, -1)) {
+      double e = 0;
+      for (const double value : change) e += value * value;
+      std::fprintf(stderr, "%.1e %.3f %.3f rho %.3g T %.3g : %.0e %.0e %.0e %.0e q %.0e\n",
+                   std::sqrt(e), mesh_.cells[cell].centre[0], mesh_.cells[cell].centre[1],
+                   targets_[cell].state.density, targets_[cell].state.temperature, change[0],
+                   change[1], change[2], change[3], change[5]);
+    }  // DBG
+  }
+  for (std::size_t i = 0; i < walls_.size(); ++i) {
+    const PatchFace& wall = *walls_[i];
+
+    const double change = residual[first_wall() + i] =
+        x[first_wall() + i] - encode_wall(wall.absorbed_flux * std::exp(mass_shift));
+    sum += change * change;
   }
   return std::sqrt(mesh_.communicator.sum(sum) / mesh_.global_cell_count);
 }

@@ -17,7 +17,7 @@ class FixedPointMap {
   /// A closed domain keeps `mass`.
   FixedPointMap(Discretisation& flow, double mass);
 
-  [[nodiscard]] std::size_t size() const { return stride_ * mesh_.owned_cell_count; }
+  [[nodiscard]] std::size_t size() const { return first_wall() + walls_.size(); }
   /// The moments of the distribution as it is now.
   void current(std::span<double> x) const;
   /// Makes one pass from `x`, writes x less its image, and returns the RMS over the cells of that
@@ -36,6 +36,8 @@ class FixedPointMap {
   [[nodiscard]] Variables load(std::span<const double> x, int cell) const;
   void store(const Variables& variables, std::span<double> x, int cell) const;
   [[nodiscard]] SourceMoments usable_moments(int cell) const;
+  [[nodiscard]] std::size_t first_wall() const { return stride_ * mesh_.owned_cell_count; }
+  [[nodiscard]] double encode_wall(double flux) const;
   void choose_targets(std::span<const double> x);
   template <class Density>
   [[nodiscard]] double mass_factor(const Density& density) const;
@@ -48,6 +50,8 @@ class FixedPointMap {
   std::vector<SourceMoments> targets_;
   std::optional<Predictor> predictor_;
   double prediction_share_ = 1;
+  /// Those whose emission is a variable. With a prediction, f follows the targets and none is.
+  std::vector<PatchFace*> walls_;
   int count_ = 0;
 };
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "rarefy/solver/steady/moment_flux.hpp"
+#include "rarefy/solver/steady/moment_limiter.hpp"
 #include "rarefy/solver/steady/tune.hpp"
 
 namespace rarefy {
@@ -13,16 +14,21 @@ KineticPass::KineticPass(Discretisation& flow)
       transport_(flow, true),
       sweep_(flow),
       target_halo_(mesh_, sizeof(SourceMoments)),
-      halo_scratch_(flow.grid.block_size),
+      crossing_times_(flow.crossing_times),
+      face_times_(mesh_.cells.size()),
       rates_(mesh_.cells.size()),
       streaming_(mesh_.active_face_count) {
   flow.change_time_step(0);
-  // With no time to keep, each face takes the step that its own cells allow, by backward Euler.
-  for (int index = 0; index < mesh_.active_face_count; ++index) {
-    const Face& face = mesh_.faces[index];
-    const double time = std::min(face_time(face.owner),
-                                 face_time(face.is_boundary() ? face.owner : face.neighbour));
-    transport_.timings()[index] = {time, time};
+  crossing_times_.resize(mesh_.cells.size());
+  HaloExchange time_halo(mesh_, sizeof(double));
+  time_halo.start(crossing_times_.data());
+  time_halo.finish();
+  for (PatchFace& boundary : flow.boundaries.faces()) {
+    if (boundary.diffuse_share == 0) continue;
+    const Face& face = mesh_.faces[boundary.face];
+    boundary.absorbed_flux = boundary.diffuse_share *
+                             flow.kernels.outflow(flow.grid, flow.values[face.owner], face.normal);
+    walls_.push_back(&boundary);
   }
   double densest = 0;
   for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
@@ -32,8 +38,23 @@ KineticPass::KineticPass(Discretisation& flow)
   vacuum_density_ = 1e-7 * mesh_.communicator.max(densest);
 }
 
-double KineticPass::face_time(int cell) const {
-  return flow_.problem.scheme.cfl * TUNE(FT, 0.5) * flow_.crossing_times[cell];
+/// With no common time to keep, each face takes the half step that its own cells allow, by
+/// backward Euler. In cells thinner than a mean free path that step would be pure error, so it
+/// fades there.
+void KineticPass::choose_face_times() {
+  for (std::size_t cell = 0; cell < face_times_.size(); ++cell) {
+    const double crossing = crossing_times_[cell];
+    const double thinness =
+        flow_.problem.gas.relaxation_time(targets_[cell].state) / (4 * crossing);
+    face_times_[cell] =
+        flow_.problem.scheme.cfl * crossing * TUNE(FT, 0.5) / (1 + thinness * thinness);
+  }
+  for (int index = 0; index < mesh_.active_face_count; ++index) {
+    const Face& face = mesh_.faces[index];
+    const double time = std::min(face_times_[face.owner],
+                                 face_times_[face.is_boundary() ? face.owner : face.neighbour]);
+    transport_.timings()[index] = {time, time};
+  }
 }
 
 SourceMoments KineticPass::measure(int cell) const {
@@ -42,35 +63,39 @@ SourceMoments KineticPass::measure(int cell) const {
   return {state, moments.energy_flux_in(state.velocity)};
 }
 
-/// Moving f with its equilibrium leaves f - f_S as it was, and that is kept in `scratch`.
+/// Leaves f - f_S in `scratch`. A predicted change of equilibrium is added to f at once, or the
+/// sweep's first-order diffusion would act on it; any other is left to the sweep.
 Polynomial KineticPass::prepare(int cell, double* streamed, double* scratch) {
   Collision& collision = flow_.collision;
   const std::size_t size = flow_.grid.block_size;
-  const bool owned = cell < mesh_.owned_cell_count;
   double* values = flow_.values[cell];
-  double* departure = owned ? scratch : halo_scratch_.data();
-  const SourceMoments own = owned ? moments_[cell] : measure(cell);
+  const SourceMoments own = cell < mesh_.owned_cell_count ? moments_[cell] : measure(cell);
   const SourceMoments& target = is_vacuum(own.state) ? own : targets_[cell];
 
   // A cell that an overshoot has made unphysical starts again from equilibrium.
+  const bool restarts = !is_physical(own.state);
+  const double share = restarts || (predicted_ && !is_vacuum(own.state)) ? 1 : 0;
+  const double* rest = values;
+  double kept = restarts ? 0 : scale_;
   bool collides = is_physical(target.state);
-  if (collides && is_physical(own.state)) {
+  if (collides && !restarts && share > 0) {
     collides = collision.set(own.state, own.heat_flux);
-    collision.blend(values, {departure, 1, -1});
-  } else {
-    std::fill_n(departure, size, 0.0);
+    collision.blend(values, {streamed, kept, -share * kept});
+    rest = streamed;
+    kept = 1;
   }
   if (!collides || !collision.set(target.state, target.heat_flux)) {
     rates_[cell] = 0;
     std::copy_n(values, size, streamed);
     return {};
   }
-  collision.blend(departure, {values, 1, 1}, {streamed, 1, 1});
+  collision.blend(rest, {streamed, kept, share}, {scratch, kept, share - 1});
+  if (scratch != nullptr && (share > 0 || kept != 1)) std::copy_n(streamed, size, values);
+
   const double tau = flow_.problem.gas.relaxation_time(target.state);
   rates_[cell] = 1 / tau;
   if (const Vec3& acceleration = flow_.problem.acceleration; acceleration != Vec3{}) {
-    const int timed = std::min(cell, mesh_.reconstructed_cell_count - 1);
-    collision.add_force(acceleration, 0, {streamed, 1, face_time(timed)}, {departure, 1, -tau});
+    collision.add_source(acceleration, 0, {streamed, 1, face_times_[cell]}, {scratch, 1, -tau});
   }
   return collision.correction();
 }
@@ -79,23 +104,28 @@ void KineticPass::finish(int cell, double* scratch, std::span<WeightedBlock> inf
   inflow.back() = {scratch, -rates_[cell]};
   flow_.kernels.sum_blocks(flow_.grid, inflow, scratch);
   flow_.kernels.narrow(flow_.grid, scratch, sweep_[cell]);
-  if (inflows_.empty()) return;
+  if (!predicted_) return;
   inflows_[cell].add(mesh_.cells[cell].volume,
                      flow_.kernels.moments(flow_.grid, scratch).conserved);
 }
 
-void KineticPass::run(std::vector<SourceMoments>& targets, bool with_inflows) {
+void KineticPass::run(std::vector<SourceMoments>& targets, double scale, bool predicted) {
   target_halo_.start(targets.data());
   target_halo_.finish();
   targets_ = targets;
-  inflows_.assign(with_inflows ? mesh_.owned_cell_count : 0, {});
+  predicted_ = predicted;
+  choose_face_times();
+  transport_.limit_slopes_by(slope_factors(flow_, targets));
+  inflows_.assign(predicted ? mesh_.owned_cell_count : 0, {});
+  scale_ = scale;
+
   transport_.pass(*this);
 
   for (int index = 0; index < mesh_.active_face_count; ++index) {
     const Face& face = mesh_.faces[index];
     const double rate =
         (rates_[face.owner] + rates_[face.is_boundary() ? face.owner : face.neighbour]) / 2;
-    streaming_[index] = 1 / (1 + rate * transport_.timings()[index].implicit);
+    streaming_[index] = TUNE(UR, 1) / (1 + rate * transport_.timings()[index].implicit);
   }
   // The floor keeps a velocity at rest finite where nothing collides.
   for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
@@ -107,6 +137,18 @@ void KineticPass::run(std::vector<SourceMoments>& targets, bool with_inflows) {
   for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
     flow_.kernels.add_narrow(flow_.grid, sweep_[cell], flow_.values[cell]);
     moments_[cell] = measure(cell);
+  }
+  update_walls();
+}
+
+void KineticPass::update_walls() {
+  for (PatchFace* wall : walls_) {
+    const Face& face = mesh_.faces[wall->face];
+
+    wall->guessed_flux.reset();
+    wall->absorbed_flux +=
+        wall->diffuse_share * streaming_[wall->face] *
+        flow_.kernels.narrow_outflow(flow_.grid, sweep_[face.owner], face.normal).mass;
   }
 }
 

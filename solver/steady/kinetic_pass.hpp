@@ -3,16 +3,11 @@
 #include <span>
 #include <vector>
 
+#include "rarefy/solver/steady/source_moments.hpp"
 #include "rarefy/solver/steady/sweep.hpp"
 #include "rarefy/solver/transport.hpp"
 
 namespace rarefy {
-
-/// The moments that fix a cell's Shakhov equilibrium.
-struct SourceMoments {
-  GasState state;
-  Vec3 heat_flux;
-};
 
 /// One pass of the steady solver over the distribution: it moves f to the moments it is given,
 /// finds the residual of the steady equation with DUGKS fluxes, and corrects f by a sweep.
@@ -22,38 +17,50 @@ class KineticPass final : private CellUpdate {
 
   /// Of the distribution in an owned cell, as it is now.
   [[nodiscard]] const SourceMoments& moments(int cell) const { return moments_[cell]; }
+  [[nodiscard]] double vacuum_density() const { return vacuum_density_; }
   /// Too thin to matter: such a cell keeps its own moments, whatever it is given.
   [[nodiscard]] bool is_vacuum(const GasState& state) const {
     return std::abs(state.density) < vacuum_density_;
   }
 
-  /// `targets` has an entry for each local cell; the pass fills those of the halo. With
-  /// `with_inflows` it keeps what `inflows` needs. Collective.
-  void run(std::vector<SourceMoments>& targets, bool with_inflows);
+  /// The walls that emit diffusely. Between passes, `absorbed_flux` is that of the distribution as
+  /// it is now, and the caller may set `guessed_flux`.
+  [[nodiscard]] const std::vector<PatchFace*>& walls() const { return walls_; }
+
+  /// `targets` has an entry for each local cell; the pass fills those of the halo. It first
+  /// multiplies the distribution by `scale`. `predicted` says that the targets come from the
+  /// macroscopic equations, which will ask for `inflows`. Collective.
+  void run(std::vector<SourceMoments>& targets, double scale, bool predicted);
   /// The net inflow of each owned cell that the last pass leaves. Collective.
   std::vector<Conserved> inflows();
   /// For each active face: the share of its flux that has not relaxed on the way there.
   [[nodiscard]] const std::vector<double>& streaming() const { return streaming_; }
-  void set_slope_factor(double factor) { transport_.set_slope_factor(factor); }
 
  private:
   Polynomial prepare(int cell, double* streamed, double* scratch) override;
   void finish(int cell, double* scratch, std::span<WeightedBlock> inflow) override;
   [[nodiscard]] SourceMoments measure(int cell) const;
-  [[nodiscard]] double face_time(int cell) const;
+  void choose_face_times();
+
+  void update_walls();
 
   Discretisation& flow_;
   const Subdomain& mesh_;
   Transport transport_;
   Sweep sweep_;
   HaloExchange target_halo_;
-  AlignedArray<double> halo_scratch_;
+  std::vector<double> crossing_times_;  ///< For the whole halo too.
+  std::vector<double> face_times_;      ///< What each cell allows its faces.
   std::span<const SourceMoments> targets_;
   std::vector<SourceMoments> moments_;
   std::vector<double> rates_;
   std::vector<double> streaming_;
   std::vector<Conserved> inflows_;
+  std::vector<PatchFace*> walls_;
+  double scale_ = 1;
   double vacuum_density_ = 0;
+
+  bool predicted_ = false;
 };
 
 }  // namespace rarefy

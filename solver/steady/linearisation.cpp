@@ -58,7 +58,7 @@ JacobianBlock diffusivity(const GasState& state, const Gas& gas) {
 
 class Linearisation::Row {
  public:
-  explicit Row(const Subdomain& mesh) : mesh_(mesh) {}
+  explicit Row(const Ragged<GradientTerm>& gradients) : gradients_(gradients) {}
 
   void add(int cell, double factor, const JacobianBlock& block) {
     auto entry = std::ranges::find(entries_, cell, &Entry::cell);
@@ -70,7 +70,7 @@ class Linearisation::Row {
 
   /// Applies the block to the cell's gradient along `direction`.
   void add_slope(int cell, const Vec3& direction, const JacobianBlock& block) {
-    for (const GradientTerm& term : mesh_.gradients[cell]) {
+    for (const GradientTerm& term : gradients_[cell]) {
       const double weight = dot(term.weight, direction);
       if (std::abs(weight) <= 1e-9 * norm(term.weight) * norm(direction)) continue;
       add(term.cell, weight, block);
@@ -81,7 +81,7 @@ class Linearisation::Row {
   std::vector<Entry> take() { return std::move(entries_); }
 
  private:
-  const Subdomain& mesh_;
+  const Ragged<GradientTerm>& gradients_;
   std::vector<Entry> entries_;
 };
 
@@ -115,7 +115,7 @@ void Linearisation::add_boundary_face(Row& row, int index) const {
   });
   row.add(face.owner, face.area, block);
   const Vec3 offset = face.centre - mesh_.cells[face.owner].centre;
-  if (boundary.type != BoundaryType::outflow && needs_slope(face.owner, 2 * norm(offset))) {
+  if (!feeds_back(flow_.problem, face) && needs_slope(face.owner, 2 * norm(offset))) {
     row.add_slope(face.owner, face.area * offset, block);
   }
 }
@@ -149,7 +149,7 @@ void Linearisation::add_interior_face(Row& row, int index, double sign) const {
 }
 
 std::vector<Linearisation::Entry> Linearisation::row(int cell) const {
-  Row row(mesh_);
+  Row row(flow_.gradients);
   row.add(cell, damping_ * mesh_.cells[cell].volume,
           differentiate(states_[cell],
                         [&](const GasState& state) { return conserved_of(state, gas_); }));

@@ -71,8 +71,8 @@ Conserved net_of_reflection(const PatchFace& boundary, const Conserved& arriving
   const double diffuse = boundary.diffuse_share;
   Conserved net{0, 2 * (1 - diffuse) * dot(arriving.momentum, normal) * normal, 0};
   if (diffuse > 0) {
-    const Conserved emitted = half_range(boundary.imposed, -normal, gas).flux;
     net.add(diffuse, arriving);
+    const Conserved emitted = half_range(boundary.imposed, -normal, gas).flux;
     net.add(-diffuse * arriving.mass / emitted.mass, emitted);
   }
   return net;

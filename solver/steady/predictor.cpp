@@ -73,7 +73,7 @@ std::vector<Unknowns> Predictor::predict(KineticPass& pass,
     return flow_.problem.gas.viscosity_at(state.temperature) / state.density / (length * length);
   });
   const double wanted =
-      last_change_ < 0 ? TUNE(D0, 0) / length : TUNE(DAMP, 0) * last_change_ / length;
+      last_change_ < 0 ? TUNE(D0, 0.3) / length : TUNE(DAMP, 30) * last_change_ / length;
   const bool overdamped = damping_ > 4 * wanted && damping_ > 10 * diffusion_rate;
   if (!system_ || has_drifted(moments) || overdamped) {
     states_.clear();
