@@ -1,5 +1,7 @@
 #include "rarefy/io/case/case.hpp"
 
+#include <algorithm>
+
 #include "rarefy/io/case/document.hpp"
 #include "rarefy/io/case/keys.hpp"
 
@@ -96,10 +98,9 @@ GasState Case::state_at(const StateRecipe& recipe, const Vec3& position) const {
 }
 
 const StateRecipe& Case::initial_recipe(const Vec3& position) const {
-  for (auto region = regions.rbegin(); region != regions.rend(); ++region) {
-    if (region->holds(position)) return region->state;
-  }
-  return initial;
+  const auto last = std::find_if(regions.rbegin(), regions.rend(),
+                                 [&](const Region& region) { return region.holds(position); });
+  return last != regions.rend() ? last->state : initial;
 }
 
 double Case::mean_free_path_of(const GasState& state) const {

@@ -113,7 +113,7 @@ std::string Section::one_of(const std::vector<std::string>& keys) {
   return chosen;
 }
 
-Setting* Section::take(const std::string& key, std::optional<Setting> fallback,
+Setting* Section::take(const std::string& key, const std::optional<Setting>& fallback,
                        const std::string& wanted) {
   if (!has(key) && !fallback) {
     missing(key, "Give " + wanted + ".");

@@ -81,7 +81,8 @@ class Section {
 
  private:
   /// Marks the key as read. Null if it is absent with no fallback, or was reported already.
-  Setting* take(const std::string& key, std::optional<Setting> fallback, const std::string& wanted);
+  Setting* take(const std::string& key, const std::optional<Setting>& fallback,
+                const std::string& wanted);
   std::optional<Formula> evaluate(const std::string& key, Setting& value, const Range& range,
                                   bool may_vary);
   std::optional<double> whole(const std::string& key, Setting& value, double low, double high);
