@@ -1,0 +1,61 @@
+#!/bin/bash
+# Builds docker/Dockerfile with buildah and runs the cavity in the image. It needs root but no
+# container engine or registry: the base is a minimal Debian 12 from mmdebstrap, or the tar file
+# that BASE_TAR names. JOBS limits the compilers.
+
+# buildah lends a container this script's /dev/shm, so the script takes its own, of Docker's size.
+if ((EUID == 0)) && [[ ${1:-} != --in-own-namespace ]]; then
+  exec unshare --mount "$0" --in-own-namespace
+fi
+source "$(dirname "$0")/common.sh"
+
+((EUID == 0)) || fail "run this as root"
+scripts/install-packages.sh container
+scratch=$(mktemp -d)
+trap 'rm -rf --one-file-system "$scratch"' EXIT
+mount --types tmpfs --options size=64m none /dev/shm
+export BUILDAH_ISOLATION=chroot
+
+buildah() {
+  command buildah --storage-driver vfs --root "$scratch/store" --runroot "$scratch/run" "$@"
+}
+
+build_image() {
+  local base_tar=${BASE_TAR:-$scratch/base.tar} base
+  [[ -f $base_tar ]] || mmdebstrap --variant=apt bookworm "$base_tar"
+  base=$(buildah from scratch)
+  buildah add --quiet "$base" "$base_tar" /
+  buildah commit --quiet --rm "$base" localhost/debian-base
+  buildah bud --pull-never --build-arg BASE=localhost/debian-base --build-arg "JOBS=${JOBS:-}" \
+    --file docker/Dockerfile --tag localhost/rarefy .
+}
+
+# As `docker run -v $scratch/data:/data` does. buildah ignores the entry point, so it is named here.
+run() {
+  buildah run --volume "$scratch/data:/data" "$container" -- rarefy-entrypoint "$@"
+}
+
+build_image
+entry=$(buildah inspect --type image --format '{{.OCIv1.Config.Entrypoint}}' localhost/rarefy)
+[[ $entry == "[rarefy-entrypoint]" ]] || fail "the entry point is $entry"
+container=$(buildah from --pull-never localhost/rarefy)
+chmod go+x "$scratch"
+install --directory --owner 1000 "$scratch/data"
+
+[[ $(run id -u) == 1000 ]] || fail "the image does not run as its own user"
+[[ $(run df --output=size -m /dev/shm) == *" 64" ]] || fail "/dev/shm does not have 64 MB"
+run -np 4 run /cases/thermal-cavity/kn1.toml --output cavity
+grep -q '"ranks": 4' "$scratch/data/cavity/summary.json" || fail "the run did not have 4 ranks"
+run plot cavity
+[[ -n $(find "$scratch/data/cavity" -name '*.png') ]] || fail "there is no picture"
+
+# As `docker stop` does, once the run is under way.
+status=0
+# shellcheck disable=SC2016
+run bash -c 'rarefy-entrypoint -np 2 run /cases/thermal-cavity/kn1.toml --output stopped \
+    --set solver.mode=transient --set solver.max_steps=100000 --set output.checkpoint_every=20 &
+  until [[ -f stopped/checkpoint.h5 ]]; do kill -0 $! || exit; sleep 0.1; done
+  kill -TERM $!
+  wait $!' || status=$?
+((status == 75)) || fail "SIGTERM gave exit $status, not 75"
+echo "PASSED: the image runs the cavity on 4 ranks, plots it, and stops cleanly on SIGTERM"

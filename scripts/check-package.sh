@@ -1,0 +1,30 @@
+#!/bin/bash
+# Clones the last commit through a git URL, builds it, and installs it twice outside the checkout:
+# with `cmake --install`, and by unpacking the Debian package. With the clone gone, each must run
+# the cavity and plot it. check-container.sh installs the package with apt on a fresh Debian.
+# RAREFY_PRESET names another preset of CMakePresets.json.
+source "$(dirname "$0")/common.sh"
+
+scripts/install-packages.sh build plot package
+use_local_mpi
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+
+git clone --quiet "file://$PWD" "$scratch/clone"
+cd "$scratch/clone"
+build_preset "${RAREFY_PRESET:-release}" --target rarefy
+cmake --install build --prefix "$scratch/installed" > /dev/null
+cpack --config build/CPackConfig.cmake -B "$scratch/package"
+cd "$scratch"
+dpkg-deb --field package/*.deb Depends
+dpkg-deb --extract package/*.deb unpacked
+rm -rf clone package
+
+for prefix in "$scratch/installed" "$scratch/unpacked/usr"; do
+  rm -rf cavity
+  mpirun -np 2 "$prefix/bin/rarefy" run "$prefix/share/rarefy/cases/thermal-cavity/kn1.toml" \
+    --output cavity
+  "$prefix/bin/rarefy" plot cavity
+  [[ -n $(find cavity -name '*.png') ]] || fail "$prefix made no picture"
+  echo "PASSED: ${prefix#"$scratch"/} runs the cavity and plots it"
+done
