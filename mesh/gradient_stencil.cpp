@@ -18,6 +18,8 @@ using Eigen::Vector3d;
 constexpr double informative_ratio = 1e-2;
 constexpr double well_conditioned_ratio = 5e-2;
 constexpr int most_rings = 3;
+// Two rings give about 14, but next to a boundary too few for a stable scheme.
+constexpr std::size_t fewest_samples_for_tetrahedra = 12;
 
 /// A cell, or its periodic image, seen from the stencil's centre.
 struct Sample {
@@ -124,14 +126,15 @@ bool is_quadrilateral_or_hexahedron(const Mesh& mesh, int cell) {
   return std::ssize(mesh.cell_faces[cell]) == std::ptrdiff_t{2} * mesh.dimension;
 }
 
-bool needs_second_ring(const Mesh& mesh, int cell, std::size_t neighbours) {
+bool is_too_small(const Mesh& mesh, int cell, const Stencil& stencil) {
   if (is_quadrilateral_or_hexahedron(mesh, cell)) return false;
   const std::size_t faces = mesh.cell_faces[cell].size();
+  const std::size_t samples = stencil.neighbours().size();
   if (mesh.dimension == 3 && faces <= 5) {
     const bool is_prism = !mesh.shapes.empty() && mesh.shapes[cell] == CellShape::prism;
-    return !is_prism || neighbours < faces;
+    return samples < (is_prism ? faces : fewest_samples_for_tetrahedra);
   }
-  return static_cast<int>(neighbours) <= mesh.dimension;
+  return static_cast<int>(samples) <= mesh.dimension;
 }
 
 /// Applies the pseudo-inverse. In the principal axes the normal matrix is close to diagonal, so
@@ -161,7 +164,7 @@ void append_terms(int cell, std::span<const Sample> samples, const Coverage& cov
 
 void append_gradient_terms(const Mesh& mesh, int cell, std::vector<GradientTerm>& terms) {
   Stencil stencil(mesh, cell);
-  if (needs_second_ring(mesh, cell, stencil.neighbours().size())) stencil.add_ring();
+  while (stencil.rings() < most_rings && is_too_small(mesh, cell, stencil)) stencil.add_ring();
   Coverage coverage = measure_coverage(mesh, cell, stencil.neighbours());
   std::size_t used = stencil.neighbours().size();
 

@@ -105,6 +105,17 @@ TEST(Gradient, IsACentralDifferenceAcrossPeriodicFaces) {
   }
 }
 
+TEST(Gradient, TetrahedraOnABoundaryHaveAsManySamplesAsThoseInside) {
+  const Mesh mesh =
+      make_box({.dimension = 3, .cells = {4, 4, 4}, .style = {CellPattern::simplices}});
+  for (int cell = 0; cell < std::ssize(mesh.cells); ++cell) {
+    const Vec3& centre = mesh.cells[cell].centre;
+    const bool away_from_edges =
+        std::max(std::abs(centre[0] - 0.5), std::abs(centre[1] - 0.5)) < 0.25;
+    EXPECT_GE(terms_of(mesh, cell).size(), away_from_edges ? 12 : 5) << cell;
+  }
+}
+
 TEST(Gradient, WidensOnlyWhereFaceNeighboursDoNotSuffice) {
   for (const int dimension : {2, 3}) {
     for (const auto pattern : {CellPattern::whole, CellPattern::simplices}) {
