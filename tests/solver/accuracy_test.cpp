@@ -171,18 +171,5 @@ TEST(Accuracy, ShearDecaysAtTheNavierStokesRateInThickCells) {
   }
 }
 
-TEST(Accuracy, ADisturbanceDiesAwayOnTetrahedraWithoutALimiter) {
-  for (const double viscosity : {10.0, 1e-2}) {
-    Simulation simulation(make_scenario(distorted_box(3, 3, CellPattern::simplices),
-                                        {.viscosity = viscosity}, hermite(3, 4), wavy(3),
-                                        {BoundaryType::farfield, uniform({})}));
-    simulation.march_for(20);
-    Largest left;
-    for (const CellFields& cell : simulation.flow.cell_fields())
-      left.add_difference(cell.state, {});
-    EXPECT_LT(measured(fmt::format("viscosity {}", viscosity), left.value()), 1e-4);
-  }
-}
-
 }  // namespace
 }  // namespace rarefy

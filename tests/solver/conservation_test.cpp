@@ -1,9 +1,11 @@
-// What the transient solver must keep to round-off.
+// What the transient solver must keep: invariants, and states of equilibrium.
 
+#include <fmt/core.h>
 #include <gtest/gtest.h>
 
 #include <cmath>
 #include <string>
+#include <vector>
 
 #include "rarefy/mesh/elements.hpp"
 #include "rarefy/solver/transient.hpp"
@@ -139,6 +141,24 @@ TEST(Conservation, ABodyForceGivesExactlyItsImpulseAndWork) {
   }
 }
 
+TEST(Conservation, ABodyForceDoesNotHeatAnAtmosphereAtRest) {
+  constexpr double gravity = 0.5;
+  const StateField atmosphere = [](const Vec3& x) {
+    return GasState{std::exp(-2 * gravity * x[0]), {}, 1};
+  };
+  Scenario scenario =
+      make_scenario(periodic(make_box({.cells = {32, 1, 1}}), 1), {.viscosity = 0.02},
+                    hermite(2, 8), atmosphere, {BoundaryType::symmetry, {}});
+  scenario.problem.acceleration = {-gravity, 0};
+  Simulation simulation(scenario);
+  simulation.march_for(20);
+  const double before = simulation.flow.totals().energy;
+  simulation.march_for(20);
+  // Counting the kick's a^2 dt^2 / 2, which the pressure cancels, would give 2e-2.
+  EXPECT_LT(measured("energy gained", std::abs(simulation.flow.totals().energy / before - 1)),
+            2e-4);
+}
+
 TEST(Conservation, ObliqueSymmetryPlanesPassNoMassEnergyOrShear) {
   for (const int dimension : {2, 3}) {
     const Scenario scenario =
@@ -206,6 +226,71 @@ TEST(Conservation, GroupingStepsAndRefreshingBoundariesChangeNoBit) {
   for (int cell = 0; cell < at_once.subdomain.owned_cell_count; ++cell) {
     ASSERT_EQ(at_once.values(cell), in_pieces.values(cell)) << "cell " << cell;
   }
+}
+
+TEST(Stability, ADisturbanceDiesAwayOnTetrahedraWithoutALimiter) {
+  for (const double viscosity : {10.0, 1e-2}) {
+    Simulation simulation(make_scenario(distorted_box(3, 3, CellPattern::simplices),
+                                        {.viscosity = viscosity}, hermite(3, 4), wavy(3),
+                                        {BoundaryType::farfield, uniform({})}));
+    simulation.march_for(20);
+    EXPECT_LT(measured(fmt::format("viscosity {}", viscosity), departure_from({}, simulation)),
+              1e-4);
+  }
+}
+
+/// Noise on a uniform state must shrink, in a box whose right side has the type `outlet`.
+void expect_noise_to_fade(const GasState& state, BoundaryType inlet, BoundaryType outlet,
+                          BoundaryType sides) {
+  constexpr double noise = 1e-3;
+  const StateField noisy = [&](const Vec3& x) {
+    return GasState{1 + noise * std::sin(97 * x[0] + 57 * x[1] * x[1]), state.velocity, 1};
+  };
+  Largest left;
+  for (const CellPattern pattern : {CellPattern::whole, CellPattern::simplices}) {
+    for (const double viscosity : {10.0, 1e-4}) {
+      Scenario scenario = make_scenario(distorted_box(2, 6, pattern), {.viscosity = viscosity},
+                                        hermite(2, 8), noisy, {sides, uniform(state)});
+      scenario.problem.boundaries[0].type = inlet;
+      scenario.problem.boundaries[1].type = outlet;
+      scenario.problem.scheme.cfl = 0.8;
+      Simulation simulation(scenario);
+      simulation.march(3000);
+      left.add(departure_from(state, simulation));
+    }
+  }
+  EXPECT_LT(measured("share of the noise left", left.value() / noise), 0.3);
+}
+
+TEST(Stability, AnOutflowDoesNotAmplifyNoise) {
+  using enum BoundaryType;
+  expect_noise_to_fade({1, {0.2, 0}, 1}, farfield, outflow, farfield);
+}
+
+TEST(Stability, PressureBoundariesDoNotAmplifyNoise) {
+  using enum BoundaryType;
+  expect_noise_to_fade({}, pressure, pressure, BoundaryType::wall);
+  expect_noise_to_fade({}, pressure, pressure, symmetry);
+}
+
+TEST(Stability, ALimitedGasExpandsIntoAVacuum) {
+  // Without collisions, the density is erfc(x / t) / 2 at a distance x from the first edge.
+  constexpr double time = 0.15;
+  const StateField half_full = [](const Vec3& x) { return GasState{x[0] < 0.5 ? 1.0 : 0, {}, 1}; };
+  Scenario scenario =
+      make_scenario(periodic(make_box({.cells = {100, 1, 1}}), 1), {.viscosity = 1e3},
+                    hermite(2, 48), half_full, {BoundaryType::vacuum, {}});
+  scenario.problem.boundaries[0] = wall(1);
+  scenario.problem.scheme.limiter = Limiter::venkatakrishnan;
+  Simulation simulation(scenario);
+  simulation.march_for(time);
+  const std::vector<CellFields> fields = simulation.flow.cell_fields();
+  Largest error;
+  for (std::size_t cell = 0; cell < fields.size(); ++cell) {
+    const double distance = simulation.subdomain.cells[cell].centre[0] - 0.5;
+    error.add(fields[cell].state.density - std::erfc(distance / time) / 2);
+  }
+  EXPECT_LT(measured("density error", error.value()), 0.01);
 }
 
 }  // namespace

@@ -57,11 +57,34 @@ TEST(Ranks, MarchAsOneRankDoesOnTetrahedra) {
   EXPECT_LT(measured("difference", difference_after(10, scenario)), 1e-11);
 }
 
+/// Ranks sweep in different orders, so the answers agree only as far as they have converged.
+double steady_difference(const Scenario& scenario) {
+  const SteadyOptions options{.tolerance = 1e-11, .mass = {}};
+  Simulation split(scenario, Communicator());
+  Simulation whole(scenario);
+  EXPECT_EQ(solve_steady(split.flow, options).status, SteadyStatus::converged);
+  EXPECT_EQ(solve_steady(whole.flow, options).status, SteadyStatus::converged);
+  return difference(split, whole);
+}
+
+TEST(Ranks, ReachTheSteadyStateOfOneRankWithEveryBoundaryType) {
+  for (const int dimension : {2, 3}) {
+    const Scenario scenario = every_boundary(dimension);
+    EXPECT_LT(measured(describe(scenario), steady_difference(scenario)), 1e-9);
+  }
+}
+
+TEST(Ranks, ReachTheSteadyStateOfOneRankInADenseClosedCavity) {
+  EXPECT_LT(measured("difference", steady_difference(cavity(distorted_box(2, 8), 1e-3))), 1e-9);
+}
+
 TEST(Ranks, MayOutnumberTheCells) {
   for (const int cells : {1, 2, 3}) {
     Scenario scenario = cavity(periodic(make_box({.cells = {cells, 1, 1}}), 1), 0.1);
     scenario.initial = wavy(2);
-    EXPECT_LT(measured(std::to_string(cells) + " cells", difference_after(10, scenario)), 1e-11);
+    const std::string name = std::to_string(cells) + " cells";
+    EXPECT_LT(measured(name + ", transient", difference_after(10, scenario)), 1e-11);
+    EXPECT_LT(measured(name + ", steady", steady_difference(scenario)), 1e-9);
   }
 }
 

@@ -109,7 +109,8 @@ Scenario every_boundary(int dimension) {
   const StateField warming = [](const Vec3& x) { return GasState{1, {0.1, 0.1}, 1 + x[1] / 4}; };
   const std::map<std::string, BoundaryCondition> conditions{
       {"left", {BoundaryType::farfield, uniform({1, {0.4, 0.1}, 1})}},
-      {"right", {BoundaryType::outflow, {}}},
+      {"right", {BoundaryType::farfield, uniform({0.8, {0.3, 0}, 1})}},
+      {"exit", {BoundaryType::outflow, {}}},
       {"diffuse", {BoundaryType::wall, warming}},
       {"glossy", wall(0.9, {}, 0.6)},
       {"mirror", {BoundaryType::symmetry, {}}},
@@ -127,6 +128,8 @@ Scenario every_boundary(int dimension) {
   add_obstacle(4, 3, "pump");
   add_obstacle(6, 1, "mirror");
   add_obstacle(6, 5, "reservoir");
+  // A subsonic outflow across the whole channel would leave the flow rate almost free.
+  grid.holes.push_back({{1.25, 0.375, -1}, {1.25, 0.625, 1}, "exit"});
 
   // With an odd count of angles, some reflections are exact and the others interpolated.
   Scenario scenario =

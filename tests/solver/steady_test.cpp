@@ -1,0 +1,148 @@
+// The steady solver.
+
+#include "rarefy/solver/steady.hpp"
+
+#include <fmt/core.h>
+#include <gtest/gtest.h>
+
+#include <cmath>
+#include <string>
+#include <vector>
+
+#include "support/simulation.hpp"
+
+namespace rarefy {
+namespace {
+
+/// Returns the count of iterations.
+int converge(Simulation& simulation, const SteadyOptions& options = {}) {
+  const SteadyResult result = solve_steady(simulation.flow, options);
+  EXPECT_EQ(result.status, SteadyStatus::converged);
+  EXPECT_LE(result.residual, options.tolerance);
+  EXPECT_EQ(result.warnings, std::vector<std::string>{});
+  return result.iterations;
+}
+
+double difference(const Simulation& first, const Simulation& second) {
+  const std::vector<CellFields> a = first.flow.cell_fields();
+  const std::vector<CellFields> b = second.flow.cell_fields();
+  Largest error;
+  for (std::size_t cell = 0; cell < a.size(); ++cell) error.add_difference(a[cell], b[cell]);
+  return error.value();
+}
+
+double difference_from_marching(const Scenario& scenario, double duration) {
+  Simulation steady(scenario);
+  converge(steady);
+  Simulation marched(scenario);
+  marched.march_for(duration);
+  return difference(steady, marched);
+}
+
+// The two modes trace characteristics back over different times, so they differ by a
+// discretisation error, which must fall as the mesh is refined.
+TEST(Steady, ApproachesALongTransientRunAsTheMeshIsRefined) {
+  for (const double viscosity : {1.0, 0.02}) {
+    const double coarse = difference_from_marching(cavity(distorted_box(2, 4), viscosity), 25);
+    const double fine = difference_from_marching(cavity(distorted_box(2, 16), viscosity), 25);
+    EXPECT_LT(measured(fmt::format("viscosity {}, 16 x 16", viscosity), fine), 5e-4);
+    EXPECT_GT(measured(fmt::format("viscosity {}, 4 x 4", viscosity), coarse), 2 * fine);
+  }
+}
+
+TEST(Steady, AgreesWithALongTransientRunIn3DAndWithEveryBoundaryType) {
+  // To 1 % of the range of temperature in the first, and of density in the second.
+  EXPECT_LT(measured("3D cavity", difference_from_marching(cavity(distorted_box(3, 3), 0.1), 20)),
+            5e-3);
+  EXPECT_LT(measured("every boundary", difference_from_marching(every_boundary(2), 20)), 6e-3);
+}
+
+TEST(Steady, AClosedDomainKeepsItsMassAndBalancesItsEnergy) {
+  for (const double viscosity : {1.0, 1e-3}) {
+    Scenario scenario = cavity(distorted_box(2, 8), viscosity);
+    scenario.initial = wavy(2);
+    Simulation simulation(scenario);
+    const double mass = simulation.flow.totals().mass;
+    converge(simulation);
+    EXPECT_LT(measured("mass", std::abs(simulation.flow.totals().mass / mass - 1)), 1e-12);
+    double net = 0;
+    double gross = 0;
+    for (const PatchLoads& patch : simulation.flow.patch_loads()) {
+      net += patch.energy_flow;
+      gross += std::abs(patch.energy_flow);
+    }
+    EXPECT_LT(measured("energy", std::abs(net / gross)), 1e-6);
+  }
+}
+
+TEST(Steady, AClosedDomainTakesTheMassItIsGiven) {
+  Simulation simulation(cavity(distorted_box(2, 4), 0.1));
+  converge(simulation, {.mass = 1.25});
+  EXPECT_NEAR(simulation.flow.totals().mass, 1.25, 1e-12);
+}
+
+TEST(Steady, ConductsAsFourierSaysInThickCells) {
+  // With mu = mu_ref T^omega, T^(1 + omega) is linear between the plates.
+  constexpr double cold = 1;
+  constexpr double hot = 1.2;
+  for (const double viscosity : {1e-3, 1e-4}) {
+    for (const double internal_dof : {0, 2}) {
+      const Gas gas{.viscosity = viscosity, .internal_dof = internal_dof};
+      Scenario scenario = make_scenario(periodic(make_box({.cells = {20, 1, 1}}), 1), gas,
+                                        hermite(2, 8), uniform({}), wall(cold));
+      scenario.problem.boundaries[1] = wall(hot);
+      Simulation simulation(scenario);
+      const std::string name = fmt::format("{}, viscosity {}", describe(scenario), viscosity);
+      EXPECT_LE(measured(name + ", iterations", converge(simulation)), 100);
+
+      const double power = 1 + gas.omega;
+      const double rise = std::pow(hot, power) - std::pow(cold, power);
+      const std::vector<CellFields> fields = simulation.flow.cell_fields();
+      Largest error;
+      for (std::size_t cell = 0; cell < fields.size(); ++cell) {
+        const double x = simulation.subdomain.cells[cell].centre[0];
+        const double exact = std::pow(std::pow(cold, power) + x * rise, 1 / power);
+        error.add((fields[cell].state.temperature - exact) / (hot - cold));
+      }
+      EXPECT_LT(measured(name + ", temperature error", error.value()), 0.01);
+      const double conductivity = (5 + internal_dof) / 4 * viscosity / gas.prandtl;
+      const double heat_flow = simulation.flow.patch_loads()[0].heat_flow;
+      EXPECT_NEAR(
+          measured(name + ", heat over Fourier's", heat_flow * power / (conductivity * rise)), 1,
+          0.02);
+    }
+  }
+}
+
+TEST(Steady, StopsWhenOutOfIterations) {
+  Simulation simulation(cavity(distorted_box(2, 4), 0.1));
+  std::vector<int> seen;
+  const SteadyOptions options{.max_iterations = 10, .completed_iterations = 7, .mass = {}};
+  const SteadyResult result = solve_steady(simulation.flow, options, [&](int iteration, double) {
+    seen.push_back(iteration);
+    return true;
+  });
+  EXPECT_EQ(result.status, SteadyStatus::out_of_iterations);
+  EXPECT_EQ(result.iterations, 10);
+  EXPECT_GT(result.residual, options.tolerance);
+  EXPECT_EQ(seen, (std::vector{8, 9, 10}));
+}
+
+TEST(Steady, ResumesAfterAnInterruptionWithoutLosingItsProgress) {
+  const Scenario scenario = cavity(distorted_box(2, 6), 0.1);
+  Simulation unbroken(scenario);
+  const int needed = converge(unbroken);
+
+  Simulation simulation(scenario);
+  const SteadyResult result = solve_steady(
+      simulation.flow, {}, [&](int iteration, double) { return iteration < needed / 2; });
+  EXPECT_EQ(result.status, SteadyStatus::interrupted);
+  EXPECT_EQ(result.iterations, needed / 2);
+  EXPECT_LT(measured("iterations to finish, over those from the start",
+                     static_cast<double>(converge(simulation)) / needed),
+            0.85);
+  EXPECT_LT(measured("difference", difference(simulation, unbroken)), 1e-6);
+}
+
+}  // namespace
+}  // namespace rarefy
