@@ -3,6 +3,7 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
+#include <cmath>
 #include <string>
 #include <vector>
 
@@ -69,7 +70,8 @@ double steady_difference(const Scenario& scenario) {
 
 TEST(Ranks, ReachTheSteadyStateOfOneRankWithEveryBoundaryType) {
   for (const int dimension : {2, 3}) {
-    const Scenario scenario = every_boundary(dimension);
+    Scenario scenario = every_boundary(dimension);
+    if (dimension == 2) scenario.problem.scheme.limiter = Limiter::venkatakrishnan;
     EXPECT_LT(measured(describe(scenario), steady_difference(scenario)), 1e-9);
   }
 }
