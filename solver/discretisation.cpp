@@ -87,6 +87,16 @@ Discretisation::Discretisation(const Subdomain& subdomain, Problem description)
       crossing_times(find_crossing_times(mesh, grid)),
       gradients(stable_gradients(mesh, problem)) {}
 
+void Discretisation::set_equilibrium(std::span<const GasState> states) {
+  for (int cell = 0; cell < mesh.owned_cell_count; ++cell) {
+    std::fill_n(values[cell], grid.block_size, 0.0);
+    if (!is_physical(states[cell])) continue;
+    collision.set(states[cell]);
+    collision.fill(values[cell]);
+  }
+  stored_time_step = 0;
+}
+
 void Discretisation::change_time_step(double time_step) {
   if (time_step == stored_time_step) return;
   const double lag = stored_time_step / 2;

@@ -24,6 +24,8 @@ struct Discretisation {
                                double lag) const {
     return (tau / (tau + lag * problem.gas.prandtl)) * moments.energy_flux_in(state.velocity);
   }
+  /// `states` has an entry for each owned cell.
+  void set_equilibrium(std::span<const GasState> states);
   /// Converts the stored variable to that of another time step.
   void change_time_step(double time_step);
 

@@ -91,14 +91,7 @@ void Flow::initialise(const StateField& state) {
 }
 
 void Flow::initialise(std::span<const GasState> states) {
-  Discretisation& flow = *discretisation_;
-  for (int cell = 0; cell < flow.mesh.owned_cell_count; ++cell) {
-    std::fill_n(flow.values[cell], flow.grid.block_size, 0.0);
-    if (!is_physical(states[cell])) continue;
-    flow.collision.set(states[cell]);
-    flow.collision.fill(flow.values[cell]);
-  }
-  flow.stored_time_step = 0;
+  discretisation_->set_equilibrium(states);
 }
 
 std::vector<CellFields> Flow::cell_fields() const {

@@ -2,9 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdio>
-
-#include "rarefy/solver/steady/tune.hpp"
 
 namespace rarefy {
 namespace {
@@ -16,15 +13,8 @@ bool is_closed(const Problem& problem) {
   });
 }
 
-/// The factor that keeps a step within reach of the linear reasoning behind it.
 double trust_factor(std::span<const double> step, double temperature) {
-  const double reach = TUNE(REACH, 0.5);
-  double largest = reach;
-  for (std::size_t i = 0; i < step.size(); ++i) {
-    const bool is_velocity = i >= 2 && i < most_unknowns;
-    largest = std::max(largest, std::abs(step[i]) / (is_velocity ? std::sqrt(temperature) : 1));
-  }
-  return reach / largest;
+  return trusted_step / std::max(trusted_step, step_length(step, temperature));
 }
 
 double heat_flux_scale(const GasState& state) {
@@ -38,17 +28,25 @@ FixedPointMap::FixedPointMap(Discretisation& flow, double mass)
       mesh_(flow.mesh),
       stride_(2 * mesh_.dimension + 2),
       pass_(flow),
-      targets_(mesh_.cells.size()) {
+      targets_(mesh_.cells.size()),
+      walls_(pass_.walls()) {
   if (is_closed(flow.problem)) mass_ = mass;
   for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
     targets_[cell].state.density = 1e-30;
     targets_[cell] = usable_moments(cell);
   }
-  if (Predictor::is_needed(flow, targets_)) {
-    predictor_.emplace(flow, mass_.has_value());
-  } else {
-    walls_ = pass_.walls();
-  }
+  adopt_prediction();
+}
+
+bool FixedPointMap::lacks_prediction() const {
+  return !predictor_ && Predictor::is_needed(flow_, targets_);
+}
+
+bool FixedPointMap::adopt_prediction() {
+  if (!lacks_prediction()) return false;
+  predictor_.emplace(flow_, mass_.has_value());
+  walls_.clear();
+  return true;
 }
 
 FixedPointMap::Variables FixedPointMap::encode(const SourceMoments& moments) {
@@ -89,16 +87,31 @@ SourceMoments FixedPointMap::usable_moments(int cell) const {
 
 /// A logarithm that also takes the flux of a vacuum, which may be zero or a little less.
 double FixedPointMap::encode_wall(double flux) const {
-  return std::asinh(flux / (100 * pass_.vacuum_density()));
+  return std::asinh(flux / wall_scale());
 }
 
-void FixedPointMap::current(std::span<double> x) const {
+std::vector<double> FixedPointMap::current() const {
+  std::vector<double> x(first_wall() + walls_.size());
   for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
     store(encode(usable_moments(cell)), x, cell);
   }
   for (std::size_t i = 0; i < walls_.size(); ++i) {
     x[first_wall() + i] = encode_wall(walls_[i]->absorbed_flux);
   }
+  return x;
+}
+
+std::vector<GasState> FixedPointMap::states() const {
+  std::vector<GasState> states(mesh_.owned_cell_count);
+  for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) states[cell] = targets_[cell].state;
+  return states;
+}
+
+void FixedPointMap::start_again(std::span<const GasState> states) {
+  flow_.set_equilibrium(states);
+  pass_.take_up_distribution();
+  for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) targets_[cell] = {states[cell], {}};
+  if (predictor_) predictor_.emplace(flow_, mass_.has_value());
 }
 
 template <class Density>
@@ -109,6 +122,10 @@ double FixedPointMap::mass_factor(const Density& density) const {
     mass += mesh_.cells[cell].volume * density(cell);
   }
   return *mass_ / mesh_.communicator.sum(static_cast<double>(mass));
+}
+
+double FixedPointMap::own_mass_factor() const {
+  return mass_factor([&](int cell) { return pass_.moments(cell).state.density; });
 }
 
 void FixedPointMap::choose_targets(std::span<const double> x) {
@@ -127,25 +144,27 @@ void FixedPointMap::choose_targets(std::span<const double> x) {
     PatchFace& wall = *walls_[i];
     const double own = encode_wall(wall.absorbed_flux);
     wall.guessed_flux =
-        factor * 100 * pass_.vacuum_density() *
-        std::sinh(std::clamp(x[first_wall() + i], own - TUNE(REACH, 0.5), own + TUNE(REACH, 0.5)));
+        factor * wall_scale() *
+        std::sinh(std::clamp(x[first_wall() + i], own - trusted_step, own + trusted_step));
   }
 }
 
-double FixedPointMap::evaluate(std::span<const double> x, std::span<double> residual) {
-  const int owned = mesh_.owned_cell_count;
-  choose_targets(x);
-
-  ++count_;
-  pass_.run(targets_, mass_factor([&](int cell) { return pass_.moments(cell).state.density; }),
-            predictor_.has_value());
-
+/// An unphysical cell may recover in the next pass; one that has overflowed cannot.
+void FixedPointMap::check_for_breakdown() const {
   BreakdownWatch watch(flow_);
-  for (int cell = 0; cell < owned; ++cell) {
-    const GasState& state = pass_.moments(cell).state;
-    if (!(std::abs(state.density) < 1e20)) watch.check(cell, {state.density, {}, NAN});
+  for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
+    const double density = pass_.moments(cell).state.density;
+    if (!(std::abs(density) < 1e20)) watch.check(cell, {density, {}, NAN});
   }
   watch.report();
+}
+
+FixedPointMap::Change FixedPointMap::evaluate(std::span<const double> x,
+                                              std::span<double> residual) {
+  const int owned = mesh_.owned_cell_count;
+  choose_targets(x);
+  pass_.run(targets_, own_mass_factor(), predictor_.has_value());
+  check_for_breakdown();
 
   const std::vector<Unknowns> predictions =
       predictor_ ? predictor_->predict(pass_, targets_) : std::vector<Unknowns>(owned);
@@ -165,6 +184,7 @@ double FixedPointMap::evaluate(std::span<const double> x, std::span<double> resi
       std::log(mass_factor([&](int cell) { return std::exp(images[cell][0]); }));
 
   double sum = 0;
+  double largest = 0;
   for (int cell = 0; cell < owned; ++cell) {
     images[cell][0] += mass_shift;
     Variables change = load(x, cell);
@@ -172,15 +192,8 @@ double FixedPointMap::evaluate(std::span<const double> x, std::span<double> resi
     if (pass_.is_vacuum(pass_.moments(cell).state)) change = {};
     store(change, residual, cell);
     for (int i = 0; i < most_unknowns; ++i) change[i] -= withheld[cell][i];
+    largest = std::max(largest, step_length(change, targets_[cell].state.temperature));
     for (const double value : change) sum += value * value;
-    if (count_ == TUNE(DUMP, -1)) {
-      double e = 0;
-      for (const double value : change) e += value * value;
-      std::fprintf(stderr, "%.1e %.3f %.3f rho %.3g T %.3g : %.0e %.0e %.0e %.0e q %.0e\n",
-                   std::sqrt(e), mesh_.cells[cell].centre[0], mesh_.cells[cell].centre[1],
-                   targets_[cell].state.density, targets_[cell].state.temperature, change[0],
-                   change[1], change[2], change[3], change[5]);
-    }  // DBG
   }
   for (std::size_t i = 0; i < walls_.size(); ++i) {
     const PatchFace& wall = *walls_[i];
@@ -189,12 +202,13 @@ double FixedPointMap::evaluate(std::span<const double> x, std::span<double> resi
         x[first_wall() + i] - encode_wall(wall.absorbed_flux * std::exp(mass_shift));
     sum += change * change;
   }
-  return std::sqrt(mesh_.communicator.sum(sum) / mesh_.global_cell_count);
+  return {std::sqrt(mesh_.communicator.sum(sum) / mesh_.global_cell_count),
+          mesh_.communicator.max(largest)};
 }
 
 void FixedPointMap::restore_mass() {
   if (!mass_) return;
-  const double factor = mass_factor([&](int cell) { return pass_.moments(cell).state.density; });
+  const double factor = own_mass_factor();
   for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
     const WeightedBlock scaled{flow_.values[cell], factor};
     flow_.kernels.sum_blocks(flow_.grid, {&scaled, 1}, flow_.values[cell]);

@@ -10,21 +10,38 @@
 namespace rarefy {
 
 /// The steady iteration as a map from moments to better moments, for the outer loop to accelerate.
-/// A vector holds, for each owned cell, log density, log temperature, velocity and scaled heat
-/// flux. Every call but `size` is collective.
+///
+/// A vector holds log density, log temperature, velocity and scaled heat flux for each owned cell.
+/// Without a macroscopic prediction, the log of what each wall face emits follows. Every call but
+/// the accessors is collective.
 class FixedPointMap {
  public:
+  /// From a vector to its image. It includes the whole macroscopic prediction, so it estimates
+  /// the error even where diffusion is slow.
+  struct Change {
+    double rms = 0;
+    double largest = 0;
+  };
+
   /// A closed domain keeps `mass`.
   FixedPointMap(Discretisation& flow, double mass);
 
-  [[nodiscard]] std::size_t size() const { return first_wall() + walls_.size(); }
-  /// The moments of the distribution as it is now.
-  void current(std::span<double> x) const;
-  /// Makes one pass from `x`, writes x less its image, and returns the RMS over the cells of that
-  /// change. The change includes the whole macroscopic prediction, so it estimates the error.
-  double evaluate(std::span<const double> x, std::span<double> residual);
+  /// The vector of the distribution as it is now.
+  [[nodiscard]] std::vector<double> current() const;
+  [[nodiscard]] std::vector<GasState> states() const;
+  /// Makes one pass from `x`, and writes x less its image.
+  Change evaluate(std::span<const double> x, std::span<double> residual);
+
+  void set_first_order(bool first_order) { pass_.set_first_order(first_order); }
   /// How much of the macroscopic prediction the image takes.
   void set_prediction_share(double share) { prediction_share_ = share; }
+  /// Whether the gas has become dense enough to need a prediction.
+  [[nodiscard]] bool lacks_prediction() const;
+  /// Starts predicting if that is lacking. If so, vectors change their layout.
+  bool adopt_prediction();
+
+  /// Replaces the distribution with the equilibrium of a state for each owned cell.
+  void start_again(std::span<const GasState> states);
   /// Gives a closed domain exactly its mass; a pass keeps it only to the size of the residual.
   void restore_mass();
 
@@ -35,12 +52,16 @@ class FixedPointMap {
   [[nodiscard]] static SourceMoments decode(const Variables& variables);
   [[nodiscard]] Variables load(std::span<const double> x, int cell) const;
   void store(const Variables& variables, std::span<double> x, int cell) const;
-  [[nodiscard]] SourceMoments usable_moments(int cell) const;
   [[nodiscard]] std::size_t first_wall() const { return stride_ * mesh_.owned_cell_count; }
+  [[nodiscard]] double wall_scale() const { return 100 * pass_.vacuum_density(); }
   [[nodiscard]] double encode_wall(double flux) const;
+
+  [[nodiscard]] SourceMoments usable_moments(int cell) const;
   void choose_targets(std::span<const double> x);
+  void check_for_breakdown() const;
   template <class Density>
   [[nodiscard]] double mass_factor(const Density& density) const;
+  [[nodiscard]] double own_mass_factor() const;
 
   Discretisation& flow_;
   const Subdomain& mesh_;
@@ -48,11 +69,9 @@ class FixedPointMap {
   std::optional<double> mass_;
   KineticPass pass_;
   std::vector<SourceMoments> targets_;
+  std::vector<PatchFace*> walls_;
   std::optional<Predictor> predictor_;
   double prediction_share_ = 1;
-  /// Those whose emission is a variable. With a prediction, f follows the targets and none is.
-  std::vector<PatchFace*> walls_;
-  int count_ = 0;
 };
 
 }  // namespace rarefy

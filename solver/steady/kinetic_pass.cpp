@@ -4,7 +4,6 @@
 
 #include "rarefy/solver/steady/moment_flux.hpp"
 #include "rarefy/solver/steady/moment_limiter.hpp"
-#include "rarefy/solver/steady/tune.hpp"
 
 namespace rarefy {
 
@@ -24,12 +23,18 @@ KineticPass::KineticPass(Discretisation& flow)
   time_halo.start(crossing_times_.data());
   time_halo.finish();
   for (PatchFace& boundary : flow.boundaries.faces()) {
-    if (boundary.diffuse_share == 0) continue;
-    const Face& face = mesh_.faces[boundary.face];
-    boundary.absorbed_flux = boundary.diffuse_share *
-                             flow.kernels.outflow(flow.grid, flow.values[face.owner], face.normal);
-    walls_.push_back(&boundary);
+    if (boundary.diffuse_share > 0) walls_.push_back(&boundary);
   }
+  take_up_distribution();
+}
+
+void KineticPass::take_up_distribution() {
+  for (PatchFace* wall : walls_) {
+    const Face& face = mesh_.faces[wall->face];
+    wall->absorbed_flux = wall->diffuse_share *
+                          flow_.kernels.outflow(flow_.grid, flow_.values[face.owner], face.normal);
+  }
+  moments_.clear();
   double densest = 0;
   for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
     moments_.push_back(measure(cell));
@@ -41,18 +46,19 @@ KineticPass::KineticPass(Discretisation& flow)
 /// With no common time to keep, each face takes the half step that its own cells allow, by
 /// backward Euler. In cells thinner than a mean free path that step would be pure error, so it
 /// fades there.
-void KineticPass::choose_face_times() {
+void KineticPass::choose_face_times(const std::vector<double>& factors) {
   for (std::size_t cell = 0; cell < face_times_.size(); ++cell) {
     const double crossing = crossing_times_[cell];
     const double thinness =
         flow_.problem.gas.relaxation_time(targets_[cell].state) / (4 * crossing);
-    face_times_[cell] =
-        flow_.problem.scheme.cfl * crossing * TUNE(FT, 0.5) / (1 + thinness * thinness);
+    face_times_[cell] = flow_.problem.scheme.cfl * crossing / 2 / (1 + thinness * thinness);
   }
   for (int index = 0; index < mesh_.active_face_count; ++index) {
     const Face& face = mesh_.faces[index];
-    const double time = std::min(face_times_[face.owner],
-                                 face_times_[face.is_boundary() ? face.owner : face.neighbour]);
+    const int other = face.is_boundary() ? face.owner : face.neighbour;
+    // Relaxing on a face is not upwind, so it goes with the slopes at a shock.
+    const double time = std::min(face_times_[face.owner], face_times_[other]) *
+                        factors[face.owner] * factors[other];
     transport_.timings()[index] = {time, time};
   }
 }
@@ -73,7 +79,7 @@ Polynomial KineticPass::prepare(int cell, double* streamed, double* scratch) {
   const SourceMoments& target = is_vacuum(own.state) ? own : targets_[cell];
 
   // A cell that an overshoot has made unphysical starts again from equilibrium.
-  const bool restarts = !is_physical(own.state);
+  const bool restarts = predicted_ && !is_physical(own.state);
   const double share = restarts || (predicted_ && !is_vacuum(own.state)) ? 1 : 0;
   const double* rest = values;
   double kept = restarts ? 0 : scale_;
@@ -114,8 +120,10 @@ void KineticPass::run(std::vector<SourceMoments>& targets, double scale, bool pr
   target_halo_.finish();
   targets_ = targets;
   predicted_ = predicted;
-  choose_face_times();
-  transport_.limit_slopes_by(slope_factors(flow_, targets));
+  std::vector<double> factors = first_order_ ? std::vector<double>(mesh_.reconstructed_cell_count)
+                                             : slope_factors(flow_, targets);
+  choose_face_times(factors);
+  transport_.limit_slopes_by(std::move(factors));
   inflows_.assign(predicted ? mesh_.owned_cell_count : 0, {});
   scale_ = scale;
 
@@ -125,7 +133,7 @@ void KineticPass::run(std::vector<SourceMoments>& targets, double scale, bool pr
     const Face& face = mesh_.faces[index];
     const double rate =
         (rates_[face.owner] + rates_[face.is_boundary() ? face.owner : face.neighbour]) / 2;
-    streaming_[index] = TUNE(UR, 1) / (1 + rate * transport_.timings()[index].implicit);
+    streaming_[index] = 1 / (1 + rate * transport_.timings()[index].implicit);
   }
   // The floor keeps a velocity at rest finite where nothing collides.
   for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {

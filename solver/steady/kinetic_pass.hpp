@@ -15,6 +15,9 @@ class KineticPass final : private CellUpdate {
  public:
   explicit KineticPass(Discretisation& flow);
 
+  /// Measures the distribution afresh, after something else has set it. Collective.
+  void take_up_distribution();
+
   /// Of the distribution in an owned cell, as it is now.
   [[nodiscard]] const SourceMoments& moments(int cell) const { return moments_[cell]; }
   [[nodiscard]] double vacuum_density() const { return vacuum_density_; }
@@ -36,11 +39,15 @@ class KineticPass final : private CellUpdate {
   /// For each active face: the share of its flux that has not relaxed on the way there.
   [[nodiscard]] const std::vector<double>& streaming() const { return streaming_; }
 
+  /// Drops all slopes, which makes the pass robust far from the solution.
+  void set_first_order(bool first_order) { first_order_ = first_order; }
+  [[nodiscard]] bool is_first_order() const { return first_order_; }
+
  private:
   Polynomial prepare(int cell, double* streamed, double* scratch) override;
   void finish(int cell, double* scratch, std::span<WeightedBlock> inflow) override;
   [[nodiscard]] SourceMoments measure(int cell) const;
-  void choose_face_times();
+  void choose_face_times(const std::vector<double>& factors);
 
   void update_walls();
 
@@ -61,6 +68,7 @@ class KineticPass final : private CellUpdate {
   double vacuum_density_ = 0;
 
   bool predicted_ = false;
+  bool first_order_ = false;
 };
 
 }  // namespace rarefy

@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "rarefy/solver/steady/moment_flux.hpp"
-#include "rarefy/solver/steady/tune.hpp"
 
 namespace rarefy {
 namespace {
@@ -35,7 +34,7 @@ GasState mean(const GasState& a, const GasState& b) {
 }
 
 /// The flux per unit of gradient, against it. Besides viscosity and conduction, mass diffuses down
-/// a pressure gradient for one collision time: that is negligible in a continuum, and keeps the
+/// a pressure gradient for half a collision time: that is negligible in a continuum, and keeps the
 /// pressure's response bounded on scales below the mean free path.
 JacobianBlock diffusivity(const GasState& state, const Gas& gas) {
   const double viscosity = gas.viscosity_at(state.temperature);
@@ -44,7 +43,7 @@ JacobianBlock diffusivity(const GasState& state, const Gas& gas) {
   const Unknowns carried = as_equations({1, u, enthalpy + dot(u, u) / 2});
   JacobianBlock block{};
   for (int row = 0; row < most_unknowns; ++row) {
-    block[row][0] = block[row][1] = TUNE(KAPPA, 0.5) * viscosity * carried[row];
+    block[row][0] = block[row][1] = viscosity / 2 * carried[row];
   }
   block[1][1] += viscosity * enthalpy / gas.prandtl;
   for (int axis = 0; axis < 3; ++axis) {
@@ -85,25 +84,24 @@ class Linearisation::Row {
   std::vector<Entry> entries_;
 };
 
-Linearisation::Linearisation(const Discretisation& flow, std::span<const GasState> states,
-                             std::span<const double> streaming, double damping, bool slopes)
+Linearisation::Linearisation(const Discretisation& flow, const LinearisationPoint& point)
     : flow_(flow),
       mesh_(flow.mesh),
       gas_(flow.problem.gas),
-      states_(states),
-      streaming_(streaming),
-      damping_(damping),
-      slopes_(slopes) {}
+      states_(point.states),
+      streaming_(point.streaming),
+      damping_(point.damping),
+      slopes_(point.slopes) {}
 
 /// Within a mean free path, first-order dissipation is less than the viscosity. Across a shock,
 /// the limiter removes the slope.
 bool Linearisation::needs_slope(int cell, double distance) const {
   const GasState& state = states_[cell];
   const double free_path = gas_.relaxation_time(state) * std::sqrt(state.temperature);
-  if (!slopes_ || distance < TUNE(THICK, 1) * free_path) return false;
+  if (!slopes_ || distance < free_path) return false;
   if (flow_.problem.scheme.limiter == Limiter::none) return true;
   return std::ranges::all_of(mesh_.gradients[cell], [&](const GradientTerm& term) {
-    return std::abs(std::log(states_[term.cell].pressure() / state.pressure())) < TUNE(SHOCK, 0.1);
+    return std::abs(std::log(states_[term.cell].pressure() / state.pressure())) < 0.1;
   });
 }
 
@@ -150,7 +148,7 @@ void Linearisation::add_interior_face(Row& row, int index, double sign) const {
 
 std::vector<Linearisation::Entry> Linearisation::row(int cell) const {
   Row row(flow_.gradients);
-  row.add(cell, damping_ * mesh_.cells[cell].volume,
+  row.add(cell, damping_[cell] * mesh_.cells[cell].volume,
           differentiate(states_[cell],
                         [&](const GasState& state) { return conserved_of(state, gas_); }));
   for (const FaceSide& side : mesh_.cell_faces[cell]) {

@@ -4,18 +4,23 @@
 #include <vector>
 
 #include "rarefy/solver/discretisation.hpp"
+#include "rarefy/solver/steady/source_moments.hpp"
 
 namespace rarefy {
 
-/// The unknowns of a cell are the changes of log density, log temperature and velocity; its
-/// equations are those of mass, energy and momentum. In 2D the last of each is unused.
-inline constexpr int most_unknowns = 5;
-using Unknowns = std::array<double, most_unknowns>;
 using JacobianBlock = std::array<Unknowns, most_unknowns>;
 
+/// In the order of the unknowns that each equation mainly decides.
 inline Unknowns as_equations(const Conserved& value) {
   return {value.mass, value.energy, value.momentum[0], value.momentum[1], value.momentum[2]};
 }
+
+struct LinearisationPoint {
+  std::span<const GasState> states;   ///< Physical, for the halo too.
+  std::span<const double> streaming;  ///< For each active face: the share that has not relaxed.
+  std::span<const double> damping;    ///< For each owned cell: one over its pseudo time step.
+  bool slopes = true;                 ///< Without them, only face neighbours couple.
+};
 
 /// How the net outflow of each cell responds to changes of state: the Navier-Stokes equations
 /// with the kinetic scheme's own numerical dissipation. It only speeds convergence, so it need not
@@ -27,10 +32,7 @@ class Linearisation {
     JacobianBlock block;
   };
 
-  /// `states` are physical and cover the halo; `streaming` is for each active face. `damping` is
-  /// the inverse of a pseudo time step. Without `slopes`, only face neighbours couple.
-  Linearisation(const Discretisation& flow, std::span<const GasState> states,
-                std::span<const double> streaming, double damping, bool slopes);
+  Linearisation(const Discretisation& flow, const LinearisationPoint& point);
 
   /// For an owned cell.
   [[nodiscard]] std::vector<Entry> row(int cell) const;
@@ -46,7 +48,7 @@ class Linearisation {
   const Gas& gas_;
   std::span<const GasState> states_;
   std::span<const double> streaming_;
-  double damping_;
+  std::span<const double> damping_;
   bool slopes_;
 };
 

@@ -31,15 +31,14 @@ bool suits_direct_solver(const Subdomain& mesh) {
 
 }  // namespace
 
-MacroscopicSystem::MacroscopicSystem(const Discretisation& flow, std::span<const GasState> states,
-                                     std::span<const double> streaming, double damping)
+MacroscopicSystem::MacroscopicSystem(const Discretisation& flow, LinearisationPoint point)
     : mesh_(flow.mesh), unknowns_(mesh_.dimension + 2), indices_(number_cells(mesh_)) {
   for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
     double surface = 0;
     for (const FaceSide& side : mesh_.cell_faces[cell]) surface += mesh_.faces[side.face].area;
-    row_scales_.push_back(1 / (surface * states[cell].density));
+    row_scales_.push_back(1 / (surface * point.states[cell].density));
   }
-  assemble(Linearisation(flow, states, streaming, damping, true), matrix_);
+  assemble(Linearisation(flow, point), matrix_);
   check_petsc(MatCreateVecs(matrix_, solution_.receive(), right_side_.receive()));
   check_petsc(KSPCreate(mesh_.communicator.handle(), solver_.receive()));
   check_petsc(KSPSetOptionsPrefix(solver_, "macro_"));
@@ -52,7 +51,8 @@ MacroscopicSystem::MacroscopicSystem(const Discretisation& flow, std::span<const
     check_petsc(PCFactorSetMatSolverType(preconditioner, MATSOLVERMUMPS));
   } else {
     // An incomplete factorisation is stable only for the first-order matrix.
-    assemble(Linearisation(flow, states, streaming, damping, false), compact_matrix_);
+    point.slopes = false;
+    assemble(Linearisation(flow, point), compact_matrix_);
     check_petsc(KSPSetOperators(solver_, matrix_, compact_matrix_));
     check_petsc(KSPSetType(solver_, KSPGMRES));
     check_petsc(KSPGMRESSetRestart(solver_, 100));

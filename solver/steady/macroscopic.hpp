@@ -14,8 +14,7 @@ namespace rarefy {
 /// prefix -macro_ change the solver. Every call is collective.
 class MacroscopicSystem {
  public:
-  MacroscopicSystem(const Discretisation& flow, std::span<const GasState> states,
-                    std::span<const double> streaming, double damping);
+  MacroscopicSystem(const Discretisation& flow, LinearisationPoint point);
 
   /// The change of state, for each owned cell, that removes the net inflows; zero if the solver
   /// broke down.

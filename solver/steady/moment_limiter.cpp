@@ -3,20 +3,19 @@
 #include <algorithm>
 #include <cmath>
 
-#include "rarefy/solver/steady/tune.hpp"
 #include "rarefy/solver/transport.hpp"
 
 namespace rarefy {
 namespace {
 
 double limit(const Discretisation& flow, int cell, const std::vector<double>& field) {
-  // Changes from cell to cell well below this pass unlimited.
-  const double tolerance = TUNE(EPS, 0.1);
+  // Relative changes from cell to cell well below this pass unlimited.
+  constexpr double tolerance = 0.1;
   Vec3 gradient;
   double above = 0;
   double below = 0;
   for (const GradientTerm& term : flow.gradients[cell]) {
-    const double step = field[term.cell] - field[cell];
+    const double step = field[term.cell] / field[cell] - 1;
     gradient += step * term.weight;
     above = std::max(above, step);
     below = std::min(below, step);
@@ -32,6 +31,20 @@ double limit(const Discretisation& flow, int cell, const std::vector<double>& fi
   return factor;
 }
 
+/// Falls to zero inside a shock that the mesh does not resolve. The moments may be monotone there
+/// while the few molecules that run upstream are not, and a negative number of them would freeze
+/// the gas ahead.
+double shock_factor(const Discretisation& flow, int cell, std::span<const SourceMoments> moments) {
+  constexpr double halving_jump = 2;
+  double lowest = moments[cell].state.pressure();
+  double highest = lowest;
+  for (const GradientTerm& term : flow.gradients[cell]) {
+    lowest = std::min(lowest, moments[term.cell].state.pressure());
+    highest = std::max(highest, moments[term.cell].state.pressure());
+  }
+  return 1 / (1 + std::pow((highest / lowest - 1) / halving_jump, 4));
+}
+
 }  // namespace
 
 std::vector<double> slope_factors(const Discretisation& flow,
@@ -41,11 +54,13 @@ std::vector<double> slope_factors(const Discretisation& flow,
   std::vector<double> field(moments.size());
   for (const auto member : {&GasState::density, &GasState::temperature}) {
     std::ranges::transform(moments, field.begin(),
-                           [&](const SourceMoments& cell) { return std::log(cell.state.*member); });
+                           [&](const SourceMoments& cell) { return cell.state.*member; });
     for (int cell = 0; cell < flow.mesh.reconstructed_cell_count; ++cell) {
       factors[cell] = std::min(factors[cell], limit(flow, cell, field));
     }
   }
+  for (int cell = 0; cell < flow.mesh.reconstructed_cell_count; ++cell)
+    factors[cell] *= shock_factor(flow, cell, moments);
   return factors;
 }
 

@@ -28,7 +28,11 @@ double volume_mean(const Subdomain& mesh, const Function& function) {
 }  // namespace
 
 Predictor::Predictor(const Discretisation& flow, bool closed)
-    : flow_(flow), mesh_(flow.mesh), closed_(closed) {}
+    : flow_(flow),
+      mesh_(flow.mesh),
+      closed_(closed),
+      wanted_damping_(TUNE(D0, 0.3) / diameter(mesh_)),
+      brakes_(mesh_.owned_cell_count) {}
 
 bool Predictor::is_needed(const Discretisation& flow, std::span<const SourceMoments> moments) {
   const double inverse_free_path = volume_mean(flow.mesh, [&](int cell) {
@@ -39,18 +43,20 @@ bool Predictor::is_needed(const Discretisation& flow, std::span<const SourceMome
 }
 
 bool Predictor::has_drifted(std::span<const SourceMoments> moments) const {
-  const double length = diameter(mesh_);
-  const double drift = volume_mean(mesh_, [&](int cell) {
+  double sum = 0;
+  double largest = 0;
+  for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
     const GasState& then = states_[cell];
     const GasState& now = moments[cell].state;
+    const Unknowns drift = difference(now, then);
+    largest = std::max(largest, step_length(drift, now.temperature));
     // Convection matters once it rivals diffusion.
-    const double speed = norm(then.velocity) +
-                         30 * flow_.problem.gas.relaxation_time(now) * now.temperature / length;
-    return std::pow(std::log(now.density / then.density), 2) +
-           std::pow(std::log(now.temperature / then.temperature), 2) +
+    const double speed = norm(then.velocity) + 60 * diffusion_rate_ * diameter(mesh_);
+    sum += drift[0] * drift[0] + drift[1] * drift[1] +
            std::pow(norm(now.velocity - then.velocity) / speed, 2);
-  });
-  return std::sqrt(drift) > TUNE(DRIFT, 0.2);
+  }
+  const double mean = std::sqrt(mesh_.communicator.sum(sum) / mesh_.global_cell_count);
+  return mesh_.communicator.any(mean > TUNE(DRIFT, 0.2) || largest > TUNE(MAXD, 0.4));
 }
 
 /// No change of state can remove a net source of mass from a closed domain.
@@ -62,33 +68,69 @@ void Predictor::remove_net_mass(std::vector<Conserved>& inflows) const {
   }
 }
 
+void Predictor::linearise(const KineticPass& pass, std::span<const SourceMoments> moments) {
+  states_.clear();
+  for (const SourceMoments& cell : moments) states_.push_back(cell.state);
+  first_order_ = pass.is_first_order();
+  damping_ = wanted_damping_;
+  // A trace of damping fixes the mass of a closed domain.
+  const double trace = 1e-4 * std::min(diffusion_rate_, 1 / diameter(mesh_));
+  std::vector<double> rates(mesh_.owned_cell_count);
+  for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
+    rates[cell] = trace + damping_ + brakes_[cell] / flow_.crossing_times[cell];
+  }
+  system_.reset();
+  if (TUNE(V, 0) > 0 && mesh_.communicator.is_root()) std::printf("R ");
+  system_ = std::make_unique<MacroscopicSystem>(
+      flow_, LinearisationPoint{states_, pass.streaming(), rates, !first_order_});
+}
+
+/// Tightens the brake of each cell whose change was too long, and eases the others. Collective;
+/// true if any has changed.
+bool Predictor::brake(std::span<const Unknowns> changes) {
+  const double first = TUNE(B0, 0.05);
+  const double most = TUNE(BM, 1);
+  constexpr double least = 1e-3;
+  bool changed = false;
+  for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
+    const double length = step_length(changes[cell], states_[cell].temperature) / trusted_step;
+    double& brake = brakes_[cell];
+    const double before = brake;
+    if (length > 1) brake = std::clamp(2 * brake, first, most);
+    if (length < 0.5) brake = brake < least ? 0 : brake * TUNE(EASE, 0.25);
+    changed = changed || brake != before;
+  }
+  return mesh_.communicator.any(changed);
+}
+
 std::vector<Unknowns> Predictor::predict(KineticPass& pass,
                                          std::span<const SourceMoments> moments) {
   std::vector<Conserved> inflows = pass.inflows();
   if (closed_) remove_net_mass(inflows);
-
   const double length = diameter(mesh_);
-  const double diffusion_rate = volume_mean(mesh_, [&](int cell) {
+  diffusion_rate_ = volume_mean(mesh_, [&](int cell) {
     const GasState& state = moments[cell].state;
     return flow_.problem.gas.viscosity_at(state.temperature) / state.density / (length * length);
   });
-  const double wanted =
-      last_change_ < 0 ? TUNE(D0, 0.3) / length : TUNE(DAMP, 30) * last_change_ / length;
-  const bool overdamped = damping_ > 4 * wanted && damping_ > 10 * diffusion_rate;
-  if (!system_ || has_drifted(moments) || overdamped) {
-    states_.clear();
-    for (const SourceMoments& cell : moments) states_.push_back(cell.state);
-    // A trace of damping fixes the mass of a closed domain.
-    damping_ = wanted + 1e-4 * std::min(diffusion_rate, 1 / length);
-    system_.reset();
-    if (TUNE(V, 0) > 0 && mesh_.communicator.is_root()) std::printf("refactor %g\n", damping_);
-    system_ = std::make_unique<MacroscopicSystem>(flow_, states_, pass.streaming(), damping_);
+
+  const bool is_first = !system_;
+  const bool overdamped = damping_ > 4 * wanted_damping_ && damping_ > 10 * diffusion_rate_;
+  if (is_first || overdamped || brakes_changed_ || first_order_ != pass.is_first_order() ||
+      has_drifted(moments)) {
+    linearise(pass, moments);
   }
   std::vector<Unknowns> changes = system_->solve(inflows);
-  last_change_ = std::sqrt(volume_mean(mesh_, [&](int cell) {
+  brakes_changed_ = brake(changes);
+  if (is_first && brakes_changed_) {
+    std::ranges::fill(brakes_, TUNE(BI, 0.1));
+    linearise(pass, moments);
+    changes = system_->solve(inflows);
+  }
+  const double velocity_change = std::sqrt(volume_mean(mesh_, [&](int cell) {
     const Unknowns& change = changes[cell];
     return change[2] * change[2] + change[3] * change[3] + change[4] * change[4];
   }));
+  wanted_damping_ = TUNE(DAMP, 30) * velocity_change / length;
   return changes;
 }
 

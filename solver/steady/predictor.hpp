@@ -10,6 +10,9 @@ namespace rarefy {
 
 /// Predicts how far the moments still have to move after a pass. A pass carries information about
 /// one mean free path; the macroscopic equations carry it across the domain.
+///
+/// Far from the solution a pseudo time step holds the prediction back: one for the domain, which
+/// follows the change of velocity, and one for each cell whose step was too long to trust.
 class Predictor {
  public:
   Predictor(const Discretisation& flow, bool closed);
@@ -23,14 +26,20 @@ class Predictor {
  private:
   [[nodiscard]] bool has_drifted(std::span<const SourceMoments> moments) const;
   void remove_net_mass(std::vector<Conserved>& inflows) const;
+  void linearise(const KineticPass& pass, std::span<const SourceMoments> moments);
+  bool brake(std::span<const Unknowns> changes);
 
   const Discretisation& flow_;
   const Subdomain& mesh_;
   bool closed_;
   std::unique_ptr<MacroscopicSystem> system_;
   std::vector<GasState> states_;  ///< Where the system was linearised.
+  bool first_order_ = false;
   double damping_ = 0;
-  double last_change_ = -1;
+  double wanted_damping_ = 0;
+  double diffusion_rate_ = 0;
+  std::vector<double> brakes_;  ///< For each owned cell: one over its pseudo CFL number.
+  bool brakes_changed_ = false;
 };
 
 }  // namespace rarefy

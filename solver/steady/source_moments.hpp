@@ -1,5 +1,10 @@
 #pragma once
 
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <span>
+
 #include "rarefy/core/gas_state.hpp"
 
 namespace rarefy {
@@ -9,5 +14,28 @@ struct SourceMoments {
   GasState state;
   Vec3 heat_flux;
 };
+
+/// Changes of log density, log temperature and velocity. In 2D the last is unused.
+inline constexpr int most_unknowns = 5;
+using Unknowns = std::array<double, most_unknowns>;
+
+inline Unknowns difference(const GasState& to, const GasState& from) {
+  const Vec3 gain = to.velocity - from.velocity;
+  return {std::log(to.density / from.density), std::log(to.temperature / from.temperature), gain[0],
+          gain[1], gain[2]};
+}
+
+/// The largest entry of a change that begins with the unknowns, with velocity in thermal speeds.
+inline double step_length(std::span<const double> step, double temperature) {
+  double largest = 0;
+  for (std::size_t i = 0; i < step.size(); ++i) {
+    const bool is_velocity = i >= 2 && i < most_unknowns;
+    largest = std::max(largest, std::abs(step[i]) / (is_velocity ? std::sqrt(temperature) : 1));
+  }
+  return largest;
+}
+
+/// The longest step that the linear reasoning behind it can be trusted for.
+inline constexpr double trusted_step = 0.5;
 
 }  // namespace rarefy
