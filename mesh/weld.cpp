@@ -86,7 +86,7 @@ void renumber(MeshElements& elements, const std::vector<int>& numbers) {
 
 }  // namespace
 
-void weld_boundary_points(MeshElements& elements) {
+void weld_boundary_points(MeshElements& elements, const std::function<bool(int, int)>& may_merge) {
   const Ragged<int> sides = all_sides(elements);
   const std::vector<double> edges = shortest_edges(elements.points, sides);
   const FaceTable table(sides, elements.points.size());
@@ -102,12 +102,17 @@ void weld_boundary_points(MeshElements& elements) {
   for (const int point : candidates) {
     if (numbers[point] != point || edges[point] == no_edge) continue;
     const Vec3& place = elements.points[point];
+    std::vector<int> group{point};
+    int lowest = point;
     for (const std::size_t found : search.within(place, tolerance * edges[point])) {
       const int other = candidates[found];
-      if (other > point && norm(elements.points[other] - place) <= tolerance * edges[other]) {
-        numbers[other] = point;
+      if (other > point && may_merge(point, other) &&
+          norm(elements.points[other] - place) <= tolerance * edges[other]) {
+        group.push_back(other);
+        lowest = std::min(lowest, numbers[other]);
       }
     }
+    for (const int member : group) numbers[member] = lowest;
   }
   renumber(elements, numbers);
 }

@@ -26,6 +26,14 @@ std::string patch_name(const Node& condition, const Node& base) {
   return physical != nullptr ? family_in(*physical) : name;
 }
 
+bool is_wall(const Node& condition, const Node& base) {
+  const Node* reference = condition.labelled("FamilyName_t");
+  const Node* family = reference != nullptr ? base.named(family_in(*reference)) : nullptr;
+  const Node* type = family != nullptr ? family->labelled("FamilyBC_t") : nullptr;
+  return condition.text().starts_with("BCWall") ||
+         (type != nullptr && type->text().starts_with("BCWall"));
+}
+
 Boundary read_places(const Node& node, std::string name) {
   Boundary boundary;
   boundary.name = std::move(name);
@@ -51,15 +59,14 @@ bool is_translation(const Node& connection) {
 
 }  // namespace
 
-std::vector<Boundary> read_boundaries(const Node& zone, const Node& base, bool has_several_zones) {
+std::vector<Boundary> read_boundaries(const Node& zone, const Node& base, bool is_welded) {
   std::vector<Boundary> boundaries;
   for (const Node* group : zone.all_labelled("ZoneBC_t")) {
     for (const Node* condition : group->all_labelled("BC_t")) {
       Boundary& boundary =
           boundaries.emplace_back(read_places(*condition, patch_name(*condition, base)));
       boundary.is_own = condition->named(full_name_node) != nullptr;
-      boundary.separates =
-          boundary.is_own || (has_several_zones && condition->text().starts_with("BCWall"));
+      boundary.separates = boundary.is_own || (is_welded && is_wall(*condition, base));
     }
   }
   // These become patches, for the case to pair.

@@ -138,6 +138,25 @@ int dimension_of(const Zone& zone) {
   return has_cells_by_faces ? std::max(highest, highest_polygon + 1) : highest;
 }
 
+/// Periodic connections, which have a property node, join nothing that coincides.
+bool connects_to_itself(const Node& zone) {
+  const Node* connections = zone.labelled("ZoneGridConnectivity_t");
+  return connections != nullptr && std::ranges::any_of(connections->children, [&](const Node& to) {
+           return to.text().ends_with(zone.name) &&
+                  to.labelled("GridConnectivityProperty_t") == nullptr;
+         });
+}
+
+void weld_zones(const std::vector<Zone>& zones, MeshElements& elements) {
+  const auto zone_of = [&](int point) {
+    return std::ranges::upper_bound(zones, point, {},
+                                    [](const Zone& z) { return z.points.first; }) -
+           1;
+  };
+  weld_boundary_points(
+      elements, [&](int a, int b) { return zone_of(a) != zone_of(b) || zone_of(a)->meets_itself; });
+}
+
 const Node& first_base(const Node& root) {
   for (const Node* base : root.all_labelled("CGNSBase_t")) {
     if (base->labelled("Zone_t") != nullptr) return *base;
@@ -167,16 +186,16 @@ MeshElements read_elements(const Node& root) {
     zone.point_counts = read_point_counts(*node, zone.is_structured);
     zone.points = add_points(*node, zone, elements.points);
     if (!zone.is_structured) zone.sections = read_sections(*node, zone.points, version_of(root));
-    zone.boundaries = read_boundaries(*node, base, nodes.size() > 1);
+    zone.meets_itself = zone.is_structured || connects_to_itself(*node);
+    has_seams = has_seams || zone.meets_itself;
+    zone.boundaries = read_boundaries(*node, base, has_seams);
     elements.dimension = std::max(elements.dimension, dimension_of(zone));
-    has_seams =
-        has_seams || zone.is_structured || node->labelled("ZoneGridConnectivity_t") != nullptr;
   }
   for (const Zone& zone : zones) {
     if (dimension_of(zone) != elements.dimension) continue;  // A copy of a surface or a curve.
     (zone.is_structured ? add_structured_zone : add_unstructured_zone)(zone, elements);
   }
-  if (has_seams) weld_boundary_points(elements);
+  if (has_seams) weld_zones(zones, elements);
   return elements;
 }
 

@@ -26,6 +26,7 @@ bool is_wanted(std::string_view parent, std::string_view child) {
       {"CGNSBase_t", "Zone_t"},
       {"CGNSBase_t", "Family_t"},
       {"Family_t", "FamilyName_t"},
+      {"Family_t", "FamilyBC_t"},
       {"Zone_t", "ZoneType_t"},
       {"Zone_t", "GridCoordinates_t"},
       {"Zone_t", "Elements_t"},

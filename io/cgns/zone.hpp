@@ -27,11 +27,12 @@ struct Boundary {
 };
 
 /// `base` holds the families.
-std::vector<Boundary> read_boundaries(const Node& zone, const Node& base, bool has_several_zones);
+std::vector<Boundary> read_boundaries(const Node& zone, const Node& base, bool is_welded);
 
 struct Zone {
   std::string name;
   bool is_structured = false;
+  bool meets_itself = false;      ///< Otherwise, points of it that coincide belong to a thin wall.
   std::vector<int> point_counts;  ///< Along each index.
   PointBlock points;
   std::vector<Section> sections;  ///< By ascending element number.

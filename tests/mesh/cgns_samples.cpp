@@ -260,6 +260,27 @@ Samples zones_and_blocks() {
        {{"shifted", 1}, {"unnamed", 5}}}};
 }
 
+Samples thin_walls() {
+  // Two squares, each with its own points on the line between them.
+  const std::vector<Vec3> points{{0, 0}, {1, 0}, {1, 1}, {0, 1}, {1, 0}, {2, 0}, {2, 1}, {1, 1}};
+  const Node apart = zone(points, {section("Cells", quad, {1, 2}, {1, 2, 3, 4, 5, 6, 7, 8})});
+  const Node connected = with(apart, {with({"Links", "ZoneGridConnectivity_t"},
+                                           {text_node("cut", "GridConnectivity_t", "Zone")})});
+  const Node cell = section("Cells", quad, {1, 1}, {1, 2, 3, 4});
+  const Node above = zone({{0, 1}, {1, 1}, {1, 2}, {0, 2}}, {cell}, "Above");
+  const Node walled = with(above, {section("Edges", bar, {2, 2}, {1, 2}),
+                                   conditions({bc("a", "ElementList", {2}, {family("plate")})})});
+  const Node plate = with({"plate", "Family_t"}, {text_node("BC", "FamilyBC_t", "BCWallViscous")});
+  return {{"thin wall within a zone", file({apart, above}), 2, 3, 3, {{"unnamed", 10}}},
+          {"zone connected to itself", file({connected}), 2, 2, 2, {{"unnamed", 6}}},
+          {"thin wall between zones",
+           file({connected, walled, plate}),
+           2,
+           3,
+           3,
+           {{"plate", 2}, {"unnamed", 8}}}};
+}
+
 Samples extrusions() {
   Samples samples;
   const Node sides = conditions({bc("inlet", "PointRange", {1, 1, 1, 1, 3, 2}),
@@ -345,8 +366,8 @@ Samples solids() {
 
 std::vector<CgnsSample> cgns_samples() {
   Samples samples;
-  for (const Samples& more :
-       {ways_to_name_patches(), ways_to_list_cells(), zones_and_blocks(), extrusions(), solids()}) {
+  for (const Samples& more : {ways_to_name_patches(), ways_to_list_cells(), zones_and_blocks(),
+                              thin_walls(), extrusions(), solids()}) {
     samples.insert(samples.end(), more.begin(), more.end());
   }
   return samples;
