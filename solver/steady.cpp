@@ -10,7 +10,6 @@
 #include "rarefy/core/error.hpp"
 #include "rarefy/solver/steady/fixed_point.hpp"
 #include "rarefy/solver/steady/mixer.hpp"
-#include "rarefy/solver/steady/tune.hpp"
 
 namespace rarefy {
 namespace {
@@ -98,7 +97,7 @@ class OuterLoop {
           "state: try solver.mode = \"transient\", a finer mesh or a looser solver.tolerance.",
           result_.residual));
     }
-    map_.restore_mass();
+
     return result_;
   }
 
@@ -133,7 +132,7 @@ class OuterLoop {
     const bool first_order = start_up_.is_active();
     map_.set_first_order(first_order);
     const FixedPointMap::Change change = map_.evaluate(x, residual);
-    if (TUNE(V, 0) > 0) fmt::print("{}{:.1g} ", first_order ? "s" : "", change.largest);
+
     start_up_.note(change.largest);
     if (first_order != start_up_.is_active()) progress_ = {};
     progress_.note(change.rms);

@@ -124,10 +124,6 @@ double FixedPointMap::mass_factor(const Density& density) const {
   return *mass_ / mesh_.communicator.sum(static_cast<double>(mass));
 }
 
-double FixedPointMap::own_mass_factor() const {
-  return mass_factor([&](int cell) { return pass_.moments(cell).state.density; });
-}
-
 void FixedPointMap::choose_targets(std::span<const double> x) {
   for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
     const SourceMoments own = usable_moments(cell);
@@ -163,8 +159,9 @@ FixedPointMap::Change FixedPointMap::evaluate(std::span<const double> x,
                                               std::span<double> residual) {
   const int owned = mesh_.owned_cell_count;
   choose_targets(x);
-  pass_.run(targets_, own_mass_factor(), predictor_.has_value());
+  pass_.run(targets_, predictor_.has_value());
   check_for_breakdown();
+  if (mass_) pass_.scale(mass_factor([&](int cell) { return pass_.moments(cell).state.density; }));
 
   const std::vector<Unknowns> predictions =
       predictor_ ? predictor_->predict(pass_, targets_) : std::vector<Unknowns>(owned);
@@ -199,20 +196,11 @@ FixedPointMap::Change FixedPointMap::evaluate(std::span<const double> x,
     const PatchFace& wall = *walls_[i];
 
     const double change = residual[first_wall() + i] =
-        x[first_wall() + i] - encode_wall(wall.absorbed_flux * std::exp(mass_shift));
+        x[first_wall() + i] - encode_wall(wall.absorbed_flux);
     sum += change * change;
   }
   return {std::sqrt(mesh_.communicator.sum(sum) / mesh_.global_cell_count),
           mesh_.communicator.max(largest)};
-}
-
-void FixedPointMap::restore_mass() {
-  if (!mass_) return;
-  const double factor = own_mass_factor();
-  for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
-    const WeightedBlock scaled{flow_.values[cell], factor};
-    flow_.kernels.sum_blocks(flow_.grid, {&scaled, 1}, flow_.values[cell]);
-  }
 }
 
 }  // namespace rarefy

@@ -42,8 +42,6 @@ class FixedPointMap {
 
   /// Replaces the distribution with the equilibrium of a state for each owned cell.
   void start_again(std::span<const GasState> states);
-  /// Gives a closed domain exactly its mass; a pass keeps it only to the size of the residual.
-  void restore_mass();
 
  private:
   /// The unknowns of the macroscopic equations, then the heat flux.
@@ -61,7 +59,6 @@ class FixedPointMap {
   void check_for_breakdown() const;
   template <class Density>
   [[nodiscard]] double mass_factor(const Density& density) const;
-  [[nodiscard]] double own_mass_factor() const;
 
   Discretisation& flow_;
   const Subdomain& mesh_;

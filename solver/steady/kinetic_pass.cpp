@@ -82,13 +82,12 @@ Polynomial KineticPass::prepare(int cell, double* streamed, double* scratch) {
   const bool restarts = predicted_ && !is_physical(own.state);
   const double share = restarts || (predicted_ && !is_vacuum(own.state)) ? 1 : 0;
   const double* rest = values;
-  double kept = restarts ? 0 : scale_;
+  const double kept = restarts ? 0 : 1;
   bool collides = is_physical(target.state);
   if (collides && !restarts && share > 0) {
     collides = collision.set(own.state, own.heat_flux);
-    collision.blend(values, {streamed, kept, -share * kept});
+    collision.blend(values, {streamed, 1, -1});
     rest = streamed;
-    kept = 1;
   }
   if (!collides || !collision.set(target.state, target.heat_flux)) {
     rates_[cell] = 0;
@@ -96,7 +95,7 @@ Polynomial KineticPass::prepare(int cell, double* streamed, double* scratch) {
     return {};
   }
   collision.blend(rest, {streamed, kept, share}, {scratch, kept, share - 1});
-  if (scratch != nullptr && (share > 0 || kept != 1)) std::copy_n(streamed, size, values);
+  if (scratch != nullptr && share > 0) std::copy_n(streamed, size, values);
 
   const double tau = flow_.problem.gas.relaxation_time(target.state);
   rates_[cell] = 1 / tau;
@@ -115,7 +114,7 @@ void KineticPass::finish(int cell, double* scratch, std::span<WeightedBlock> inf
                      flow_.kernels.moments(flow_.grid, scratch).conserved);
 }
 
-void KineticPass::run(std::vector<SourceMoments>& targets, double scale, bool predicted) {
+void KineticPass::run(std::vector<SourceMoments>& targets, bool predicted) {
   target_halo_.start(targets.data());
   target_halo_.finish();
   targets_ = targets;
@@ -125,7 +124,6 @@ void KineticPass::run(std::vector<SourceMoments>& targets, double scale, bool pr
   choose_face_times(factors);
   transport_.limit_slopes_by(std::move(factors));
   inflows_.assign(predicted ? mesh_.owned_cell_count : 0, {});
-  scale_ = scale;
 
   transport_.pass(*this);
 
@@ -147,6 +145,16 @@ void KineticPass::run(std::vector<SourceMoments>& targets, double scale, bool pr
     moments_[cell] = measure(cell);
   }
   update_walls();
+}
+
+void KineticPass::scale(double factor) {
+  for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
+    const WeightedBlock scaled{flow_.values[cell], factor};
+    flow_.kernels.sum_blocks(flow_.grid, {&scaled, 1}, flow_.values[cell]);
+    moments_[cell].state.density *= factor;
+    moments_[cell].heat_flux = factor * moments_[cell].heat_flux;
+  }
+  for (PatchFace* wall : walls_) wall->absorbed_flux *= factor;
 }
 
 void KineticPass::update_walls() {

@@ -30,10 +30,12 @@ class KineticPass final : private CellUpdate {
   /// it is now, and the caller may set `guessed_flux`.
   [[nodiscard]] const std::vector<PatchFace*>& walls() const { return walls_; }
 
-  /// `targets` has an entry for each local cell; the pass fills those of the halo. It first
-  /// multiplies the distribution by `scale`. `predicted` says that the targets come from the
-  /// macroscopic equations, which will ask for `inflows`. Collective.
-  void run(std::vector<SourceMoments>& targets, double scale, bool predicted);
+  /// `targets` has an entry for each local cell; the pass fills those of the halo.  `predicted`
+  /// says that the targets come from the macroscopic equations, which will ask for `inflows`.
+  /// Collective.
+  void run(std::vector<SourceMoments>& targets, bool predicted);
+  /// Multiplies the distribution by `factor`.
+  void scale(double factor);
   /// The net inflow of each owned cell that the last pass leaves. Collective.
   std::vector<Conserved> inflows();
   /// For each active face: the share of its flux that has not relaxed on the way there.
@@ -64,7 +66,7 @@ class KineticPass final : private CellUpdate {
   std::vector<double> streaming_;
   std::vector<Conserved> inflows_;
   std::vector<PatchFace*> walls_;
-  double scale_ = 1;
+
   double vacuum_density_ = 0;
 
   bool predicted_ = false;

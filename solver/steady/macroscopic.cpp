@@ -4,8 +4,6 @@
 #include <cmath>
 #include <numeric>
 
-#include "rarefy/solver/steady/tune.hpp"
-
 namespace rarefy {
 namespace {
 
@@ -23,7 +21,7 @@ std::vector<PetscInt> number_cells(const Subdomain& mesh) {
 /// Factorising pays while the factors stay a modest multiple of the matrix.
 bool suits_direct_solver(const Subdomain& mesh) {
 #if defined(PETSC_HAVE_MUMPS)
-  return mesh.global_cell_count <= (mesh.dimension == 2 ? 200'000 : 5'000) * TUNE(DIRECT, 1);
+  return mesh.global_cell_count <= (mesh.dimension == 2 ? 200'000 : 5'000);
 #else
   return false;
 #endif

@@ -2,12 +2,22 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdio>
-
-#include "rarefy/solver/steady/tune.hpp"
 
 namespace rarefy {
 namespace {
+
+/// Below this many mean free paths across the domain, passes and mixing alone are quicker.
+constexpr double thick_domain = 15;
+/// The system is linearised again when the state has moved this far, on average or anywhere.
+constexpr double mean_drift = 0.2;
+constexpr double local_drift = 0.4;
+/// The domain's pseudo time step is the time in which this many changes of velocity cross it.
+constexpr double damping_per_change = 30;
+constexpr double first_velocity_change = 0.01;
+/// One over a cell's pseudo CFL number: after a violent start, when first applied, and at most.
+constexpr double starting_brake = 0.1;
+constexpr double gentlest_brake = 0.05;
+constexpr double hardest_brake = 1;
 
 double diameter(const Subdomain& mesh) {
   return norm(mesh.upper_corner - mesh.lower_corner);
@@ -31,7 +41,7 @@ Predictor::Predictor(const Discretisation& flow, bool closed)
     : flow_(flow),
       mesh_(flow.mesh),
       closed_(closed),
-      wanted_damping_(TUNE(D0, 0.3) / diameter(mesh_)),
+      wanted_damping_(damping_per_change * first_velocity_change / diameter(mesh_)),
       brakes_(mesh_.owned_cell_count) {}
 
 bool Predictor::is_needed(const Discretisation& flow, std::span<const SourceMoments> moments) {
@@ -39,7 +49,7 @@ bool Predictor::is_needed(const Discretisation& flow, std::span<const SourceMome
     const GasState& state = moments[cell].state;
     return 1 / (flow.problem.gas.relaxation_time(state) * std::sqrt(state.temperature));
   });
-  return diameter(flow.mesh) * inverse_free_path > TUNE(PATHS, 15);
+  return diameter(flow.mesh) * inverse_free_path > thick_domain;
 }
 
 bool Predictor::has_drifted(std::span<const SourceMoments> moments) const {
@@ -56,7 +66,7 @@ bool Predictor::has_drifted(std::span<const SourceMoments> moments) const {
            std::pow(norm(now.velocity - then.velocity) / speed, 2);
   }
   const double mean = std::sqrt(mesh_.communicator.sum(sum) / mesh_.global_cell_count);
-  return mesh_.communicator.any(mean > TUNE(DRIFT, 0.2) || largest > TUNE(MAXD, 0.4));
+  return mesh_.communicator.any(mean > mean_drift || largest > local_drift);
 }
 
 /// No change of state can remove a net source of mass from a closed domain.
@@ -80,7 +90,7 @@ void Predictor::linearise(const KineticPass& pass, std::span<const SourceMoments
     rates[cell] = trace + damping_ + brakes_[cell] / flow_.crossing_times[cell];
   }
   system_.reset();
-  if (TUNE(V, 0) > 0 && mesh_.communicator.is_root()) std::printf("R ");
+
   system_ = std::make_unique<MacroscopicSystem>(
       flow_, LinearisationPoint{states_, pass.streaming(), rates, !first_order_});
 }
@@ -88,16 +98,14 @@ void Predictor::linearise(const KineticPass& pass, std::span<const SourceMoments
 /// Tightens the brake of each cell whose change was too long, and eases the others. Collective;
 /// true if any has changed.
 bool Predictor::brake(std::span<const Unknowns> changes) {
-  const double first = TUNE(B0, 0.05);
-  const double most = TUNE(BM, 1);
   constexpr double least = 1e-3;
   bool changed = false;
   for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
     const double length = step_length(changes[cell], states_[cell].temperature) / trusted_step;
     double& brake = brakes_[cell];
     const double before = brake;
-    if (length > 1) brake = std::clamp(2 * brake, first, most);
-    if (length < 0.5) brake = brake < least ? 0 : brake * TUNE(EASE, 0.25);
+    if (length > 1) brake = std::clamp(2 * brake, gentlest_brake, hardest_brake);
+    if (length < 0.5) brake = brake < least ? 0 : brake / 4;
     changed = changed || brake != before;
   }
   return mesh_.communicator.any(changed);
@@ -122,7 +130,7 @@ std::vector<Unknowns> Predictor::predict(KineticPass& pass,
   std::vector<Unknowns> changes = system_->solve(inflows);
   brakes_changed_ = brake(changes);
   if (is_first && brakes_changed_) {
-    std::ranges::fill(brakes_, TUNE(BI, 0.1));
+    std::ranges::fill(brakes_, starting_brake);
     linearise(pass, moments);
     changes = system_->solve(inflows);
   }
@@ -130,7 +138,7 @@ std::vector<Unknowns> Predictor::predict(KineticPass& pass,
     const Unknowns& change = changes[cell];
     return change[2] * change[2] + change[3] * change[3] + change[4] * change[4];
   }));
-  wanted_damping_ = TUNE(DAMP, 30) * velocity_change / length;
+  wanted_damping_ = damping_per_change * velocity_change / length;
   return changes;
 }
 
