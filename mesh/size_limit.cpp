@@ -13,7 +13,7 @@ double machine_memory() {
 
 void check_mesh_size(double cells, int dimension) {
   constexpr double gigabyte = 1e9;
-  const double needed = cells * (dimension == 2 ? 500 : 800) / gigabyte;
+  const double needed = cells * (dimension == 2 ? 550 : 900) / gigabyte;
   const double present = machine_memory() / gigabyte;
   if (cells <= most_cells && needed <= present) return;
   throw_bad_input(fmt::format(
