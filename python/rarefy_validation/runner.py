@@ -1,0 +1,126 @@
+"""Runs cases, and reuses a result when nothing that it depends on has changed."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import os
+import resource
+import shutil
+import subprocess
+import tomllib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Sequence
+
+from rarefy_plot.results import Results, Table, read_table
+
+SOURCE = Path(__file__).resolve().parents[2]
+CASES = SOURCE / "cases"
+
+
+class Skipped(Exception):
+    """A study cannot be measured on this machine."""
+
+
+class RunFailed(Exception):
+    """The program refused a case, or did not finish it."""
+
+
+class Run(Results):
+    @property
+    def record(self) -> dict[str, Any]:
+        """What was run, and the CPU time that it took. Empty if the run did not end."""
+        path = self.folder / "record.json"
+        return dict(json.loads(path.read_text())) if path.exists() else {}
+
+    def cost(self) -> str:
+        summary = self.summary
+        passes = "iterations" if summary["mode"] == "steady" else "steps"
+        return (f"{summary['cells']:,} cells, {summary['velocities']:,} velocities, "
+                f"{summary['iterations']:,} {passes}")
+
+
+def public_table(name: str) -> Table:
+    """Other people's data, which the project does not hold."""
+    folder = os.environ.get("RAREFY_REFERENCE_DATA", "")
+    path = Path(folder, "reference", "public", name)
+    if not folder or not path.exists():
+        raise Skipped(f"RAREFY_REFERENCE_DATA names no folder that holds reference/public/{name}")
+    return read_table(path)
+
+
+def _digest(path: Path) -> str:
+    return hashlib.sha256(path.read_bytes()).hexdigest()
+
+
+def _case_digest(case: Path) -> str:
+    """Covers the mesh file too, but not comments."""
+    content = tomllib.loads(case.read_text(encoding="utf-8"))
+    if "file" in content["mesh"]:
+        content["mesh"]["file"] = _digest(case.parent / content["mesh"]["file"])
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
+
+
+def _cpu_seconds() -> float:
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
+
+
+def _set_flags(settings: Sequence[str]) -> list[str]:
+    return [word for setting in settings for word in ("--set", setting)]
+
+
+@dataclass
+class Runner:
+    program: Path
+    output: Path
+    ranks: int
+    any_build: bool  # Whether results of another build of the program count.
+
+    def run(self, case: str, *settings: str, variant: str = "", ranks: int | None = None,
+            resume: Run | None = None, may_fail: bool = False) -> Run:
+        """Runs cases/CASE.toml. `variant` names the settings; `resume` is a run to go on from."""
+        path = CASES / f"{case}.toml"
+        folder = self.output / "-".join(filter(None, [case.replace("/", "-"), variant]))
+        inputs = {"case": _case_digest(path), "settings": list(settings),
+                  "ranks": ranks or self.ranks, "resume": resume.record if resume else None}
+        known = Run(folder).record
+        if known.get("inputs") != inputs or not (
+                self.any_build or known["program"] == _digest(self.program)):
+            self._execute(path, folder, inputs, resume)
+        run = Run(folder)
+        if run.record["exit"] != 0 and not may_fail:
+            raise RunFailed(f"exit {run.record['exit']}; see {folder / 'log.txt'}")
+        for warning in run.summary.get("warnings", []):
+            print(f"  warning in {folder.name}: {warning}")
+        return run
+
+    def _execute(self, case: Path, folder: Path, inputs: dict[str, Any],
+                 resume: Run | None) -> None:
+        print(f"  running {folder.name}", flush=True)
+        shutil.rmtree(folder, ignore_errors=True)
+        folder.mkdir(parents=True)
+        if resume:
+            for name in ("checkpoint.h5", "history.csv"):
+                shutil.copy(resume.folder / name, folder)
+        launcher = ["mpirun", "-np", str(inputs["ranks"])] if inputs["ranks"] > 1 else []
+        command = [*launcher, str(self.program), "run", str(case), "--output", str(folder),
+                   *_set_flags(inputs["settings"]), *(["--resume"] if resume else [])]
+        program, start = _digest(self.program), _cpu_seconds()
+        with open(folder / "log.txt", "w") as log:
+            code = subprocess.call(command, stdin=subprocess.DEVNULL, stdout=log, stderr=log)
+        if code not in (0, 3, 4):  # Divergence and a stall are results; the rest is worth a retry.
+            raise RunFailed(f"exit {code}; see {folder / 'log.txt'}")
+        record = {"inputs": inputs, "program": program, "exit": code,
+                  "cpu_seconds": _cpu_seconds() - start}
+        (folder / "record.json").write_text(json.dumps(record, indent=2))
+
+    def velocity_set(self, case: str, *settings: str) -> Table:
+        path = self.output / "velocity-set.csv"
+        path.parent.mkdir(parents=True, exist_ok=True)
+        command = [str(self.program), "quadrature", str(CASES / f"{case}.toml")]
+        with open(path, "w") as file:
+            if subprocess.call(command + _set_flags(settings), stdout=file) != 0:
+                raise RunFailed(f"rarefy quadrature refused {case}")
+        return read_table(path)
