@@ -18,29 +18,42 @@ using std::numbers::pi;
 constexpr std::size_t vector_width = 16;
 constexpr int most_angles = 1024;
 constexpr int fewest_angles = 8;
+/// A ring with this share of a fast state lies at its peak.
+constexpr double peak_share = 0.1;
 
 struct Targets {
   RadialTolerance radial;
   int continuum_angles;
   std::array<int, 2> free_molecular_angles;  ///< In two dimensions, and in three.
-  double minor_share;                        ///< A ring that holds less gets fewer angles.
+  double grazing_error;  ///< In the flux that a fast state sends to a wall along its path.
+  double minor_share;    ///< A ring that holds less gets fewer angles.
 };
 
 Targets targets_for(Accuracy accuracy) {
   if (accuracy == Accuracy::coarse) {
-    return {{3e-3, 3e-3, 3.9, 5}, 12, {40, 24}, 3e-2};
+    return {{3e-3, 3e-3, 3.9, 5}, 12, {40, 24}, 2e-2, 3e-2};
   }
   if (accuracy == Accuracy::normal) {
-    return {{1e-3, 1e-3, 4.2, 6}, 14, {96, 34}, 3e-3};
+    return {{1e-3, 1e-3, 4.2, 6}, 14, {90, 34}, 7e-3, 3e-3};
   }
-  return {{1e-4, 2e-4, 4.8, 10}, 20, {256, 60}, 1e-4};
+  return {{1e-4, 2e-4, 4.8, 10}, 20, {256, 60}, 1.5e-3, 1e-4};
 }
 
-/// Angles for the discontinuities that boundaries send into the gas and collisions wear away.
-double angles_for_rarefaction(const FlowConditions& conditions, const Targets& targets) {
-  const double survival = 1 - 0.4 / (0.4 + std::sqrt(conditions.knudsen));
-  return std::lerp(targets.continuum_angles,
-                   targets.free_molecular_angles[conditions.dimension - 2], survival);
+/// From 0 to 1: how much is left of what boundaries send into the gas, after collisions.
+double survival(const FlowConditions& conditions) {
+  return 1 - 0.4 / (0.4 + std::sqrt(conditions.knudsen));
+}
+
+/// A wall cuts a state that moves along it through its peak. With nodes h thermal speeds apart
+/// across the cut, the half-range flux is off by h^2 / 12. Shells are allowed four times the error,
+/// since their nodes grow as the square of their angles.
+double angles_for_grazing(const RadialState& state, const FlowConditions& conditions,
+                          const Targets& targets) {
+  if (!state.emits || conditions.wall_states.empty()) {
+    return 0;
+  }
+  const double error = targets.grazing_error * (conditions.dimension == 3 ? 4 : 1);
+  return 2 * pi * state.speed * std::sqrt(survival(conditions) / (12 * error * state.temperature));
 }
 
 /// The error of `count` equal angles for the part `share` of a moving Maxwellian that lies on a
@@ -90,13 +103,17 @@ AngularSymmetry find_symmetry(std::span<const Vec3> normals) {
 /// rings then cancel in the mass flux, on which a slow thermal flow depends.
 std::vector<int> choose_angles(const AtgjRule& rule, std::span<const RadialState> states,
                                const FlowConditions& conditions, const Targets& targets, int step) {
-  const double common = angles_for_rarefaction(conditions, targets);
+  const double common =
+      std::lerp(targets.continuum_angles, targets.free_molecular_angles[conditions.dimension - 2],
+                survival(conditions));
   std::vector<int> counts;
   for (const AtgjRing& ring : atgj_rings(rule, conditions.dimension)) {
     int count = step * ((fewest_angles + step - 1) / step);
     for (const RadialState& state : states) {
       const double share = ring_share(ring, state, conditions.dimension);
-      const double wanted = common * std::min(1.0, std::cbrt(share / targets.minor_share));
+      const double wanted = std::max(common * std::min(1.0, std::cbrt(share / targets.minor_share)),
+                                     angles_for_grazing(state, conditions, targets) *
+                                         std::min(1.0, std::cbrt(share / peak_share)));
       while (count < most_angles &&
              (count + step / 2.0 < wanted ||
               aliasing_error(count, ring.radius, state, share) > targets.radial.moments / 2)) {

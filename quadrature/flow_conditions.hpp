@@ -30,6 +30,9 @@ std::vector<GasState> given_states(const FlowConditions& conditions);
 /// Estimates of the states that the flow will produce: by stagnation, mixing, expansion and shocks.
 std::vector<GasState> expected_states(const FlowConditions& conditions);
 
+/// The highest speed at which the given and expected states have molecules that matter.
+double highest_speed(const FlowConditions& conditions);
+
 /// From 0 to 1: how much the Maxwellian of a state that the flow produces matters. Only collisions
 /// make such a Maxwellian.
 inline double collision_importance(const FlowConditions& conditions) {

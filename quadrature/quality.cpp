@@ -93,15 +93,16 @@ void include_state(SetQuality& quality, const VelocitySet& set, const OuterNodes
                    const GasState& state, double importance) {
   const std::vector<double> values = weighted_maxwellian(set, state);
   const double error = importance * moment_error(set, state, values);
+  const double needed =
+      norm(state.velocity - outer.centre()) + maxwellian_reach * std::sqrt(state.temperature);
   if (error >= quality.moment_error) {
     quality.moment_error = error;
     quality.worst_state = state;
+    quality.worst_is_in_reach = needed <= outer.reach();
   }
   quality.outer_share =
       std::max(quality.outer_share, importance * outer.share(values, state.velocity));
-  quality.needed_reach =
-      std::max(quality.needed_reach, norm(state.velocity - outer.centre()) +
-                                         maxwellian_reach * std::sqrt(state.temperature));
+  quality.needed_reach = std::max(quality.needed_reach, needed);
 }
 
 /// Ends a cure, in words that also suit a rule that was chosen automatically.
@@ -131,7 +132,7 @@ std::string moment_complaint(const SetQuality& quality, const VelocityRule& rule
       fmt::format("its moments are off by {:.3g} % at speed {:.4g} and temperature {:.4g}",
                   100 * quality.moment_error, norm(quality.worst_state.velocity) * units.speed,
                   quality.worst_state.temperature * units.temperature);
-  if (quality.needed_reach <= quality.reach && !crowds_outer_nodes(quality)) {
+  if (quality.moment_error > moment_limit && quality.worst_is_in_reach) {
     return fmt::format("The velocity set is too coarse: {}. Raise {}.", evidence, more_nodes(rule));
   }
   return fmt::format(

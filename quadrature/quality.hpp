@@ -15,6 +15,7 @@ struct SetQuality {
   double flux_error = 0;    ///< In the half-range fluxes of mass, momentum and energy of a wall.
   double outer_share = 0;   ///< Of the thermal energy, on the set's outermost nodes.
   GasState worst_state;     ///< The one with the largest moment error.
+  bool worst_is_in_reach = false;
   double reach = 0;         ///< The speed that the set spans, from its centre.
   double needed_reach = 0;  ///< The speed that the states span, from there.
   double knudsen = 1;       ///< Of the flow: the higher it is, the more the flux error matters.

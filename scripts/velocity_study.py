@@ -83,7 +83,8 @@ class Bench:
                            stdout=subprocess.DEVNULL, check=False)
         result = Result(output, json.loads((output / "summary.json").read_text(encoding="utf-8")))
         if result.summary["status"] != "converged":
-            sys.exit(f"{output} did not converge")
+            self.missed = True
+            print(f"{output} stopped at residual {result.summary['residual']}", file=sys.stderr)
         return result
 
     def figure(self, value: float, limit: float, unit: str = "") -> str:
@@ -240,7 +241,8 @@ def study_sample(bench: Bench) -> None:
     header("flow", "Kn", "Mach", "wall T", "nodes", "finer set's", "force x", "force y", "heat")
     for i, (shape, knudsen, mach, wall) in enumerate(sample(32)):
         case = shape(mach * SOUND_SPEED, wall)
-        settings = [f"gas.knudsen={knudsen}", "solver.tolerance=1e-5"]
+        settings = [f"gas.knudsen={knudsen}", "solver.tolerance=1e-5",
+                    "solver.max_iterations=600"]
         if shape in (square, circle):
             settings.append("solver.limiter=venkatakrishnan")
         result = bench.run(f"sample-{i}", case, settings)

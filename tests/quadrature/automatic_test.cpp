@@ -70,6 +70,7 @@ TEST(Quality, RefusesTheCavitysRuleOnTheCylinder) {
 TEST(Quality, TellsTooSmallFromTooCoarse) {
   EXPECT_TRUE(mentions(warning(NewtonCotesRule{41, 2}, cavity(1)), "Raise velocity.limit to 3.9"));
   EXPECT_TRUE(mentions(warning(NewtonCotesRule{9, 6}, cavity(1)), "too coarse"));
+  EXPECT_TRUE(mentions(warning(HalfRangeHermiteRule{8, 1}, cavity(1, 1e-3, 1)), "too coarse"));
   EXPECT_TRUE(mentions(warning(atgj(8, 60, 5), cavity(1, 1, 3)), "Raise velocity.temperature"));
   EXPECT_TRUE(mentions(warning(atgj(30, 12, 30), body(1, 3, 1)), "too coarse"));
 }
