@@ -34,9 +34,9 @@ Targets targets_for(Accuracy accuracy) {
     return {{3e-3, 3e-3, 3.9, 5}, 12, {40, 24}, 2e-2, 3e-2};
   }
   if (accuracy == Accuracy::normal) {
-    return {{1e-3, 1e-3, 4.2, 6}, 14, {90, 34}, 7e-3, 3e-3};
+    return {{1e-3, 1e-3, 4.2, 6}, 18, {86, 34}, 7e-3, 3e-3};
   }
-  return {{1e-4, 2e-4, 4.8, 10}, 20, {256, 60}, 1.5e-3, 1e-4};
+  return {{1e-4, 2e-4, 4.8, 10}, 28, {256, 60}, 1.5e-3, 1e-4};
 }
 
 /// From 0 to 1: how much is left of what boundaries send into the gas, after collisions.
@@ -172,7 +172,7 @@ AtgjRule choose_around(const Vec3& centre, const FlowConditions& conditions,
                        const Targets& targets) {
   const std::vector<RadialState> states = seen_from(centre, conditions);
   RadialTolerance tolerance = targets.radial;
-  tolerance.fluxes *= std::min(5.0, 1 + 0.01 / conditions.knudsen);
+  tolerance.fluxes *= std::min(2.5, 1 + 0.01 / conditions.knudsen);
   AtgjRule rule = search_radial_rule(states, tolerance, conditions.dimension);
   const AngularSymmetry symmetry = find_symmetry(conditions.symmetry_normals);
   rule.centre = centre;
