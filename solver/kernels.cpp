@@ -27,8 +27,9 @@ namespace rarefy::HWY_NAMESPACE {
 #include "rarefy/solver/kernels/collision.hpp"
 
 #include "rarefy/solver/kernels/boundary.hpp"
+#include "rarefy/solver/kernels/flux.hpp"
+#include "rarefy/solver/kernels/reconstruction.hpp"
 #include "rarefy/solver/kernels/sweep.hpp"
-#include "rarefy/solver/kernels/transport.hpp"
 
 template <int dimension, int parts>
 Kernels kernels_for() {
@@ -37,11 +38,12 @@ Kernels kernels_for() {
           gaussian_moments<dimension>,
           blend<dimension, parts>,
           reconstruct<dimension, parts>,
-          relax_face<dimension, parts>,
-          sum_blocks,
+          deliver_relaxed<dimension, parts>,
+          deliver<dimension, parts>,
+          scale,
           outflow<dimension>,
           replace_inflow<dimension, parts>,
-          multiply_by_normal_speed<dimension, parts>,
+
           narrow,
           add_narrow,
           sweep_cell<dimension, parts>,

@@ -48,7 +48,7 @@ struct Blend {
 
 /// How a run of `upwind_run` velocities crosses a face.
 enum class Crossing : std::uint8_t { from_owner, from_neighbour, mixed };
-inline constexpr std::size_t upwind_run = 8;
+inline constexpr std::size_t upwind_run = 16;
 /// A velocity with a smaller normal component lies in the face, and takes half from each side.
 inline constexpr double grazing_speed = 1e-12;
 
@@ -76,13 +76,11 @@ struct Reconstruction {
   double smoothness;  ///< The squared relative variation that the limiter lets pass.
 };
 
-/// values <- (normal . xi + offset) (own * values + f_S).
-struct FaceRelaxation {
-  double* values;
-  Equilibrium equilibrium;
-  double own;
+/// What a face does to its cells: targets[i] += factors[i] (xi . normal) f.
+struct FluxDelivery {
   Vec3 normal;
-  double offset;
+  std::array<double*, 2> targets;
+  std::array<double, 2> factors;
   const double* upcoming;  ///< A block to fetch into cache meanwhile.
 };
 
@@ -108,16 +106,17 @@ struct Kernels {
                 const double* values, const Blend& first, const Blend& second);
 
   void (*reconstruct)(const VelocityGrid&, const Reconstruction&);
-  void (*relax_face)(const VelocityGrid&, const FaceRelaxation&);
-  /// `target` may be one of the terms.
-  void (*sum_blocks)(const VelocityGrid&, std::span<const WeightedBlock> terms, double* target);
+  /// Delivers the flux of f = own * values + f_S.
+  void (*deliver_relaxed)(const VelocityGrid&, const double* values, double own, const Equilibrium&,
+                          const FluxDelivery&);
+  void (*deliver)(const VelocityGrid&, const double* values, const FluxDelivery&);
+  void (*scale)(const VelocityGrid&, double factor, double* values);
 
   /// The mass flux of the velocities with xi . normal > 0.
   double (*outflow)(const VelocityGrid&, const double* values, const Vec3& normal);
   /// Where xi . normal < 0: values <- kept * values + source.
   void (*replace_inflow)(const VelocityGrid&, double* values, const Vec3& normal, double kept,
                          const WeightedBlock& source);
-  void (*multiply_by_normal_speed)(const VelocityGrid&, double* values, const Vec3& normal);
 
   void (*narrow)(const VelocityGrid&, const double* values, float* target);
   void (*add_narrow)(const VelocityGrid&, const float* change, double* values);

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdlib>
 
 #include "rarefy/solver/cell_order.hpp"
 
@@ -13,9 +12,8 @@ constexpr int no_slot = -1;
 
 /// The widest strip whose front fits a typical second-level cache.
 int strip_width(int dimension, std::size_t block_bytes) {
-  if (const char* w = std::getenv("W")) return std::atoi(w);
   constexpr double cache_bytes = 1 << 20;
-  constexpr double blocks_per_front_cell = 6;
+  constexpr double blocks_per_front_cell = 8;
   const double front = cache_bytes / (blocks_per_front_cell * static_cast<double>(block_bytes));
   return std::max(8, static_cast<int>(dimension == 2 ? front : std::sqrt(front)));
 }
@@ -27,14 +25,13 @@ class ScheduleBuilder {
         with_scratch_(with_scratch),
         schedule_(schedule),
         cell_readers_(mesh.cells.size()),
-        face_readers_(mesh.active_face_count),
+
         missing_faces_(mesh.owned_cell_count) {
     for (int cell = 0; cell < mesh.reconstructed_cell_count; ++cell) {
       for_each_input(cell, [&](int input) { ++cell_readers_[input]; });
     }
     for (int cell = 0; cell < mesh.owned_cell_count; ++cell) {
       missing_faces_[cell] = static_cast<int>(mesh.cell_faces[cell].size());
-      for (const FaceSide& side : mesh.cell_faces[cell]) ++face_readers_[side.face];
     }
   }
 
@@ -87,6 +84,7 @@ class ScheduleBuilder {
 
   void compute_flux(int face) {
     schedule_.tasks.push_back({Stage::face_flux, face});
+    free_slots_.push_back(schedule_.face_slots[face]);
     for (const int cell : {mesh_.faces[face].owner, mesh_.faces[face].neighbour}) {
       if (cell == no_cell || cell >= mesh_.owned_cell_count) continue;
       if (--missing_faces_[cell] == 0) finish(cell);
@@ -96,16 +94,13 @@ class ScheduleBuilder {
   void finish(int cell) {
     schedule_.tasks.push_back({Stage::finish_cell, cell});
     if (with_scratch_) free_slots_.push_back(schedule_.scratch_slots[cell]);
-    for (const FaceSide& side : mesh_.cell_faces[cell]) {
-      if (--face_readers_[side.face] == 0) free_slots_.push_back(schedule_.face_slots[side.face]);
-    }
   }
 
   const Subdomain& mesh_;
   bool with_scratch_;
   Schedule& schedule_;
   std::vector<int> cell_readers_;
-  std::vector<int> face_readers_;
+
   std::vector<int> missing_faces_;
   std::vector<int> free_slots_;
 };

@@ -41,12 +41,8 @@ class ExplicitUpdate final : public CellUpdate {
     return flow_.collision.correction();
   }
 
-  void finish(int cell, double* /*scratch*/, std::span<WeightedBlock> inflow) override {
-    if (!advancing_) return;
-    for (WeightedBlock& term : inflow) term.factor *= flow_.stored_time_step;
-    inflow.back() = {flow_.values[cell], 1};
-    flow_.kernels.sum_blocks(flow_.grid, inflow, flow_.values[cell]);
-    if (flow_.problem.acceleration != Vec3{}) complete_work(cell);
+  void finish(int cell, double* /*scratch*/) override {
+    if (advancing_ && flow_.problem.acceleration != Vec3{}) complete_work(cell);
   }
 
   void count_step() { watch_.count_step(); }
@@ -99,6 +95,7 @@ struct TransientSolver::Implementation {
   Transport transport;
   ExplicitUpdate update;
   double time_step;
+  double configured_half_step = -1;
 };
 
 TransientSolver::TransientSolver(Flow& flow)
@@ -111,13 +108,16 @@ double TransientSolver::time_step() const {
 }
 
 double TransientSolver::advance(int steps, double time_step) {
-  auto& [flow, transport, update, stable_step] = *implementation_;
+  auto& [flow, transport, update, stable_step, configured_half_step] = *implementation_;
   if (steps > 0 || flow.stored_time_step == 0) flow.change_time_step(time_step);
-  const double half_step = flow.stored_time_step / 2;
-  std::ranges::fill(transport.timings(), FaceTiming{half_step, half_step / 2});
+  if (const double half_step = flow.stored_time_step / 2; half_step != configured_half_step) {
+    transport.configure(
+        std::vector<FaceTiming>(flow.mesh.active_face_count, {half_step, half_step / 2}));
+    configured_half_step = half_step;
+  }
   update.set_advancing(steps > 0);
   for (int step = 0; step < std::max(steps, 1); ++step) {
-    transport.pass(update);
+    transport.pass(update, steps > 0 ? time_step : 0);
     update.count_step();
   }
   return update.review();

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace rarefy {
 namespace {
@@ -31,48 +32,28 @@ double limiter_smoothness(const Subdomain& mesh, const Cell& cell) {
   return std::min(most, std::pow(constant * size / norm(mesh.upper_corner - mesh.lower_corner), 3));
 }
 
+/// Keeps the memory.
+template <class T>
+void clear(Ragged<T>& rows) {
+  rows.values.clear();
+  rows.offsets.resize(1);
+}
+
 }  // namespace
 
 Transport::Transport(Discretisation& flow, bool with_scratch)
     : flow_(flow),
       mesh_(flow.mesh),
       schedule_(mesh_, flow.grid.block_size * sizeof(double), with_scratch),
-      halo_(mesh_, flow.grid.block_size * sizeof(double)) {
+      halo_(mesh_, flow.grid.block_size * sizeof(double)),
+      gaussian_(flow.grid.size) {
   mesh_.communicator.together([&] {
     slots_ = BlockArray<double>(schedule_.slot_count, flow.grid.block_size);
     crossings_ = BlockArray<Crossing>(mesh_.active_face_count, flow.grid.size / upwind_run);
-    timings_.resize(mesh_.active_face_count);
     corrections_.resize(mesh_.cells.size());
   });
   for (int face = 0; face < mesh_.active_face_count; ++face) {
     classify_crossings(flow.grid, mesh_.faces[face], crossings_[face]);
-  }
-  for (int cell = 0; cell < mesh_.reconstructed_cell_count; ++cell) {
-    smoothness_.push_back(limiter_smoothness(mesh_, mesh_.cells[cell]));
-  }
-}
-
-void Transport::pass(CellUpdate& update) {
-  const FlushDenormals flush;
-  halo_.start(flow_.values[0]);
-  for (const Task& task : schedule_.tasks) {
-    switch (task.stage) {
-      case Stage::prepare_cell:
-        prepare_cell(task.index, update);
-        break;
-      case Stage::reconstruct_cell:
-        reconstruct_cell(task.index);
-        break;
-      case Stage::face_flux:
-        face_flux(task);
-        break;
-      case Stage::finish_cell:
-        finish_cell(task.index, update);
-        break;
-      case Stage::await_halo:
-        halo_.finish();
-        break;
-    }
   }
 }
 
@@ -81,81 +62,121 @@ double* Transport::scratch_of(int cell) {
   return has_scratch ? slots_[schedule_.scratch_slots[cell]] : nullptr;
 }
 
-void Transport::prepare_cell(int cell, CellUpdate& update) {
-  corrections_[cell] = update.prepare(cell, slots_[schedule_.cell_slots[cell]], scratch_of(cell));
+void Transport::configure(std::vector<FaceTiming> timings, std::span<const double> slope_factors) {
+  timings_ = std::move(timings);
+  clear(stencils_);
+  clear(targets_);
+  clear(limited_offsets_);
+  smoothness_.clear();
+  fluxes_.clear();
+  for (const Task& task : schedule_.tasks) {
+    if (task.stage == Stage::reconstruct_cell) plan_reconstruction(task.index, slope_factors);
+    if (task.stage == Stage::face_flux) plan_flux(task.index, task.upcoming);
+  }
 }
 
-void Transport::reconstruct_cell(int cell) {
-  const double factor = slope_factors_.empty() ? 1 : slope_factors_[cell];
-  stencil_.clear();
+void Transport::plan_reconstruction(int cell, std::span<const double> slope_factors) {
+  const double factor = slope_factors.empty() ? 1 : slope_factors[cell];
   for (const GradientTerm& term : flow_.gradients[cell]) {
-    stencil_.push_back({slots_[schedule_.cell_slots[term.cell]], factor * term.weight});
+    stencils_.values.push_back({slots_[schedule_.cell_slots[term.cell]], factor * term.weight});
   }
-  targets_.clear();
-  limited_offsets_.clear();
-  const bool limited = flow_.problem.scheme.limiter != Limiter::none && slope_factors_.empty();
+  const bool limited = flow_.problem.scheme.limiter != Limiter::none && slope_factors.empty();
   for (const FaceSide& side : mesh_.cell_faces[cell]) {
     const Face& face = mesh_.faces[side.face];
     const Vec3 offset = offset_to_face(mesh_, cell, side);
     // No neighbour bounds the value on a boundary, so limiting there would flatten every slope.
-    if (limited && !face.is_boundary()) limited_offsets_.push_back(offset);
+    if (limited && !face.is_boundary()) limited_offsets_.values.push_back(offset);
     if (side.face >= mesh_.active_face_count) continue;
     const bool flat = feeds_back(flow_.problem, face);
-    targets_.push_back({slots_[schedule_.face_slots[side.face]], crossings_[side.face],
-                        side.is_owner ? Crossing::from_owner : Crossing::from_neighbour,
-                        schedule_.owner_writes_first[side.face] == side.is_owner,
-                        side.is_owner ? face.normal : -face.normal, flat ? Vec3{} : offset,
-                        flat ? 0 : timings_[side.face].time});
+    targets_.values.push_back({slots_[schedule_.face_slots[side.face]], crossings_[side.face],
+                               side.is_owner ? Crossing::from_owner : Crossing::from_neighbour,
+                               schedule_.owner_writes_first[side.face] == side.is_owner,
+                               side.is_owner ? face.normal : -face.normal, flat ? Vec3{} : offset,
+                               flat ? 0 : timings_[side.face].time});
   }
-
-  flow_.kernels.reconstruct(flow_.grid, {slots_[schedule_.cell_slots[cell]], stencil_, targets_,
-                                         limited_offsets_, smoothness_[cell]});
+  stencils_.close_row();
+  targets_.close_row();
+  limited_offsets_.close_row();
+  smoothness_.push_back(limited ? limiter_smoothness(mesh_, mesh_.cells[cell]) : 0);
 }
 
-void Transport::face_flux(const Task& task) {
-  const Face& face = mesh_.faces[task.index];
-  const Gas& gas = flow_.problem.gas;
-  double* values = slots_[schedule_.face_slots[task.index]];
-  const bool on_patch = face.patch != no_patch;
-  FaceRelaxation relaxation{values,
-                            {},
-                            1,
-                            on_patch ? Vec3{} : face.normal,
-                            on_patch ? 1.0 : 0.0,
-                            task.upcoming == no_cell ? values : flow_.values[task.upcoming]};
+void Transport::plan_flux(int index, int upcoming) {
+  const Face& face = mesh_.faces[index];
+  double* values = slots_[schedule_.face_slots[index]];
+  // A side that takes no flux adds nothing to the face's own block.
+  FluxDelivery delivery{
+      face.normal, {values, values}, {0, 0}, upcoming == no_cell ? values : flow_.values[upcoming]};
+  for (int side = 0; side < 2; ++side) {
+    const int cell = side == 0 ? face.owner : face.neighbour;
+    if (cell == no_cell || cell >= mesh_.owned_cell_count || face.owner == face.neighbour) continue;
+    delivery.targets[side] =
+        schedule_.scratch_slots.empty() ? flow_.values[cell] : scratch_of(cell);
+    delivery.factors[side] = (side == 0 ? -face.area : face.area) / mesh_.cells[cell].volume;
+  }
+  fluxes_.push_back({values,
+                     delivery,
+                     {face.owner, face.is_boundary() ? face.owner : face.neighbour},
+                     timings_[index].implicit,
+                     face.patch != no_patch});
+}
 
-  const Moments moments = flow_.kernels.moments(flow_.grid, values);
+void Transport::pass(CellUpdate& update, double duration) {
+  const FlushDenormals flush;
+  std::size_t reconstructed = 0;
+  std::size_t delivered = 0;
+  halo_.start(flow_.values[0]);
+  for (const auto& [stage, index, upcoming] : schedule_.tasks) {
+    switch (stage) {
+      case Stage::prepare_cell:
+        corrections_[index] =
+            update.prepare(index, slots_[schedule_.cell_slots[index]], scratch_of(index));
+        break;
+      case Stage::reconstruct_cell:
+        flow_.kernels.reconstruct(
+            flow_.grid,
+            {slots_[schedule_.cell_slots[index]], stencils_[reconstructed], targets_[reconstructed],
+             limited_offsets_[reconstructed], smoothness_[reconstructed]});
+        ++reconstructed;
+        break;
+      case Stage::face_flux:
+        deliver_flux(index, fluxes_[delivered++], duration);
+        break;
+      case Stage::finish_cell:
+        update.finish(index, scratch_of(index));
+        break;
+      case Stage::await_halo:
+        halo_.finish();
+        break;
+    }
+  }
+}
+
+void Transport::deliver_flux(int face, const FluxPlan& plan, double duration) {
+  const Gas& gas = flow_.problem.gas;
+  const VelocityGrid& grid = flow_.grid;
+  const Kernels& kernels = flow_.kernels;
+  FluxDelivery delivery = plan.delivery;
+  for (double& factor : delivery.factors) factor *= duration;
+  Polynomial correction;
+  for (const int cell : plan.cells) correction.add(0.5, corrections_[cell]);
+
+  const Moments moments = kernels.moments(grid, plan.values);
   const GasState state = moments.state(gas);
   if (is_physical(state)) {
     const double tau = gas.relaxation_time(state);
-    const double implicit = timings_[task.index].implicit;
-    const double share = implicit / (tau + implicit);
-    Polynomial correction;
-    correction.add(0.5, corrections_[face.owner]);
-    correction.add(0.5, corrections_[face.is_boundary() ? face.owner : face.neighbour]);
-    relaxation.own = 1 - share;
-    relaxation.equilibrium = flow_.collision.borrow(
-        state, flow_.heat_flux(moments, state, tau, implicit), correction, share);
+    const double share = plan.implicit / (tau + plan.implicit);
+    const Equilibrium equilibrium = flow_.collision.borrow(
+        state, flow_.heat_flux(moments, state, tau, plan.implicit), correction, share);
+    if (!plan.on_patch) {
+      kernels.deliver_relaxed(grid, plan.values, 1 - share, equilibrium, delivery);
+      return;
+    }
+    kernels.fill_gaussian(grid, state, gaussian_.data());
+    kernels.blend(grid, equilibrium, gaussian_.data(), plan.values, {plan.values, 1 - share, 1},
+                  {});
   }
-  flow_.kernels.relax_face(flow_.grid, relaxation);
-
-  if (on_patch) {
-    flow_.boundaries.apply(task.index, state, values);
-    flow_.kernels.multiply_by_normal_speed(flow_.grid, values, face.normal);
-  }
-}
-
-void Transport::finish_cell(int cell, CellUpdate& update) {
-  inflow_.clear();
-  const double per_volume = 1 / mesh_.cells[cell].volume;
-  for (const FaceSide& side : mesh_.cell_faces[cell]) {
-    const Face& face = mesh_.faces[side.face];
-    if (face.owner == face.neighbour) continue;
-    inflow_.push_back({slots_[schedule_.face_slots[side.face]],
-                       (side.is_owner ? -per_volume : per_volume) * face.area});
-  }
-  inflow_.push_back({});
-  update.finish(cell, scratch_of(cell), inflow_);
+  if (plan.on_patch) flow_.boundaries.apply(face, state, plan.values);
+  kernels.deliver(grid, plan.values, delivery);
 }
 
 }  // namespace rarefy

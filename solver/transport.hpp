@@ -1,6 +1,5 @@
 #pragma once
 
-#include <utility>
 #include <vector>
 
 #include "rarefy/mesh/halo_exchange.hpp"
@@ -16,8 +15,8 @@ class CellUpdate {
   /// Writes the values that stream to the faces, and returns the conservative correction of the
   /// cell's equilibrium. `scratch` is null in the halo, and where the transport has none.
   virtual Polynomial prepare(int cell, double* streamed, double* scratch) = 0;
-  /// `inflow` sums to the net inflow per volume and time. Its last term is free for the caller.
-  virtual void finish(int cell, double* scratch, std::span<WeightedBlock> inflow) = 0;
+  /// Called once all the cell's fluxes have been added.
+  virtual void finish(int cell, double* scratch) = 0;
 };
 
 /// How the characteristic that ends on a face is integrated.
@@ -33,40 +32,50 @@ struct FaceTiming {
 /// collide on the way. That coupling keeps the scheme right in cells many mean free paths wide.
 class Transport {
  public:
+  /// With scratch blocks the fluxes are added to those, and otherwise to the distribution.
   Transport(Discretisation& flow, bool with_scratch);
 
-  /// For each active face; the solver sets them.
-  std::vector<FaceTiming>& timings() { return timings_; }
+  /// Call before the first pass. `timings` is for each active face. `slope_factors`, if given,
+  /// scale all the slopes of each reconstructed cell, in place of the limiter on each velocity.
+  void configure(std::vector<FaceTiming> timings, std::span<const double> slope_factors = {});
+  [[nodiscard]] const FaceTiming& timing(int face) const { return timings_[face]; }
 
-  /// Scales all the slopes of each reconstructed cell, in place of the limiter on each velocity.
-  void limit_slopes_by(std::vector<double> factors) { slope_factors_ = std::move(factors); }
-
-  /// Every rank calls it, but waits for its neighbours only.
-  void pass(CellUpdate& update);
+  /// Adds the net inflow per volume over `duration`. Every rank calls it, but waits for its
+  /// neighbours only.
+  void pass(CellUpdate& update, double duration);
 
  private:
-  void prepare_cell(int cell, CellUpdate& update);
-  void reconstruct_cell(int cell);
-  void face_flux(const Task& task);
-  void finish_cell(int cell, CellUpdate& update);
+  /// A face, as the pass needs it.
+  struct FluxPlan {
+    double* values;
+    FluxDelivery delivery;  ///< For a unit of time.
+    std::array<int, 2> cells;
+    double implicit;
+    bool on_patch;
+  };
+
+  void plan_reconstruction(int cell, std::span<const double> slope_factors);
+  void plan_flux(int index, int upcoming);
+  void deliver_flux(int face, const FluxPlan& plan, double duration);
   double* scratch_of(int cell);
 
   Discretisation& flow_;
   const Subdomain& mesh_;
   Schedule schedule_;
   HaloExchange halo_;
+
   BlockArray<double> slots_;
   BlockArray<Crossing> crossings_;
   std::vector<FaceTiming> timings_;
   std::vector<Polynomial> corrections_;
-  std::vector<double> smoothness_;
-  std::vector<double> slope_factors_;
+  AlignedArray<double> gaussian_;
 
-  // Reused from task to task.
-  std::vector<StencilTerm> stencil_;
-  std::vector<FaceTarget> targets_;
-  std::vector<Vec3> limited_offsets_;
-  std::vector<WeightedBlock> inflow_;
+  // The kernels' arguments in the order of the tasks, so that a pass reads them as a stream.
+  Ragged<StencilTerm> stencils_;
+  Ragged<FaceTarget> targets_;
+  Ragged<Vec3> limited_offsets_;
+  std::vector<double> smoothness_;
+  std::vector<FluxPlan> fluxes_;
 };
 
 /// From a cell's centre to that of one of its faces.

@@ -29,17 +29,3 @@ void replace_inflow(const VelocityGrid& grid, double* values, const Vec3& normal
     }
   }
 }
-
-template <int dimension, int parts>
-void multiply_by_normal_speed(const VelocityGrid& grid, double* values, const Vec3& normal) {
-  const std::size_t size = grid.size;
-  const Velocities<dimension> velocities(grid.components);
-  const Packs<dimension> direction(normal);
-  for (std::size_t k = 0; k < size; k += lanes) {
-    const Pack speed = dot(velocities(k), direction);
-    RAREFY_UNROLL for (int part = 0; part < parts; ++part) {
-      double* const at = values + part * size + k;
-      hn::Store(hn::Mul(speed, hn::Load(doubles, at)), doubles, at);
-    }
-  }
-}

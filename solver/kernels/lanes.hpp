@@ -3,7 +3,7 @@
 
 namespace hn = hwy::HWY_NAMESPACE;
 
-using Doubles = hn::CappedTag<double, upwind_run>;
+using Doubles = hn::CappedTag<double, upwind_run / 2>;
 using Floats = hn::CappedTag<float, VelocityGrid::padding>;
 using Pack = hn::Vec<Doubles>;
 inline constexpr Doubles doubles;

@@ -46,21 +46,23 @@ void KineticPass::take_up_distribution() {
 /// With no common time to keep, each face takes the half step that its own cells allow, by
 /// backward Euler. In cells thinner than a mean free path that step would be pure error, so it
 /// fades there.
-void KineticPass::choose_face_times(const std::vector<double>& factors) {
+std::vector<FaceTiming> KineticPass::choose_face_times(const std::vector<double>& factors) {
   for (std::size_t cell = 0; cell < face_times_.size(); ++cell) {
     const double crossing = crossing_times_[cell];
     const double thinness =
         flow_.problem.gas.relaxation_time(targets_[cell].state) / (4 * crossing);
     face_times_[cell] = flow_.problem.scheme.cfl * crossing / 2 / (1 + thinness * thinness);
   }
+  std::vector<FaceTiming> timings(mesh_.active_face_count);
   for (int index = 0; index < mesh_.active_face_count; ++index) {
     const Face& face = mesh_.faces[index];
     const int other = face.is_boundary() ? face.owner : face.neighbour;
     // Relaxing on a face is not upwind, so it goes with the slopes at a shock.
     const double time = std::min(face_times_[face.owner], face_times_[other]) *
                         factors[face.owner] * factors[other];
-    transport_.timings()[index] = {time, time};
+    timings[index] = {time, time};
   }
+  return timings;
 }
 
 SourceMoments KineticPass::measure(int cell) const {
@@ -69,8 +71,8 @@ SourceMoments KineticPass::measure(int cell) const {
   return {state, moments.energy_flux_in(state.velocity)};
 }
 
-/// Leaves f - f_S in `scratch`. A predicted change of equilibrium is added to f at once, or the
-/// sweep's first-order diffusion would act on it; any other is left to the sweep.
+/// Leaves the collision and force terms in `scratch`. A predicted change of equilibrium is added to
+/// f at once, or the sweep's first-order diffusion would act on it; any other is left to the sweep.
 Polynomial KineticPass::prepare(int cell, double* streamed, double* scratch) {
   Collision& collision = flow_.collision;
   const std::size_t size = flow_.grid.block_size;
@@ -91,23 +93,21 @@ Polynomial KineticPass::prepare(int cell, double* streamed, double* scratch) {
   }
   if (!collides || !collision.set(target.state, target.heat_flux)) {
     rates_[cell] = 0;
+    if (scratch != nullptr) std::fill_n(scratch, size, 0.0);
     std::copy_n(values, size, streamed);
     return {};
   }
-  collision.blend(rest, {streamed, kept, share}, {scratch, kept, share - 1});
+  const double rate = rates_[cell] = 1 / flow_.problem.gas.relaxation_time(target.state);
+  collision.blend(rest, {streamed, kept, share}, {scratch, -rate * kept, rate * (1 - share)});
   if (scratch != nullptr && share > 0) std::copy_n(streamed, size, values);
 
-  const double tau = flow_.problem.gas.relaxation_time(target.state);
-  rates_[cell] = 1 / tau;
   if (const Vec3& acceleration = flow_.problem.acceleration; acceleration != Vec3{}) {
-    collision.add_source(acceleration, 0, {streamed, 1, face_times_[cell]}, {scratch, 1, -tau});
+    collision.add_source(acceleration, 0, {streamed, 1, face_times_[cell]}, {scratch, 1, 1});
   }
   return collision.correction();
 }
 
-void KineticPass::finish(int cell, double* scratch, std::span<WeightedBlock> inflow) {
-  inflow.back() = {scratch, -rates_[cell]};
-  flow_.kernels.sum_blocks(flow_.grid, inflow, scratch);
+void KineticPass::finish(int cell, double* scratch) {
   flow_.kernels.narrow(flow_.grid, scratch, sweep_[cell]);
   if (!predicted_) return;
   inflows_[cell].add(mesh_.cells[cell].volume,
@@ -119,19 +119,19 @@ void KineticPass::run(std::vector<SourceMoments>& targets, bool predicted) {
   target_halo_.finish();
   targets_ = targets;
   predicted_ = predicted;
-  std::vector<double> factors = first_order_ ? std::vector<double>(mesh_.reconstructed_cell_count)
-                                             : slope_factors(flow_, targets);
-  choose_face_times(factors);
-  transport_.limit_slopes_by(std::move(factors));
+  const std::vector<double> factors = first_order_
+                                          ? std::vector<double>(mesh_.reconstructed_cell_count)
+                                          : slope_factors(flow_, targets);
+  transport_.configure(choose_face_times(factors), factors);
   inflows_.assign(predicted ? mesh_.owned_cell_count : 0, {});
 
-  transport_.pass(*this);
+  transport_.pass(*this, 1);
 
   for (int index = 0; index < mesh_.active_face_count; ++index) {
     const Face& face = mesh_.faces[index];
     const double rate =
         (rates_[face.owner] + rates_[face.is_boundary() ? face.owner : face.neighbour]) / 2;
-    streaming_[index] = 1 / (1 + rate * transport_.timings()[index].implicit);
+    streaming_[index] = 1 / (1 + rate * transport_.timing(index).implicit);
   }
   // The floor keeps a velocity at rest finite where nothing collides.
   for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
@@ -149,8 +149,7 @@ void KineticPass::run(std::vector<SourceMoments>& targets, bool predicted) {
 
 void KineticPass::scale(double factor) {
   for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
-    const WeightedBlock scaled{flow_.values[cell], factor};
-    flow_.kernels.sum_blocks(flow_.grid, {&scaled, 1}, flow_.values[cell]);
+    flow_.kernels.scale(flow_.grid, factor, flow_.values[cell]);
     moments_[cell].state.density *= factor;
     moments_[cell].heat_flux = factor * moments_[cell].heat_flux;
   }

@@ -47,9 +47,9 @@ class KineticPass final : private CellUpdate {
 
  private:
   Polynomial prepare(int cell, double* streamed, double* scratch) override;
-  void finish(int cell, double* scratch, std::span<WeightedBlock> inflow) override;
+  void finish(int cell, double* scratch) override;
   [[nodiscard]] SourceMoments measure(int cell) const;
-  void choose_face_times(const std::vector<double>& factors);
+  std::vector<FaceTiming> choose_face_times(const std::vector<double>& factors);
 
   void update_walls();
 
