@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "rarefy/solver/cell_geometry.hpp"
+
 namespace rarefy {
 namespace {
 

@@ -6,12 +6,6 @@
 
 namespace rarefy {
 
-/// The cell across a face, or `no_cell` on a boundary.
-inline int cell_across(const Subdomain& mesh, const FaceSide& side) {
-  const Face& face = mesh.faces[side.face];
-  return side.is_owner ? face.neighbour : face.owner;
-}
-
 /// Orders `cells` so that neighbours are visited close together, whatever their numbering: along
 /// strips (pencils in 3D) that are `width` cells across, one strip after another.
 std::vector<int> order_in_strips(const Subdomain& mesh, const std::vector<int>& cells, int width);

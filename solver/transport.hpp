@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "rarefy/mesh/halo_exchange.hpp"
+#include "rarefy/solver/cell_geometry.hpp"
 #include "rarefy/solver/discretisation.hpp"
 #include "rarefy/solver/schedule.hpp"
 
@@ -77,11 +78,5 @@ class Transport {
   std::vector<double> smoothness_;
   std::vector<FluxPlan> fluxes_;
 };
-
-/// From a cell's centre to that of one of its faces.
-inline Vec3 offset_to_face(const Subdomain& mesh, int cell, const FaceSide& side) {
-  const Face& face = mesh.faces[side.face];
-  return (side.is_owner ? face.centre : face.centre - face.shift) - mesh.cells[cell].centre;
-}
 
 }  // namespace rarefy

@@ -6,6 +6,19 @@
 #include "rarefy/solver/steady/moment_limiter.hpp"
 
 namespace rarefy {
+namespace {
+
+std::vector<double> find_half_widths(const Subdomain& mesh) {
+  std::vector<double> widths(mesh.cells.size());
+  for (int cell = 0; cell < mesh.owned_cell_count; ++cell)
+    widths[cell] = 2 * mesh.cells[cell].volume / surface_of(mesh, cell);
+  HaloExchange halo(mesh, sizeof(double));
+  halo.start(widths.data());
+  halo.finish();
+  return widths;
+}
+
+}  // namespace
 
 KineticPass::KineticPass(Discretisation& flow)
     : flow_(flow),
@@ -13,15 +26,12 @@ KineticPass::KineticPass(Discretisation& flow)
       transport_(flow, true),
       sweep_(flow),
       target_halo_(mesh_, sizeof(SourceMoments)),
-      crossing_times_(flow.crossing_times),
+      half_widths_(find_half_widths(mesh_)),
       face_times_(mesh_.cells.size()),
       rates_(mesh_.cells.size()),
       streaming_(mesh_.active_face_count) {
   flow.change_time_step(0);
-  crossing_times_.resize(mesh_.cells.size());
-  HaloExchange time_halo(mesh_, sizeof(double));
-  time_halo.start(crossing_times_.data());
-  time_halo.finish();
+
   for (PatchFace& boundary : flow.boundaries.faces()) {
     if (boundary.diffuse_share > 0) walls_.push_back(&boundary);
   }
@@ -48,9 +58,11 @@ void KineticPass::take_up_distribution() {
 /// fades there.
 std::vector<FaceTiming> KineticPass::choose_face_times(const std::vector<double>& factors) {
   for (std::size_t cell = 0; cell < face_times_.size(); ++cell) {
-    const double crossing = crossing_times_[cell];
-    const double thinness =
-        flow_.problem.gas.relaxation_time(targets_[cell].state) / (4 * crossing);
+    // The speed is the gas's own, so that the answer does not depend on the velocity set's reach.
+    const GasState& state = targets_[cell].state;
+    const double crossing =
+        half_widths_[cell] / std::sqrt(dot(state.velocity, state.velocity) + 7 * state.temperature);
+    const double thinness = flow_.problem.gas.relaxation_time(state) / (4 * crossing);
     face_times_[cell] = flow_.problem.scheme.cfl * crossing / 2 / (1 + thinness * thinness);
   }
   std::vector<FaceTiming> timings(mesh_.active_face_count);

@@ -58,8 +58,8 @@ class KineticPass final : private CellUpdate {
   Transport transport_;
   Sweep sweep_;
   HaloExchange target_halo_;
-  std::vector<double> crossing_times_;  ///< For the whole halo too.
-  std::vector<double> face_times_;      ///< What each cell allows its faces.
+  std::vector<double> half_widths_;  ///< For the whole halo too.
+  std::vector<double> face_times_;   ///< What each cell allows its faces.
   std::span<const SourceMoments> targets_;
   std::vector<SourceMoments> moments_;
   std::vector<double> rates_;

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "rarefy/solver/cell_geometry.hpp"
+
 namespace rarefy {
 namespace {
 
@@ -32,9 +34,7 @@ bool suits_direct_solver(const Subdomain& mesh) {
 MacroscopicSystem::MacroscopicSystem(const Discretisation& flow, LinearisationPoint point)
     : mesh_(flow.mesh), unknowns_(mesh_.dimension + 2), indices_(number_cells(mesh_)) {
   for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
-    double surface = 0;
-    for (const FaceSide& side : mesh_.cell_faces[cell]) surface += mesh_.faces[side.face].area;
-    row_scales_.push_back(1 / (surface * point.states[cell].density));
+    row_scales_.push_back(1 / (surface_of(mesh_, cell) * point.states[cell].density));
   }
   assemble(Linearisation(flow, point), matrix_);
   check_petsc(MatCreateVecs(matrix_, solution_.receive(), right_side_.receive()));

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "rarefy/solver/cell_order.hpp"
+#include "rarefy/solver/cell_geometry.hpp"
 
 namespace rarefy {
 namespace {

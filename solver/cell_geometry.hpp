@@ -1,0 +1,25 @@
+#pragma once
+
+#include "rarefy/mesh/subdomain.hpp"
+
+namespace rarefy {
+
+/// The cell across a face, or `no_cell` on a boundary.
+inline int cell_across(const Subdomain& mesh, const FaceSide& side) {
+  const Face& face = mesh.faces[side.face];
+  return side.is_owner ? face.neighbour : face.owner;
+}
+
+/// From a cell's centre to that of one of its faces.
+inline Vec3 offset_to_face(const Subdomain& mesh, int cell, const FaceSide& side) {
+  const Face& face = mesh.faces[side.face];
+  return (side.is_owner ? face.centre : face.centre - face.shift) - mesh.cells[cell].centre;
+}
+
+inline double surface_of(const Subdomain& mesh, int cell) {
+  double surface = 0;
+  for (const FaceSide& side : mesh.cell_faces[cell]) surface += mesh.faces[side.face].area;
+  return surface;
+}
+
+}  // namespace rarefy
