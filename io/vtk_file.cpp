@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <array>
 #include <bit>
 #include <cerrno>
@@ -34,9 +35,8 @@ std::string attribute_in(const std::string& line, const std::string& name) {
   if (key == std::string::npos) return {};
   const std::size_t start = key + name.size() + 3;
   std::string text = line.substr(start, line.find('"', start) - start);
-  for (auto entry = entities.rbegin(); entry != entities.rend(); ++entry) {
-    replace_all(text, entry->second, entry->first);
-  }
+  std::for_each(entities.rbegin(), entities.rend(),
+                [&](const auto& entry) { replace_all(text, entry.second, entry.first); });
   return text;
 }
 

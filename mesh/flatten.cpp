@@ -84,7 +84,7 @@ void move_to_plane(MeshElements& elements) {
   if (used.empty()) return;
   Vec3 size;
   for (int axis = 0; axis < 3; ++axis) size[axis] = extent(elements.points, used, axis).length();
-  const int thinnest = std::ranges::min({2, 1, 0}, {}, [&](int axis) { return size[axis]; });
+  const int thinnest = std::min({2, 1, 0}, [&](int a, int b) { return size[a] < size[b]; });
   if (size[thinnest] > 1e-6 * norm(size)) {
     throw_bad_input(fmt::format(
         "it has surface cells only, and they lie in no plane of constant x, y or z (they span "

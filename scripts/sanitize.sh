@@ -17,6 +17,6 @@ done
 gmsh -v 1 -2 -order 2 -part 2 -save_parametric tests/mesh/geo/plate.geo -o build/fuzz/parts.msh
 find cases -name '*.toml' | while read -r case; do cp "$case" "build/fuzz/${case//\//-}"; done
 
-# HDF5 keeps caches to the end, which would be reported as leaks.
-ASAN_OPTIONS=detect_leaks=0:max_allocation_size_mb=256 UBSAN_OPTIONS=print_stacktrace=1 \
-  build/tests/fuzz/fuzz_readers "${1:-4000}" "${2:-1}" build/fuzz
+# HDF5 keeps caches to the end, which would be reported as leaks. A small quarantine keeps forks cheap.
+export ASAN_OPTIONS=detect_leaks=0:max_allocation_size_mb=256:quarantine_size_mb=16
+UBSAN_OPTIONS=print_stacktrace=1 build/tests/fuzz/fuzz_readers "${1:-4000}" "${2:-1}" build/fuzz

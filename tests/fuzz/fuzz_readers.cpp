@@ -171,9 +171,9 @@ void fuzz_readers(int rounds, unsigned seed, const fs::path& folder) {
     require_sound(finish_mesh(cgns::read_elements(root)));
   });
 
-  // The input that ends a run stays in this file.
-  const fs::path input = folder / "last-input";
+  // The input that ends a run stays in the folder.
   const auto write_damaged = [&](const std::vector<std::string>& originals) {
+    fs::path input = folder / "last-input";
     std::string bytes = mutator.any_of(originals);
     for (std::size_t more = mutator.below(2); more < 2; ++more) mutator.damage(bytes);
     std::ofstream(input, std::ios::binary) << bytes;
