@@ -23,12 +23,13 @@ BoundaryCondition uniform(BoundaryType type, const GasState& state) {
 
 }  // namespace
 
-Workload thermal_cavity(const BoxSpec& box, const VelocityRule& rule, double knudsen) {
+Workload thermal_cavity(const BoxSpec& box, const VelocityRule& rule, double knudsen, double hot,
+                        double cold) {
   Workload work{make_box(box), {}, {}};
   work.problem.gas = gas_at(knudsen);
   work.problem.velocities = make_velocity_set(rule, box.dimension);
   for (const Patch& patch : work.mesh.patches) {
-    const double temperature = (patch.name == "top" ? 400 : 200) / 300.0;
+    const double temperature = patch.name == "top" ? hot : cold;
     work.problem.boundaries.push_back(uniform(BoundaryType::wall, {1, {}, temperature}));
   }
   return work;
@@ -42,6 +43,7 @@ Workload square_cylinder() {
   Workload work{make_grid(grid), {}, {}};
   Problem& problem = work.problem;
   problem.gas = gas_at(0.1);
+  work.tolerance = 1e-6;
   work.initial.velocity = {5 * problem.gas.sound_speed(1), 0};
   problem.velocities =
       make_velocity_set(AtgjRule{20, {60}, 40 / std::numbers::pi + 20, 20, {}, 1, {}}, 2);
