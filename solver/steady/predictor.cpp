@@ -8,6 +8,8 @@ namespace {
 
 /// Below this many mean free paths across the domain, passes and mixing alone are quicker.
 constexpr double thick_domain = 15;
+/// The same where a symmetry plane or a periodic pair cuts every sweep short.
+constexpr double thick_cut_domain = 2;
 /// The system is linearised again when the state has moved this far, on average or anywhere.
 constexpr double mean_drift = 0.2;
 constexpr double local_drift = 0.4;
@@ -49,7 +51,10 @@ bool Predictor::is_needed(const Discretisation& flow, std::span<const SourceMome
     const GasState& state = moments[cell].state;
     return 1 / (flow.problem.gas.relaxation_time(state) * std::sqrt(state.temperature));
   });
-  return diameter(flow.mesh) * inverse_free_path > thick_domain;
+  const bool is_cut = std::ranges::any_of(flow.problem.boundaries, [](const auto& condition) {
+    return condition.type == BoundaryType::symmetry || condition.type == BoundaryType::periodic;
+  });
+  return diameter(flow.mesh) * inverse_free_path > (is_cut ? thick_cut_domain : thick_domain);
 }
 
 bool Predictor::has_drifted(std::span<const SourceMoments> moments) const {
