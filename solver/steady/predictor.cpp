@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "rarefy/solver/steady/moment_flux.hpp"
+
 namespace rarefy {
 namespace {
 
@@ -74,12 +76,16 @@ bool Predictor::has_drifted(std::span<const SourceMoments> moments) const {
   return mesh_.communicator.any(mean > mean_drift || largest > local_drift);
 }
 
-/// No change of state can remove a net source of mass from a closed domain.
-void Predictor::remove_net_mass(std::vector<Conserved>& inflows) const {
-  const double source =
-      volume_mean(mesh_, [&](int cell) { return inflows[cell].mass / mesh_.cells[cell].volume; });
+/// No change of state can remove a net source of mass from a closed domain. Rescaling the
+/// distribution does, and takes momentum and energy with it.
+void Predictor::remove_net_mass(std::vector<Conserved>& inflows,
+                                std::span<const SourceMoments> moments) const {
+  const double growth =
+      volume_mean(mesh_, [&](int cell) { return inflows[cell].mass / mesh_.cells[cell].volume; }) /
+      volume_mean(mesh_, [&](int cell) { return moments[cell].state.density; });
   for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
-    inflows[cell].mass -= source * mesh_.cells[cell].volume;
+    inflows[cell].add(-growth * mesh_.cells[cell].volume,
+                      conserved_of(moments[cell].state, flow_.problem.gas));
   }
 }
 
@@ -119,7 +125,7 @@ bool Predictor::brake(std::span<const Unknowns> changes) {
 std::vector<Unknowns> Predictor::predict(KineticPass& pass,
                                          std::span<const SourceMoments> moments) {
   std::vector<Conserved> inflows = pass.inflows();
-  if (closed_) remove_net_mass(inflows);
+  if (closed_) remove_net_mass(inflows, moments);
   const double length = diameter(mesh_);
   diffusion_rate_ = volume_mean(mesh_, [&](int cell) {
     const GasState& state = moments[cell].state;

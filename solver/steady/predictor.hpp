@@ -25,7 +25,8 @@ class Predictor {
 
  private:
   [[nodiscard]] bool has_drifted(std::span<const SourceMoments> moments) const;
-  void remove_net_mass(std::vector<Conserved>& inflows) const;
+  void remove_net_mass(std::vector<Conserved>& inflows,
+                       std::span<const SourceMoments> moments) const;
   void linearise(const KineticPass& pass, std::span<const SourceMoments> moments);
   bool brake(std::span<const Unknowns> changes);
 
