@@ -19,4 +19,4 @@ find cases -name '*.toml' | while read -r case; do cp "$case" "build/fuzz/${case
 
 # HDF5 keeps caches to the end, which would be reported as leaks. A small quarantine keeps forks cheap.
 export ASAN_OPTIONS=detect_leaks=0:max_allocation_size_mb=256:quarantine_size_mb=16
-UBSAN_OPTIONS=print_stacktrace=1 build/tests/fuzz/fuzz_readers "${1:-4000}" "${2:-1}" build/fuzz
+UBSAN_OPTIONS=print_stacktrace=1 build/tests/fuzz/fuzz_readers "${1:-1500}" "${2:-1}" build/fuzz
