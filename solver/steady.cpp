@@ -78,6 +78,9 @@ class OuterLoop {
         observer_(observer),
         map_(flow.discretisation(), options.mass ? *options.mass : flow.totals().mass),
         best_states_(map_.states()) {
+    if (flow.problem().scheme.limiter == Limiter::none) {
+      limiter_advice_ = " Shocks and strong expansions need solver.limiter = \"venkatakrishnan\".";
+    }
     result_.iterations = options.completed_iterations;
   }
 
@@ -86,8 +89,8 @@ class OuterLoop {
       if (finished_) break;
       if (&strategy != &strategies.front()) {
         result_.warnings.push_back(fmt::format(
-            "the steady iteration stopped improving at iteration {}, and fell back to {}.",
-            result_.iterations, strategy.description));
+            "the steady iteration stopped improving at iteration {}, and fell back to {}.{}",
+            result_.iterations, strategy.description, limiter_advice_));
       }
       attempt(strategy, &strategy == &strategies.back());
     }
@@ -166,6 +169,7 @@ class OuterLoop {
   const SteadyObserver& observer_;
   FixedPointMap map_;
   std::vector<GasState> best_states_;
+  std::string limiter_advice_;
   SteadyResult result_;
   ProgressWatch progress_;
   StartUp start_up_;

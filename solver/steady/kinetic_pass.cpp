@@ -23,6 +23,7 @@ std::vector<double> find_half_widths(const Subdomain& mesh) {
 KineticPass::KineticPass(Discretisation& flow)
     : flow_(flow),
       mesh_(flow.mesh),
+      conserving_(flow.grid, flow.kernels, flow.problem.gas, true),
       transport_(flow, true),
       sweep_(flow),
       target_halo_(mesh_, sizeof(SourceMoments)),
@@ -86,7 +87,7 @@ SourceMoments KineticPass::measure(int cell) const {
 /// Leaves the collision and force terms in `scratch`. A predicted change of equilibrium is added to
 /// f at once, or the sweep's first-order diffusion would act on it; any other is left to the sweep.
 Polynomial KineticPass::prepare(int cell, double* streamed, double* scratch) {
-  Collision& collision = flow_.collision;
+  Collision& collision = conserving_;
   const std::size_t size = flow_.grid.block_size;
   double* values = flow_.values[cell];
   const SourceMoments own = cell < mesh_.owned_cell_count ? moments_[cell] : measure(cell);
@@ -113,10 +114,14 @@ Polynomial KineticPass::prepare(int cell, double* streamed, double* scratch) {
   collision.blend(rest, {streamed, kept, share}, {scratch, -rate * kept, rate * (1 - share)});
   if (scratch != nullptr && share > 0) std::copy_n(streamed, size, values);
 
+  if (!flow_.problem.scheme.conservative) {
+    flow_.collision.set(target.state, target.heat_flux);
+    flow_.collision.blend(streamed, {scratch, -rate, rate});
+  }
   if (const Vec3& acceleration = flow_.problem.acceleration; acceleration != Vec3{}) {
     collision.add_source(acceleration, 0, {streamed, 1, face_times_[cell]}, {scratch, 1, 1});
   }
-  return collision.correction();
+  return flow_.problem.scheme.conservative ? collision.correction() : Polynomial{};
 }
 
 void KineticPass::finish(int cell, double* scratch) {

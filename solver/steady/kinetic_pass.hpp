@@ -55,6 +55,7 @@ class KineticPass final : private CellUpdate {
 
   Discretisation& flow_;
   const Subdomain& mesh_;
+  Collision conserving_;  ///< Moves f to its targets exactly, even if collisions do not conserve.
   Transport transport_;
   Sweep sweep_;
   HaloExchange target_halo_;
