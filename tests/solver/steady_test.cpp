@@ -9,6 +9,7 @@
 #include <string>
 #include <vector>
 
+#include "rarefy/quadrature/velocity_rule.hpp"
 #include "support/simulation.hpp"
 
 namespace rarefy {
@@ -112,6 +113,54 @@ TEST(Steady, ConductsAsFourierSaysInThickCells) {
           0.02);
     }
   }
+}
+
+TEST(Steady, SettlesAShockThatTheMeshDoesNotResolve) {
+  GridSpec grid;
+  grid.axes = {{-2, {{1, 15}}}, {0, {{3, 15}}}};
+  grid.holes = {{{0, -1}, {2, 0.6}, "body"}};
+  const Gas gas{.viscosity = 1e-3};
+  constexpr double mach = 4;
+  const GasState stream{1, {mach * gas.sound_speed(1), 0}, 1};
+  Scenario scenario = make_scenario(make_grid(grid), gas,
+                                    make_velocity_set(AtgjRule{16, {40}, 25, 20, {}, 1, {}}, 2),
+                                    uniform(stream), {BoundaryType::farfield, uniform(stream)});
+  scenario.problem.scheme.limiter = Limiter::venkatakrishnan;
+  for (std::size_t patch = 0; patch < scenario.mesh.patches.size(); ++patch) {
+    const std::string& name = scenario.mesh.patches[patch].name;
+    if (name == "body" || name == "bottom")
+      scenario.problem.boundaries[patch] = {BoundaryType::symmetry, {}};
+  }
+  Simulation simulation(scenario);
+  EXPECT_LE(measured("iterations", converge(simulation)), 120);
+
+  // An adiabatic stream comes to rest at its total temperature, whatever the shock did.
+  double hottest = 0;
+  for (const CellFields& cell : simulation.flow.cell_fields())
+    hottest = std::max(hottest, cell.state.temperature);
+  const double total_temperature = 1 + (gas.gamma() - 1) / 2 * mach * mach;
+  EXPECT_NEAR(measured("hottest, over the total temperature", hottest / total_temperature), 1,
+              0.05);
+}
+
+TEST(Steady, ConvergesWithoutConservativeCollisions) {
+  Scenario scenario = cavity(distorted_box(2, 8), 1e-3);
+  scenario.problem.velocities = make_velocity_set(AtgjRule{8, {16}, 5, {}, {}, 1, {}}, 2);
+  scenario.problem.scheme.conservative = false;
+  Simulation simulation(scenario);
+  EXPECT_LE(measured("iterations", converge(simulation)), 100);
+}
+
+TEST(Steady, FallsBackAndStopsWhenItCannotImprove) {
+  Simulation simulation(cavity(distorted_box(2, 3), 0.1));
+  // Round-off keeps the residual above this.
+  const SteadyResult result = solve_steady(simulation.flow, {.tolerance = 1e-30, .mass = {}});
+  EXPECT_EQ(result.status, SteadyStatus::out_of_iterations);
+  EXPECT_LT(result.iterations, SteadyOptions().max_iterations);
+  EXPECT_LT(result.residual, 1e-12);
+  ASSERT_EQ(result.warnings.size(), 3);
+  EXPECT_NE(result.warnings.front().find("fell back"), std::string::npos);
+  EXPECT_NE(result.warnings.back().find("stalled"), std::string::npos);
 }
 
 TEST(Steady, StopsWhenOutOfIterations) {
