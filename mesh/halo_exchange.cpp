@@ -122,11 +122,13 @@ class HaloLayer {
 
 struct HaloExchange::Implementation {
   std::list<HaloLayer> layers;
+  MPI_Comm ranks = MPI_COMM_NULL;
 };
 
 HaloExchange::HaloExchange(const Subdomain& subdomain, std::size_t block_bytes, Reach reach)
     : implementation_(std::make_unique<Implementation>()) {
   if (subdomain.communicator.size() == 1 || block_bytes == 0) return;
+  implementation_->ranks = subdomain.communicator.handle();
   const int reconstructed = subdomain.reconstructed_cell_count;
   std::list<HaloLayer>& layers = implementation_->layers;
   layers.emplace_back(subdomain, subdomain.owned_cell_count, reconstructed, block_bytes);
@@ -140,6 +142,12 @@ HaloExchange::~HaloExchange() = default;
 
 void HaloExchange::start(void* blocks) {
   for (HaloLayer& layer : implementation_->layers) layer.start(static_cast<std::byte*>(blocks));
+}
+
+void HaloExchange::progress() {
+  if (implementation_->layers.empty()) return;
+  int arrived = 0;
+  MPI_Iprobe(MPI_ANY_SOURCE, MPI_ANY_TAG, implementation_->ranks, &arrived, MPI_STATUS_IGNORE);
 }
 
 void HaloExchange::finish() {

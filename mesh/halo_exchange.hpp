@@ -24,6 +24,8 @@ class HaloExchange {
   /// Takes a copy of what it sends, so owned blocks may change before `finish`. Halo blocks must
   /// be left alone until then.
   void start(void* blocks);
+  /// Lets MPI move the data meanwhile: most libraries do so only inside a call. Not collective.
+  void progress();
   void finish();
 
  private:

@@ -10,9 +10,9 @@ namespace {
 
 constexpr int no_slot = -1;
 
-/// The widest strip whose front fits a typical second-level cache.
+/// The widest strip whose front fits the cache that one core can count on.
 int strip_width(int dimension, std::size_t block_bytes) {
-  constexpr double cache_bytes = 1 << 20;
+  constexpr double cache_bytes = 2 << 20;
   constexpr double blocks_per_front_cell = 8;
   const double front = cache_bytes / (blocks_per_front_cell * static_cast<double>(block_bytes));
   return std::max(8, static_cast<int>(dimension == 2 ? front : std::sqrt(front)));

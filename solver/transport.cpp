@@ -122,6 +122,7 @@ void Transport::plan_flux(int index, int upcoming) {
 
 void Transport::pass(CellUpdate& update, double duration) {
   const FlushDenormals flush;
+  constexpr std::size_t cells_between_polls = 64;
   std::size_t reconstructed = 0;
   std::size_t delivered = 0;
   halo_.start(flow_.values[0]);
@@ -136,7 +137,7 @@ void Transport::pass(CellUpdate& update, double duration) {
             flow_.grid,
             {slots_[schedule_.cell_slots[index]], stencils_[reconstructed], targets_[reconstructed],
              limited_offsets_[reconstructed], smoothness_[reconstructed]});
-        ++reconstructed;
+        if (++reconstructed % cells_between_polls == 0) halo_.progress();
         break;
       case Stage::face_flux:
         deliver_flux(index, fluxes_[delivered++], duration);
