@@ -52,8 +52,9 @@ double angles_for_grazing(const RadialState& state, const FlowConditions& condit
   if (!state.emits || conditions.wall_states.empty()) {
     return 0;
   }
-  const double error = targets.grazing_error * (conditions.dimension == 3 ? 4 : 1);
-  return 2 * pi * state.speed * std::sqrt(survival(conditions) / (12 * error * state.temperature));
+  const double error = targets.grazing_error * flux_leniency(conditions.knudsen) *
+                       (conditions.dimension == 3 ? 4 : 1);
+  return 2 * pi * state.speed / std::sqrt(12 * error * state.temperature);
 }
 
 /// The error of `count` equal angles for the part `share` of a moving Maxwellian that lies on a

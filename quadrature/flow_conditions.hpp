@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <span>
 #include <vector>
 
@@ -32,6 +33,12 @@ std::vector<GasState> expected_states(const FlowConditions& conditions);
 
 /// The highest speed at which the given and expected states have molecules that matter.
 double highest_speed(const FlowConditions& conditions);
+
+/// From 1 to 5: how much more error a wall's half-range fluxes may have than in free-molecular
+/// flow. Near the continuum they set only the slip and the jump, which are small.
+inline double flux_leniency(double knudsen) {
+  return std::min(5.0, 1 + 0.1 / knudsen);
+}
 
 /// From 0 to 1: how much the Maxwellian of a state that the flow produces matters. Only collisions
 /// make such a Maxwellian.

@@ -15,14 +15,10 @@ namespace {
 using std::numbers::pi;
 
 constexpr double moment_limit = 0.01;
+constexpr double flux_limit = 0.01;
 constexpr double unusable_moment_error = 0.5;
 /// In thermal speeds. Beyond it lies about 0.1 % of a Maxwellian's fourth moment.
 constexpr double maxwellian_reach = 3.4;
-
-/// Near the continuum the half-range fluxes set only the slip and the jump, which are small.
-double flux_limit(double knudsen) {
-  return 0.01 * std::min(5.0, 1 + 0.1 / knudsen);
-}
 
 /// A short Gauss rule rightly puts much on its outer nodes, and proves it by its exact moments.
 bool crowds_outer_nodes(const SetQuality& quality) {
@@ -215,7 +211,7 @@ std::vector<std::string> quality_warnings(const SetQuality& quality, const Veloc
   if (quality.moment_error > moment_limit || crowds_outer_nodes(quality)) {
     return {moment_complaint(quality, rule, units)};
   }
-  if (quality.flux_error > flux_limit(quality.knudsen)) {
+  if (quality.flux_error > flux_limit * flux_leniency(quality.knudsen)) {
     return {
         fmt::format("The velocity set is too coarse: the fluxes that a wall emits are off by "
                     "{:.3g} %. Raise {}.",

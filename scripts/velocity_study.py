@@ -27,6 +27,7 @@ CAVITY_ENERGY_FLOW = {0.1: -0.09800, 1: -0.15264, 10: -0.16424}
 CYLINDER_DRAG, CYLINDER_HEAT = 1.973, 19.13
 
 Table = dict[str, list[float]]
+Shape = Callable[[float, float], str]  # From a speed and a wall temperature to a case.
 
 
 def read_table(path: Path, **where: object) -> Table:
@@ -68,6 +69,7 @@ class Bench:
     program: Path
     folder: Path
     reuse: bool
+    seed: int
     missed: bool = False
 
     def run(self, name: str, case: Path | str, settings: Sequence[str]) -> Result:
@@ -226,9 +228,9 @@ others = {{ type = "wall", temperature = 1 }}
 """
 
 
-def sample(count: int) -> Iterator[tuple[Callable[[float, float], str], float, float, float]]:
+def sample(count: int, seed: int) -> Iterator[tuple[Shape, float, float, float]]:
     """A Latin hypercube in log Kn, Mach number and log wall temperature. Lids reach Mach 2."""
-    generator = random.Random(8)
+    generator = random.Random(seed)
     columns = [[(i + generator.random()) / count for i in generator.sample(range(count), count)]
                for _ in range(3)]
     for i, (a, b, c) in enumerate(zip(*columns)):
@@ -239,14 +241,14 @@ def sample(count: int) -> Iterator[tuple[Callable[[float, float], str], float, f
 
 def study_sample(bench: Bench) -> None:
     header("flow", "Kn", "Mach", "wall T", "nodes", "finer set's", "force x", "force y", "heat")
-    for i, (shape, knudsen, mach, wall) in enumerate(sample(32)):
+    for i, (shape, knudsen, mach, wall) in enumerate(sample(32, bench.seed)):
         case = shape(mach * SOUND_SPEED, wall)
         settings = [f"gas.knudsen={knudsen}", "solver.tolerance=1e-5",
                     "solver.max_iterations=600"]
         if shape in (square, circle):
             settings.append("solver.limiter=venkatakrishnan")
-        result = bench.run(f"sample-{i}", case, settings)
-        finer = bench.run(f"sample-{i}-finer", case, settings + much_finer(result))
+        result = bench.run(f"sample-{bench.seed}-{i}", case, settings)
+        finer = bench.run(f"sample-{bench.seed}-{i}-finer", case, settings + much_finer(result))
         loads, exact = ([*r.load("wall", "force")[:2], r.load("wall", "heat_flow")]
                         for r in (result, finer))
         row(shape.__name__, knudsen, mach, wall, result.nodes, finer.nodes,
@@ -297,9 +299,10 @@ def main() -> int:
                         default=os.environ.get("RAREFY_PROGRAM", SOURCE / "build/rarefy"))
     parser.add_argument("--output", type=Path, default=SOURCE / "build/velocity-study")
     parser.add_argument("--reuse", action="store_true", help="keep the runs that are in the output")
+    parser.add_argument("--seed", type=int, default=8, help="of the sample")
     arguments = parser.parse_args()
     arguments.output.mkdir(parents=True, exist_ok=True)
-    bench = Bench(arguments.program, arguments.output, arguments.reuse)
+    bench = Bench(arguments.program, arguments.output, arguments.reuse, arguments.seed)
     for name in STUDIES if "all" in arguments.study else arguments.study:
         STUDIES[name](bench)
     return int(bench.missed)

@@ -141,6 +141,14 @@ TEST(Automatic, PassesTheCheckAndFillsTheVectorWidth) {
   }
 }
 
+TEST(Automatic, ResolvesTheFluxOfAFastWall) {
+  for (const double knudsen : {0.001, 0.3, 100.0}) {
+    FlowConditions conditions = cavity(knudsen);
+    conditions.wall_states.push_back({1, {8, 0}, 1});
+    EXPECT_EQ(warning(choose_rule(conditions, Accuracy::normal), conditions), "") << knudsen;
+  }
+}
+
 TEST(Automatic, CentresOnAFastStreamThatMeetsNoWall) {
   FlowConditions conditions = body(1, 10, 1);
   EXPECT_EQ(choose_rule(conditions, Accuracy::normal).centre, Vec3{});
