@@ -122,14 +122,4 @@ std::vector<GasState> expected_states(const FlowConditions& conditions) {
   return extreme_states(states);
 }
 
-double highest_speed(const FlowConditions& conditions) {
-  double highest = 0;
-  for (const auto& states : {given_states(conditions), expected_states(conditions)}) {
-    for (const GasState& state : states) {
-      highest = std::max(highest, norm(state.velocity) + 3.5 * std::sqrt(state.temperature));
-    }
-  }
-  return highest;
-}
-
 }  // namespace rarefy

@@ -31,9 +31,6 @@ std::vector<GasState> given_states(const FlowConditions& conditions);
 /// Estimates of the states that the flow will produce: by stagnation, mixing, expansion and shocks.
 std::vector<GasState> expected_states(const FlowConditions& conditions);
 
-/// The highest speed at which the given and expected states have molecules that matter.
-double highest_speed(const FlowConditions& conditions);
-
 /// From 1 to 5: how much more error a wall's half-range fluxes may have than in free-molecular
 /// flow. Near the continuum they set only the slip and the jump, which are small.
 inline double flux_leniency(double knudsen) {
