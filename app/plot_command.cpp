@@ -89,7 +89,7 @@ Command plot_command() {
           .options = {{"output", "DIR", "where the PNG files go (default: the run's folder)"},
                       {"window", "X0,X1,Y0,Y1", "2D: draw the fields in this rectangle only"},
                       {"slice", "AXIS=VALUE",
-                       "3D: a plane such as z=0.5; may be repeated (default: the mid-planes)"}},
+                       "3D: a plane such as z=0.5; may be repeated (default: three)"}},
           .run = plot};
 }
 

@@ -45,8 +45,10 @@ def _figures(options: argparse.Namespace) -> Iterator[tuple[str, Figure]]:
     window = _window(options.window) if options.window else None
     planes = [_plane(text) for text in options.slice]
     results = Results(options.folder)
+    grid = None
     if results.boundaries and (results.folder / "solution.vtu").exists():
         plotter = FieldPlotter(results, window, planes)
+        grid = plotter.grid
         for name in FIELDS:
             yield "field-" + name.replace("_", "-"), plotter.figure(name)
     for name, line in results.lines.items():
@@ -54,7 +56,9 @@ def _figures(options: argparse.Namespace) -> Iterator[tuple[str, Figure]]:
             yield Path(line["file"]).stem, line_figure(results, name)
     for name, patch in results.boundaries.items():
         if patch["type"] not in ("symmetry", "periodic") and patch["area"] > 0:
-            yield Path(patch["file"]).stem, surface_figure(results, name)
+            figure = surface_figure(results, name, grid)
+            if figure:
+                yield Path(patch["file"]).stem, figure
     if (results.folder / "history.csv").exists():
         history = read_table(results.folder / "history.csv")
         if len(history.get("iteration", ())):

@@ -64,9 +64,12 @@ def history_figure(results: Results, history: Table) -> Figure:
     loads = {
         results.label("force", "N" + depth): ["force_x", "force_y", "force_z"],
         results.label("energy flow out of the gas", "W" + depth): ["energy_flow"],
-        results.label("mass flow out of the gas", "kg/s" + depth): ["mass_flow"],
     }
-    figure, panels = style.panels(1 + len(loads), columns=2, size=(4, 2.9))
+    types = {patch["type"] for patch in results.boundaries.values()}
+    if not types or types - {"wall", "symmetry"}:
+        loads[results.label("mass flow out of the gas", "kg/s" + depth)] = ["mass_flow"]
+    figure, panels = style.panels(1 + len(loads), columns=2 if len(loads) == 3 else 3,
+                                  size=(4.6, 2.9))
     marker = "o" if len(steps) < 3 else ""
     positive = history["residual"] > 0
     panels[0].plot(steps[positive], history["residual"][positive], marker=marker)
@@ -76,7 +79,9 @@ def history_figure(results: Results, history: Table) -> Figure:
         curves = [axes.plot(steps, values, marker=marker)[0] for values in columns.values()]
         axes.set_ylabel(label)
         if curves:
-            axes.legend(curves, [" " + entry for entry in columns], ncol=2)
+            # The space keeps matplotlib from hiding a name that starts with an underscore.
+            axes.legend(curves, [" " + entry for entry in columns], loc="upper left",
+                        bbox_to_anchor=(1, 1), handlelength=1.2, handletextpad=0.2)
     for axes in panels:
         axes.set_xlabel(results.label("time", "s") if marching else "iteration")
     return figure

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from . import style
-from .results import Array, BadInput, Results
+from .results import Array, BadInput, Results, vectors
 from .section import Section, Window, cut, whole
 from .surfaces import face_ends
 from .vtu import Grid, read_vtu
@@ -51,7 +51,21 @@ class FieldPlotter:
         else:
             if window:
                 raise BadInput("--window is for 2D runs, and this one is 3D. Leave it out.")
-            self.sections = _slices(self.grid, slices)
+            self.sections = _slices(self.grid, slices or self._default_planes())
+
+    def _default_planes(self) -> list[tuple[int, float]]:
+        """Through the middle of the walls, so as to cut a body; where they are flat, the mesh's."""
+        points = self.grid.points
+        walls = [vectors(self.results.surface(name))
+                 for name, patch in self.results.boundaries.items() if patch["type"] == "wall"]
+        planes = []
+        for axis in (2, 1, 0):
+            along = np.concatenate(walls or [points])[:, axis]
+            if np.ptp(along) < 1e-6 * np.ptp(points[:, axis]):
+                along = points[:, axis]
+            middle = (along.min() + along.max()) / 2
+            planes.append((axis, middle if abs(middle) > 1e-3 * np.ptp(along) else 0))
+        return planes
 
     def figure(self, name: str) -> Figure:
         field = FIELDS[name]
@@ -117,15 +131,12 @@ def _levels(values: Array) -> Array:
 
 
 def _slices(grid: Grid, planes: Sequence[tuple[int, float]]) -> dict[str, Section]:
-    low, high = grid.points.min(axis=0), grid.points.max(axis=0)
     sections = {}
-    for axis, position in planes or [(axis, (low[axis] + high[axis]) / 2) for axis in (2, 1, 0)]:
+    for axis, position in planes:
         section = cut(grid, axis, position)
-        if section:
-            sections[f"${'xyz'[axis]}$ = {position:.4g}"] = section
-        elif planes:
+        if not section:
+            along = grid.points[:, axis]
             raise BadInput(f"the plane {'xyz'[axis]}={position:g} misses the mesh, which spans "
-                           f"{low[axis]:g} to {high[axis]:g}.")
-    if not sections:
-        raise BadInput("the mid-planes miss the mesh. Choose a plane with --slice.")
+                           f"{along.min():g} to {along.max():g}. Choose another with --slice.")
+        sections[f"${'xyz'[axis]}$ = {position:.3g}"] = section
     return sections

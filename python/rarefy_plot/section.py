@@ -119,7 +119,9 @@ def cut(grid: Grid, axis: int, position: float) -> Section | None:
     # Move a hair towards the middle, so that the plane passes through no point.
     hair = 1e-7 * np.ptp(coordinates)
     height = coordinates - position - (hair if position < coordinates.mean() else -hair)
-    cells, edges = grid.edges()
+    cells, faces = grid.cell_faces()
+    cells = np.repeat(cells, faces.shape[1])
+    edges = np.column_stack([faces.ravel(), np.roll(faces, 1, axis=1).ravel()])
     crossed = height[edges[:, 0]] * height[edges[:, 1]] < 0
     if not crossed.any():
         return None

@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import numpy as np
+from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
+from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 
 from . import style
 from .results import Array, Results, Table, vectors
+from .vtu import Grid
 
 
 def face_ends(surface: Table) -> tuple[Array, Array]:
@@ -83,30 +86,57 @@ def _curves(results: Results, name: str, surface: Table) -> Figure:
     return figure
 
 
-def _faces(results: Results, name: str, surface: Table) -> Figure:
-    centres = vectors(surface)
-    extent = np.ptp(centres, axis=0)
+def face_polygons(grid: Grid, surface: Table) -> Array:
+    """The corners of each 3D face of a patch: those of the mesh's face with the nearest centre."""
+    polygons = grid.points[grid.cell_faces()[1]]
+    spokes = polygons - polygons[:, :1]
+    areas = np.linalg.norm(np.cross(spokes[:, 1:-1], spokes[:, 2:]), axis=2)[:, :, None]
+    centres = polygons[:, 0] + ((areas * (spokes[:, 1:-1] + spokes[:, 2:])).sum(axis=1)
+                                / (3 * areas.sum(axis=1)))
+    # Sorted along a direction that no mesh follows, only a few faces need be tried for each.
+    direction = np.array([0.48, 0.6, 0.64])
+    order = np.argsort(centres @ direction)
+    keys = centres[order] @ direction
+    found = []
+    for centre, area in zip(vectors(surface), surface["area"]):
+        low, high = np.searchsorted(keys, centre @ direction + np.array([-0.2, 0.2]) * area ** 0.5)
+        near = order[max(low - 1, 0):high + 1]
+        found.append(near[np.abs(centres[near] - centre).sum(axis=1).argmin()])
+    return np.asarray(polygons[found])
+
+
+def _faces(results: Results, name: str, surface: Table, grid: Grid) -> Figure:
+    polygons = face_polygons(grid, surface)
+    low, high = polygons.min(axis=(0, 1)), polygons.max(axis=(0, 1))
+    extent = high - low
     # A patch in a plane of two axes is drawn flat.
     flat = extent.min() <= 1e-9 * extent.max()
     shown = np.delete(np.arange(3), extent.argmin()) if flat else np.arange(3)
     loads = _loads(results, name, surface, None)
     figure, panels = style.panels(len(loads), size=(4, 3.2), projection=None if flat else "3d")
-    sizes = (3e4 if flat else 1.5e4) * surface["area"] / surface["area"].sum()
     for axes, (quantity, values) in zip(panels, loads.items()):
-        options: dict[str, object] = {"marker": "s"} if flat else {"depthshade": False}
-        dots = axes.scatter(*centres[:, shown].T, c=values, s=sizes, linewidths=0, **options)
-        axes.set(**{f"{side}label": results.label(f"${'xyz'[axis]}$", "m")
-                    for side, axis in zip("xyz", shown)})
+        faces = (PolyCollection if flat else Poly3DCollection)(
+            polygons[:, :, shown], array=values, linewidths=0, antialiaseds=False)
+        axes.add_collection(faces, autolim=False)
+        for side, axis in zip("xyz", shown):
+            axes.set(**{f"{side}label": results.label(f"${'xyz'[axis]}$", "m"),
+                        f"{side}lim": (low[axis], high[axis])})
         axes.locator_params(nbins=4)
         if not flat:
             axes.set_box_aspect(extent, zoom=0.85)
-        figure.colorbar(dots, ax=axes, label=quantity, shrink=1 if flat else 0.7,
-                        pad=0.03 if flat else 0.12)
+        figure.colorbar(faces, ax=axes, label=quantity, shrink=1 if flat else 0.7,
+                        pad=0.03 if flat else 0.15)
     return figure
 
 
-def surface_figure(results: Results, name: str) -> Figure:
+def surface_figure(results: Results, name: str, grid: Grid | None) -> Figure | None:
+    """None for a 3D patch if the run wrote no mesh."""
     surface = results.surface(name)
-    figure = (_faces if "z" in surface else _curves)(results, name, surface)
+    if "z" not in surface:
+        figure = _curves(results, name, surface)
+    elif grid:
+        figure = _faces(results, name, surface, grid)
+    else:
+        return None
     figure.suptitle(f"{style.plain(name)} ({results.boundaries[name]['type']})")
     return figure

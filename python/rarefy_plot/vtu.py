@@ -13,8 +13,8 @@ from .results import Array, BadInput
 POLYGONS = (5, 7, 9)
 POLYHEDRON = 42
 # By VTK cell type: tetrahedron, hexahedron, prism and pyramid. Each digit is a corner.
-EDGES = {10: "01 12 20 03 13 23", 12: "01 12 23 30 45 56 67 74 04 15 26 37",
-         13: "01 12 20 34 45 53 03 14 25", 14: "01 12 23 30 04 14 24 34"}
+FACES = {10: "012 013 123 203", 12: "0123 4567 0154 1265 2376 3047",
+         13: "012 345 0143 1254 2035", 14: "0123 014 124 234 304"}
 
 
 @dataclass
@@ -30,26 +30,28 @@ class Grid:
     def dimension(self) -> int:
         return 2 if self.types[0] in POLYGONS else 3
 
-    def edges(self) -> tuple[Array, Array]:
-        """For every edge of every 3D cell: the cell, and the edge's two points."""
+    def cell_faces(self) -> tuple[Array, Array]:
+        """For every face of every 3D cell: the cell, and the points, padded with the last one."""
         starts = np.concatenate([[0], self.ends[:-1]])
-        blocks = [self._polyhedron_edges()]
-        for cell_type, text in EDGES.items():
+        blocks = self._polyhedron_faces()
+        for cell_type, text in FACES.items():
             cells = np.flatnonzero(self.types == cell_type)
-            for edge in text.split():
-                points = [self.corners[starts[cells] + int(corner)] for corner in edge]
+            for face in text.split():
+                points = [self.corners[starts[cells] + int(corner)] for corner in face]
                 blocks.append(np.column_stack([cells, *points]))
-        rows = np.vstack(blocks)
+        width = max(block.shape[1] for block in blocks)
+        rows = np.vstack([block[:, np.minimum(np.arange(width), block.shape[1] - 1)]
+                          for block in blocks])
         return rows[:, 0], rows[:, 1:]
 
-    def _polyhedron_edges(self) -> Array:
+    def _polyhedron_faces(self) -> list[Array]:
         stream = iter(self.faces.tolist())
-        rows = []
+        by_size: dict[int, list[list[int]]] = {}
         for cell in np.flatnonzero(self.types == POLYHEDRON):
             for _ in range(next(stream)):
                 face = [next(stream) for _ in range(next(stream))]
-                rows += [(cell, face[i - 1], face[i]) for i in range(len(face))]
-        return np.array(rows, dtype=np.int64).reshape(-1, 3)
+                by_size.setdefault(len(face), []).append([cell, *face])
+        return [np.array(rows) for rows in by_size.values()]
 
 
 def read_vtu(path: Path) -> Grid:

@@ -37,12 +37,6 @@ CAVITY_RIVALS = {0.001: _hermite(12), 0.1: _hermite(28), 1: _newton_cotes(161, 4
                  10: _newton_cotes(201, 4)}
 CYLINDER_RIVAL = _newton_cotes(101, 11)
 
-# The upper half of the cylinder's mesh, with cells twice as large each way.
-COARSE_CYLINDER = [
-    "mesh.grid.x.segments=[{end=-0.5, cells=35, last_size=0.02}, {end=0.5, cells=15},"
-    " {end=11, cells=45, first_size=0.04}]",
-    "mesh.grid.y.segments=[{end=0.5, cells=8}, {end=8, cells=37, first_size=0.04}]"]
-
 
 def _cost(run: Run) -> list[str]:
     return [f"{run.summary['velocities']:,}", str(run.summary["iterations"]),
@@ -139,18 +133,14 @@ def rules(runner: Runner) -> Report:
 
 
 def cylinder(runner: Runner) -> Report:
-    report = Report(["mesh", "rule", "nodes", "iterations", "CPU seconds", "drag error",
-                     "heat error", "T error", "density error"])
-    runs = {}
-    for rule, settings in (ATGJ, CYLINDER_RIVAL):
-        runs[f"{rule}, coarse"] = runner.run(
-            "square-cylinder/half", *COARSE_CYLINDER, *settings, "output.fields=false",
-            variant=rule.split()[0].lower(), ranks=1)
-    runs = {"ATGJ, full": runner.run("square-cylinder/case"), **runs}
-    for name, run in runs.items():
+    report = Report(["rule", "nodes", "iterations", "CPU seconds", "drag error", "heat error",
+                     "T error", "density error"])
+    runs = {rule: runner.run("square-cylinder/half", *settings, "output.fields=false",
+                             variant=rule.split()[0].lower(), ranks=1)
+            for rule, settings in (ATGJ, CYLINDER_RIVAL)}
+    for rule, run in runs.items():
         (drag, heat), errors = cylinders.loads(run), cylinders.stagnation_errors(run)
-        report.rows.append([f"{run.summary['cells']:,} cells", name.partition(",")[0], *_cost(run),
-                            percent(drag / cylinders.DRAG_COEFFICIENT - 1),
+        report.rows.append([rule, *_cost(run), percent(drag / cylinders.DRAG_COEFFICIENT - 1),
                             percent(heat / cylinders.HEAT_FLOW - 1), number(errors["temperature"]),
                             percent(errors["density"])])
     report.figures["paper-cylinder"] = cylinders.stagnation_figure(runs)

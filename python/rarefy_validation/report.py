@@ -75,6 +75,6 @@ def write(report: Report, study: str, page: Path) -> None:
         page.write_text(text if found else f"{text}\n{block}\n", encoding="utf-8")
     for stem, figure in report.figures.items():
         path = page.parent / "figures" / f"{stem}.png"
-        style.save(figure, path, dpi=130)
+        style.save(figure, path, dpi=170)
         # A palette makes the file a third of the size.
-        Image.open(path).convert("RGB").quantize(128, Image.FASTOCTREE).save(path, optimize=True)
+        Image.open(path).convert("RGB").quantize(256, Image.FASTOCTREE).save(path, optimize=True)

@@ -87,7 +87,7 @@ def test_streamlines_follow_the_field_and_stay_out_of_bodies(rarefy):
 
 
 @pytest.mark.parametrize("pattern", ["whole", "mixed", "simplices"])
-def test_a_slice_covers_the_cross_section_once(rarefy, pattern):
+def test_slices_and_patches_are_covered_once(rarefy, pattern):
     results = rarefy.run(rarefy.case(CUBE), *ONE_STEP, f"mesh.box.pattern={pattern}")
     grid = read_vtu(results.folder / "solution.vtu")
     for axis, position, width, height in ((0, 0.4, 2, 3), (1, 1, 1, 3), (2, 0, 1, 2)):
@@ -96,6 +96,11 @@ def test_a_slice_covers_the_cross_section_once(rarefy, pattern):
         assert abs(np.cross(a - c, b - c)).sum() / 2 == pytest.approx(width * height)
         perimeter = np.linalg.norm(np.diff(plane.outline(), axis=1), axis=2).sum()
         assert perimeter == pytest.approx(2 * (width + height))
+    lid = Results(results.folder).surface("top")
+    polygons = surfaces.face_polygons(grid, lid)
+    assert np.allclose(polygons[:, :, 1], 2) and len(np.unique(polygons, axis=0)) == len(lid["x"])
+    assert (polygons[:, :, 0].min(axis=1) < lid["x"]).all()
+    assert (polygons[:, :, 0].max(axis=1) > lid["x"]).all()
 
 
 def test_a_run_in_progress_gets_its_convergence(rarefy):
