@@ -10,19 +10,29 @@ install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DOCDIR})
 install(FILES README.md DESTINATION ${CMAKE_INSTALL_DOCDIR} OPTIONAL)
 install(FILES LICENSE DESTINATION ${CMAKE_INSTALL_DOCDIR} RENAME copyright)
 
+# Programs written against these headers must work with every later release. The rest are private.
+set(public_core error gas_state ragged vec3)
+set(public_quadrature atgj automatic flow_conditions half_range_hermite newton_cotes velocity_rule
+                      velocity_set)
+set(public_parallel communicator runtime)
+set(public_mesh elements generators mesh periodic subdomain)
+set(public_solver flow gas problem steady transient)
+set(public_io field_file mesh_file)
+
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/rarefy)
 function(rarefy_export group)
   foreach(module IN LISTS ARGN)
     install(TARGETS rarefy_${module} EXPORT ${group})
-    install(DIRECTORY ${module} DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/rarefy
-            FILES_MATCHING PATTERN *.hpp)
+    foreach(name IN LISTS public_${module})
+      install(FILES ${module}/${name}.hpp DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/rarefy/${module})
+    endforeach()
   endforeach()
   install(EXPORT ${group} NAMESPACE rarefy:: DESTINATION ${package_folder})
 endfunction()
 rarefy_export(rarefyQuadratureTargets core quadrature)
 rarefy_export(rarefySolverTargets parallel mesh solver io)
 
-write_basic_package_version_file(rarefyConfigVersion.cmake COMPATIBILITY SameMinorVersion)
+write_basic_package_version_file(rarefyConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
 install(FILES cmake/rarefyConfig.cmake cmake/Dependencies.cmake
               ${PROJECT_BINARY_DIR}/rarefyConfigVersion.cmake
         DESTINATION ${package_folder})
@@ -38,5 +48,5 @@ set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 # What the linker cannot see: mpirun, `rarefy plot`, and what links with rarefy::quadrature.
 set(CPACK_DEBIAN_PACKAGE_DEPENDS
     "openmpi-bin, python3, python3-matplotlib, python3-numpy, libfmt-dev")
-set(CPACK_DEBIAN_PACKAGE_RECOMMENDS libopenblas0-serial)
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "libopenblas0-serial, libopenblas-serial-dev")
 include(CPack)

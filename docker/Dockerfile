@@ -17,7 +17,7 @@ FROM ${BASE}
 COPY --from=build /package/*.deb /tmp/package/
 RUN apt-get update \
  && DEBIAN_FRONTEND=noninteractive apt-get install --yes --no-install-recommends \
-      libopenblas0-serial /tmp/package/*.deb \
+      libopenblas0-serial libopenblas-serial-dev /tmp/package/*.deb \
  && rm -rf /tmp/package /var/lib/apt/lists/* /var/cache/apt/archives/*.deb \
  && useradd --create-home --uid 1000 rarefy \
  && install --directory --owner rarefy /data \

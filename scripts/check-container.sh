@@ -42,8 +42,9 @@ container=$(buildah from --pull-never localhost/rarefy)
 chmod go+x "$scratch"
 install --directory --owner 1000 "$scratch/data"
 
-[[ $(run id -u) == 1000 ]] || fail "the image does not run as its own user"
-[[ $(run df --output=size -m /dev/shm) == *" 64" ]] || fail "/dev/shm does not have 64 MB"
+# These look from inside, as buildah can drop the output of a short command.
+run bash -c 'id -u | grep -qx 1000' || fail "the image does not run as its own user"
+run bash -c 'df --output=size -m /dev/shm | grep -qw 64' || fail "/dev/shm does not have 64 MB"
 run -np 4 run /cases/thermal-cavity/kn1.toml --output cavity
 grep -q '"ranks": 4' "$scratch/data/cavity/summary.json" || fail "the run did not have 4 ranks"
 run plot cavity

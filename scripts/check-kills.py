@@ -21,8 +21,8 @@ ENDLESS = 10**9
 
 
 def start(output: Path, steps: int, checkpoint_every: int) -> subprocess.Popen[str]:
-    settings = ["mesh.box.cells=[24,24]", "solver.mode=transient", f"solver.max_steps={steps}",
-                "output.cells_csv=true", "output.history_every=1",
+    settings = ["mesh.box={size=[1,1],cells=[24,24]}", "solver.mode=transient",
+                f"solver.max_steps={steps}", "output.cells_csv=true", "output.history_every=1",
                 f"output.checkpoint_every={checkpoint_every}"]
     # What a killed Open MPI leaves behind goes to the scratch folder.
     environment = {**os.environ, "TMPDIR": str(output.parent),

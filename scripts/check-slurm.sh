@@ -11,7 +11,7 @@ use_local_mpi
 export RAREFY=$PWD/build/rarefy
 job_scripts=$PWD/cases/slurm
 cavity=$PWD/cases/thermal-cavity/kn1.toml
-small=(--set 'mesh.box.cells=[12,12]' --set output.cells_csv=true)
+small=(--set 'mesh.box={size=[1,1],cells=[12,12]}' --set output.cells_csv=true)
 marching=("${small[@]}" --set solver.mode=transient --set output.checkpoint_every=200)
 one_node=(--parsable --nodes=1 --ntasks=2 --ntasks-per-node=2)
 

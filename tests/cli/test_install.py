@@ -33,7 +33,7 @@ def build_against(prefix, source, build, *options):
 def test_the_program_runs_an_installed_case_and_plots_it(prefix, tmp_path):
     program = prefix / "bin/rarefy"
     call(program, "run", prefix / "share/rarefy/cases/thermal-cavity/kn1.toml",
-         "--set", "mesh.box.cells=[6,6]", "--output", tmp_path)
+         "--set", "solver.mode=transient", "--set", "solver.max_steps=2", "--output", tmp_path)
     call(program, "plot", tmp_path)
     assert list(tmp_path.rglob("*.png"))
 
@@ -49,24 +49,28 @@ def test_the_quadrature_serves_a_solver_without_mpi_or_petsc(prefix, tmp_path):
     assert "mpi" not in libraries and "petsc" not in libraries
 
 
-def test_all_libraries_link_into_another_program(prefix, tmp_path):
+def test_each_header_compiles_alone_and_all_libraries_link(prefix, tmp_path):
     (tmp_path / "CMakeLists.txt").write_text("""\
 cmake_minimum_required(VERSION 3.22)
 project(user LANGUAGES CXX)
 find_package(rarefy 0.1 REQUIRED)
-add_executable(user user.cpp)
+file(GLOB headers *.hpp.cpp)
+add_executable(user user.cpp ${headers})
 target_link_libraries(user PRIVATE rarefy::io)
 """)
     (tmp_path / "user.cpp").write_text("""\
-#include "rarefy/io/checkpoint.hpp"
 #include "rarefy/io/field_file.hpp"
 #include "rarefy/io/mesh_file.hpp"
 #include "rarefy/mesh/generators.hpp"
-auto* needs_the_solver = &rarefy::read_checkpoint;
+#include "rarefy/solver/steady.hpp"
+auto* needs_the_solver = &rarefy::solve_steady;
 int main(int, char** words) {
   rarefy::write_cgns(words[1], rarefy::make_box({.cells = {3, 2, 1}}));
   return rarefy::read_mesh(words[1]).cells.size() == 6 ? 0 : 1;
 }
 """)
+    for header in (prefix / "include").rglob("*.hpp"):
+        name = header.relative_to(prefix / "include")
+        (tmp_path / f"{header.name}.cpp").write_text(f'#include "{name}"\n')
     build_against(prefix, tmp_path, tmp_path / "build")
     call(tmp_path / "build/user", tmp_path / "box.cgns")
