@@ -171,7 +171,7 @@ def study_fine(bench: Bench) -> None:
     case = CASES / "thermal-cavity/kn10.toml"
     exact = bench.run("fine-converged", case, atgj(28, 640, 5)).field("u", "v")
     header("set", "nodes", "L2 error of the velocity field")
-    for name, settings in {"paper": [], "normal": AUTO}.items():
+    for name, settings in (("paper", list[str]()), ("normal", AUTO)):
         result = bench.run(f"fine-{name}", case, settings)
         row(name, result.nodes, f"{100 * relative(result.field('u', 'v'), exact):.2g} %")
     result = bench.run("fine-fine", case, [*AUTO, "velocity.accuracy=fine"])
