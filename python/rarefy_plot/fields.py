@@ -80,8 +80,8 @@ class FieldPlotter:
         figure, panels = style.panels(len(windows), size=(width + 1, width * shape + 0.35))
         for axes, (title, section), window, at_points in zip(panels, self.sections.items(),
                                                              windows, shown):
-            contours = axes.tricontourf(section.triangulation(), at_points, levels,
-                                        cmap=field.colour_map)
+            contours = axes.tricontourf(section.triangulation(np.isfinite(at_points)), at_points,
+                                        levels, cmap=field.colour_map)
             if field.lines_of:
                 self._draw_streamlines(axes, section, window, field)
             self._draw_frame(axes, section, window, title)
@@ -123,6 +123,7 @@ def _shape(window: Window) -> float:
 
 
 def _levels(values: Array) -> Array:
+    values = values[np.isfinite(values)]  # An unconverged run may hold others.
     low, high = values.min(), values.max()
     least_range = max(1e-9 * max(abs(low), abs(high)), 1e-30)
     if high - low < least_range:

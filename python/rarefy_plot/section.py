@@ -47,8 +47,10 @@ class Section:
         low, high = self.points.min(axis=0), self.points.max(axis=0)
         return low[0], high[0], low[1], high[1]
 
-    def triangulation(self) -> Triangulation:
-        return Triangulation(self.points[:, 0], self.points[:, 1], self.triangles)
+    def triangulation(self, kept: Array) -> Triangulation:
+        """The triangles whose points are all kept."""
+        return Triangulation(self.points[:, 0], self.points[:, 1], self.triangles,
+                             mask=~kept[self.triangles].all(axis=1))
 
     def outline(self) -> Array:
         """The edges that only one polygon has, as pairs of positions."""
