@@ -56,10 +56,11 @@ using MakeWorkload = std::function<Workload()>;
 
 /// A workload spread over the ranks, in its initial state.
 struct Run {
-  explicit Run(Workload work)
+  explicit Run(const Workload& work)
       : velocities(static_cast<double>(work.problem.velocities.size())),
         updates(velocities * static_cast<double>(work.mesh.cells.size())),
         face_updates(velocities * static_cast<double>(work.mesh.faces.size())),
+        tolerance(work.tolerance),
         initial([state = work.initial](const Vec3& /*position*/) { return state; }),
         subdomain(distribute(&work.mesh, Communicator())),
         flow(subdomain, work.problem) {
@@ -69,6 +70,7 @@ struct Run {
   double velocities;
   double updates;
   double face_updates;
+  double tolerance;
   StateField initial;
   Subdomain subdomain;
   Flow flow;
@@ -117,10 +119,9 @@ void time_oracle(benchmark::State& state, const MakeWorkload& make_workload) {
 }
 
 void time_steady(benchmark::State& state, const MakeWorkload& make_workload) {
-  Workload work = make_workload();
+  Run run(make_workload());
   SteadyOptions options;
-  options.tolerance = work.tolerance;
-  Run run(std::move(work));
+  options.tolerance = run.tolerance;
   SteadyResult result;
   double seconds = 0;
   while (state.KeepRunning()) {

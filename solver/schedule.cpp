@@ -109,11 +109,12 @@ class ScheduleBuilder {
 /// hides the wait for memory.
 void plan_prefetch(std::vector<Task>& tasks) {
   std::vector<int> wanted;
-  for (auto task = tasks.rbegin(); task != tasks.rend(); ++task) {
-    if (task->stage == Stage::prepare_cell) wanted.push_back(task->index);
-    if (task->stage == Stage::await_halo) wanted.clear();
-    if (task->stage != Stage::face_flux || wanted.empty()) continue;
-    task->upcoming = wanted.back();
+  for (std::size_t position = tasks.size(); position-- > 0;) {
+    Task& task = tasks[position];
+    if (task.stage == Stage::prepare_cell) wanted.push_back(task.index);
+    if (task.stage == Stage::await_halo) wanted.clear();
+    if (task.stage != Stage::face_flux || wanted.empty()) continue;
+    task.upcoming = wanted.back();
     wanted.pop_back();
   }
 }
