@@ -67,6 +67,9 @@ OutputFolder::OutputFolder(fs::path path, const Setup& setup, const Flow& flow, 
     const std::string header = history_header(format_of(setup), setup.subdomain.patches);
     if (!record.history.starts_with(header)) record.history = header;
     replace_file(path_ / history_name, record.history);
+    if (!resumed) {
+      for (const fs::path& table : tables_in_summary(path_ / summary_name)) fs::remove(table);
+    }
     fs::remove(path_ / summary_name);
     clear_series_after(resumed ? std::optional(record.time) : std::nullopt);
     if (resumed) return;

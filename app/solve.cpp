@@ -33,6 +33,7 @@ constexpr Ending converged{"converged", 0, "Converged"};
 constexpr Ending at_end_time{"end_time", 0, "Reached end_time"};
 constexpr Ending at_max_steps{"max_steps", 0, "Reached max_steps"};
 constexpr Ending unconverged{"max_iterations", 4, "Not converged"};
+constexpr Ending stalled{"stalled", 4, "Stalled"};
 constexpr Ending interrupted{"interrupted", 75, "Stopped early"};
 
 std::int64_t steps_to_multiple(std::int64_t count, int period) {
@@ -141,7 +142,8 @@ Ending Run::iterate() {
   }
   solver_warnings_ = result.warnings;
   if (result.status == SteadyStatus::converged) return converged;
-  return result.status == SteadyStatus::interrupted ? interrupted : unconverged;
+  if (result.status == SteadyStatus::interrupted) return interrupted;
+  return result.iterations < options.max_iterations ? stalled : unconverged;
 }
 
 std::optional<Ending> Run::reached_end() const {

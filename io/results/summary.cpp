@@ -1,5 +1,6 @@
 #include "rarefy/io/results/summary.hpp"
 
+#include <fstream>
 #include <nlohmann/json.hpp>
 
 #include "rarefy/io/results/tables.hpp"
@@ -154,6 +155,24 @@ void write_summary(const std::filesystem::path& file, const Case& settings,
   }
   json["case"] = json_of(settings.resolved);
   replace_file(file, json.dump(2, ' ', false, Json::error_handler_t::replace) + '\n');
+}
+
+std::vector<std::filesystem::path> tables_in_summary(const std::filesystem::path& file) {
+  std::error_code ignored;
+  if (!std::filesystem::is_regular_file(file, ignored)) return {};
+  const Json json = Json::parse(std::ifstream(file), nullptr, false);
+  std::vector<std::filesystem::path> tables;
+  for (const char* group : {"boundaries", "lines"}) {
+    if (!json.contains(group)) continue;
+    for (const Json& entry : json[group]) {
+      if (!entry.contains("file") || !entry["file"].is_string()) continue;
+      const std::filesystem::path name = entry["file"].get<std::string>();
+      if (!name.has_parent_path() && name.extension() == ".csv") {
+        tables.push_back(file.parent_path() / name);
+      }
+    }
+  }
+  return tables;
 }
 
 }  // namespace rarefy

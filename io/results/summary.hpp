@@ -46,4 +46,7 @@ std::optional<ForceCoefficients> force_coefficients(const Case& settings, int di
 void write_summary(const std::filesystem::path& file, const Case& settings,
                    const Subdomain& subdomain, const RunRecord& record, const Summary& summary);
 
+/// The boundary and line tables that a summary names, beside it. None if it cannot be read.
+std::vector<std::filesystem::path> tables_in_summary(const std::filesystem::path& file);
+
 }  // namespace rarefy

@@ -203,6 +203,24 @@ def test_unconverged_run_exits_4_with_results_and_checkpoint(rarefy):
     assert (results.folder / "checkpoint.h5").exists()
 
 
+def test_a_run_that_stops_improving_says_that_it_stalled(rarefy):
+    results = rarefy.run(rarefy.case(), "solver.tolerance=1e-30", "mesh.box.cells=[3, 3]", expect=4)
+    assert results.summary["status"] == "stalled"
+    assert results.summary["iterations"] < results.summary["case"]["solver"]["max_iterations"]
+    assert "Raise solver.max_iterations" not in results.process.stdout
+
+
+def test_a_new_run_drops_the_tables_of_the_last_and_no_other_file(rarefy):
+    case = rarefy.case()
+    folder = rarefy.run(case, "output.line.old={from=[0, 0], to=[1, 1]}").folder
+    summary = (folder / "summary.json").read_text()
+    (folder / "summary.json").write_text(summary.replace("boundary-top.csv", "../case.toml"))
+    (folder / "line-measured.csv").touch()
+    rarefy.run(case, flags=["--overwrite"])
+    assert [path.name for path in folder.glob("line-*")] == ["line-measured.csv"]
+    assert case.exists()
+
+
 def test_benchmark_run_writes_no_fields_in_the_default_folder(rarefy):
     rarefy("run", rarefy.case(name="my cavité/case.toml"), "--set", "output.fields=false")
     names = {path.name for path in (rarefy.folder / "output" / "my cavité").iterdir()}
