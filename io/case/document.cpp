@@ -129,7 +129,8 @@ std::vector<std::string> split_key(std::string_view path) {
   return parts;
 }
 
-Setting parse_value(const std::string& value) {
+/// Text that is not TOML is a bare word, unless it sets out as an array or a table.
+Setting parse_value(const std::string& value, const std::string& assignment, Faults& faults) {
   Faults unreported("");
   const bool is_word =
       !value.empty() && value.find_first_of("[{\"'") != 0 && value.find('#') != std::string::npos;
@@ -137,8 +138,14 @@ Setting parse_value(const std::string& value) {
     try {
       const toml::table table = toml::parse(*text);
       if (table.size() == 1) return convert(table.at("value"), "", false);
-    } catch (const toml::parse_error&) {
-      // Then it is a bare word.
+    } catch (const toml::parse_error& error) {
+      if (value.find_first_of("[{") == 0) {
+        faults.add(Setting::from_command_line,
+                   fmt::format("{} is not TOML ({}). Inside brackets, put text in quotes that the "
+                               "shell keeps, and a digit on each side of a point.",
+                               in_quotes(assignment), error.description()));
+        return {.kind = Kind::faulty, .line = Setting::from_command_line};
+      }
     }
   }
   return {.kind = Kind::text, .line = Setting::from_command_line, .text = value};
@@ -185,7 +192,8 @@ void apply_override(Setting& document, const std::string& assignment, Faults& fa
     }
     target = child;
   }
-  Setting value = parse_value(std::string(trimmed(assignment.substr(equals + 1))));
+  Setting value =
+      parse_value(std::string(trimmed(assignment.substr(equals + 1))), assignment, faults);
   value.key = target->key;
   *target = std::move(value);
 }

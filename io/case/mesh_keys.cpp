@@ -129,7 +129,7 @@ std::optional<MeshRecipe> read_mesh_keys(Section& document) {
     if (kind == "grid") read_grid(generator, recipe);
     if (kind == "annulus") read_annulus(generator, recipe);
     if (generator.is_faulty()) return std::nullopt;
-    if (section.is_overridden(kind)) section.pass_over("scale");
+    if (section.is_overridden(kind) && !section.is_overridden("scale")) section.pass_over("scale");
     if (section.has("scale")) section.fault("scale", "is for a file. Give the true sizes instead.");
   }
   if (document.fault_count() > faults_before) return std::nullopt;
