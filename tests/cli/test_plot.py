@@ -10,6 +10,7 @@ from matplotlib.image import imread
 
 sys.path.insert(0, str(SOURCE / "python"))
 from rarefy_plot import section, surfaces  # noqa: E402
+from rarefy_plot.fields import FieldPlotter  # noqa: E402
 from rarefy_plot.results import Results  # noqa: E402
 from rarefy_plot.vtu import read_vtu  # noqa: E402
 
@@ -101,6 +102,12 @@ def test_slices_and_patches_are_covered_once(rarefy, pattern):
     assert np.allclose(polygons[:, :, 1], 2) and len(np.unique(polygons, axis=0)) == len(lid["x"])
     assert (polygons[:, :, 0].min(axis=1) < lid["x"]).all()
     assert (polygons[:, :, 0].max(axis=1) > lid["x"]).all()
+
+
+def test_a_cell_without_a_value_leaves_the_rest_drawn(rarefy):
+    plotter = FieldPlotter(Results(rarefy.run(rarefy.case(CAVITY), *ONE_STEP).folder))
+    plotter.grid.fields["mach"] = np.append(np.linspace(0, 1, 35), np.nan)
+    assert plotter.figure("mach").axes[0].child_axes[0].get_ylim() == pytest.approx((0, 1), abs=0.1)
 
 
 def test_a_run_in_progress_gets_its_convergence(rarefy):
