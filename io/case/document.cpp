@@ -140,10 +140,15 @@ Setting parse_value(const std::string& value, const std::string& assignment, Fau
       if (table.size() == 1) return convert(table.at("value"), "", false);
     } catch (const toml::parse_error& error) {
       if (value.find_first_of("[{") == 0) {
+        std::string hint = number_hint(value[0] == '[' ? value : "");
+        if (hint.empty()) {
+          hint =
+              " Inside brackets, put text in quotes that the shell keeps, and a digit on each side "
+              "of a point.";
+        }
         faults.add(Setting::from_command_line,
-                   fmt::format("{} is not TOML ({}). Inside brackets, put text in quotes that the "
-                               "shell keeps, and a digit on each side of a point.",
-                               in_quotes(assignment), error.description()));
+                   fmt::format("{} is not TOML ({}).{}", in_quotes(assignment), error.description(),
+                               hint));
         return {.kind = Kind::faulty, .line = Setting::from_command_line};
       }
     }

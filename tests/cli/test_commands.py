@@ -73,6 +73,7 @@ def test_warnings_reach_the_log_and_the_summary(rarefy):
     (["boundary.top={type='periodic', partner='left'}", "boundary.left.type=periodic"], "left"),
     (["output.line.far={from=[2, 0], to=[2, 1]}"], "no point of the line"),
     (["initial.velocity=[.1, 0]"], r"error: --set: .* is not TOML .* each side of a point"),
+    (["initial.velocity=[1.0d-3, 0]"], "Fortran"),
     (["boundary.top={type=symmetry}"], r"error: --set: .* is not TOML .* text in quotes"),
     (["mesh.box={size=[1, 1], cells=[2, 2]}", "mesh.scale=2"], "scale = 2: is for a file"),
     (["initial.from=nowhere"], "there is no .*nowhere"),
