@@ -104,6 +104,12 @@ std::string no_such_patch(const std::string& name, const std::vector<std::string
                      join(shown));
 }
 
+std::string flat_side_hint(BoundaryType type, int dimension) {
+  if (dimension != 2 || (type != BoundaryType::symmetry && type != BoundaryType::periodic))
+    return "";
+  return " A mesh that is one cell thick is solved as 2D, and its flat sides take no table.";
+}
+
 /// `paired[p]` is the patch that p is joined to.
 void pair_periodic(NamedBoundary& boundary, int patch, const std::vector<NamedBoundary*>& by_patch,
                    const std::vector<std::string>& patches, std::vector<int>& paired) {
@@ -124,12 +130,14 @@ void pair_periodic(NamedBoundary& boundary, int patch, const std::vector<NamedBo
 }
 
 std::vector<BoundaryRecipe> match_patches(Section& table, std::vector<NamedBoundary>& boundaries,
-                                          const std::vector<std::string>& patches) {
+                                          const MeshOutline& outline) {
+  const std::vector<std::string>& patches = outline.patches;
   std::vector<NamedBoundary*> by_patch(patches.size(), nullptr);
   for (NamedBoundary& boundary : boundaries) {
     const int patch = find_patch(boundary.section.name(), patches);
     if (patch == no_patch) {
-      boundary.section.fault("", no_such_patch(boundary.section.name(), patches));
+      boundary.section.fault("", no_such_patch(boundary.section.name(), patches) +
+                                     flat_side_hint(boundary.recipe.type, outline.dimension));
     } else if (by_patch[patch] != nullptr) {
       boundary.section.fault("", "this patch has a table already. Keep one.");
     } else {
@@ -222,7 +230,7 @@ void read_state_keys(Section& document, const MeshOutline* outline, int dimensio
   for (const Section& section : table.named_tables()) {
     boundaries.push_back(read_boundary(section, settings.units.si, dimension));
   }
-  if (outline != nullptr) settings.boundaries = match_patches(table, boundaries, outline->patches);
+  if (outline != nullptr) settings.boundaries = match_patches(table, boundaries, *outline);
   const auto far_field =
       std::ranges::find(boundaries, BoundaryType::farfield,
                         [](const auto& boundary) { return boundary.recipe.type; });

@@ -76,6 +76,7 @@ def test_warnings_reach_the_log_and_the_summary(rarefy):
     (["initial.velocity=[1.0d-3, 0]"], "Fortran"),
     (["boundary.top={type=symmetry}"], r"error: --set: .* is not TOML .* text in quotes"),
     (["mesh.box={size=[1, 1], cells=[2, 2]}", "mesh.scale=2"], "scale = 2: is for a file"),
+    (["boundary.front.type=symmetry"], "no such patch.*flat sides take no table"),
     (["initial.from=nowhere"], "there is no .*nowhere"),
     (["initial.velocity=[30, 0]"], "velocity"),
     (["mesh.box.cells=[9000, 9000]", "velocity.points=200"], r"need \d+ GB"),
