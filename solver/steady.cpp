@@ -76,12 +76,18 @@ class OuterLoop {
       : ranks_(flow.subdomain().communicator),
         options_(options),
         observer_(observer),
-        map_(flow.discretisation(), options.mass ? *options.mass : flow.totals().mass),
+        map_(flow.discretisation(), options.mass),
         best_states_(map_.states()) {
     if (flow.problem().scheme.limiter == Limiter::none) {
       limiter_advice_ = " Shocks and strong expansions need solver.limiter = \"venkatakrishnan\".";
     }
     result_.iterations = options.completed_iterations;
+    if (map_.chambers().any_is_isolated()) {
+      result_.warnings.emplace_back(
+          "the gas touches no diffuse wall or opening, so its steady state depends on its initial "
+          "energy and momentum, which the steady solver does not keep. Use solver.mode = "
+          "\"transient\".");
+    }
   }
 
   SteadyResult run() {
@@ -101,6 +107,11 @@ class OuterLoop {
           result_.residual));
     }
 
+    if (prediction_failed_) {
+      result_.warnings.emplace_back(
+          "the linear solver of the macroscopic prediction failed, so the residual may understate "
+          "the error. Try --petsc \"-macro_ksp_max_it 5000\" or \"-macro_sub_pc_type lu\".");
+    }
     return result_;
   }
 
@@ -141,8 +152,9 @@ class OuterLoop {
     progress_.note(change.rms);
     if (progress_.has_improved()) best_states_ = map_.states();
 
+    prediction_failed_ = change.quality == Predictor::Quality::failed;
     const bool outgrown = map_.lacks_prediction();
-    report(change.rms, !first_order && !outgrown);
+    report(change.rms, !first_order && !outgrown && change.quality == Predictor::Quality::full);
     if (finished_ || outgrown || progress_.has_stalled() || progress_.has_blown_up()) return false;
     if (first_order || start_up_.is_active() || change.largest > trusted_step) return false;
 
@@ -175,6 +187,7 @@ class OuterLoop {
   StartUp start_up_;
   double least_mixed_residual_ = infinity;
   int mixed_iterations_ = 0;
+  bool prediction_failed_ = false;
   bool finished_ = false;
 };
 

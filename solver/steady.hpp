@@ -13,7 +13,8 @@ struct SteadyOptions {
   double tolerance = 1e-8;
   int max_iterations = 2000;     ///< Counts the completed ones too.
   int completed_iterations = 0;  ///< Of the run that this one resumes.
-  /// The mass that a closed domain keeps; by default, what it holds now.
+  /// The mass that a closed domain keeps; by default, what it holds now. Separate chambers keep
+  /// their shares.
   std::optional<double> mass;
 };
 

@@ -2,16 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 namespace rarefy {
 namespace {
-
-bool is_closed(const Problem& problem) {
-  return std::ranges::all_of(problem.boundaries, [](const BoundaryCondition& condition) {
-    return condition.type == BoundaryType::wall || condition.type == BoundaryType::symmetry ||
-           condition.type == BoundaryType::periodic;
-  });
-}
 
 double trust_factor(std::span<const double> step, double temperature) {
   return trusted_step / std::max(trusted_step, step_length(step, temperature));
@@ -23,14 +17,19 @@ double heat_flux_scale(const GasState& state) {
 
 }  // namespace
 
-FixedPointMap::FixedPointMap(Discretisation& flow, double mass)
+FixedPointMap::FixedPointMap(Discretisation& flow, std::optional<double> mass)
     : flow_(flow),
       mesh_(flow.mesh),
       stride_(2 * mesh_.dimension + 2),
+      chambers_(flow),
       pass_(flow),
       targets_(mesh_.cells.size()),
       walls_(pass_.walls()) {
-  if (is_closed(flow.problem)) mass_ = mass;
+  masses_ = chambers_.totals([&](int cell) { return pass_.moments(cell).state.density; });
+  if (mass && chambers_.fill_the_mesh()) {
+    const double factor = *mass / std::accumulate(masses_.begin(), masses_.end(), 0.0);
+    for (double& share : masses_) share *= factor;
+  }
   for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
     targets_[cell].state.density = 1e-30;
     targets_[cell] = usable_moments(cell);
@@ -44,7 +43,7 @@ bool FixedPointMap::lacks_prediction() const {
 
 bool FixedPointMap::adopt_prediction() {
   if (!lacks_prediction()) return false;
-  predictor_.emplace(flow_, mass_.has_value());
+  predictor_.emplace(flow_, chambers_);
   walls_.clear();
   return true;
 }
@@ -111,17 +110,19 @@ void FixedPointMap::start_again(std::span<const GasState> states) {
   flow_.set_equilibrium(states);
   pass_.take_up_distribution();
   for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) targets_[cell] = {states[cell], {}};
-  if (predictor_) predictor_.emplace(flow_, mass_.has_value());
+  if (predictor_) predictor_.emplace(flow_, chambers_);
 }
 
-template <class Density>
-double FixedPointMap::mass_factor(const Density& density) const {
-  if (!mass_) return 1;
-  long double mass = 0;
+/// For each owned cell, the factor on `density` that gives its chamber the right mass.
+std::vector<double> FixedPointMap::mass_factors(const std::function<double(int)>& density) const {
+  const std::vector<double> masses = chambers_.totals(density);
+  std::vector<double> factors(mesh_.owned_cell_count, 1.0);
   for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
-    mass += mesh_.cells[cell].volume * density(cell);
+    const int chamber = chambers_.of(cell);
+    if (chamber != Chambers::open && masses[chamber] > 0)
+      factors[cell] = masses_[chamber] / masses[chamber];
   }
-  return *mass_ / mesh_.communicator.sum(static_cast<double>(mass));
+  return factors;
 }
 
 void FixedPointMap::choose_targets(std::span<const double> x) {
@@ -134,13 +135,15 @@ void FixedPointMap::choose_targets(std::span<const double> x) {
     for (std::size_t i = 0; i < step.size(); ++i) target[i] += factor * step[i];
     targets_[cell] = decode(target);
   }
-  const double factor = mass_factor([&](int cell) { return targets_[cell].state.density; });
-  for (SourceMoments& target : targets_) target.state.density *= factor;
+  const std::vector<double> factors =
+      mass_factors([&](int cell) { return targets_[cell].state.density; });
+  for (int cell = 0; cell < mesh_.owned_cell_count; ++cell)
+    targets_[cell].state.density *= factors[cell];
   for (std::size_t i = 0; i < walls_.size(); ++i) {
     PatchFace& wall = *walls_[i];
     const double own = encode_wall(wall.absorbed_flux);
     wall.guessed_flux =
-        factor * wall_scale() *
+        factors[mesh_.faces[wall.face].owner] * wall_scale() *
         std::sinh(std::clamp(x[first_wall() + i], own - trusted_step, own + trusted_step));
   }
 }
@@ -161,7 +164,7 @@ FixedPointMap::Change FixedPointMap::evaluate(std::span<const double> x,
   choose_targets(x);
   pass_.run(targets_, predictor_.has_value());
   check_for_breakdown();
-  if (mass_) pass_.scale(mass_factor([&](int cell) { return pass_.moments(cell).state.density; }));
+  pass_.scale(mass_factors([&](int cell) { return pass_.moments(cell).state.density; }));
 
   const std::vector<Unknowns> predictions =
       predictor_ ? predictor_->predict(pass_, targets_) : std::vector<Unknowns>(owned);
@@ -177,13 +180,13 @@ FixedPointMap::Change FixedPointMap::evaluate(std::span<const double> x,
       withheld[cell][i] = (1 - share) * predictions[cell][i];
     }
   }
-  const double mass_shift =
-      std::log(mass_factor([&](int cell) { return std::exp(images[cell][0]); }));
+  const std::vector<double> factors =
+      mass_factors([&](int cell) { return std::exp(images[cell][0]); });
 
   double sum = 0;
   double largest = 0;
   for (int cell = 0; cell < owned; ++cell) {
-    images[cell][0] += mass_shift;
+    images[cell][0] += std::log(factors[cell]);
     Variables change = load(x, cell);
     for (std::size_t i = 0; i < change.size(); ++i) change[i] -= images[cell][i];
     if (pass_.is_vacuum(pass_.moments(cell).state)) change = {};
@@ -200,7 +203,8 @@ FixedPointMap::Change FixedPointMap::evaluate(std::span<const double> x,
     sum += change * change;
   }
   return {std::sqrt(mesh_.communicator.sum(sum) / mesh_.global_cell_count),
-          mesh_.communicator.max(largest)};
+          mesh_.communicator.max(largest),
+          predictor_ ? predictor_->quality() : Predictor::Quality::full};
 }
 
 }  // namespace rarefy

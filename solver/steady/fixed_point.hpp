@@ -21,10 +21,13 @@ class FixedPointMap {
   struct Change {
     double rms = 0;
     double largest = 0;
+    Predictor::Quality quality = Predictor::Quality::full;
   };
 
-  /// A closed domain keeps `mass`.
-  FixedPointMap(Discretisation& flow, double mass);
+  /// Each chamber keeps its mass. If they fill the mesh, `mass` may set their sum.
+  FixedPointMap(Discretisation& flow, std::optional<double> mass);
+
+  [[nodiscard]] const Chambers& chambers() const { return chambers_; }
 
   /// The vector of the distribution as it is now.
   [[nodiscard]] std::vector<double> current() const;
@@ -57,13 +60,13 @@ class FixedPointMap {
   [[nodiscard]] SourceMoments usable_moments(int cell) const;
   void choose_targets(std::span<const double> x);
   void check_for_breakdown() const;
-  template <class Density>
-  [[nodiscard]] double mass_factor(const Density& density) const;
+  [[nodiscard]] std::vector<double> mass_factors(const std::function<double(int)>& density) const;
 
   Discretisation& flow_;
   const Subdomain& mesh_;
   std::size_t stride_;
-  std::optional<double> mass_;
+  Chambers chambers_;
+  std::vector<double> masses_;
   KineticPass pass_;
   std::vector<SourceMoments> targets_;
   std::vector<PatchFace*> walls_;

@@ -56,15 +56,18 @@ void KineticPass::take_up_distribution() {
 
 /// With no common time to keep, each face takes the half step that its own cells allow, by
 /// backward Euler. In cells thinner than a mean free path that step would be pure error, so it
-/// fades there.
+/// fades there. In very thick ones it is capped, or no upwind dissipation would be left.
 std::vector<FaceTiming> KineticPass::choose_face_times(const std::vector<double>& factors) {
+  constexpr double most_collisions = 20;
   for (std::size_t cell = 0; cell < face_times_.size(); ++cell) {
     // The speed is the gas's own, so that the answer does not depend on the velocity set's reach.
     const GasState& state = targets_[cell].state;
     const double crossing =
         half_widths_[cell] / std::sqrt(dot(state.velocity, state.velocity) + 7 * state.temperature);
-    const double thinness = flow_.problem.gas.relaxation_time(state) / (4 * crossing);
-    face_times_[cell] = flow_.problem.scheme.cfl * crossing / 2 / (1 + thinness * thinness);
+    const double tau = flow_.problem.gas.relaxation_time(state);
+    const double thinness = tau / (4 * crossing);
+    const double time = flow_.problem.scheme.cfl * crossing / 2 / (1 + thinness * thinness);
+    face_times_[cell] = time / (1 + time / (most_collisions * tau));
   }
   std::vector<FaceTiming> timings(mesh_.active_face_count);
   for (int index = 0; index < mesh_.active_face_count; ++index) {
@@ -164,13 +167,15 @@ void KineticPass::run(std::vector<SourceMoments>& targets, bool predicted) {
   update_walls();
 }
 
-void KineticPass::scale(double factor) {
+void KineticPass::scale(std::span<const double> factors) {
   for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
+    const double factor = factors[cell];
+    if (factor == 1) continue;
     flow_.kernels.scale(flow_.grid, factor, flow_.values[cell]);
     moments_[cell].state.density *= factor;
     moments_[cell].heat_flux = factor * moments_[cell].heat_flux;
   }
-  for (PatchFace* wall : walls_) wall->absorbed_flux *= factor;
+  for (PatchFace* wall : walls_) wall->absorbed_flux *= factors[mesh_.faces[wall->face].owner];
 }
 
 void KineticPass::update_walls() {

@@ -34,8 +34,8 @@ class KineticPass final : private CellUpdate {
   /// says that the targets come from the macroscopic equations, which will ask for `inflows`.
   /// Collective.
   void run(std::vector<SourceMoments>& targets, bool predicted);
-  /// Multiplies the distribution by `factor`.
-  void scale(double factor);
+  /// Multiplies the distribution of each owned cell by its factor.
+  void scale(std::span<const double> factors);
   /// The net inflow of each owned cell that the last pass leaves. Collective.
   std::vector<Conserved> inflows();
   /// For each active face: the share of its flux that has not relaxed on the way there.

@@ -36,8 +36,8 @@ GasState mean(const GasState& a, const GasState& b) {
 /// The flux per unit of gradient, against it. Besides viscosity and conduction, mass diffuses down
 /// a pressure gradient for half a collision time: that is negligible in a continuum, and keeps the
 /// pressure's response bounded on scales below the mean free path.
-JacobianBlock diffusivity(const GasState& state, const Gas& gas) {
-  const double viscosity = gas.viscosity_at(state.temperature);
+JacobianBlock diffusivity(const GasState& state, const Gas& gas, double flight) {
+  const double viscosity = confined_viscosity(state, gas, flight);
   const double enthalpy = gas.gamma() * gas.heat_capacity() * state.temperature;
   const Vec3& u = state.velocity;
   const Unknowns carried = as_equations({1, u, enthalpy + dot(u, u) / 2});
@@ -54,6 +54,11 @@ JacobianBlock diffusivity(const GasState& state, const Gas& gas) {
 }
 
 }  // namespace
+
+double confined_viscosity(const GasState& state, const Gas& gas, double flight) {
+  const double free_path = gas.relaxation_time(state) * std::sqrt(state.temperature);
+  return gas.viscosity_at(state.temperature) / (1 + free_path / (3 * flight));
+}
 
 class Linearisation::Row {
  public:
@@ -91,6 +96,7 @@ Linearisation::Linearisation(const Discretisation& flow, const LinearisationPoin
       states_(point.states),
       streaming_(point.streaming),
       damping_(point.damping),
+      flight_(point.flight),
       slopes_(point.slopes) {}
 
 /// Within a mean free path, first-order dissipation is less than the viscosity. Across a shock,
@@ -130,7 +136,7 @@ void Linearisation::add_interior_face(Row& row, int index, double sign) const {
   const GasState middle = mean(states_[cells[0]], states_[cells[1]]);
   const std::array<GasState, 2> states{sloped ? middle : states_[cells[0]],
                                        sloped ? middle : states_[cells[1]]};
-  const JacobianBlock diffusion = diffusivity(middle, gas_);
+  const JacobianBlock diffusion = diffusivity(middle, gas_, flight_);
 
   for (int side = 0; side < 2; ++side) {
     const JacobianBlock convection = differentiate(states[side], [&](const GasState& state) {
@@ -148,9 +154,13 @@ void Linearisation::add_interior_face(Row& row, int index, double sign) const {
 
 std::vector<Linearisation::Entry> Linearisation::row(int cell) const {
   Row row(flow_.gradients);
-  row.add(cell, damping_[cell] * mesh_.cells[cell].volume,
-          differentiate(states_[cell],
-                        [&](const GasState& state) { return conserved_of(state, gas_); }));
+  const Vec3& acceleration = flow_.problem.acceleration;
+  row.add(cell, mesh_.cells[cell].volume, differentiate(states_[cell], [&](const GasState& state) {
+            const Conserved content = conserved_of(state, gas_);
+            Conserved loss{0, -content.mass * acceleration, -dot(content.momentum, acceleration)};
+            loss.add(damping_[cell], content);
+            return loss;
+          }));
   for (const FaceSide& side : mesh_.cell_faces[cell]) {
     const Face& face = mesh_.faces[side.face];
     if (face.is_boundary()) {

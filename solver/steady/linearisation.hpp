@@ -19,8 +19,13 @@ struct LinearisationPoint {
   std::span<const GasState> states;   ///< Physical, for the halo too.
   std::span<const double> streaming;  ///< For each active face: the share that has not relaxed.
   std::span<const double> damping;    ///< For each owned cell: one over its pseudo time step.
+  double flight = 0;                  ///< The mean length of a free flight from wall to wall.
   bool slopes = true;                 ///< Without them, only face neighbours couple.
 };
+
+/// The viscosity, held to what walls `flight` apart allow: in a long narrow channel they, not
+/// collisions, end most free paths.
+double confined_viscosity(const GasState& state, const Gas& gas, double flight);
 
 /// How the net outflow of each cell responds to changes of state: the Navier-Stokes equations
 /// with the kinetic scheme's own numerical dissipation. It only speeds convergence, so it need not
@@ -49,6 +54,7 @@ class Linearisation {
   std::span<const GasState> states_;
   std::span<const double> streaming_;
   std::span<const double> damping_;
+  double flight_;
   bool slopes_;
 };
 

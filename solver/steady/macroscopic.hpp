@@ -20,8 +20,13 @@ class MacroscopicSystem {
   /// broke down.
   std::vector<Unknowns> solve(std::span<const Conserved> inflows);
 
+  /// Whether the last solve reduced its residual at least tenfold.
+  [[nodiscard]] bool has_solved() const { return solved_; }
+
  private:
   using Matrix = PetscOwner<Mat, MatDestroy>;
+  PC new_solver();
+  bool factorise();
   void assemble(const Linearisation& linearisation, Matrix& matrix) const;
 
   const Subdomain& mesh_;
@@ -33,6 +38,7 @@ class MacroscopicSystem {
   PetscOwner<Vec, VecDestroy> right_side_;
   PetscOwner<Vec, VecDestroy> solution_;
   PetscOwner<KSP, KSPDestroy> solver_;
+  bool solved_ = false;
 };
 
 }  // namespace rarefy

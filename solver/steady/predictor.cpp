@@ -8,9 +8,9 @@
 namespace rarefy {
 namespace {
 
-/// Below this many mean free paths across the domain, passes and mixing alone are quicker.
+/// Below this many free paths across the domain, passes and mixing alone are quicker.
 constexpr double thick_domain = 15;
-/// The same where a symmetry plane or a periodic pair cuts every sweep short.
+/// The same where a mirror or a periodic pair cuts every sweep short.
 constexpr double thick_cut_domain = 2;
 /// The system is linearised again when the state has moved this far, on average or anywhere.
 constexpr double mean_drift = 0.2;
@@ -39,12 +39,29 @@ double volume_mean(const Subdomain& mesh, const Function& function) {
   return sums[0] / sums[1];
 }
 
+/// How often a free molecule is scattered by a wall, per length of its flight.
+double wall_hits_per_length(const Discretisation& flow) {
+  std::array<double, 2> sums{};
+  for (const PatchFace& boundary : flow.boundaries.faces())
+    sums[0] += boundary.diffuse_share * flow.mesh.faces[boundary.face].area;
+  for (int cell = 0; cell < flow.mesh.owned_cell_count; ++cell)
+    sums[1] += flow.mesh.cells[cell].volume;
+  flow.mesh.communicator.sum_in_place(sums);
+  return sums[0] / (4 * sums[1]);
+}
+
+bool cuts_sweeps(const BoundaryCondition& condition) {
+  return condition.type == BoundaryType::symmetry || condition.type == BoundaryType::periodic ||
+         (condition.type == BoundaryType::wall && condition.accommodation < 0.5);
+}
+
 }  // namespace
 
-Predictor::Predictor(const Discretisation& flow, bool closed)
+Predictor::Predictor(const Discretisation& flow, const Chambers& chambers)
     : flow_(flow),
       mesh_(flow.mesh),
-      closed_(closed),
+      chambers_(chambers),
+      longest_flight_(1 / wall_hits_per_length(flow)),
       wanted_damping_(damping_per_change * first_velocity_change / diameter(mesh_)),
       brakes_(mesh_.owned_cell_count) {}
 
@@ -53,10 +70,9 @@ bool Predictor::is_needed(const Discretisation& flow, std::span<const SourceMome
     const GasState& state = moments[cell].state;
     return 1 / (flow.problem.gas.relaxation_time(state) * std::sqrt(state.temperature));
   });
-  const bool is_cut = std::ranges::any_of(flow.problem.boundaries, [](const auto& condition) {
-    return condition.type == BoundaryType::symmetry || condition.type == BoundaryType::periodic;
-  });
-  return diameter(flow.mesh) * inverse_free_path > (is_cut ? thick_cut_domain : thick_domain);
+  const bool is_cut = std::ranges::any_of(flow.problem.boundaries, cuts_sweeps);
+  return diameter(flow.mesh) * (inverse_free_path + wall_hits_per_length(flow)) >
+         (is_cut ? thick_cut_domain : thick_domain);
 }
 
 bool Predictor::has_drifted(std::span<const SourceMoments> moments) const {
@@ -76,15 +92,18 @@ bool Predictor::has_drifted(std::span<const SourceMoments> moments) const {
   return mesh_.communicator.any(mean > mean_drift || largest > local_drift);
 }
 
-/// No change of state can remove a net source of mass from a closed domain. Rescaling the
+/// No change of state can remove a net source of mass from a chamber. Rescaling the
 /// distribution does, and takes momentum and energy with it.
 void Predictor::remove_net_mass(std::vector<Conserved>& inflows,
                                 std::span<const SourceMoments> moments) const {
-  const double growth =
-      volume_mean(mesh_, [&](int cell) { return inflows[cell].mass / mesh_.cells[cell].volume; }) /
-      volume_mean(mesh_, [&](int cell) { return moments[cell].state.density; });
+  const std::vector<double> sources =
+      chambers_.totals([&](int cell) { return inflows[cell].mass / mesh_.cells[cell].volume; });
+  const std::vector<double> masses =
+      chambers_.totals([&](int cell) { return moments[cell].state.density; });
   for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
-    inflows[cell].add(-growth * mesh_.cells[cell].volume,
+    const int chamber = chambers_.of(cell);
+    if (chamber == Chambers::open) continue;
+    inflows[cell].add(-sources[chamber] / masses[chamber] * mesh_.cells[cell].volume,
                       conserved_of(moments[cell].state, flow_.problem.gas));
   }
 }
@@ -100,10 +119,12 @@ void Predictor::linearise(const KineticPass& pass, std::span<const SourceMoments
   for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
     rates[cell] = trace + damping_ + brakes_[cell] / flow_.crossing_times[cell];
   }
+  braked_ =
+      mesh_.communicator.any(std::ranges::any_of(brakes_, [](double brake) { return brake > 0; }));
   system_.reset();
 
   system_ = std::make_unique<MacroscopicSystem>(
-      flow_, LinearisationPoint{states_, pass.streaming(), rates, !first_order_});
+      flow_, LinearisationPoint{states_, pass.streaming(), rates, longest_flight_, !first_order_});
 }
 
 /// Tightens the brake of each cell whose change was too long, and eases the others. Collective;
@@ -125,15 +146,18 @@ bool Predictor::brake(std::span<const Unknowns> changes) {
 std::vector<Unknowns> Predictor::predict(KineticPass& pass,
                                          std::span<const SourceMoments> moments) {
   std::vector<Conserved> inflows = pass.inflows();
-  if (closed_) remove_net_mass(inflows, moments);
+  remove_net_mass(inflows, moments);
   const double length = diameter(mesh_);
   diffusion_rate_ = volume_mean(mesh_, [&](int cell) {
     const GasState& state = moments[cell].state;
-    return flow_.problem.gas.viscosity_at(state.temperature) / state.density / (length * length);
+    return confined_viscosity(state, flow_.problem.gas, longest_flight_) / state.density /
+           (length * length);
   });
 
   const bool is_first = !system_;
-  const bool overdamped = damping_ > 4 * wanted_damping_ && damping_ > 10 * diffusion_rate_;
+  const double harmless_damping = 10 * diffusion_rate_;
+  const bool overdamped = damping_ > harmless_damping &&
+                          (damping_ > 4 * wanted_damping_ || wanted_damping_ <= harmless_damping);
   if (is_first || overdamped || brakes_changed_ || first_order_ != pass.is_first_order() ||
       has_drifted(moments)) {
     linearise(pass, moments);
@@ -145,6 +169,9 @@ std::vector<Unknowns> Predictor::predict(KineticPass& pass,
     linearise(pass, moments);
     changes = system_->solve(inflows);
   }
+  quality_ = !system_->has_solved()                   ? Quality::failed
+             : braked_ || damping_ > harmless_damping ? Quality::damped
+                                                      : Quality::full;
   const double velocity_change = std::sqrt(volume_mean(mesh_, [&](int cell) {
     const Unknowns& change = changes[cell];
     return change[2] * change[2] + change[3] * change[3] + change[4] * change[4];

@@ -3,6 +3,7 @@
 #include <memory>
 #include <vector>
 
+#include "rarefy/solver/steady/chambers.hpp"
 #include "rarefy/solver/steady/kinetic_pass.hpp"
 #include "rarefy/solver/steady/macroscopic.hpp"
 
@@ -15,13 +16,19 @@ namespace rarefy {
 /// follows the change of velocity, and one for each cell whose step was too long to trust.
 class Predictor {
  public:
-  Predictor(const Discretisation& flow, bool closed);
+  /// Only a full prediction measures the error: a damped or failed one may be far too short.
+  enum class Quality { full, damped, failed };
+
+  Predictor(const Discretisation& flow, const Chambers& chambers);
 
   /// Whether the domain is so many mean free paths wide that passes alone are slow. Collective.
   static bool is_needed(const Discretisation& flow, std::span<const SourceMoments> moments);
 
   /// The change for each owned cell. `moments` are physical and cover the halo. Collective.
   std::vector<Unknowns> predict(KineticPass& pass, std::span<const SourceMoments> moments);
+
+  /// Of the last prediction.
+  [[nodiscard]] Quality quality() const { return quality_; }
 
  private:
   [[nodiscard]] bool has_drifted(std::span<const SourceMoments> moments) const;
@@ -32,7 +39,10 @@ class Predictor {
 
   const Discretisation& flow_;
   const Subdomain& mesh_;
-  bool closed_;
+  const Chambers& chambers_;
+  double longest_flight_;
+  Quality quality_ = Quality::full;
+  bool braked_ = false;
   std::unique_ptr<MacroscopicSystem> system_;
   std::vector<GasState> states_;  ///< Where the system was linearised.
   bool first_order_ = false;

@@ -1,0 +1,113 @@
+#include "rarefy/solver/steady/chambers.hpp"
+
+#include <algorithm>
+#include <cstdint>
+#include <numeric>
+
+#include "rarefy/mesh/halo_exchange.hpp"
+#include "rarefy/solver/cell_geometry.hpp"
+
+namespace rarefy {
+namespace {
+
+using Labels = std::vector<std::int64_t>;
+
+/// Spreads each label through the owned cells, the lowest first. True if any fell.
+bool spread_lowest(const Subdomain& mesh, Labels& labels) {
+  std::vector<int> seeds(mesh.reconstructed_cell_count);
+  std::iota(seeds.begin(), seeds.end(), 0);
+  std::ranges::sort(seeds, {}, [&](int cell) { return labels[cell]; });
+  bool changed = false;
+  std::vector<int> front;
+  for (const int seed : seeds) {
+    front.push_back(seed);
+    while (!front.empty()) {
+      const int cell = front.back();
+      front.pop_back();
+      for (const FaceSide& side : mesh.cell_faces[cell]) {
+        const int next = cell_across(mesh, side);
+        if (next == no_cell || next >= mesh.owned_cell_count) continue;
+        if (labels[next] <= labels[cell]) continue;
+        labels[next] = labels[cell];
+        front.push_back(next);
+        changed = true;
+      }
+    }
+  }
+  return changed;
+}
+
+/// Labels each cell with the lowest global index that it is connected to.
+Labels label_connected_parts(const Subdomain& mesh) {
+  Labels labels(mesh.global_cells.begin(), mesh.global_cells.end());
+  HaloExchange halo(mesh, sizeof(std::int64_t), HaloExchange::Reach::adjacent_cells);
+  while (mesh.communicator.any(spread_lowest(mesh, labels))) {
+    halo.start(labels.data());
+    halo.finish();
+  }
+  return labels;
+}
+
+/// The labels in use on any rank, in order.
+std::vector<int> distinct_labels(const Subdomain& mesh, const Labels& labels) {
+  std::vector<int> own;
+  for (int cell = 0; cell < mesh.owned_cell_count; ++cell) {
+    if (labels[cell] == mesh.global_cells[cell]) own.push_back(mesh.global_cells[cell]);
+  }
+  const int count = static_cast<int>(own.size());
+  std::vector<int> counts(mesh.communicator.size());
+  MPI_Allgather(&count, 1, MPI_INT, counts.data(), 1, MPI_INT, mesh.communicator.handle());
+  std::vector<int> starts(counts.size());
+  std::exclusive_scan(counts.begin(), counts.end(), starts.begin(), 0);
+  std::vector<int> all(starts.back() + counts.back());
+  MPI_Allgatherv(own.data(), count, MPI_INT, all.data(), counts.data(), starts.data(), MPI_INT,
+                 mesh.communicator.handle());
+  std::ranges::sort(all);
+  return all;
+}
+
+}  // namespace
+
+Chambers::Chambers(const Discretisation& flow) : mesh_(flow.mesh) {
+  const Labels labels = label_connected_parts(mesh_);
+  const std::vector<int> parts = distinct_labels(mesh_, labels);
+  const auto part_of = [&](int cell) {
+    return std::ranges::lower_bound(parts, static_cast<int>(labels[cell])) - parts.begin();
+  };
+
+  std::vector<double> openings(parts.size());
+  std::vector<double> diffuse_walls(parts.size());
+  for (const PatchFace& boundary : flow.boundaries.faces()) {
+    if (boundary.type == BoundaryType::periodic || boundary.type == BoundaryType::symmetry)
+      continue;
+    const auto part = part_of(mesh_.faces[boundary.face].owner);
+    if (boundary.type != BoundaryType::wall) ++openings[part];
+    diffuse_walls[part] += boundary.diffuse_share;
+  }
+  mesh_.communicator.sum_in_place(openings);
+  mesh_.communicator.sum_in_place(diffuse_walls);
+
+  std::vector<int> chamber_of_part(parts.size(), open);
+  for (std::size_t part = 0; part < parts.size(); ++part) {
+    if (openings[part] > 0) continue;
+    chamber_of_part[part] = static_cast<int>(count_++);
+    any_is_isolated_ = any_is_isolated_ || diffuse_walls[part] == 0;
+  }
+  fill_the_mesh_ = count_ == parts.size();
+  for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
+    chamber_of_.push_back(chamber_of_part[part_of(cell)]);
+  }
+}
+
+std::vector<double> Chambers::totals(const std::function<double(int)>& density) const {
+  if (count_ == 0) return {};
+  std::vector<long double> sums(count_);
+  for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
+    if (of(cell) != open) sums[of(cell)] += mesh_.cells[cell].volume * density(cell);
+  }
+  std::vector<double> totals(sums.begin(), sums.end());
+  mesh_.communicator.sum_in_place(totals);
+  return totals;
+}
+
+}  // namespace rarefy

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "rarefy/solver/discretisation.hpp"
+
+namespace rarefy {
+
+/// The connected parts of the mesh that no gas enters or leaves. The steady equations leave their
+/// mass free, so the solver must hold it. The constructor and `totals` are collective.
+class Chambers {
+ public:
+  static constexpr int open = -1;
+
+  explicit Chambers(const Discretisation& flow);
+
+  [[nodiscard]] std::size_t count() const { return count_; }
+  /// For an owned cell: its chamber, or `open`.
+  [[nodiscard]] int of(int cell) const { return chamber_of_[cell]; }
+  [[nodiscard]] bool fill_the_mesh() const { return fill_the_mesh_; }
+  /// Whether some chamber has no diffuse wall, which leaves its energy free as well.
+  [[nodiscard]] bool any_is_isolated() const { return any_is_isolated_; }
+
+  /// For each chamber, the integral of a function of the owned cell.
+  [[nodiscard]] std::vector<double> totals(const std::function<double(int)>& density) const;
+
+ private:
+  const Subdomain& mesh_;
+  std::vector<int> chamber_of_;
+  std::size_t count_ = 0;
+  bool fill_the_mesh_ = true;
+  bool any_is_isolated_ = false;
+};
+
+}  // namespace rarefy
