@@ -88,6 +88,8 @@ class OuterLoop {
           "energy and momentum, which the steady solver does not keep. Use solver.mode = "
           "\"transient\".");
     }
+    if (result_.iterations > 0) map_.measure_boundaries();
+    finished_ = result_.iterations >= options.max_iterations;
   }
 
   SteadyResult run() {

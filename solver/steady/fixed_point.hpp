@@ -29,6 +29,10 @@ class FixedPointMap {
 
   [[nodiscard]] const Chambers& chambers() const { return chambers_; }
 
+  /// Finds the boundary fluxes of a restored distribution. Until then, those of the walls are
+  /// guessed from their cells, and imposing that guess would undo its convergence.
+  void measure_boundaries() { pass_.find_fluxes(targets_, false); }
+
   /// The vector of the distribution as it is now.
   [[nodiscard]] std::vector<double> current() const;
   [[nodiscard]] std::vector<GasState> states() const;

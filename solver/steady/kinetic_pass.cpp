@@ -134,7 +134,7 @@ void KineticPass::finish(int cell, double* scratch) {
                      flow_.kernels.moments(flow_.grid, scratch).conserved);
 }
 
-void KineticPass::run(std::vector<SourceMoments>& targets, bool predicted) {
+void KineticPass::find_fluxes(std::vector<SourceMoments>& targets, bool predicted) {
   target_halo_.start(targets.data());
   target_halo_.finish();
   targets_ = targets;
@@ -146,7 +146,10 @@ void KineticPass::run(std::vector<SourceMoments>& targets, bool predicted) {
   inflows_.assign(predicted ? mesh_.owned_cell_count : 0, {});
 
   transport_.pass(*this, 1);
+}
 
+void KineticPass::run(std::vector<SourceMoments>& targets, bool predicted) {
+  find_fluxes(targets, predicted);
   for (int index = 0; index < mesh_.active_face_count; ++index) {
     const Face& face = mesh_.faces[index];
     const double rate =

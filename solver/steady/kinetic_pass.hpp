@@ -36,6 +36,9 @@ class KineticPass final : private CellUpdate {
   void run(std::vector<SourceMoments>& targets, bool predicted);
   /// Multiplies the distribution of each owned cell by its factor.
   void scale(std::span<const double> factors);
+  /// The first half of `run`: it finds the fluxes, those on the boundaries too, and unless
+  /// `predicted` leaves the distribution as it is. Collective.
+  void find_fluxes(std::vector<SourceMoments>& targets, bool predicted);
   /// The net inflow of each owned cell that the last pass leaves. Collective.
   std::vector<Conserved> inflows();
   /// For each active face: the share of its flux that has not relaxed on the way there.

@@ -116,6 +116,27 @@ def test_steady_resumes_with_its_progress_and_its_mass(rarefy):
     assert resumed.summary["mass"] == pytest.approx(unbroken.summary["initial_mass"], rel=1e-12)
 
 
+@pytest.mark.parametrize("knudsen", [0.001, 0.1, 10])
+def test_a_converged_steady_run_stays_converged(rarefy, knudsen):
+    case = rarefy.case()
+    first = rarefy.run(case, f"gas.knudsen={knudsen}").summary
+    again = rarefy.run(case, f"gas.knudsen={knudsen}", flags=["--resume"], ranks=2)
+    assert again.summary["iterations"] <= first["iterations"] + 3
+    assert max(again.table("history.csv")["residual"][first["iterations"]:]) < 1e-7
+
+
+def test_a_steady_run_with_no_iterations_left_takes_none(rarefy):
+    case = rarefy.case()
+    first = rarefy.run(case, "solver.max_iterations=12", expect=4)
+    summary, cells = first.summary, first.table("cells.csv")
+    again = rarefy.run(case, "solver.max_iterations=12", flags=["--resume"], expect=4)
+    assert again.table("cells.csv") == cells
+    assert again.table("history.csv")["iteration"] == list(range(1, 13))
+    assert again.summary["residual"] == summary["residual"]
+    assert again.summary["boundaries"]["top"]["heat_flow"] == pytest.approx(
+        summary["boundaries"]["top"]["heat_flow"], rel=1e-3)
+
+
 def test_a_run_starts_from_the_fields_of_another_with_other_velocities(rarefy):
     case = rarefy.case()
     source = rarefy.run(case, output="source")
