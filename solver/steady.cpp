@@ -19,14 +19,15 @@ constexpr double infinity = std::numeric_limits<double>::infinity();
 struct Strategy {
   const char* description;
   double prediction_share;
+  double sweep_share;
   Mixing mixing;
 };
 
 /// From the fastest to the safest.
 constexpr std::array<Strategy, 3> strategies{{
-    {"", 1, {30, 1}},
-    {"damped updates", 0.3, {10, 0.7}},
-    {"damped sweeps without the macroscopic prediction", 0, {3, 0.7}},
+    {"", 1, 1, {30, 1}},
+    {"damped updates", 0.3, 0.6, {10, 0.7}},
+    {"damped sweeps without the macroscopic prediction", 0, 0.6, {3, 0.7}},
 }};
 
 /// Tells whether the residual still falls.
@@ -121,6 +122,7 @@ class OuterLoop {
   /// Iterates until the run is finished or the strategy has failed.
   void attempt(const Strategy& strategy, bool is_last) {
     map_.set_prediction_share(strategy.prediction_share);
+    map_.set_sweep_share(strategy.sweep_share);
     progress_ = {};
     start_up_ = {};
     try {

@@ -40,6 +40,7 @@ class FixedPointMap {
   Change evaluate(std::span<const double> x, std::span<double> residual);
 
   void set_first_order(bool first_order) { pass_.set_first_order(first_order); }
+  void set_sweep_share(double share) { pass_.set_sweep_share(share); }
   /// How much of the macroscopic prediction the image takes.
   void set_prediction_share(double share) { prediction_share_ = share; }
   /// Whether the gas has become dense enough to need a prediction.

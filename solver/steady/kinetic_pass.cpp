@@ -128,10 +128,12 @@ Polynomial KineticPass::prepare(int cell, double* streamed, double* scratch) {
 }
 
 void KineticPass::finish(int cell, double* scratch) {
+  if (predicted_) {
+    inflows_[cell].add(mesh_.cells[cell].volume,
+                       flow_.kernels.moments(flow_.grid, scratch).conserved);
+  }
+  if (sweep_share_ < 1) flow_.kernels.scale(flow_.grid, sweep_share_, scratch);
   flow_.kernels.narrow(flow_.grid, scratch, sweep_[cell]);
-  if (!predicted_) return;
-  inflows_[cell].add(mesh_.cells[cell].volume,
-                     flow_.kernels.moments(flow_.grid, scratch).conserved);
 }
 
 void KineticPass::find_fluxes(std::vector<SourceMoments>& targets, bool predicted) {

@@ -47,6 +47,9 @@ class KineticPass final : private CellUpdate {
   /// Drops all slopes, which makes the pass robust far from the solution.
   void set_first_order(bool first_order) { first_order_ = first_order; }
   [[nodiscard]] bool is_first_order() const { return first_order_; }
+  /// How much of the sweep's correction to take. The whole may overshoot for ever in velocities
+  /// that are trapped between mirrors, which no damping of the moments can reach.
+  void set_sweep_share(double share) { sweep_share_ = share; }
 
  private:
   Polynomial prepare(int cell, double* streamed, double* scratch) override;
@@ -72,6 +75,7 @@ class KineticPass final : private CellUpdate {
   std::vector<PatchFace*> walls_;
 
   double vacuum_density_ = 0;
+  double sweep_share_ = 1;
 
   bool predicted_ = false;
   bool first_order_ = false;
