@@ -133,7 +133,7 @@ std::string moment_complaint(const SetQuality& quality, const VelocityRule& rule
   }
   return fmt::format(
       "The velocity set is too small: it reaches speed {:.4g}, its outermost nodes hold {:.3g} % "
-      "of the thermal energy, and {}. Raise {}, and with it {}.",
+      "of the thermal energy, and {}. Raise {}, and with it {}; the first alone can make it worse.",
       quality.reach * units.speed, 100 * quality.outer_share, evidence,
       more_reach(quality, rule, units), more_nodes(rule));
 }

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "rarefy/core/error.hpp"
+#include "rarefy/solver/stable_gradients.hpp"
 
 namespace rarefy {
 namespace {
@@ -44,22 +45,6 @@ std::vector<double> find_crossing_times(const Subdomain& mesh, const VelocityGri
     times[cell] = mesh.cells[cell].volume / fastest;
   }
   return times;
-}
-
-/// A cell on a pressure boundary keeps its slope along it; one on an outflow keeps none.
-Ragged<GradientTerm> stable_gradients(const Subdomain& mesh, const Problem& problem) {
-  Ragged<GradientTerm> gradients = mesh.gradients;
-  for (int cell = 0; cell < mesh.reconstructed_cell_count; ++cell) {
-    for (const FaceSide& side : mesh.cell_faces[cell]) {
-      const Face& face = mesh.faces[side.face];
-      if (!feeds_back(problem, face)) continue;
-      const bool is_outflow = problem.boundaries[face.patch].type == BoundaryType::outflow;
-      for (GradientTerm& term : gradients[cell]) {
-        term.weight = is_outflow ? Vec3{} : along_plane(term.weight, face.normal);
-      }
-    }
-  }
-  return gradients;
 }
 
 Problem checked(const Subdomain& mesh, Problem problem) {

@@ -40,8 +40,7 @@ struct Discretisation {
   double stored_time_step = 0;
   /// For each reconstructed cell: the time in which the fastest velocity empties it.
   std::vector<double> crossing_times;
-  /// The mesh's gradients, less the slopes that would make an open boundary unstable.
-  Ragged<GradientTerm> gradients;
+  Ragged<GradientTerm> gradients;  ///< For reconstructed cells.
 };
 
 /// Remembers the first cell whose state is not that of a gas.

@@ -120,9 +120,10 @@ struct Kernels {
 
   void (*narrow)(const VelocityGrid&, const double* values, float* target);
   void (*add_narrow)(const VelocityGrid&, const float* change, double* values);
-  /// Solves (rate + upwind transport) x = values in place, for one cell and sector.
+  /// Solves (rate + upwind transport) x = values in place, for one cell and sector. `returning`
+  /// says that `values` is such a solution already, and only adds what further inflow brings.
   void (*sweep_cell)(const VelocityGrid&, const Sector&, std::span<const SweepFace> faces,
-                     float rate, float* values, const float* upcoming);
+                     float rate, bool returning, float* values, const float* upcoming);
   /// The fluxes of the velocities with xi . normal > 0.
   Conserved (*narrow_outflow)(const VelocityGrid&, const float* values, const Vec3& normal);
 };

@@ -115,6 +115,12 @@ class OuterLoop {
           "the linear solver of the macroscopic prediction failed, so the residual may understate "
           "the error. Try --petsc \"-macro_ksp_max_it 5000\" or \"-macro_sub_pc_type lu\".");
     }
+    try {
+      map_.check_result();
+    } catch (const Error& error) {
+      // More iterations may still mend it, so the state is worth keeping.
+      result_.warnings.emplace_back(error.what());
+    }
     return result_;
   }
 

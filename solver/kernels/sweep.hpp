@@ -20,7 +20,7 @@ inline void add_narrow(const VelocityGrid& grid, const float* change, double* va
 
 template <int dimension, int parts>
 void sweep_cell(const VelocityGrid& grid, const Sector& sector, std::span<const SweepFace> faces,
-                float rate, float* values, const float* upcoming) {
+                float rate, bool returning, float* values, const float* upcoming) {
   const std::size_t size = grid.size;
   const std::size_t end = sector.end;
   const std::size_t width = hn::Lanes(floats);
@@ -50,7 +50,8 @@ void sweep_cell(const VelocityGrid& grid, const Sector& sector, std::span<const 
       float* const at = values + part * size + k;
       __builtin_prefetch(upcoming + part * size + k);
       const auto source = hn::Load(floats, at);
-      const auto solution = hn::Mul(hn::Add(source, inflow[part]), inverse);
+      const auto solution =
+          hn::MulAdd(inflow[part], inverse, returning ? source : hn::Mul(source, inverse));
       hn::Store(hn::IfThenElse(inside, solution, source), floats, at);
     }
   }

@@ -148,6 +148,15 @@ void FixedPointMap::choose_targets(std::span<const double> x) {
   }
 }
 
+void FixedPointMap::check_result() const {
+  BreakdownWatch watch(flow_);
+  for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
+    const GasState& state = pass_.moments(cell).state;
+    if (!pass_.is_vacuum(state)) watch.check(cell, state);
+  }
+  watch.report();
+}
+
 /// An unphysical cell may recover in the next pass; one that has overflowed cannot.
 void FixedPointMap::check_for_breakdown() const {
   BreakdownWatch watch(flow_);

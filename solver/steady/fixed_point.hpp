@@ -48,6 +48,9 @@ class FixedPointMap {
   /// Starts predicting if that is lacking. If so, vectors change their layout.
   bool adopt_prediction();
 
+  /// Throws a diverged Error if any cell is unphysical.
+  void check_result() const;
+
   /// Replaces the distribution with the equilibrium of a state for each owned cell.
   void start_again(std::span<const GasState> states);
 

@@ -18,10 +18,9 @@ bool is_axis_aligned(const Subdomain& mesh) {
 }
 
 /// Where faces follow the axes, one order serves a whole orthant.
-std::vector<Sector> sectors_to_sweep(const Discretisation& flow) {
-  if (!is_axis_aligned(flow.mesh)) return flow.grid.sectors;
+std::vector<Sector> merge_into_orthants(const std::vector<Sector>& sectors) {
   std::vector<Sector> merged;
-  for (const Sector& sector : flow.grid.sectors) {
+  for (const Sector& sector : sectors) {
     if (merged.empty() || merged.back().orthant != sector.orthant) {
       merged.push_back(sector);
     } else {
@@ -51,7 +50,8 @@ Sweep::Sweep(const Discretisation& flow)
       mesh_(flow.mesh),
       halo_(mesh_, flow.grid.block_size * sizeof(float), HaloExchange::Reach::adjacent_cells),
       rank_offsets_(find_rank_offsets(mesh_)),
-      sectors_(sectors_to_sweep(flow)),
+      axis_aligned_(is_axis_aligned(mesh_)),
+      sectors_(axis_aligned_ ? merge_into_orthants(flow.grid.sectors) : flow.grid.sectors),
       known_(mesh_.cells.size()) {
   mesh_.communicator.together([&] {
     blocks_ = BlockArray<float>(mesh_.cells.size(), flow.grid.block_size);
@@ -128,17 +128,21 @@ void Sweep::solve(const std::vector<double>& rates, const std::vector<double>& s
         const int home = mesh_.halo_homes[cell - mesh_.owned_cell_count].rank;
         known_[cell] = late && !sweeps_late(home, sectors_[sector]) ? 1 : 0;
       }
-      sweep(sector, rates, streaming);
+      sweep(sector, false, rates, streaming);
+      if (axis_aligned_) continue;
+      std::ranges::fill(known_, 0);
+      sweep(sector, true, rates, streaming);
     }
   }
 }
 
-void Sweep::sweep(std::size_t sector, const std::vector<double>& rates,
+void Sweep::sweep(std::size_t sector, bool returning, const std::vector<double>& rates,
                   const std::vector<double>& streaming) {
   constexpr std::size_t look_ahead = 4;
   const std::vector<int>& order = orders_[sector];
+  const auto cell_at = [&](std::size_t i) { return order[returning ? order.size() - 1 - i : i]; };
   for (std::size_t i = 0; i < order.size(); ++i) {
-    const int cell = order[i];
+    const int cell = cell_at(i);
     faces_.clear();
     for (const Link& link : links_[cell]) {
       const auto share = static_cast<float>(streaming[link.face]);
@@ -146,9 +150,9 @@ void Sweep::sweep(std::size_t sector, const std::vector<double>& rates,
       faces_.push_back({{share * link.normal[0], share * link.normal[1], share * link.normal[2]},
                         known ? blocks_[link.neighbour] : nullptr});
     }
-    const int upcoming = order[std::min(i + look_ahead, order.size() - 1)];
+    const int upcoming = cell_at(std::min(i + look_ahead, order.size() - 1));
     flow_.kernels.sweep_cell(flow_.grid, sectors_[sector], faces_, static_cast<float>(rates[cell]),
-                             blocks_[cell], blocks_[upcoming]);
+                             returning, blocks_[cell], blocks_[upcoming]);
     known_[cell] = 1;
   }
 }

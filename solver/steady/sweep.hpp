@@ -10,8 +10,11 @@ namespace rarefy {
 /// Inverts collision plus first-order upwind transport, by visiting the cells from upstream to
 /// downstream for each sector of directions.
 ///
-/// What enters through a boundary, or from a cell not yet visited, is taken as zero and left to
-/// the next iteration. A rank sweeps the sectors that flow towards the middle of the mesh first,
+/// On an oblique mesh some of a sector's velocities cross a face against that order, and in thin
+/// cells they carry most of the flux; a return sweep takes those (symmetric Gauss-Seidel).
+///
+/// What enters through a boundary, or from a rank that has not swept yet, is taken as zero and left
+/// to the next iteration. A rank sweeps the sectors that flow towards the middle of the mesh first,
 /// and the others with what its neighbours then send.
 class Sweep {
  public:
@@ -35,7 +38,7 @@ class Sweep {
 
   [[nodiscard]] std::vector<int> upstream_first(const Vec3& direction) const;
   [[nodiscard]] bool sweeps_late(int rank, const Sector& sector) const;
-  void sweep(std::size_t sector, const std::vector<double>& rates,
+  void sweep(std::size_t sector, bool returning, const std::vector<double>& rates,
              const std::vector<double>& streaming);
 
   const Discretisation& flow_;
@@ -44,6 +47,7 @@ class Sweep {
   HaloExchange halo_;
   Ragged<Link> links_;
   std::vector<Vec3> rank_offsets_;  ///< From the middle of the mesh to that of each rank.
+  bool axis_aligned_;
   std::vector<Sector> sectors_;
   std::vector<std::vector<int>> orders_;
   std::vector<char> known_;

@@ -143,6 +143,77 @@ TEST(Steady, SettlesAShockThatTheMeshDoesNotResolve) {
               0.05);
 }
 
+TEST(Steady, ConvergesOnThinCurvedCells) {
+  AnnulusSpec ring;
+  ring.radial_cells = 16;
+  ring.angular_cells = 12;
+  ring.first_size = 1e-4;
+  ring.half = true;
+  const StateField stream = uniform({1, {0.3, 0}, 1});
+  Scenario scenario = make_scenario(make_annulus(ring), {.viscosity = 0.2}, hermite(2, 8), stream,
+                                    {BoundaryType::farfield, stream});
+  scenario.problem.boundaries.back() = wall(1.1);
+  Simulation simulation(scenario);
+  EXPECT_LE(measured("iterations", converge(simulation)), 60);
+}
+
+TEST(Steady, SeparateChambersKeepTheirOwnMass) {
+  GridSpec grid;
+  grid.axes = {{0, {{1, 8}}}, {0, {{1, 4}}}};
+  grid.holes = {{{0.5, 0}, {0.5, 1}, "plate"}};
+  Scenario scenario =
+      make_scenario(make_grid(grid), {.viscosity = 0.5}, hermite(2, 8), uniform({}), wall(1));
+  scenario.problem.boundaries.front() = wall(1.5);
+  Simulation simulation(scenario);
+  converge(simulation);
+  const std::vector<CellFields> fields = simulation.flow.cell_fields();
+  double left_mass = 0;
+  for (std::size_t cell = 0; cell < fields.size(); ++cell) {
+    const Cell& geometry = simulation.subdomain.cells[cell];
+    if (geometry.centre[0] < 0.5) left_mass += geometry.volume * fields[cell].state.density;
+  }
+  EXPECT_NEAR(left_mass, 0.5, 1e-12);
+}
+
+TEST(Steady, WeakDrivingDoesNotPassForConvergence) {
+  constexpr double viscosity = 1e-3;
+  constexpr double acceleration = 1e-7;
+  Scenario scenario = make_scenario(periodic(make_box({.cells = {32, 1, 1}}), 1),
+                                    {.viscosity = viscosity}, hermite(2, 8), uniform({}), wall(1));
+  scenario.problem.acceleration = {0, acceleration};
+  Simulation simulation(scenario);
+  converge(simulation, {.tolerance = 1e-6, .mass = {}});
+  const double poiseuille = acceleration / (12 * viscosity);
+  EXPECT_NEAR(simulation.flow.totals().momentum[1] / poiseuille, 1, 0.05);
+}
+
+TEST(Steady, ALongRarefiedChannelPassesOnWhatEnters) {
+  Scenario scenario = make_scenario(make_box({.size = {300, 1, 1}, .cells = {60, 4, 1}}),
+                                    {.viscosity = 20}, hermite(2, 8), uniform({}), wall(1));
+  scenario.problem.boundaries[0] = {BoundaryType::pressure, uniform({1.0001, {}, 1})};
+  scenario.problem.boundaries[1] = {BoundaryType::pressure, uniform({})};
+  Simulation simulation(scenario);
+  EXPECT_LE(measured("iterations", converge(simulation)), 60);
+  const std::vector<PatchLoads> loads = simulation.flow.patch_loads();
+  EXPECT_NEAR(-loads[1].mass_flow / loads[0].mass_flow, 1, 0.02);
+}
+
+TEST(Steady, GravityGivesTheBarometricProfile) {
+  Scenario scenario = make_scenario(periodic(make_box({.cells = {40, 1, 1}}), 1),
+                                    {.viscosity = 1e-3}, hermite(2, 8), uniform({}), wall(1));
+  scenario.problem.acceleration = {-1, 0};
+  Simulation simulation(scenario);
+  EXPECT_LE(measured("iterations", converge(simulation)), 60);
+  const std::vector<CellFields> fields = simulation.flow.cell_fields();
+  // With R T = 1/2, over half the height.
+  EXPECT_NEAR(std::log(fields[10].state.density / fields[30].state.density), 1, 0.03);
+}
+
+TEST(Steady, ConvergesInCellsThousandsOfFreePathsWide) {
+  Simulation simulation(cavity(distorted_box(2, 12), 5e-6));
+  EXPECT_LE(measured("iterations", converge(simulation)), 100);
+}
+
 TEST(Steady, ConvergesWithoutConservativeCollisions) {
   Scenario scenario = cavity(distorted_box(2, 8), 1e-3);
   scenario.problem.velocities = make_velocity_set(AtgjRule{8, {16}, 5, {}, {}, 1, {}}, 2);
