@@ -143,6 +143,14 @@ bool Predictor::brake(std::span<const Unknowns> changes) {
   return mesh_.communicator.any(changed);
 }
 
+double Predictor::damping_after(std::span<const Unknowns> changes) const {
+  const double velocity_change = std::sqrt(volume_mean(mesh_, [&](int cell) {
+    const Unknowns& change = changes[cell];
+    return change[2] * change[2] + change[3] * change[3] + change[4] * change[4];
+  }));
+  return damping_per_change * velocity_change / diameter(mesh_);
+}
+
 std::vector<Unknowns> Predictor::predict(KineticPass& pass,
                                          std::span<const SourceMoments> moments) {
   std::vector<Conserved> inflows = pass.inflows();
@@ -164,19 +172,20 @@ std::vector<Unknowns> Predictor::predict(KineticPass& pass,
   }
   std::vector<Unknowns> changes = system_->solve(inflows);
   brakes_changed_ = brake(changes);
-  if (is_first && brakes_changed_) {
-    std::ranges::fill(brakes_, starting_brake);
+  wanted_damping_ = damping_after(changes);
+  // The first prediction was made blind: it may have needed more restraint, or none.
+  if (is_first && (brakes_changed_ || wanted_damping_ <= harmless_damping)) {
+    if (brakes_changed_) {
+      std::ranges::fill(brakes_, starting_brake);
+      wanted_damping_ = damping_;
+    }
     linearise(pass, moments);
     changes = system_->solve(inflows);
+    wanted_damping_ = damping_after(changes);
   }
-  quality_ = !system_->has_solved()                   ? Quality::failed
-             : braked_ || damping_ > harmless_damping ? Quality::damped
-                                                      : Quality::full;
-  const double velocity_change = std::sqrt(volume_mean(mesh_, [&](int cell) {
-    const Unknowns& change = changes[cell];
-    return change[2] * change[2] + change[3] * change[3] + change[4] * change[4];
-  }));
-  wanted_damping_ = damping_per_change * velocity_change / length;
+  const bool damped = braked_ || damping_ > harmless_damping;
+  quality_ = damped ? Quality::damped : Quality::full;
+  if (!system_->has_solved()) quality_ = Quality::failed;
   return changes;
 }
 

@@ -35,6 +35,7 @@ class Predictor {
   void remove_net_mass(std::vector<Conserved>& inflows,
                        std::span<const SourceMoments> moments) const;
   void linearise(const KineticPass& pass, std::span<const SourceMoments> moments);
+  [[nodiscard]] double damping_after(std::span<const Unknowns> changes) const;
   bool brake(std::span<const Unknowns> changes);
 
   const Discretisation& flow_;
