@@ -10,6 +10,11 @@ inline int cell_across(const Subdomain& mesh, const FaceSide& side) {
   return side.is_owner ? face.neighbour : face.owner;
 }
 
+/// For means over a face's two sides: on a boundary the owner stands in for the neighbour.
+inline int neighbour_or_owner(const Face& face) {
+  return face.is_boundary() ? face.owner : face.neighbour;
+}
+
 /// From a cell's centre to that of one of its faces.
 inline Vec3 offset_to_face(const Subdomain& mesh, int cell, const FaceSide& side) {
   const Face& face = mesh.faces[side.face];

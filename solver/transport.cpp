@@ -115,7 +115,7 @@ void Transport::plan_flux(int index, int upcoming) {
   }
   fluxes_.push_back({values,
                      delivery,
-                     {face.owner, face.is_boundary() ? face.owner : face.neighbour},
+                     {face.owner, neighbour_or_owner(face)},
                      timings_[index].implicit,
                      face.patch != no_patch});
 }

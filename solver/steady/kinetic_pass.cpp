@@ -72,7 +72,7 @@ std::vector<FaceTiming> KineticPass::choose_face_times(const std::vector<double>
   std::vector<FaceTiming> timings(mesh_.active_face_count);
   for (int index = 0; index < mesh_.active_face_count; ++index) {
     const Face& face = mesh_.faces[index];
-    const int other = face.is_boundary() ? face.owner : face.neighbour;
+    const int other = neighbour_or_owner(face);
     // Relaxing on a face is not upwind, so it goes with the slopes at a shock.
     const double time = std::min(face_times_[face.owner], face_times_[other]) *
                         factors[face.owner] * factors[other];
@@ -98,7 +98,7 @@ Polynomial KineticPass::prepare(int cell, double* streamed, double* scratch) {
 
   // A cell that an overshoot has made unphysical starts again from equilibrium.
   const bool restarts = predicted_ && !is_physical(own.state);
-  const double share = restarts || (predicted_ && !is_vacuum(own.state)) ? 1 : 0;
+  const double share = predicted_ && !is_vacuum(own.state) ? 1 : 0;
   const double* rest = values;
   const double kept = restarts ? 0 : 1;
   bool collides = is_physical(target.state);
@@ -154,8 +154,7 @@ void KineticPass::run(std::vector<SourceMoments>& targets, bool predicted) {
   find_fluxes(targets, predicted);
   for (int index = 0; index < mesh_.active_face_count; ++index) {
     const Face& face = mesh_.faces[index];
-    const double rate =
-        (rates_[face.owner] + rates_[face.is_boundary() ? face.owner : face.neighbour]) / 2;
+    const double rate = (rates_[face.owner] + rates_[neighbour_or_owner(face)]) / 2;
     streaming_[index] = 1 / (1 + rate * transport_.timing(index).implicit);
   }
   // The floor keeps a velocity at rest finite where nothing collides.
@@ -210,7 +209,7 @@ std::vector<Conserved> KineticPass::inflows() {
       }
       const double area = streaming_[side.face] * face.area;
       if (cell < mesh_.owned_cell_count) inflows_[cell].add(-area, flux);
-      const int other = side.is_owner ? face.neighbour : face.owner;
+      const int other = cell_across(mesh_, side);
       if (other != no_cell && other < mesh_.owned_cell_count) inflows_[other].add(area, flux);
     }
   }
