@@ -1,7 +1,7 @@
 // `rarefy plot` hands over to the Python package rarefy_plot, which draws with matplotlib.
 
 #include <fcntl.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <spawn.h>
 #include <sys/wait.h>
 #include <unistd.h>

@@ -1,7 +1,7 @@
 // Each rank opens the file by itself and reads its own rows. The mesh and the velocity set are
 // compared by value, not by hash, so that another machine's round-off does not make them foreign.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cerrno>
 #include <cmath>

@@ -2,7 +2,7 @@
 // part begins. Then each rank writes its own rows independently: a failure in a collective write
 // could leave the others waiting.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <unistd.h>
 
 #include <algorithm>

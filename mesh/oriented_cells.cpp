@@ -1,6 +1,6 @@
 #include "rarefy/mesh/oriented_cells.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <limits>

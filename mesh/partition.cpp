@@ -1,6 +1,6 @@
 #include "rarefy/mesh/partition.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <metis.h>
 
 #include <algorithm>

@@ -1,6 +1,6 @@
 #include "rarefy/mesh/size_limit.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <unistd.h>
 
 #include "rarefy/core/error.hpp"

@@ -1,6 +1,6 @@
 #include "rarefy/parallel/runtime.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "rarefy/core/error.hpp"
 

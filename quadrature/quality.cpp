@@ -1,6 +1,6 @@
 #include "rarefy/quadrature/quality.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

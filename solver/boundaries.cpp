@@ -1,6 +1,6 @@
 #include "rarefy/solver/boundaries.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include "rarefy/solver/discretisation.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

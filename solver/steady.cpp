@@ -3,7 +3,7 @@
 
 #include "rarefy/solver/steady.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <limits>
 

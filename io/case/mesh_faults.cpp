@@ -1,6 +1,6 @@
 #include "rarefy/io/case/mesh_faults.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <set>
 

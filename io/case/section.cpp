@@ -1,6 +1,6 @@
 #include "rarefy/io/case/section.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

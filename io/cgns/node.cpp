@@ -1,6 +1,6 @@
 #include "rarefy/io/cgns/node.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cstring>

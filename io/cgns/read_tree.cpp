@@ -1,5 +1,5 @@
 #include <cgns_io.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

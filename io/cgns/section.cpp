@@ -1,6 +1,6 @@
 #include "rarefy/io/cgns/section.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 

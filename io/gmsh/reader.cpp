@@ -1,6 +1,6 @@
 #include "rarefy/io/gmsh/reader.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "rarefy/io/gmsh/scanner.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

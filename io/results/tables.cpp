@@ -1,6 +1,6 @@
 #include "rarefy/io/results/tables.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cerrno>
 #include <fstream>

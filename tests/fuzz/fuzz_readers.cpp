@@ -2,7 +2,7 @@
 // else, or a report from a sanitizer, ends the run. Usage: fuzz_readers ROUNDS SEED FOLDER, where
 // the folder holds files to start from.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

@@ -1,6 +1,6 @@
 // The transient solver against exact solutions.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gtest/gtest.h>
 
 #include <cmath>

@@ -1,6 +1,6 @@
 // What the transient solver must keep: invariants, and states of equilibrium.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gtest/gtest.h>
 
 #include <cmath>
