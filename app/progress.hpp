@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "rarefy/io/case/case.hpp"
-#include "rarefy/io/checkpoint.hpp"
+#include "rarefy/io/checkpoint/checkpoint.hpp"
 
 namespace rarefy {
 

@@ -6,7 +6,7 @@
 
 #include "command.hpp"
 #include "rarefy/io/case/case.hpp"
-#include "rarefy/io/checkpoint.hpp"
+#include "rarefy/io/checkpoint/checkpoint.hpp"
 #include "rarefy/io/results/line_sampler.hpp"
 #include "rarefy/io/results/mesh_spool.hpp"
 #include "rarefy/quadrature/quality.hpp"

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "rarefy/io/case/case.hpp"
-#include "rarefy/io/checkpoint.hpp"
+#include "rarefy/io/checkpoint/checkpoint.hpp"
 #include "rarefy/quadrature/quality.hpp"
 
 namespace rarefy {

@@ -1,4 +1,4 @@
-#include "rarefy/io/checkpoint.hpp"
+#include "rarefy/io/checkpoint/checkpoint.hpp"
 
 #include <gtest/gtest.h>
 #include <sys/resource.h>

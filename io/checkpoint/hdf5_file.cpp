@@ -1,4 +1,4 @@
-#include "rarefy/io/hdf5_file.hpp"
+#include "rarefy/io/checkpoint/hdf5_file.hpp"
 
 #include <algorithm>
 #include <cstdlib>

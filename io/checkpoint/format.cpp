@@ -1,4 +1,4 @@
-#include "rarefy/io/checkpoint_format.hpp"
+#include "rarefy/io/checkpoint/format.hpp"
 
 #include <fmt/format.h>
 

@@ -9,8 +9,8 @@
 #include <optional>
 
 #include "rarefy/core/error.hpp"
-#include "rarefy/io/checkpoint.hpp"
-#include "rarefy/io/checkpoint_format.hpp"
+#include "rarefy/io/checkpoint/checkpoint.hpp"
+#include "rarefy/io/checkpoint/format.hpp"
 #include "rarefy/io/staged_file.hpp"
 
 namespace rarefy {

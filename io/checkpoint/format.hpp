@@ -5,8 +5,8 @@
 #include <span>
 #include <string>
 
-#include "rarefy/io/checkpoint.hpp"
-#include "rarefy/io/hdf5_file.hpp"
+#include "rarefy/io/checkpoint/checkpoint.hpp"
+#include "rarefy/io/checkpoint/hdf5_file.hpp"
 
 // What the writer and the reader of checkpoints agree on. Private to this library.
 

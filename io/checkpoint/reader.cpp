@@ -9,8 +9,8 @@
 #include <system_error>
 
 #include "rarefy/core/error.hpp"
-#include "rarefy/io/checkpoint.hpp"
-#include "rarefy/io/checkpoint_format.hpp"
+#include "rarefy/io/checkpoint/checkpoint.hpp"
+#include "rarefy/io/checkpoint/format.hpp"
 
 namespace rarefy {
 namespace {
