@@ -5,6 +5,7 @@
 #include <cerrno>
 #include <fstream>
 
+#include "log.hpp"
 #include "rarefy/core/error.hpp"
 #include "rarefy/io/results/tables.hpp"
 #include "rarefy/io/staged_file.hpp"
@@ -85,6 +86,23 @@ void OutputFolder::on_root(const std::function<void()>& work) const {
   });
 }
 
+bool OutputFolder::attempt(const std::function<void()>& work) {
+  try {
+    work();
+    return true;
+  } catch (const Error& error) {
+    if (failures_.insert(error.what()).second) say_warnings({error.what()});
+    return false;
+  }
+}
+
+void OutputFolder::write_result(const std::string& name,
+                                const std::function<void(const fs::path&)>& write) {
+  if (attempt([&] { on_root([&] { write(path_ / name); }); })) return;
+  std::error_code ignored;
+  on_root([&] { fs::remove(path_ / name, ignored); });
+}
+
 void OutputFolder::clear_series_after(std::optional<double> time) {
   if (time) {
     const double last = *time * setup_->settings.units.time() * (1 + 1e-12);
@@ -100,17 +118,18 @@ void OutputFolder::clear_series_after(std::optional<double> time) {
   while (fs::remove(path_ / snapshot_name(index))) ++index;
 }
 
-std::string OutputFolder::append_history(const RunRecord& record) const {
+std::string OutputFolder::append_history(const RunRecord& record) {
   const HistoryEntry entry{record.iterations, record.time, record.residual, flow_->totals(),
                            flow_->patch_loads()};
   std::string row;
-  on_root([&] {
+  const auto append = [&] {
     row = history_row(format_of(*setup_), entry);
     std::ofstream stream(path_ / history_name, std::ios::app | std::ios::binary);
     stream << row;
     stream.close();
     if (!stream) throw_write_failure(path_ / history_name, errno);
-  });
+  };
+  attempt([&] { on_root(append); });
   return row;
 }
 
@@ -118,68 +137,92 @@ void OutputFolder::write_snapshot(double time) {
   const Case& settings = setup_->settings;
   if (!settings.output.fields) return;
   const std::vector<Sample> cells = gather_cells(setup_->subdomain, flow_->cell_fields());
-  on_root([&] {
+  const auto write = [&] {
     const Snapshot snapshot{time * settings.units.time(), snapshot_name(snapshots_.size())};
     make_folder((path_ / snapshot.file).parent_path());
     write_vtu(path_ / snapshot.file, setup_->mesh.load(),
               field_arrays(cells, settings, setup_->reference_length(), FieldNames::vtk));
     snapshots_.push_back(snapshot);
     write_pvd(path_ / series_name, snapshots_);
-  });
+  };
+  if (!attempt([&] { on_root(write); })) resuming_mends_all_ = false;
 }
 
 void OutputFolder::write_checkpoint(const RunRecord& record) const {
   rarefy::write_checkpoint(path_ / checkpoint_name, *flow_, record, setup_->scales());
 }
 
-void OutputFolder::write_lines(const std::vector<CellFields>& fields) const {
+void OutputFolder::write_last_checkpoint(const RunRecord& record) {
+  if (!attempt([&] { write_checkpoint(record); })) resuming_mends_all_ = false;
+}
+
+void OutputFolder::write_lines(const std::vector<CellFields>& fields) {
   const std::vector<SampledLine>& lines = setup_->settings.output.lines;
   if (lines.empty()) return;
   const std::vector<CellFields> local = with_halo(setup_->subdomain, fields);
   const std::vector<std::string> names = line_file_names(lines);
   for (std::size_t i = 0; i < lines.size(); ++i) {
     const std::vector<Sample> points = setup_->samplers[i].sample(local);
-    on_root([&] { write_line_csv(path_ / names[i], format_of(*setup_), lines[i], points); });
+    write_result(names[i], [&](const fs::path& file) {
+      write_line_csv(file, format_of(*setup_), lines[i], points);
+    });
   }
 }
 
-Summary::Results OutputFolder::write_results() const {
+void OutputFolder::write_cells(const std::vector<CellFields>& fields) {
   const Case& settings = setup_->settings;
-  const std::vector<CellFields> fields = flow_->cell_fields();
-  write_lines(fields);
-  if (settings.output.cells_csv || settings.output.fields) {
-    const std::vector<Sample> cells = gather_cells(setup_->subdomain, fields);
-    on_root([&] {
-      if (settings.output.cells_csv) write_cells_csv(path_ / cells_name, format_of(*setup_), cells);
-      if (!settings.output.fields) return;
-      const Mesh mesh = setup_->mesh.load();
-      const double length = setup_->reference_length();
-      write_vtu(path_ / vtk_name, mesh, field_arrays(cells, settings, length, FieldNames::vtk));
-      write_cgns(path_ / cgns_name, mesh, field_arrays(cells, settings, length, FieldNames::cgns));
-    });
+  if (!settings.output.cells_csv && !settings.output.fields) return;
+  const std::vector<Sample> cells = gather_cells(setup_->subdomain, fields);
+  if (settings.output.cells_csv) {
+    write_result(cells_name,
+                 [&](const fs::path& file) { write_cells_csv(file, format_of(*setup_), cells); });
   }
+  if (!settings.output.fields) return;
+  const auto arrays = [&](FieldNames names) {
+    return field_arrays(cells, settings, setup_->reference_length(), names);
+  };
+  write_result(vtk_name, [&](const fs::path& file) {
+    write_vtu(file, setup_->mesh.load(), arrays(FieldNames::vtk));
+  });
+  write_result(cgns_name, [&](const fs::path& file) {
+    write_cgns(file, setup_->mesh.load(), arrays(FieldNames::cgns));
+  });
+}
+
+Summary::Results OutputFolder::write_results() {
   const auto patches = gather_boundaries(*flow_);
   Summary::Results results{
       flow_->totals(), flow_->patch_loads(), std::vector<Vec3>(patches.size()), {}};
-  on_root([&] {
-    const std::vector<std::string> names = boundary_file_names(setup_->subdomain.patches);
-    for (std::size_t patch = 0; patch < patches.size(); ++patch) {
-      write_boundary_csv(path_ / names[patch], format_of(*setup_), settings.boundaries[patch].type,
+  // The small files go first, in case the disk is nearly full.
+  const std::vector<std::string> names = boundary_file_names(setup_->subdomain.patches);
+  for (std::size_t patch = 0; patch < patches.size(); ++patch) {
+    write_result(names[patch], [&](const fs::path& file) {
+      write_boundary_csv(file, format_of(*setup_), setup_->settings.boundaries[patch].type,
                          patches[patch]);
-      for (const BoundaryFaceFields& face : patches[patch]) {
-        results.area_vectors[patch] += face.area * face.normal;
-      }
+    });
+    for (const BoundaryFaceFields& face : patches[patch]) {
+      results.area_vectors[patch] += face.area * face.normal;
     }
-  });
+  }
+  const std::vector<CellFields> fields = flow_->cell_fields();
+  attempt([&] { write_lines(fields); });
+  attempt([&] { write_cells(fields); });
   return results;
 }
 
-void OutputFolder::write_summary(const RunRecord& record, const Summary& summary) const {
-  on_root([&] {
-    flush_to_disk(path_ / history_name);
-    rarefy::write_summary(path_ / summary_name, setup_->settings, setup_->subdomain, record,
-                          summary);
+void OutputFolder::write_summary(const RunRecord& record, Summary summary) {
+  attempt([&] { on_root([&] { flush_to_disk(path_ / history_name); }); });
+  summary.warnings.insert(summary.warnings.end(), failures_.begin(), failures_.end());
+  write_result(summary_name, [&](const fs::path& file) {
+    rarefy::write_summary(file, setup_->settings, setup_->subdomain, record, summary);
   });
+}
+
+void OutputFolder::require_complete(bool to_be_resumed) const {
+  if (failures_.empty() || (to_be_resumed && resuming_mends_all_)) return;
+  std::string message;
+  for (const std::string& failure : failures_) message += failure + "\n  ";
+  throw_system_failure(message + "All other files were written.");
 }
 
 }  // namespace rarefy

@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <functional>
 #include <optional>
+#include <set>
 
 #include "rarefy/io/results/summary.hpp"
 #include "setup.hpp"
@@ -18,7 +19,8 @@ Option output_option();
 /// The same answer on every rank, whatever their own view of the disk. Collective.
 bool exists_on_root(const std::filesystem::path& file, const Communicator& communicator);
 
-/// The files of one run. Every call is collective, and a failure to write throws on all ranks.
+/// The files of one run. Every call is collective. A file that cannot be written costs no other: it
+/// gets a warning, and `require_complete` throws for it at the end.
 class OutputFolder {
  public:
   /// Makes the folder and clears away results that the run will replace. A resumed run
@@ -27,22 +29,35 @@ class OutputFolder {
                bool resumed);
 
   /// Adds the flow's present row to history.csv, and returns it on the root.
-  std::string append_history(const RunRecord& record) const;
+  std::string append_history(const RunRecord& record);
   void write_snapshot(double time);
+  /// Throws at once if it fails, since the work of a run that went on could not be kept.
   void write_checkpoint(const RunRecord& record) const;
+  void write_last_checkpoint(const RunRecord& record);
   /// Writes the fields and tables. The root's area vectors alone are filled in.
-  [[nodiscard]] Summary::Results write_results() const;
-  void write_summary(const RunRecord& record, const Summary& summary) const;
+  [[nodiscard]] Summary::Results write_results();
+  void write_summary(const RunRecord& record, Summary summary);
+  /// Throws a system Error if a file is missing, unless the run is `to_be_resumed` and will then
+  /// write it again.
+  void require_complete(bool to_be_resumed) const;
 
  private:
   void on_root(const std::function<void()>& work) const;
+  /// Notes the failure of collective `work`. Returns whether it went well.
+  bool attempt(const std::function<void()>& work);
+  /// On the root. If `write` fails, the file of an earlier run must not pass for this one's.
+  void write_result(const std::string& name,
+                    const std::function<void(const std::filesystem::path&)>& write);
   void clear_series_after(std::optional<double> time);
-  void write_lines(const std::vector<CellFields>& fields) const;
+  void write_lines(const std::vector<CellFields>& fields);
+  void write_cells(const std::vector<CellFields>& fields);
 
   std::filesystem::path path_;
   const Setup* setup_;
   const Flow* flow_;
   std::vector<Snapshot> snapshots_;  ///< On the root.
+  std::set<std::string> failures_;
+  bool resuming_mends_all_ = true;
 };
 
 }  // namespace rarefy

@@ -224,7 +224,9 @@ RunResult Run::finish(const Plan& plan) {
     folder_.write_summary(record_, summary);
     throw;
   }
-  if (settings_.output.fields || ending.exit_code != 0) save_checkpoint();
+  const bool keeps_state = settings_.output.fields || ending.exit_code != 0;
+  if (keeps_state && saved_iterations_ != record_.iterations)
+    folder_.write_last_checkpoint(record_);
   say(describe_position(record_, settings_.units));
   // This row stays out of the checkpoint, so a longer run has the history of an unbroken one.
   const bool has_row = row_iterations_ == record_.iterations;
@@ -244,6 +246,7 @@ RunResult Run::finish(const Plan& plan) {
   report_loads(setup_, results);
   say_warnings(warnings);
   report_ending(ending);
+  folder_.require_complete(ending.exit_code == interrupted.exit_code);
   return {ending.exit_code, summary};
 }
 

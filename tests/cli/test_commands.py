@@ -110,7 +110,8 @@ def test_a_file_that_cannot_be_written_exits_1_on_all_ranks(rarefy):
     (rarefy.folder / "out" / "boundary-top.csv" / "in the way").mkdir(parents=True)
     results = rarefy.run(rarefy.case(), ranks=2, expect=1)
     assert results.process.stderr.count("boundary-top.csv") == 1
-    assert not (results.folder / "summary.json").exists()
+    assert results.summary["status"] == "converged"
+    assert "boundary-top.csv" in results.summary["warnings"][-1]
 
 
 def test_a_table_cut_short_is_not_left_behind(rarefy):
@@ -121,4 +122,4 @@ def test_a_table_cut_short_is_not_left_behind(rarefy):
                          "output.line.long={from=[0, 0], to=[1, 0.9], points=50000}",
                          preexec_fn=limit_file_size, expect=1)
     assert "line-long.csv" in results.process.stderr
-    assert [path.name for path in results.folder.iterdir()] == ["history.csv"]
+    assert not list(results.folder.glob("line*")) and (results.folder / "cells.csv").exists()
