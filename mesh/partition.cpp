@@ -11,6 +11,7 @@
 
 #include "rarefy/core/error.hpp"
 #include "rarefy/mesh/subdomain_cutter.hpp"
+#include "rarefy/parallel/signal_hold.hpp"
 
 namespace rarefy {
 namespace {
@@ -63,6 +64,8 @@ std::vector<int> split_with_metis(Graph& graph, idx_t parts) {
   idx_t constraints = 1;
   idx_t cut_faces = 0;
   std::vector<idx_t> part_of(cells);
+  // METIS takes a SIGTERM for an error of its own, and gives the handler back good for one use.
+  const SignalHold hold(SIGTERM);
   const int status = (bisect ? METIS_PartGraphRecursive : METIS_PartGraphKway)(
       &cells, &constraints, graph.offsets.data(), graph.neighbours.data(), nullptr, nullptr,
       nullptr, &parts, nullptr, nullptr, options.data(), &cut_faces, part_of.data());
