@@ -8,6 +8,7 @@
 #include "memory.hpp"
 #include "rarefy/core/error.hpp"
 #include "rarefy/mesh/partition.hpp"
+#include "rarefy/mesh/size_limit.hpp"
 #include "report.hpp"
 
 namespace rarefy {
@@ -54,7 +55,7 @@ void report_partition(const Setup& setup, std::size_t velocities, int ranks) {
   say("neighbours", spread(&PartStatistics::neighbour_ranks) + " per rank");
   say("memory", fmt::format("up to {} per rank, {} in all{}", format_bytes(most_bytes),
                             format_bytes(total_bytes),
-                            total_bytes > memory_allowed() ? ": more than this machine has" : ""));
+                            total_bytes > machine_memory() ? ": more than this machine has" : ""));
   say("");
 }
 

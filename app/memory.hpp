@@ -8,9 +8,6 @@ namespace rarefy {
 /// An estimate of all that a rank needs, in bytes.
 double rank_memory(const RankSize& size, const Case& settings);
 
-/// The bytes that the ranks on this machine may use: its memory, or their control group's limit.
-double memory_allowed();
-
 /// What the ranks that share a machine hold or need, summed. Collective.
 double sum_on_machine(double value, const Communicator& communicator);
 

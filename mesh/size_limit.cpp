@@ -1,24 +1,65 @@
 #include "rarefy/mesh/size_limit.hpp"
 
 #include <fmt/format.h>
+#include <sys/resource.h>
 #include <unistd.h>
+
+#include <algorithm>
+#include <cmath>
+#include <filesystem>
+#include <fstream>
+#include <string>
 
 #include "rarefy/core/error.hpp"
 
 namespace rarefy {
+namespace {
+
+/// The least limit in the file `name` of the group and of those above it.
+double group_limit(const std::string& root, std::filesystem::path group, const char* name,
+                   double least) {
+  for (;; group = group.parent_path()) {
+    double limit = 0;
+    if (std::ifstream(root + (group / name).string()) >> limit) least = std::min(least, limit);
+    if (!group.has_relative_path()) return least;
+  }
+}
+
+}  // namespace
 
 double machine_memory() {
-  return static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
+  double least =
+      static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
+  std::ifstream groups("/proc/self/cgroup");
+  for (std::string line; std::getline(groups, line);) {
+    const std::string group = line.substr(std::min(line.find('/'), line.size()));
+    if (line.starts_with("0::")) {
+      least = group_limit("/sys/fs/cgroup", group, "memory.max", least);
+    } else if (line.find(":memory:") != std::string::npos) {
+      least = group_limit("/sys/fs/cgroup/memory", group, "memory.limit_in_bytes", least);
+    }
+  }
+  return least;
+}
+
+double process_memory() {
+  double least = HUGE_VAL;
+  for (const auto resource : {RLIMIT_AS, RLIMIT_DATA}) {
+    rlimit limit{};
+    if (getrlimit(resource, &limit) == 0)
+      least = std::min(least, static_cast<double>(limit.rlim_cur));
+  }
+  return least;
 }
 
 void check_mesh_size(double cells, int dimension) {
   constexpr double gigabyte = 1e9;
   const double needed = cells * (dimension == 2 ? 550 : 900) / gigabyte;
-  const double present = machine_memory() / gigabyte;
+  const double present = std::min(machine_memory(), process_memory()) / gigabyte;
   if (cells <= most_cells && needed <= present) return;
   throw_bad_input(fmt::format(
-      "a mesh of {:.0f} cells needs about {:.3g} GB of memory to build; this machine has {:.3g} "
-      "GB, and the limit is {:.0f} cells. Use fewer cells",
+      "a mesh of {:.0f} cells needs about {:.3g} GB of memory to build; this job may use {:.3g} "
+      "GB, and the limit is {:.0f} cells. Use fewer cells, or ask for more memory",
       cells, needed, present, most_cells));
 }
 

@@ -5,11 +5,14 @@ namespace rarefy {
 /// Keeps the count of cell sides within an int.
 inline constexpr double most_cells = 3e8;
 
-/// In bytes.
+/// The bytes that the job may use on this machine: its memory, or the control group's limit.
 double machine_memory();
 
-/// Throws, before anything is allocated, if a mesh passes the limit or would not fit in this
-/// machine's memory while it is built.
+/// The bytes that `ulimit` allows this process.
+double process_memory();
+
+/// Throws, before anything is allocated, if a mesh passes the limit or would not fit in either
+/// of those while it is built.
 void check_mesh_size(double cells, int dimension);
 
 }  // namespace rarefy
