@@ -9,6 +9,8 @@
 #include "command_line.hpp"
 #include "log.hpp"
 #include "rarefy/core/error.hpp"
+#include "rarefy/io/cgns/isolation.hpp"
+#include "rarefy/io/hdf5_start.hpp"
 #include "rarefy/parallel/communicator.hpp"
 #include "rarefy/parallel/runtime.hpp"
 #include "stopping.hpp"
@@ -68,7 +70,17 @@ std::vector<std::string> petsc_options(const Arguments& arguments) {
   return options;
 }
 
+/// Whether mpirun or srun started this process as a rank other than the first.
+bool is_spare_rank() {
+  for (const char* name : {"OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK"}) {
+    if (const char* rank = std::getenv(name)) return std::string(rank) != "0";
+  }
+  return false;
+}
+
 int run_on_all_ranks(const Invocation& invocation) {
+  start_hdf5();
+  if (!is_spare_rank()) cgns::prepare_isolation();
   const ParallelRuntime runtime(petsc_options(invocation.arguments));
   MPI_Comm failures = MPI_COMM_NULL;
   MPI_Comm_dup(MPI_COMM_WORLD, &failures);
@@ -80,21 +92,7 @@ int run_on_all_ranks(const Invocation& invocation) {
   return Communicator().is_root() ? report(outcome) : outcome.code;
 }
 
-/// Whether mpirun or srun started this process as a rank other than the first.
-bool is_spare_rank() {
-  for (const char* name : {"OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK"}) {
-    if (const char* rank = std::getenv(name)) return std::string(rank) != "0";
-  }
-  return false;
-}
-
-}  // namespace
-}  // namespace rarefy
-
-int main(int count, char** values) {
-  using namespace rarefy;
-  // A file-size limit then fails the write, which is reported like a full disk.
-  std::signal(SIGXFSZ, SIG_IGN);
+int run_program(int count, char** values) {
   try {
     const Invocation invocation = parse_command_line({values + 1, values + count});
     if (invocation.command.stops_itself) catch_stop_signals();
@@ -103,4 +101,17 @@ int main(int count, char** values) {
   } catch (const std::exception& error) {
     return report({static_cast<int>(Failure::system), error.what()});
   }
+}
+
+}  // namespace
+}  // namespace rarefy
+
+int main(int count, char** values) {
+  // A file-size limit then fails the write, which is reported like a full disk.
+  std::signal(SIGXFSZ, SIG_IGN);
+  const int code = rarefy::run_program(count, values);
+  if (code == 0) return 0;
+  // After a failed write, HDF5's exit handler would put a crash in place of the code.
+  std::fflush(nullptr);
+  std::_Exit(code);
 }

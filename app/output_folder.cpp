@@ -65,6 +65,8 @@ OutputFolder::OutputFolder(fs::path path, const Setup& setup, const Flow& flow, 
     : path_(std::move(path)), setup_(&setup), flow_(&flow) {
   on_root([&] {
     make_folder(path_);
+    remove_abandoned_files(path_);
+    remove_abandoned_files((path_ / snapshot_name(0)).parent_path());
     const std::string header = history_header(format_of(setup), setup.subdomain.patches);
     if (!record.history.starts_with(header)) record.history = header;
     replace_file(path_ / history_name, record.history);

@@ -2,8 +2,11 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <optional>
 #include <string>
 #include <string_view>
+
+#include "rarefy/io/output_file.hpp"
 
 namespace rarefy {
 
@@ -12,35 +15,36 @@ namespace rarefy {
 class StagedFile {
  public:
   /// Creates the empty file to write to.
-  explicit StagedFile(std::filesystem::path target, const std::string& tag = "");
+  explicit StagedFile(std::filesystem::path target);
   /// Removes what was written, unless it was committed.
   ~StagedFile();
   StagedFile(const StagedFile&) = delete;
   StagedFile& operator=(const StagedFile&) = delete;
 
-  /// Where to write: the target's name with the tag and ".partial" added.
+  void append(std::string_view bytes);
+
+  /// For writers that open the file themselves: TARGET.NUMBER.partial. The name is never used
+  /// again, since an NFS client that remembers it would write into the file that was committed.
   [[nodiscard]] const std::filesystem::path& path() const { return aside_; }
 
-  /// Flushes the file, which must be closed, to the disk and renames it to the target.
+  /// Flushes the file, which other writers must have closed, and renames it to the target.
   void commit();
 
  private:
+  void write_out(std::string_view bytes);
+
   std::filesystem::path target_;
   std::filesystem::path aside_;
+  std::optional<OutputFile> file_;
+  std::uint64_t size_ = 0;
+  std::string pending_;
   bool committed_ = false;
 };
 
 /// Replaces a file's contents through a StagedFile.
 void replace_file(const std::filesystem::path& file, std::string_view contents);
 
-/// Waits until this machine's writes to the file are on the disk.
-void flush_to_disk(const std::filesystem::path& file);
-
-/// Claims disk space for the first `bytes` of an existing file. Where the file system cannot, only
-/// checks that there is room.
-void reserve_disk_space(const std::filesystem::path& file, std::uintmax_t bytes);
-
-/// Throws a system Error that explains the `errno` of a failed write.
-[[noreturn]] void throw_write_failure(const std::filesystem::path& file, int error_number);
+/// Removes the staged files that a killed run left in a folder.
+void remove_abandoned_files(const std::filesystem::path& folder);
 
 }  // namespace rarefy

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <array>
 #include <bit>
-#include <cerrno>
 #include <cstdint>
 #include <cstdlib>
 #include <fstream>
@@ -86,11 +85,11 @@ class AppendedData {
     return element + "\n";
   }
 
-  void write(std::ostream& out) const {
+  void write(StagedFile& out) const {
     for (const auto block : blocks_) {
       const auto length = std::bit_cast<std::array<char, 8>>(std::uint64_t{block.size()});
-      out.write(length.data(), length.size());
-      out.write(reinterpret_cast<const char*>(block.data()), std::ssize(block));
+      out.append({length.data(), length.size()});
+      out.append({reinterpret_cast<const char*>(block.data()), block.size()});
     }
   }
 
@@ -106,32 +105,29 @@ void write_vtu(const std::filesystem::path& file, const Mesh& mesh,
   static_assert(sizeof(Vec3) == 3 * sizeof(double));
   const VtkCells cells = vtk_cells(mesh);
   AppendedData data;
-  StagedFile staged(file);
-  std::ofstream out(staged.path(), std::ios::binary);
-  out << fmt::format(
-      "<?xml version=\"1.0\"?>\n<VTKFile type=\"UnstructuredGrid\" version=\"1.0\" "
-      "byte_order=\"{}Endian\" header_type=\"UInt64\">\n<UnstructuredGrid>\n"
-      "<Piece NumberOfPoints=\"{}\" NumberOfCells=\"{}\">\n",
-      std::endian::native == std::endian::little ? "Little" : "Big", mesh.points.size(),
-      mesh.cells.size());
-  out << "<Points>\n" << data.add("Points", "Float64", mesh.points, 3) << "</Points>\n<Cells>\n";
-  out << data.add("connectivity", "Int32", cells.connectivity);
-  out << data.add("offsets", "Int64", cells.ends);
-  out << data.add("types", "UInt8", cells.types);
+  StagedFile out(file);
+  out.append(
+      fmt::format("<?xml version=\"1.0\"?>\n<VTKFile type=\"UnstructuredGrid\" version=\"1.0\" "
+                  "byte_order=\"{}Endian\" header_type=\"UInt64\">\n<UnstructuredGrid>\n"
+                  "<Piece NumberOfPoints=\"{}\" NumberOfCells=\"{}\">\n",
+                  std::endian::native == std::endian::little ? "Little" : "Big", mesh.points.size(),
+                  mesh.cells.size()));
+  out.append("<Points>\n" + data.add("Points", "Float64", mesh.points, 3) + "</Points>\n<Cells>\n");
+  out.append(data.add("connectivity", "Int32", cells.connectivity));
+  out.append(data.add("offsets", "Int64", cells.ends));
+  out.append(data.add("types", "UInt8", cells.types));
   if (!cells.faces.empty()) {
-    out << data.add("faces", "Int32", cells.faces);
-    out << data.add("faceoffsets", "Int64", cells.face_ends);
+    out.append(data.add("faces", "Int32", cells.faces));
+    out.append(data.add("faceoffsets", "Int64", cells.face_ends));
   }
-  out << "</Cells>\n<CellData>\n";
+  out.append("</Cells>\n<CellData>\n");
   for (const CellField& field : fields) {
-    out << data.add(field.name, "Float64", field.values, static_cast<int>(field.kind));
+    out.append(data.add(field.name, "Float64", field.values, static_cast<int>(field.kind)));
   }
-  out << "</CellData>\n</Piece>\n</UnstructuredGrid>\n<AppendedData encoding=\"raw\">\n_";
+  out.append("</CellData>\n</Piece>\n</UnstructuredGrid>\n<AppendedData encoding=\"raw\">\n_");
   data.write(out);
-  out << "\n</AppendedData>\n</VTKFile>\n";
-  out.close();
-  if (!out) throw_write_failure(file, errno);
-  staged.commit();
+  out.append("\n</AppendedData>\n</VTKFile>\n");
+  out.commit();
 }
 
 void write_pvd(const std::filesystem::path& file, std::span<const Snapshot> snapshots) {

@@ -202,8 +202,9 @@ class Unpacker {
 }  // namespace
 
 Node read_tree(const std::filesystem::path& file) {
-  const auto packed =
-      run_isolated([&](Allowance allowance) { return Packer(file, allowance).pack(); });
+  const auto packed = run_isolated(
+      [](const std::string& name, Allowance allowance) { return Packer(name, allowance).pack(); },
+      file);
   if (!packed) throw_corrupt(damaged);
   Node root;
   Unpacker(*packed).unpack_children(root);

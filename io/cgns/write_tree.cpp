@@ -3,6 +3,7 @@
 #include <cerrno>
 
 #include "rarefy/io/cgns/node.hpp"
+#include "rarefy/io/hdf5_start.hpp"
 #include "rarefy/io/staged_file.hpp"
 
 namespace rarefy::cgns {
@@ -36,6 +37,7 @@ bool write_children(int file, double parent, const Node& node) {
 }  // namespace
 
 void write_tree(const std::filesystem::path& file, const Node& root, Container container) {
+  start_hdf5();
   StagedFile staged(file);
   // HDF5 copes badly with a failed write, so find out first whether the file will fit.
   reserve_disk_space(staged.path(), size_on_disk(root));

@@ -4,13 +4,15 @@
 
 #include <algorithm>
 #include <bit>
+#include <cstring>
+#include <optional>
 #include <vector>
+
+#include "rarefy/core/error.hpp"
+#include "rarefy/io/checkpoint/row_exchange.hpp"
 
 namespace rarefy::checkpoint {
 namespace {
-
-constexpr std::size_t most_values_in_slab = std::size_t{1} << 20;
-constexpr std::size_t most_rows_in_slab = 1024;
 
 template <class Visitor>
 void visit_attributes(Header& header, std::string& mode, const Visitor& visit) {
@@ -37,16 +39,63 @@ std::uint64_t bits_of(char value) {
   return static_cast<unsigned char>(value);
 }
 
-/// Each step is invertible, so a change to any one value changes the sum. The seed catches a row
-/// in the wrong place and one that was never written.
+/// Catches a row in the wrong place and one that was never written.
+std::uint64_t seed_of(int row_index) {
+  return static_cast<std::uint64_t>(row_index) + 1;
+}
+
+/// Invertible, so a change to any one value changes the sum.
+std::uint64_t mix(std::uint64_t sum, std::uint64_t bits) {
+  sum = (sum ^ bits) * 0x9e3779b97f4a7c15U;
+  return sum ^ (sum >> 32U);
+}
+
 template <class Values>
 std::uint64_t checksum(int row_index, const Values& values) {
-  std::uint64_t sum = static_cast<std::uint64_t>(row_index) + 1;
-  for (const auto value : values) {
-    sum = (sum ^ bits_of(value)) * 0x9e3779b97f4a7c15U;
-    sum ^= sum >> 32U;
-  }
+  std::uint64_t sum = seed_of(row_index);
+  for (const auto value : values) sum = mix(sum, bits_of(value));
   return sum;
+}
+
+/// Each step of a sum waits for the one before, so several rows are summed side by side.
+constexpr std::size_t rows_in_group = 4;
+
+/// Consecutive rows of owned cells, few enough to stay in the cache.
+struct RowGroup {
+  int first_cell = 0;
+  std::span<const int> global_cells;
+  std::span<double> values;
+  std::size_t columns = 0;
+
+  [[nodiscard]] int size() const { return static_cast<int>(global_cells.size()); }
+  [[nodiscard]] std::span<double> row(int i) const { return values.subspan(i * columns, columns); }
+
+  [[nodiscard]] std::array<std::uint64_t, rows_in_group> checksums() const {
+    std::array<std::uint64_t, rows_in_group> sums{};
+    std::array<const double*, rows_in_group> rows{};
+    for (int i = 0; i < std::ssize(rows); ++i) {
+      const int present = std::min(i, size() - 1);
+      sums[i] = seed_of(global_cells[present]);
+      rows[i] = row(present).data();
+    }
+    for (std::size_t k = 0; k < columns; ++k) {
+#pragma GCC unroll rows_in_group
+      for (std::size_t i = 0; i < rows_in_group; ++i) sums[i] = mix(sums[i], bits_of(rows[i][k]));
+    }
+    return sums;
+  }
+};
+
+RowsVisitor in_groups(std::span<const int> owned, std::size_t columns,
+                      const std::function<void(const RowGroup&)>& visit) {
+  return [=](int first, std::span<double> values) {
+    const std::size_t rows = values.size() / columns;
+    for (std::size_t done = 0; done < rows; done += rows_in_group) {
+      const std::size_t count = std::min(rows_in_group, rows - done);
+      visit({first + static_cast<int>(done), owned.subspan(first + done, count),
+             values.subspan(done * columns, count * columns), columns});
+    }
+  };
 }
 
 /// A table that one rank writes whole.
@@ -88,43 +137,44 @@ std::string checksums_of(const CellTable& table) {
   return table.name + "_checksums";
 }
 
-/// The rows of a run of owned cells.
-struct Slab {
-  int first_cell = 0;
-  std::span<const int> global_cells;
-  std::size_t columns = 0;
-  std::vector<double> values;
-  std::vector<std::uint64_t> checksums;
-
-  std::span<double> row(std::size_t index) { return {&values[index * columns], columns}; }
-};
-
-void for_each_slab(const Subdomain& subdomain, std::size_t columns,
-                   const std::function<void(Slab&)>& visit) {
-  const auto owned = std::span(subdomain.global_cells).first(subdomain.owned_cell_count);
-  const std::size_t rows =
-      std::clamp<std::size_t>(most_values_in_slab / columns, 1, most_rows_in_slab);
-  Slab slab;
-  slab.columns = columns;
-  for (std::size_t first = 0; first < owned.size(); first += rows) {
-    slab.first_cell = static_cast<int>(first);
-    slab.global_cells = owned.subspan(first, std::min(rows, owned.size() - first));
-    slab.values.resize(slab.global_cells.size() * columns);
-    slab.checksums.resize(slab.global_cells.size());
-    visit(slab);
-  }
+std::span<const int> owned_cells(const Subdomain& subdomain) {
+  return std::span(subdomain.global_cells).first(subdomain.owned_cell_count);
 }
 
-hdf5::Table open_with_shape(const hdf5::File& file, const std::string& name, hsize_t rows,
-                            hsize_t columns) {
-  hdf5::Table table = file.table(name);
-  if (table.shape() != std::array{rows, columns}) {
+/// Reads through HDF5, so that a copy which another tool has compressed serves too. Collective.
+void read_table(const hdf5::File& file, const std::string& name, hid_t type, std::size_t columns,
+                const Subdomain& subdomain, const RowsVisitor& take) {
+  const std::size_t rows = subdomain.global_cell_count;
+  std::optional<hdf5::Table> table;
+  const auto open = [&] {
+    table.emplace(file.table(name));
+    if (table->shape() == std::array<hsize_t, 2>{rows, columns}) return;
     throw hdf5::Failure(fmt::format("the table '{}' is not {} x {}", name, rows, columns));
-  }
-  return table;
+  };
+  subdomain.communicator.together([&] { blame_the_file(open); });
+
+  const std::uint64_t row_bytes = columns * sizeof(double);
+  const TablePlace place{.rows = rows,
+                         .columns = columns,
+                         .block_bytes = (usual_block_bytes / row_bytes + 1) * row_bytes};
+  const auto read = [&](std::size_t first_row, std::span<double> values) {
+    blame_the_file([&] { table->read(first_row, values.size() / columns, type, values.data()); });
+  };
+  read_rows(
+      subdomain.communicator, owned_cells(subdomain), place, read,
+      [&](int first, std::span<double> values) { blame_the_file([&] { take(first, values); }); });
 }
 
 }  // namespace
+
+void blame_the_file(const std::function<void()>& read) {
+  try {
+    read();
+  } catch (const hdf5::Failure& failure) {
+    throw_bad_input(fmt::format(
+        "is corrupt: {}. Restore a copy of it, or remove it to start afresh.", failure.what()));
+  }
+}
 
 void write_header(const hdf5::File& file, Header header) {
   file.write_attribute(version_attribute, format_version);
@@ -176,41 +226,51 @@ std::uintmax_t CellTable::bytes(std::size_t cells) const {
   return cells * (columns * sizeof(double) + sizeof(std::uint64_t));
 }
 
-void CellTable::reserve(const hdf5::File& file, std::size_t cells) const {
-  file.reserve_table(name, H5T_IEEE_F64LE, cells, columns);
-  file.reserve_table(checksums_of(*this), H5T_STD_U64LE, cells, 1);
+CellTable::Positions CellTable::reserve(const hdf5::File& file, std::size_t cells) const {
+  file.reserve_table(name, H5T_NATIVE_DOUBLE, cells, columns);
+  file.reserve_table(checksums_of(*this), H5T_NATIVE_UINT64, cells, 1);
+  return {file.table(name).position(), file.table(checksums_of(*this)).position()};
 }
 
-void CellTable::write(const hdf5::File& file, const Subdomain& subdomain,
-                      const RowVisitor& fill) const {
-  const hdf5::Table values = file.table(name);
-  const hdf5::Table checksums = file.table(checksums_of(*this));
-  for_each_slab(subdomain, columns, [&](Slab& slab) {
-    for (std::size_t i = 0; i < slab.global_cells.size(); ++i) {
-      fill(slab.first_cell + static_cast<int>(i), slab.row(i));
-      slab.checksums[i] = checksum(slab.global_cells[i], slab.row(i));
-    }
-    values.write(slab.global_cells, H5T_NATIVE_DOUBLE, slab.values.data());
-    checksums.write(slab.global_cells, H5T_NATIVE_UINT64, slab.checksums.data());
+void CellTable::write(const Destination& destination, Positions positions,
+                      const Subdomain& subdomain, const RowVisitor& fill) const {
+  const std::span<const int> owned = owned_cells(subdomain);
+  const auto write_table = [&](std::uint64_t start, std::size_t width, const RowsVisitor& make) {
+    const TablePlace place{start, static_cast<std::size_t>(subdomain.global_cell_count), width,
+                           destination.file_bytes, destination.block_bytes};
+    write_rows(subdomain.communicator, owned, place, make,
+               std::bind_front(&OutputFile::write_at, &destination.file));
+  };
+  std::vector<std::uint64_t> sums(owned.size());
+  write_table(positions.values, columns, in_groups(owned, columns, [&](const RowGroup& group) {
+                for (int i = 0; i < group.size(); ++i) fill(group.first_cell + i, group.row(i));
+                std::copy_n(group.checksums().begin(), group.size(), &sums[group.first_cell]);
+              }));
+  write_table(positions.checksums, 1, [&](int first, std::span<double> values) {
+    std::memcpy(values.data(), &sums[first], values.size_bytes());
   });
 }
 
 void CellTable::read(const hdf5::File& file, const Subdomain& subdomain,
                      const RowVisitor& take) const {
-  const hsize_t cells = subdomain.global_cell_count;
-  const hdf5::Table values = open_with_shape(file, name, cells, columns);
-  const hdf5::Table checksums = open_with_shape(file, checksums_of(*this), cells, 1);
-  for_each_slab(subdomain, columns, [&](Slab& slab) {
-    values.read(slab.global_cells, H5T_NATIVE_DOUBLE, slab.values.data());
-    checksums.read(slab.global_cells, H5T_NATIVE_UINT64, slab.checksums.data());
-    for (std::size_t i = 0; i < slab.global_cells.size(); ++i) {
-      if (slab.checksums[i] != checksum(slab.global_cells[i], slab.row(i))) {
+  const std::span<const int> owned = owned_cells(subdomain);
+  std::vector<std::uint64_t> stored(owned.size());
+  read_table(file, checksums_of(*this), H5T_NATIVE_UINT64, 1, subdomain,
+             [&](int first, std::span<double> values) {
+               std::memcpy(&stored[first], values.data(), values.size_bytes());
+             });
+  const auto check_and_take = [&](const RowGroup& group) {
+    const auto sums = group.checksums();
+    for (int i = 0; i < group.size(); ++i) {
+      if (sums[i] != stored[group.first_cell + i]) {
         throw hdf5::Failure(fmt::format("cell {} of the table '{}' does not match its checksum",
-                                        slab.global_cells[i], name));
+                                        group.global_cells[i], name));
       }
-      take(slab.first_cell + static_cast<int>(i), slab.row(i));
+      take(group.first_cell + i, group.row(i));
     }
-  });
+  };
+  read_table(file, name, H5T_NATIVE_DOUBLE, columns, subdomain,
+             in_groups(owned, columns, check_and_take));
 }
 
 CellTable geometry_table() {

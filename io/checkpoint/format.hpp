@@ -7,6 +7,7 @@
 
 #include "rarefy/io/checkpoint/checkpoint.hpp"
 #include "rarefy/io/checkpoint/hdf5_file.hpp"
+#include "rarefy/io/output_file.hpp"
 
 // What the writer and the reader of checkpoints agree on. Private to this library.
 
@@ -25,6 +26,10 @@ struct Header {
   ReferenceScales scales;
 };
 
+/// Throws a bad-input Error for a failure of HDF5 in `read`. Like all that refuse a checkpoint, its
+/// message goes on from the file's name.
+void blame_the_file(const std::function<void()>& read);
+
 void write_header(const hdf5::File& file, Header header);
 Header read_header(const hdf5::File& file);
 
@@ -36,18 +41,30 @@ void write_history(const hdf5::File& file, const std::string& history);
 std::string read_history(const hdf5::File& file);
 
 /// A table with a row for each cell of the whole mesh. A second table holds each row's checksum.
-/// Each rank moves its own rows, a slab at a time, and no call is collective.
 struct CellTable {
   /// Receives an owned cell and its row.
   using RowVisitor = std::function<void(int cell, std::span<double> row)>;
+  /// Where the two tables start in the file.
+  struct Positions {
+    std::uint64_t values = 0;
+    std::uint64_t checksums = 0;
+  };
+  /// A file in which the table is reserved. Its sizes are the same on all ranks and for all tables.
+  struct Destination {
+    const OutputFile& file;
+    std::uint64_t file_bytes = 0;
+    std::uint64_t block_bytes = 0;
+  };
 
   std::string name;
   std::size_t columns = 0;
 
   [[nodiscard]] std::uintmax_t bytes(std::size_t cells) const;
-  void reserve(const hdf5::File& file, std::size_t cells) const;
-  void write(const hdf5::File& file, const Subdomain& subdomain, const RowVisitor& fill) const;
-  /// Throws hdf5::Failure for a row that does not match its checksum.
+  [[nodiscard]] Positions reserve(const hdf5::File& file, std::size_t cells) const;
+  /// Collective.
+  void write(const Destination& destination, Positions positions, const Subdomain& subdomain,
+             const RowVisitor& fill) const;
+  /// Collective. Blames the file for a row that does not match its checksum.
   void read(const hdf5::File& file, const Subdomain& subdomain, const RowVisitor& take) const;
 };
 

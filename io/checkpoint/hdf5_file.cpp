@@ -1,7 +1,10 @@
 #include "rarefy/io/checkpoint/hdf5_file.hpp"
 
 #include <algorithm>
-#include <cstdlib>
+#include <system_error>
+
+#include "rarefy/io/hdf5_start.hpp"
+#include "rarefy/io/output_file.hpp"
 
 namespace rarefy::hdf5 {
 namespace {
@@ -24,12 +27,12 @@ Status check(Status status) {
 }
 
 Handle access_properties() {
+  start_hdf5();
   H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
   Handle properties(H5Pcreate(H5P_FILE_ACCESS));
+  check(H5Pset_fapl_sec2(properties));
   // The 1.8 format is the oldest with checksums on its metadata.
   check(H5Pset_libver_bounds(properties, H5F_LIBVER_V18, H5F_LIBVER_V18));
-  // Many cluster file systems have no locks, and a file is never written under its final name.
-  check(H5Pset_file_locking(properties, false, true));
   return properties;
 }
 
@@ -78,30 +81,18 @@ std::array<hsize_t, 2> Table::shape() const {
   return shape;
 }
 
-Handle Table::select(std::span<const int> rows) const {
-  const hsize_t columns = shape()[1];
-  Handle space(H5Dget_space(dataset_));
-  check(H5Sselect_none(space));
-  for (std::size_t first = 0, end = 0; first < rows.size(); first = end) {
-    end = first + 1;
-    while (end < rows.size() && rows[end] == rows[end - 1] + 1) ++end;
-    const std::array<hsize_t, 2> start{static_cast<hsize_t>(rows[first]), 0};
-    const std::array<hsize_t, 2> count{end - first, columns};
-    check(H5Sselect_hyperslab(space, H5S_SELECT_OR, start.data(), nullptr, count.data(), nullptr));
-  }
-  return space;
+std::uint64_t Table::position() const {
+  const haddr_t address = H5Dget_offset(dataset_);
+  if (address == HADDR_UNDEF) throw Failure("a table has no place in the file");
+  return address;
 }
 
-Handle Table::memory_space(std::span<const int> rows) const {
-  return table_space(rows.size(), shape()[1]);
-}
-
-void Table::write(std::span<const int> rows, hid_t type, const void* values) const {
-  check(H5Dwrite(dataset_, type, memory_space(rows), select(rows), H5P_DEFAULT, values));
-}
-
-void Table::read(std::span<const int> rows, hid_t type, void* values) const {
-  check(H5Dread(dataset_, type, memory_space(rows), select(rows), H5P_DEFAULT, values));
+void Table::read(hsize_t first_row, hsize_t rows, hid_t type, void* values) const {
+  const std::array<hsize_t, 2> start{first_row, 0};
+  const std::array<hsize_t, 2> count{rows, shape()[1]};
+  const Handle space(H5Dget_space(dataset_));
+  check(H5Sselect_hyperslab(space, H5S_SELECT_SET, start.data(), nullptr, count.data(), nullptr));
+  check(H5Dread(dataset_, type, table_space(rows, count[1]), space, H5P_DEFAULT, values));
 }
 
 void Table::write_whole(hid_t type, const void* values) const {
@@ -120,13 +111,14 @@ File File::open_to_read(const std::filesystem::path& path) {
   return File(Handle(H5Fopen(path.c_str(), H5F_ACC_RDONLY, access_properties())));
 }
 
-File File::open_to_write(const std::filesystem::path& path, const Communicator& communicator) {
-  // HDF5 needs no shared file pointers. Open MPI's other ways to keep them put a file for each
-  // rank beside this one, which outlives a killed run, and they overflow on a long path.
-  setenv("OMPI_MCA_sharedfp", "sm", 0);
-  const Handle properties = access_properties();
-  check(H5Pset_fapl_mpio(properties, communicator.handle(), MPI_INFO_NULL));
-  return File(Handle(H5Fopen(path.c_str(), H5F_ACC_RDWR, properties)));
+void File::finish() {
+  check(H5Fflush(file_, H5F_SCOPE_LOCAL));
+  void* descriptor = nullptr;
+  check(H5Fget_vfd_handle(file_, H5P_DEFAULT, &descriptor));
+  if (const int error = flush_descriptor(*static_cast<int*>(descriptor)); error != 0) {
+    throw Failure(std::generic_category().message(error));
+  }
+  file_.close();
 }
 
 bool File::has_attribute(const char* name) const {
@@ -161,6 +153,7 @@ void File::read_attribute(const char* name, std::string& value) const {
 
 void File::reserve_table(const std::string& name, hid_t type, hsize_t rows, hsize_t columns) const {
   const Handle properties(H5Pcreate(H5P_DATASET_CREATE));
+  check(H5Pset_layout(properties, H5D_CONTIGUOUS));
   check(H5Pset_alloc_time(properties, H5D_ALLOC_TIME_EARLY));
   check(H5Pset_fill_time(properties, H5D_FILL_TIME_NEVER));
   Handle(H5Dcreate2(file_, name.c_str(), type, table_space(rows, columns), H5P_DEFAULT, properties,

@@ -5,12 +5,9 @@
 #include <array>
 #include <cstdint>
 #include <filesystem>
-#include <span>
 #include <stdexcept>
 #include <string>
 #include <utility>
-
-#include "rarefy/parallel/communicator.hpp"
 
 // The part of HDF5 that checkpoints use. Private to this library.
 
@@ -41,22 +38,20 @@ class Handle {
   hid_t id_;
 };
 
-/// A two-dimensional dataset. Rows are given in ascending order, and their values row after row.
+/// A two-dimensional dataset. Values are given row after row.
 class Table {
  public:
   explicit Table(Handle dataset) : dataset_(std::move(dataset)) {}
 
   /// Rows and columns.
   [[nodiscard]] std::array<hsize_t, 2> shape() const;
-  void write(std::span<const int> rows, hid_t type, const void* values) const;
-  void read(std::span<const int> rows, hid_t type, void* values) const;
+  /// Where the values of a reserved table start in the file.
+  [[nodiscard]] std::uint64_t position() const;
+  void read(hsize_t first_row, hsize_t rows, hid_t type, void* values) const;
   void write_whole(hid_t type, const void* values) const;
   void read_whole(hid_t type, void* values) const;
 
  private:
-  [[nodiscard]] Handle select(std::span<const int> rows) const;
-  [[nodiscard]] Handle memory_space(std::span<const int> rows) const;
-
   Handle dataset_;
 };
 
@@ -65,9 +60,8 @@ class File {
   /// HDF5 keeps checksums of the new file's structure and attributes.
   static File create(const std::filesystem::path& path);
   static File open_to_read(const std::filesystem::path& path);
-  /// Opens through MPI-IO. Opening and closing are collective, but writing a table is not.
-  static File open_to_write(const std::filesystem::path& path, const Communicator& communicator);
-  void close() { file_.close(); }
+  /// Waits until what was written is on the disk, and closes.
+  void finish();
 
   [[nodiscard]] bool has_attribute(const char* name) const;
   void write_attribute(const char* name, double value) const;
@@ -77,7 +71,7 @@ class File {
   void read_attribute(const char* name, std::int64_t& value) const;
   void read_attribute(const char* name, std::string& value) const;
 
-  /// Gives a table its place in the file without writing to it.
+  /// Gives a table its place in the file, in one piece, without writing to it.
   void reserve_table(const std::string& name, hid_t type, hsize_t rows, hsize_t columns) const;
   [[nodiscard]] Table table(const std::string& name) const;
 

@@ -1,11 +1,12 @@
-// Each rank opens the file by itself and reads its own rows. The mesh and the velocity set are
-// compared by value, not by hash, so that another machine's round-off does not make them foreign.
+// The mesh and the velocity set are compared by value, not by hash, so that another machine's
+// round-off does not make them foreign. The message of a refusal goes on from the file's name.
 
 #include <fmt/format.h>
 
 #include <cerrno>
 #include <cmath>
 #include <fstream>
+#include <optional>
 #include <system_error>
 
 #include "rarefy/core/error.hpp"
@@ -21,12 +22,6 @@ constexpr double tolerance = 1e-7;
 // The smallest weights of a Gauss rule are known to few digits.
 constexpr double weight_tolerance = 1e-5;
 
-/// The file cannot serve this run. The message goes on from the file's name.
-class Refusal : public std::runtime_error {
- public:
-  using std::runtime_error::runtime_error;
-};
-
 bool is_close(double a, double b, double relative = tolerance) {
   return std::abs(a - b) <= relative * std::abs(b);
 }
@@ -36,20 +31,20 @@ std::string to_text(const Vec3& a) {
 }
 
 void require_readable(const std::filesystem::path& path) {
-  if (std::filesystem::is_directory(path)) throw Refusal("is a folder. Name a checkpoint file.");
+  if (std::filesystem::is_directory(path)) throw_bad_input("is a folder. Name a checkpoint file.");
   if (std::ifstream(path)) return;
-  throw Refusal(fmt::format("cannot be opened: {}. Check its path and permissions.",
-                            std::generic_category().message(errno)));
+  throw_bad_input(fmt::format("cannot be opened: {}. Check its path and permissions.",
+                              std::generic_category().message(errno)));
 }
 
 void require_known_version(const hdf5::File& file) {
   if (!file.has_attribute(checkpoint::version_attribute)) {
-    throw Refusal("is an HDF5 file, but rarefy did not write it. Move it away.");
+    throw_bad_input("is an HDF5 file, but rarefy did not write it. Move it away.");
   }
   std::int64_t version = 0;
   file.read_attribute(checkpoint::version_attribute, version);
   if (version < 1 || version > checkpoint::format_version) {
-    throw Refusal(
+    throw_bad_input(
         fmt::format("has format version {}, but this rarefy reads up to version {}. Use "
                     "the release that wrote it, or a later one.",
                     version, checkpoint::format_version));
@@ -57,16 +52,20 @@ void require_known_version(const hdf5::File& file) {
 }
 
 [[noreturn]] void refuse_mesh(const std::string& difference) {
-  throw Refusal(fmt::format(
+  throw_bad_input(fmt::format(
       "is from another mesh: {}. Use the mesh that it was written on, or start a new run.",
       difference));
 }
 
-void require_same_mesh(const hdf5::File& file, const Header& header, const Subdomain& subdomain) {
+void require_same_size(const Header& header, const Subdomain& subdomain) {
   if (header.dimension != subdomain.dimension || header.cells != subdomain.global_cell_count) {
     refuse_mesh(fmt::format("it has {} cells in {}D, and this mesh has {} in {}D", header.cells,
                             header.dimension, subdomain.global_cell_count, subdomain.dimension));
   }
+}
+
+/// Collective.
+void require_same_cells(const hdf5::File& file, const Subdomain& subdomain) {
   checkpoint::geometry_table().read(file, subdomain, [&](int index, std::span<double> row) {
     const Cell& cell = subdomain.cells[index];
     const Vec3 centre{row[0], row[1], row[2]};
@@ -80,7 +79,7 @@ void require_same_mesh(const hdf5::File& file, const Header& header, const Subdo
 }
 
 [[noreturn]] void refuse_case(const char* part, const std::string& difference) {
-  throw Refusal(
+  throw_bad_input(
       fmt::format("is from another {}: {}. Restore the case that wrote it, or start a new run from "
                   "its fields with initial.from.",
                   part, difference));
@@ -120,25 +119,30 @@ void require_same_gas(const Header& header, const Flow& flow, const ReferenceSca
   }
 }
 
-/// Opens a checkpoint of this mesh for `read`, and turns any fault into an Error on all ranks.
+/// Runs `work`, which makes no collective call, and throws on all ranks if it fails on one.
+void on_each_rank(const Subdomain& subdomain, const std::function<void()>& work) {
+  subdomain.communicator.together([&] { checkpoint::blame_the_file(work); });
+}
+
+/// Opens a checkpoint of this mesh for `read`, which is collective, and names it in any refusal.
 void with_checkpoint(const std::filesystem::path& path, const Subdomain& subdomain,
                      const std::function<void(const hdf5::File&, const Header&)>& read) {
-  subdomain.communicator.together([&] {
-    try {
+  try {
+    std::optional<hdf5::File> file;
+    Header header;
+    on_each_rank(subdomain, [&] {
       require_readable(path);
-      const hdf5::File file = hdf5::File::open_to_read(path);
-      require_known_version(file);
-      const Header header = checkpoint::read_header(file);
-      require_same_mesh(file, header, subdomain);
-      read(file, header);
-    } catch (const Refusal& refusal) {
-      throw_bad_input(fmt::format("the checkpoint {} {}", path.string(), refusal.what()));
-    } catch (const hdf5::Failure& failure) {
-      throw_bad_input(fmt::format(
-          "the checkpoint {} is corrupt: {}. Restore a copy of it, or remove it to start afresh.",
-          path.string(), failure.what()));
-    }
-  });
+      file.emplace(hdf5::File::open_to_read(path));
+      require_known_version(*file);
+      header = checkpoint::read_header(*file);
+      require_same_size(header, subdomain);
+    });
+    require_same_cells(*file, subdomain);
+    read(*file, header);
+  } catch (const Error& error) {
+    if (error.failure() != Failure::bad_input) throw;
+    throw_bad_input(fmt::format("the checkpoint {} {}", path.string(), error.what()));
+  }
 }
 
 }  // namespace
@@ -148,14 +152,17 @@ RunRecord read_checkpoint(const std::filesystem::path& file, Flow& flow,
   const Subdomain& subdomain = flow.subdomain();
   RunRecord record;
   with_checkpoint(file, subdomain, [&](const hdf5::File& source, const Header& header) {
-    require_same_velocities(source, flow.problem().velocities);
-    require_same_gas(header, flow, scales);
+    on_each_rank(subdomain, [&] {
+      record = header.record;
+      if (!subdomain.communicator.is_root()) return;
+      require_same_velocities(source, flow.problem().velocities);
+      require_same_gas(header, flow, scales);
+      record.history = checkpoint::read_history(source);
+    });
     checkpoint::distribution_table(flow.values_per_cell())
         .read(source, subdomain,
               [&](int cell, std::span<double> row) { flow.write_cell(cell, row); });
     flow.set_stored_time_step(header.stored_time_step);
-    record = header.record;
-    if (subdomain.communicator.is_root()) record.history = checkpoint::read_history(source);
   });
   return record;
 }

@@ -2,8 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <cerrno>
-#include <fstream>
 #include <iterator>
 #include <set>
 
@@ -47,17 +45,13 @@ template <class Item, class Columns>
 void write_table(const std::filesystem::path& file, int dimension, std::span<const Item> items,
                  const Columns& columns) {
   StagedFile staged(file);
-  errno = 0;
-  std::ofstream stream(staged.path(), std::ios::binary);
   const auto write = [&](Row::Part part, const Item& item) {
     Row row(part, dimension);
     columns(row, item);
-    stream << row.line();
+    staged.append(row.line());
   };
   write(Row::Part::header, Item{});
   for (const Item& item : items) write(Row::Part::values, item);
-  stream.close();
-  if (!stream) throw_write_failure(file, errno);
   staged.commit();
 }
 

@@ -90,7 +90,6 @@ void expect_error(Failure failure, const std::string& cause, const Call& call) {
 class Checkpoint : public testing::Test {
  protected:
   Checkpoint() {
-    // MPI-IO may take what stands before a colon for the name of a file system.
     std::string name = fs::temp_directory_path() / ("rarefy 12:30 " + std::to_string(getpid()));
     world.broadcast(name);
     folder = name;
@@ -144,15 +143,17 @@ class Checkpoint : public testing::Test {
 };
 
 TEST_F(Checkpoint, RestoresEveryBitOnAnyCountOfRanks) {
-  const BoxSpec several_slabs{.cells = {60, 60, 1}};
+  const BoxSpec several_blocks{.cells = {60, 60, 1}};
   const BoxSpec fewer_cells_than_ranks{.dimension = 3, .cells = {2, 1, 1}};
-  for (const BoxSpec& box : {several_slabs, fewer_cells_than_ranks}) {
-    save({.box = box});
-    expect_restored({.box = box});
-    expect_restored({.box = box, .ranks = alone});
+  for (const BoxSpec& box : {several_blocks, fewer_cells_than_ranks}) {
+    const Setting on_all{.box = box, .points = 14};
+    const Setting on_one{.box = box, .points = 14, .ranks = alone};
+    save(on_all);
+    expect_restored(on_all);
+    expect_restored(on_one);
     record.history.clear();
-    on_root([&] { save({.box = box, .ranks = alone}); });
-    expect_restored({.box = box});
+    on_root([&] { save(on_one); });
+    expect_restored(on_all);
   }
   expect_no_other_file();
 }
@@ -224,7 +225,7 @@ TEST_F(Checkpoint, SurvivesAFailureToWriteTheNext) {
   const auto handler = std::signal(SIGXFSZ, SIG_IGN);
   // The root fails while it lays the file out, and another rank while it writes its rows.
   for (const int rank : {0, world.size() - 1}) {
-    Sample sample;
+    Sample sample({.box = {.cells = {60, 60, 1}}, .points = 14});
     sample.fill();
     if (world.rank() == rank) setrlimit(RLIMIT_FSIZE, &small);
     expect_error(Failure::system, "cannot write",

@@ -116,17 +116,20 @@ TEST_F(MeshFiles, TruncatedFilesAreRefused) {
 }
 
 TEST(Isolation, ACrashOrAnEndlessLoopOrAHugeAllocationIsSurvived) {
-  EXPECT_FALSE(cgns::run_isolated([](cgns::Allowance) { return std::to_string(raise(SIGSEGV)); }));
-  EXPECT_FALSE(cgns::run_isolated([](cgns::Allowance allowance) {
+  const auto crash = [](const std::string&, cgns::Allowance) {
+    return std::to_string(raise(SIGSEGV));
+  };
+  const auto loop = [](const std::string&, cgns::Allowance allowance) {
     allowance.renew(1e8, 1);
     while (getppid() > 0) {
     }
     return std::string();
-  }));
-  EXPECT_FALSE(cgns::run_isolated([](cgns::Allowance allowance) {
+  };
+  const auto allocate = [](const std::string&, cgns::Allowance allowance) {
     allowance.renew(1e6, 10);
     return std::string(std::size_t{1} << 27U, 'x');
-  }));
+  };
+  for (const auto work : {+crash, +loop, +allocate}) EXPECT_FALSE(cgns::run_isolated(work, ""));
 }
 
 TEST_F(MeshFiles, ATimeSeriesIsReadBack) {
