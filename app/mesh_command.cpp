@@ -10,7 +10,6 @@
 #include "rarefy/core/error.hpp"
 #include "rarefy/io/case/case_file.hpp"
 #include "rarefy/io/field_file.hpp"
-#include "rarefy/io/mesh_file.hpp"
 #include "rarefy/mesh/geometry.hpp"
 
 namespace rarefy {
@@ -50,7 +49,8 @@ Survey survey_of(const Mesh& mesh) {
   return survey;
 }
 
-void print_text(const Mesh& mesh, const Survey& survey) {
+void print_text(const ImportedMesh& imported, const Survey& survey) {
+  const Mesh& mesh = imported.mesh;
   const bool planar = mesh.dimension == 2;
   fmt::print("dimension   {}\ncells       {}\n", mesh.dimension, mesh.cells.size());
   for (std::size_t shape = 0; shape < shape_names.size(); ++shape) {
@@ -68,6 +68,7 @@ void print_text(const Mesh& mesh, const Survey& survey) {
     fmt::print("  {:<16} {:>8} faces, {} {:.6g}\n", mesh.patches[patch].name,
                survey.patch_faces[patch], planar ? "length" : "area", survey.patch_areas[patch]);
   }
+  for (const std::string& note : imported.notes) fmt::print("note        {}\n", note);
 }
 
 /// Names hold no control characters, so quotes and backslashes are all there is to escape.
@@ -77,7 +78,8 @@ void add_json_count(std::string& object, const std::string& name, std::size_t co
   object += entry.str();
 }
 
-void print_json(const Mesh& mesh, const Survey& survey) {
+void print_json(const ImportedMesh& imported, const Survey& survey) {
+  const Mesh& mesh = imported.mesh;
   std::string shapes;
   for (std::size_t shape = 0; shape < shape_names.size(); ++shape) {
     const std::size_t count = survey.shape_counts.at(shape);
@@ -86,6 +88,10 @@ void print_json(const Mesh& mesh, const Survey& survey) {
   std::string boundaries;
   for (std::size_t patch = 0; patch < mesh.patches.size(); ++patch) {
     add_json_count(boundaries, mesh.patches[patch].name, survey.patch_faces[patch]);
+  }
+  std::string inner;
+  for (const InnerSurface& surface : mesh.inner_surfaces) {
+    add_json_count(inner, surface.name, surface.faces.size());
   }
   const auto array_of = [&](const Vec3& p) {
     return mesh.dimension == 2 ? fmt::format("[{}, {}]", p[0], p[1])
@@ -100,11 +106,13 @@ void print_json(const Mesh& mesh, const Survey& survey) {
   "lower": {},
   "upper": {},
   "shapes": {{{}}},
-  "boundaries": {{{}}}
+  "boundaries": {{{}}},
+  "inner_faces": {{{}}}
 }}
 )",
              mesh.dimension, mesh.cells.size(), mesh.faces.size(), mesh.points.size(),
-             survey.volume, array_of(survey.lower), array_of(survey.upper), shapes, boundaries);
+             survey.volume, array_of(survey.lower), array_of(survey.upper), shapes, boundaries,
+             inner);
 }
 
 std::string lower_case_extension(const std::filesystem::path& file) {
@@ -115,14 +123,14 @@ std::string lower_case_extension(const std::filesystem::path& file) {
   return extension;
 }
 
-Mesh load(const Arguments& arguments) {
+ImportedMesh load(const Arguments& arguments) {
   const std::filesystem::path file = arguments.operands[0];
-  return lower_case_extension(file) == ".toml" ? read_case_mesh(file) : read_mesh(file);
+  return lower_case_extension(file) == ".toml" ? read_case_mesh(file) : import_mesh(file, {});
 }
 
 int info(const Arguments& arguments) {
-  const Mesh mesh = load(arguments);
-  (arguments.has("json") ? print_json : print_text)(mesh, survey_of(mesh));
+  const ImportedMesh imported = load(arguments);
+  (arguments.has("json") ? print_json : print_text)(imported, survey_of(imported.mesh));
   return 0;
 }
 
@@ -139,7 +147,7 @@ int convert(const Arguments& arguments) {
         "'{}' is the input, and would lose all but its mesh. Give the output another name",
         target.string()));
   }
-  const Mesh mesh = load(arguments);
+  const Mesh mesh = load(arguments).mesh;
   if (target.has_parent_path()) std::filesystem::create_directories(target.parent_path());
   (extension == ".cgns" ? write_cgns : write_vtu)(target, mesh, {});
   fmt::print("wrote {}: {}D, {} cells, {} patches\n", target.string(), mesh.dimension,

@@ -38,6 +38,7 @@ void report_mesh(const Setup& setup) {
     say(index == 0 ? "patches" : "",
         fmt::format("{}: {}, {:.0f} faces", key_path("", patch.name), type, faces));
   }
+  for (const std::string& note : setup.settings.mesh.notes) say("note", note);
 }
 
 void report_gas(const Setup& setup) {

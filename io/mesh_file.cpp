@@ -2,13 +2,19 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <fstream>
+#include <set>
 #include <system_error>
 
 #include "rarefy/core/error.hpp"
+#include "rarefy/core/spelling.hpp"
+#include "rarefy/io/case/text.hpp"
 #include "rarefy/io/cgns/zone.hpp"
 #include "rarefy/io/gmsh/reader.hpp"
+#include "rarefy/io/mesh_import.hpp"
+#include "rarefy/mesh/face_table.hpp"
 #include "rarefy/mesh/flatten.hpp"
 #include "rarefy/mesh/size_limit.hpp"
 
@@ -86,24 +92,86 @@ MeshElements read_elements(const std::filesystem::path& file) {
       "of these formats; for a Fluent .msh, choose CGNS");
 }
 
-}  // namespace
-
-Mesh finish_mesh(MeshElements elements, double scale) {
-  check_mesh_size(static_cast<double>(elements.shapes.size()), elements.dimension);
-  for (BoundaryLabel& label : elements.labels) label.name = printable(label.name);
-  for (Vec3& point : elements.points) point = scale * point;
-  if (elements.dimension == 2) move_to_plane(elements);
-  return flatten_if_extruded(build_mesh(std::move(elements)));
+void mark_conditions(std::vector<BoundaryLabel>& labels, const std::vector<std::string>& bounded) {
+  std::vector<std::string> names;
+  for (const BoundaryLabel& label : labels) {
+    const bool names_faces = label.faces.size() > 0 || !label.points.empty();
+    if (names_faces && label.name != unnamed_patch) names.push_back(label.name);
+  }
+  std::set<std::string> chosen;
+  for (const std::string& name : bounded) {
+    const int found = find_patch(name, names);
+    if (found != no_patch && !name.empty()) chosen.insert(names[found]);
+  }
+  for (BoundaryLabel& label : labels) label.has_condition = chosen.contains(label.name);
 }
 
-Mesh read_mesh(const std::filesystem::path& file, double scale) {
+void note_inner_faces(const Mesh& mesh, std::vector<std::string>& notes) {
+  Ragged<int> boundary;
+  std::vector<int> patches;
+  for (std::size_t face = 0; face < mesh.faces.size(); ++face) {
+    if (!mesh.faces[face].is_boundary()) continue;
+    boundary.append_row(mesh.face_points[face]);
+    patches.push_back(mesh.faces[face].patch);
+  }
+  const FaceTable table(boundary, mesh.points.size());
+  std::vector<int> inner_counts(mesh.patches.size());
+  for (std::size_t face = 0; face < boundary.size(); ++face) {
+    if (table.find(boundary[face]).size() > 1) ++inner_counts[patches[face]];
+  }
+  for (std::size_t patch = 0; patch < inner_counts.size(); ++patch) {
+    if (inner_counts[patch] == 0) continue;
+    notes.push_back(fmt::format("{}: {} of its faces are sides of a thin wall inside the mesh",
+                                key_path("", mesh.patches[patch].name), inner_counts[patch]));
+  }
+  for (const InnerSurface& surface : mesh.inner_surfaces) {
+    notes.push_back(
+        fmt::format("{}: {} faces inside the mesh, open to the gas unless given a condition",
+                    key_path("", surface.name), surface.faces.size()));
+  }
+}
+
+ImportedMesh finish(MeshElements elements, const MeshRequest& request) {
+  check_mesh_size(static_cast<double>(elements.shapes.size()), elements.dimension);
+  for (BoundaryLabel& label : elements.labels) label.name = printable(label.name);
+  mark_conditions(elements.labels, request.bounded_names);
+  for (Vec3& point : elements.points) point = request.scale.value_or(1) * point;
+  if (elements.dimension == 2) move_to_plane(elements);
+  ImportedMesh imported{flatten_if_extruded(build_mesh(std::move(elements)))};
+  note_inner_faces(imported.mesh, imported.notes);
+  return imported;
+}
+
+}  // namespace
+
+int find_patch(const std::string& name, const std::vector<std::string>& patches) {
+  auto found = std::ranges::find(patches, name);
+  if (found == patches.end()) {
+    const std::string wanted = lower_case(trimmed(name));
+    found = std::ranges::find_if(patches, [&wanted](const std::string& patch) {
+      return lower_case(trimmed(patch)) == wanted;
+    });
+  }
+  return found == patches.end() ? no_patch : static_cast<int>(found - patches.begin());
+}
+
+ImportedMesh import_mesh(const std::filesystem::path& file, const MeshRequest& request) {
   try {
+    const double scale = request.scale.value_or(1);
     if (!(scale > 0 && std::isfinite(scale))) throw_bad_input("its scale must be positive");
-    return finish_mesh(read_elements(file), scale);
+    return finish(read_elements(file), request);
   } catch (const Error& error) {
     throw Error(error.failure(),
                 printable(fmt::format("mesh file '{}': {}", file.string(), error.what())));
   }
+}
+
+Mesh finish_mesh(MeshElements elements, double scale) {
+  return finish(std::move(elements), {.scale = scale}).mesh;
+}
+
+Mesh read_mesh(const std::filesystem::path& file, double scale) {
+  return import_mesh(file, {.scale = scale}).mesh;
 }
 
 }  // namespace rarefy

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <limits>
 #include <map>
+#include <set>
 #include <utility>
 
 #include "rarefy/core/error.hpp"
@@ -37,12 +38,13 @@ class FaceMatcher {
       : elements_(elements),
         sides_(std::move(sides)),
         mates_(sides_.cells.size(), none),
-        labels_(sides_.cells.size(), none) {
+        labels_(sides_.cells.size(), none),
+        is_claimed_(sides_.cells.size()) {
     const FaceTable table(sides_.points, elements.points.size());
     pair_sides(table);
     for (std::size_t label = 0; label < elements.labels.size(); ++label) {
       name_listed_faces(table, label);
-      name_faces_within_points(label);
+      name_faces_within_points(table, label);
     }
   }
 
@@ -65,6 +67,20 @@ class FaceMatcher {
       } else {
         face.neighbour = sides_.cells[mate];
         mesh.cell_faces.values[mate] = {index, false};
+      }
+    }
+  }
+
+  void add_inner_surfaces(Mesh& mesh) const {
+    std::map<std::string, std::size_t> by_name;
+    std::set<std::pair<std::size_t, int>> added;
+    for (const auto& [label, side] : open_sides_) {
+      const std::string& name = elements_.labels[label].name;
+      if (mates_[side] == none || name.empty() || name == unnamed_patch) continue;
+      const auto [entry, is_new] = by_name.emplace(name, mesh.inner_surfaces.size());
+      if (is_new) mesh.inner_surfaces.push_back({name});
+      if (added.emplace(entry->second, std::min(side, mates_[side])).second) {
+        mesh.inner_surfaces[entry->second].faces.append_row(sides_.points[side]);
       }
     }
   }
@@ -118,29 +134,69 @@ class FaceMatcher {
             fmt::format("patch '{}' has an orphan face: no cell has a face with corners {}. {}",
                         label.name, text_of(label.faces[row]), repair));
       }
-      if (copies.size() == 2 && !label.cuts_interior) continue;
-      for (const auto& copy : copies) {
-        mates_[copy.row] = none;
-        const bool is_own_side = !are_opposed(sides_.points[copy.row], label.faces[row]);
-        if (labels_[copy.row] == none || (copies.size() == 2 && is_own_side)) {
-          labels_[copy.row] = static_cast<int>(index);
-        }
+      const auto first = static_cast<int>(copies.front().row);
+      const auto last = static_cast<int>(copies.back().row);
+      if (first == last) {
+        if (labels_[first] == none) labels_[first] = static_cast<int>(index);
+      } else if (are_opposed(sides_.points[first], label.faces[row])) {
+        name_inner_face(index, last, first);
+      } else {
+        name_inner_face(index, first, last);
       }
     }
   }
 
-  void name_faces_within_points(std::size_t index) {
+  void name_inner_face(std::size_t index, int side, int mate) {
+    const BoundaryLabel& label = elements_.labels[index];
+    if (label.is_outer_only) return;
+    if (!label.cuts_interior && !label.has_condition) {
+      open_sides_.emplace_back(index, side);
+      return;
+    }
+    mates_[side] = mates_[mate] = none;
+    if (!is_claimed_[side] || label.cuts_interior) labels_[side] = static_cast<int>(index);
+    is_claimed_[side] = true;
+    if (labels_[mate] == none) labels_[mate] = static_cast<int>(index);
+  }
+
+  /// Points of the outer boundary may also span a face across a corner or a narrow gap. So a face
+  /// between two cells is meant only if it has a point that no outer face accounts for.
+  void name_faces_within_points(const FaceTable& table, std::size_t index) {
     const BoundaryLabel& label = elements_.labels[index];
     if (label.points.empty()) return;
     check_range(label, label.points);
     std::vector<bool> listed(elements_.points.size());
     for (const int point : label.points) listed[point] = true;
-    for (std::size_t side = 0; side < mates_.size(); ++side) {
-      if (mates_[side] == none && labels_[side] == none &&
-          std::ranges::all_of(sides_.points[side], [&](int point) { return listed[point]; })) {
-        labels_[side] = static_cast<int>(index);
+    const auto is_listed = [&](int point) { return listed[point]; };
+    std::vector<bool> is_outer(listed.size());
+    std::vector<int> inner_sides;
+    std::map<int, int> sides_by_cell;
+    for (int side = 0; side < std::ssize(mates_); ++side) {
+      if (!std::ranges::all_of(sides_.points[side], is_listed)) continue;
+      ++sides_by_cell[sides_.cells[side]];
+      if (mates_[side] == none && labels_[side] == none) labels_[side] = static_cast<int>(index);
+      if (table.find(sides_.points[side]).size() > 1) {
+        inner_sides.push_back(side);
+      } else {
+        for (const int point : sides_.points[side]) is_outer[point] = true;
       }
     }
+    if (label.faces.size() > 0) return;  // They say exactly which inner faces are meant.
+    for (const int side : inner_sides) {
+      if (std::ranges::all_of(sides_.points[side], [&](int p) { return is_outer[p]; })) continue;
+      const int cell = sides_.cells[side];
+      if (label.has_condition && sides_by_cell[cell] == std::ranges::ssize(sides_of(cell))) {
+        throw_bad_input(fmt::format(
+            "patch '{}' lies inside the mesh and is given by its points, but they do not tell "
+            "whether it has the face with corners {}. Export it as a list of faces",
+            label.name, text_of(sides_.points[side])));
+      }
+      if (mates_[side] != none) name_inner_face(index, side, mates_[side]);
+    }
+  }
+
+  [[nodiscard]] std::span<const int> sides_of(int cell) const {
+    return std::ranges::equal_range(sides_.cells, cell);
   }
 
   /// A cell collapsed on purpose still fits its neighbours; a damaged one leaves a gap.
@@ -180,6 +236,8 @@ class FaceMatcher {
   CellSides sides_;
   std::vector<int> mates_;
   std::vector<int> labels_;
+  std::vector<bool> is_claimed_;  ///< The side's label is meant for it, and not just for its mate.
+  std::vector<std::pair<std::size_t, int>> open_sides_;  ///< Each after the label that names it.
 };
 
 void keep_used_points(const std::vector<Vec3>& points, Mesh& mesh) {
@@ -192,6 +250,9 @@ void keep_used_points(const std::vector<Vec3>& points, Mesh& mesh) {
   }
   for (int& point : mesh.cell_points.values) point = numbers[point];
   for (int& point : mesh.face_points.values) point = numbers[point];
+  for (InnerSurface& surface : mesh.inner_surfaces) {
+    for (int& point : surface.faces.values) point = numbers[point];
+  }
 }
 
 }  // namespace
@@ -210,7 +271,9 @@ Mesh build_mesh(MeshElements elements) {
     throw_bad_input("the mesh's cells have more than 2^31 faces in all. Use a coarser mesh");
   }
   elements.cell_points = {};
-  FaceMatcher(elements, std::move(sides)).add_faces(mesh);
+  const FaceMatcher matcher(elements, std::move(sides));
+  matcher.add_faces(mesh);
+  matcher.add_inner_surfaces(mesh);
   keep_used_points(elements.points, mesh);
   return mesh;
 }

@@ -40,6 +40,9 @@ MeshElements elements_of(const Mesh& mesh) {
     const int patch = patch_on(mesh, side);
     if (patch != no_patch) elements.labels[patch].faces.append_row(outward_points(mesh, side));
   }
+  for (const InnerSurface& surface : mesh.inner_surfaces) {
+    elements.labels.push_back({surface.name, surface.faces});
+  }
   return elements;
 }
 

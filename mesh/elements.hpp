@@ -14,9 +14,12 @@ struct BoundaryLabel {
   std::string name;
   Ragged<int> faces{};        ///< The points of each face, in any order.
   std::vector<int> points{};  ///< Also names each boundary face that has all its points here.
-  /// A listed face between two cells becomes a wall of no thickness. Otherwise it is passed over.
-  /// If two labels name it, each takes the side that its points are ordered out of.
+  /// A listed face between two cells becomes a wall of no thickness. Otherwise it stays open, in
+  /// an InnerSurface. If two labels cut it, each takes the side that its points are ordered out of.
   bool cuts_interior = false;
+  /// The same, and also for the faces between two cells that `points` stands for.
+  bool has_condition = false;
+  bool is_outer_only = false;  ///< It means no face between two cells, whatever it lists.
 };
 
 /// A mesh as files and generators give it: cells by their points, in either orientation.
@@ -40,7 +43,8 @@ inline constexpr const char* unnamed_patch = "unnamed";
 /// empty patches. Throws for a bad index, a degenerate or folded cell, or a face of no cell.
 Mesh build_mesh(MeshElements elements);
 
-/// The inverse of `build_mesh`, with one label for each patch. Periodic pairs come apart.
+/// The inverse of `build_mesh`, with one label for each patch and then one for each inner surface.
+/// Periodic pairs come apart.
 MeshElements elements_of(const Mesh& mesh);
 
 }  // namespace rarefy

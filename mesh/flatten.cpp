@@ -42,12 +42,11 @@ std::optional<std::vector<bool>> lower_level(const Mesh& mesh, int axis) {
   return is_low;
 }
 
-void add_edge(const Face& face, int axis, std::vector<int>& ends, MeshElements& section) {
-  if (!face.is_boundary()) return;
-  if (dot(area_vector(section.points, ends), without_axis(face.normal, axis)) < 0) {
-    std::ranges::reverse(ends);
-  }
-  section.labels[face.patch].faces.append_row(ends);
+/// `area` is that of the face which the edge sweeps, and orders its ends.
+void add_edge(const Vec3& area, int axis, std::vector<int>& ends, const std::vector<Vec3>& points,
+              Ragged<int>& edges) {
+  if (dot(area_vector(points, ends), without_axis(area, axis)) < 0) std::ranges::reverse(ends);
+  edges.append_row(ends);
 }
 
 std::optional<MeshElements> cross_section(const Mesh& mesh, int axis) {
@@ -59,20 +58,31 @@ std::optional<MeshElements> cross_section(const Mesh& mesh, int axis) {
     section.labels.push_back({.name = patch.name, .cuts_interior = true});
   }
   std::vector<int> low;
+  const auto take_low = [&](std::span<const int> corners) {
+    low.assign(corners.begin(), corners.end());
+    std::erase_if(low, [&](int point) { return !(*is_low)[point]; });
+  };
   for (std::size_t cell = 0; cell < mesh.cells.size(); ++cell) {
     for (const FaceSide side : mesh.cell_faces[cell]) {
       const Face& face = mesh.faces[side.face];
       const auto corners = mesh.face_points[side.face];
-      low.assign(corners.begin(), corners.end());
-      std::erase_if(low, [&](int point) { return !(*is_low)[point]; });
+      take_low(corners);
       if (low.size() == corners.size()) {
         section.add_cell(shape_with(2, low.size()), low);
       } else if (!low.empty()) {
         if (low.size() != 2 || corners.size() != 4 || std::abs(face.normal[axis]) > 1e-3) return {};
-        add_edge(face, axis, low, section);
+        if (!face.is_boundary()) continue;
+        add_edge(face.normal, axis, low, section.points, section.labels[face.patch].faces);
       }
     }
     if (section.shapes.size() != cell + 1) return {};
+  }
+  for (const InnerSurface& surface : mesh.inner_surfaces) {
+    Ragged<int>& edges = section.labels.emplace_back(BoundaryLabel{surface.name}).faces;
+    for (std::size_t face = 0; face < surface.faces.size(); ++face) {
+      take_low(surface.faces[face]);
+      add_edge(area_vector(mesh.points, surface.faces[face]), axis, low, section.points, edges);
+    }
   }
   return section;
 }

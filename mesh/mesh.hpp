@@ -42,6 +42,12 @@ struct Patch {
   int partner = no_patch;  ///< Set on both patches of a joined periodic pair.
 };
 
+/// Named faces that have a cell on each side and no patch, so that gas flows through them.
+struct InnerSurface {
+  std::string name;
+  Ragged<int> faces{};  ///< The points of each, ordered out of the side that has the name.
+};
+
 enum class CellShape {
   triangle,
   quadrilateral,
@@ -69,6 +75,7 @@ struct Mesh {
   Ragged<int> face_points;  ///< Ordered to give the face's normal.
   /// For each periodic face, its points on the neighbour's side, ordered out of the neighbour.
   std::map<int, std::vector<int>> partner_points;
+  std::vector<InnerSurface> inner_surfaces{};
 };
 
 }  // namespace rarefy

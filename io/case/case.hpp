@@ -29,8 +29,10 @@ struct MeshFile {
 struct MeshRecipe {
   std::variant<MeshFile, BoxSpec, GridSpec, AnnulusSpec> source;
   std::string origin;
-  int dimension = 0;  ///< With `cells`, zero for a file.
-  double cells = 0;   ///< Before any holes are taken out.
+  int dimension = 0;                       ///< With `cells`, zero for a file.
+  double cells = 0;                        ///< Before any holes are taken out.
+  std::vector<std::string> bounded_names;  ///< Of the [boundary] tables, but for periodic ones.
+  std::vector<std::string> notes;          ///< What was made of a file. On the root.
 };
 
 /// A state as the case gives it, in the case's units.
@@ -145,6 +147,7 @@ struct CaseText {
 struct MeshOutline {
   int dimension = 2;
   std::vector<std::string> patches;
+  std::vector<std::string> inner_surfaces{};  ///< For messages.
 };
 
 struct CaseReading {

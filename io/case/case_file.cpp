@@ -8,7 +8,6 @@
 #include "rarefy/core/error.hpp"
 #include "rarefy/io/case/mesh_faults.hpp"
 #include "rarefy/io/case/text.hpp"
-#include "rarefy/io/mesh_file.hpp"
 
 namespace rarefy {
 namespace {
@@ -47,18 +46,21 @@ bool was_typed(Case& settings, const char* table, const char* key) {
   return value != nullptr && value->line == Setting::from_command_line;
 }
 
-Mesh make_mesh(Case& settings, const fs::path& case_file) {
+ImportedMesh make_mesh(Case& settings, const fs::path& case_file) {
   const auto& source = settings.mesh.source;
-  if (const auto* box = std::get_if<BoxSpec>(&source)) return make_box(*box);
-  if (const auto* grid = std::get_if<GridSpec>(&source)) return make_grid(*grid);
-  if (const auto* ring = std::get_if<AnnulusSpec>(&source)) return make_annulus(*ring);
+  if (const auto* box = std::get_if<BoxSpec>(&source)) return {make_box(*box)};
+  if (const auto* grid = std::get_if<GridSpec>(&source)) return {make_grid(*grid)};
+  if (const auto* ring = std::get_if<AnnulusSpec>(&source)) return {make_annulus(*ring)};
   const auto& file = std::get<MeshFile>(source);
-  return read_mesh(resolve(file.path, case_file, was_typed(settings, "mesh", "file")), file.scale);
+  return import_mesh(resolve(file.path, case_file, was_typed(settings, "mesh", "file")),
+                     {file.scale, settings.mesh.bounded_names});
 }
 
 MeshOutline outline_of(const Mesh& mesh) {
   MeshOutline outline{mesh.dimension, {}};
   for (const Patch& patch : mesh.patches) outline.patches.push_back(patch.name);
+  for (const InnerSurface& inner : mesh.inner_surfaces)
+    outline.inner_surfaces.push_back(inner.name);
   return outline;
 }
 
@@ -68,9 +70,10 @@ LoadedCase load_on_root(const CaseText& text,
   const MeshRecipe& recipe = first.settings.mesh;
   if (!first.mesh_is_valid || recipe.cells > quick_mesh_cells) first.faults.throw_if_any();
   if (recipe.cells > quick_mesh_cells) before_generating(first.settings);
-  Mesh mesh;
+  ImportedMesh imported;
+  Mesh& mesh = imported.mesh;
   try {
-    mesh = make_mesh(first.settings, text.name);
+    imported = make_mesh(first.settings, text.name);
   } catch (const Error& error) {
     if (error.failure() != Failure::bad_input) throw;
     first.faults.add_placed(fmt::format("{}: {}", recipe.origin, error.what()));
@@ -81,6 +84,7 @@ LoadedCase load_on_root(const CaseText& text,
   reading.faults.throw_if_any();
   fit_to_mesh(reading.settings, mesh, reading.faults);
   reading.faults.throw_if_any();
+  reading.settings.mesh.notes = std::move(imported.notes);
   return {std::move(reading.settings), std::move(mesh)};
 }
 
@@ -94,7 +98,7 @@ void broadcast(MeshOutline& outline, const Communicator& communicator) {
 
 }  // namespace
 
-Mesh read_case_mesh(const fs::path& file, const std::vector<std::string>& overrides) {
+ImportedMesh read_case_mesh(const fs::path& file, const std::vector<std::string>& overrides) {
   CaseReading reading = read_case({file.string(), read_bytes(file), overrides});
   if (!reading.mesh_is_valid) reading.faults.throw_if_any();
   return make_mesh(reading.settings, file);

@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "rarefy/io/case/case.hpp"
+#include "rarefy/io/mesh_import.hpp"
 #include "rarefy/parallel/communicator.hpp"
 
 namespace rarefy {
@@ -22,7 +23,7 @@ LoadedCase load_case(const std::filesystem::path& file, const std::vector<std::s
                      const std::function<void(const Case&)>& before_generating);
 
 /// The mesh of a case, whatever else is wrong with it, with no periodic pair joined. Needs no MPI.
-Mesh read_case_mesh(const std::filesystem::path& file,
-                    const std::vector<std::string>& overrides = {});
+ImportedMesh read_case_mesh(const std::filesystem::path& file,
+                            const std::vector<std::string>& overrides = {});
 
 }  // namespace rarefy

@@ -4,7 +4,7 @@
 
 #include "rarefy/core/spelling.hpp"
 #include "rarefy/io/case/keys.hpp"
-#include "rarefy/io/case/text.hpp"
+#include "rarefy/io/mesh_import.hpp"
 
 namespace rarefy {
 namespace {
@@ -83,25 +83,24 @@ NamedBoundary read_boundary(Section section, bool si, int dimension) {
   return {section, recipe, partner, true};
 }
 
-/// An exact match comes first, then one in any letter case.
-int find_patch(const std::string& name, const std::vector<std::string>& patches) {
-  auto found = std::ranges::find(patches, name);
-  if (found == patches.end()) {
-    const std::string wanted = lower_case(trimmed(name));
-    found = std::ranges::find_if(patches, [&wanted](const std::string& patch) {
-      return lower_case(trimmed(patch)) == wanted;
-    });
+std::string listed(const std::vector<std::string>& names) {
+  std::vector<std::string> shown;
+  for (const std::string& name : names) {
+    if (shown.size() <= 30) shown.push_back(shown.size() < 30 ? key_path("", name) : "...");
   }
-  return found == patches.end() ? no_patch : static_cast<int>(found - patches.begin());
+  return join(shown);
 }
 
-std::string no_such_patch(const std::string& name, const std::vector<std::string>& patches) {
-  std::vector<std::string> shown;
-  for (const std::string& patch : patches) {
-    if (shown.size() <= 30) shown.push_back(shown.size() < 30 ? key_path("", patch) : "...");
+std::string no_such_patch(const std::string& name, const MeshOutline& outline) {
+  const std::vector<std::string>& inner = outline.inner_surfaces;
+  if (find_patch(name, inner) != no_patch) {
+    return "these faces are inside the mesh, and cannot be periodic.";
   }
-  return fmt::format("the mesh has no such patch.{} Its patches are {}.", suggestion(name, patches),
-                     join(shown));
+  std::vector<std::string> names = outline.patches;
+  names.insert(names.end(), inner.begin(), inner.end());
+  return fmt::format("the mesh has no such patch.{} Its patches are {}.{}", suggestion(name, names),
+                     listed(outline.patches),
+                     inner.empty() ? "" : " Named faces inside it are " + listed(inner) + ".");
 }
 
 std::string flat_side_hint(BoundaryType type, int dimension) {
@@ -112,10 +111,10 @@ std::string flat_side_hint(BoundaryType type, int dimension) {
 
 /// `paired[p]` is the patch that p is joined to.
 void pair_periodic(NamedBoundary& boundary, int patch, const std::vector<NamedBoundary*>& by_patch,
-                   const std::vector<std::string>& patches, std::vector<int>& paired) {
-  const int partner = find_patch(boundary.partner, patches);
+                   const MeshOutline& outline, std::vector<int>& paired) {
+  const int partner = find_patch(boundary.partner, outline.patches);
   if (partner == no_patch) {
-    boundary.section.fault("partner", no_such_patch(boundary.partner, patches));
+    boundary.section.fault("partner", no_such_patch(boundary.partner, outline));
   } else if (partner == patch) {
     boundary.section.fault("partner", "must be another patch.");
   } else if (by_patch[partner] != nullptr &&
@@ -136,7 +135,7 @@ std::vector<BoundaryRecipe> match_patches(Section& table, std::vector<NamedBound
   for (NamedBoundary& boundary : boundaries) {
     const int patch = find_patch(boundary.section.name(), patches);
     if (patch == no_patch) {
-      boundary.section.fault("", no_such_patch(boundary.section.name(), patches) +
+      boundary.section.fault("", no_such_patch(boundary.section.name(), outline) +
                                      flat_side_hint(boundary.recipe.type, outline.dimension));
     } else if (by_patch[patch] != nullptr) {
       boundary.section.fault("", "this patch has a table already. Keep one.");
@@ -147,7 +146,7 @@ std::vector<BoundaryRecipe> match_patches(Section& table, std::vector<NamedBound
   std::vector<int> paired(patches.size(), no_patch);
   for (int patch = 0; patch < std::ssize(patches); ++patch) {
     if (by_patch[patch] != nullptr && !by_patch[patch]->partner.empty()) {
-      pair_periodic(*by_patch[patch], patch, by_patch, patches, paired);
+      pair_periodic(*by_patch[patch], patch, by_patch, outline, paired);
     }
   }
   std::vector<BoundaryRecipe> recipes(patches.size());
@@ -229,6 +228,10 @@ void read_state_keys(Section& document, const MeshOutline* outline, int dimensio
   std::vector<NamedBoundary> boundaries;
   for (const Section& section : table.named_tables()) {
     boundaries.push_back(read_boundary(section, settings.units.si, dimension));
+    const NamedBoundary& read = boundaries.back();
+    if (!read.has_type || read.recipe.type != BoundaryType::periodic) {
+      settings.mesh.bounded_names.push_back(section.name());
+    }
   }
   if (outline != nullptr) settings.boundaries = match_patches(table, boundaries, *outline);
   const auto far_field =

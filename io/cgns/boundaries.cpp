@@ -66,7 +66,8 @@ std::vector<Boundary> read_boundaries(const Node& zone, const Node& base, bool i
       Boundary& boundary =
           boundaries.emplace_back(read_places(*condition, patch_name(*condition, base)));
       boundary.is_own = condition->named(full_name_node) != nullptr;
-      boundary.separates = boundary.is_own || (is_welded && is_wall(*condition, base));
+      boundary.separates = boundary.is_own ? condition->named(open_faces_node) == nullptr
+                                           : is_welded && is_wall(*condition, base);
     }
   }
   // These become patches, for the case to pair.
@@ -77,6 +78,20 @@ std::vector<Boundary> read_boundaries(const Node& zone, const Node& base, bool i
     }
   }
   return boundaries;
+}
+
+std::vector<Boundary> read_seams(const Node& zone) {
+  std::vector<Boundary> seams;
+  for (const Node* group : zone.all_labelled("ZoneGridConnectivity_t")) {
+    for (const Node& connection : group->children) {
+      const bool has_places =
+          connection.named("PointList") != nullptr || connection.named("PointRange") != nullptr;
+      if (has_places && connection.labelled("GridConnectivityProperty_t") == nullptr) {
+        seams.push_back(read_places(connection, connection.name));
+      }
+    }
+  }
+  return seams;
 }
 
 }  // namespace rarefy::cgns

@@ -189,6 +189,7 @@ MeshElements read_elements(const Node& root) {
     zone.meets_itself = zone.is_structured || connects_to_itself(*node);
     has_seams = has_seams || zone.meets_itself;
     zone.boundaries = read_boundaries(*node, base, has_seams);
+    zone.seams = read_seams(*node);
     elements.dimension = std::max(elements.dimension, dimension_of(zone));
   }
   for (const Zone& zone : zones) {

@@ -110,7 +110,8 @@ class StructuredZone {
     if (boundary.indices.size() % rank_ != 0 || (boundary.is_range && items != 2)) {
       throw_corrupt(fmt::format("boundary '{}' has the wrong number of indices", boundary.name));
     }
-    BoundaryLabel label{.name = boundary.name, .cuts_interior = true};
+    BoundaryLabel label{.name = boundary.name,
+                        .cuts_interior = boundary.is_range || !boundary.is_at_vertices()};
     if (boundary.is_range) {
       add_faces(boundary, index_in(boundary, 0), index_in(boundary, 1), label.faces);
       return label;

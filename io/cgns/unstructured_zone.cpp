@@ -45,12 +45,18 @@ class UnstructuredZone {
   }
 
   void add() {
+    const std::size_t first_cell = elements_.shapes.size();
     for (const Section& section : zone_.sections) add_cells(section);
+    cell_count_ = elements_.shapes.size() - first_cell;
     const auto first_label = std::ssize(elements_.labels);
     for (const Boundary& boundary : zone_.boundaries) add_label(boundary);
     // A long list of points may hold all those of a short patch beside it, so short ones go first.
     std::ranges::stable_sort(elements_.labels.begin() + first_label, elements_.labels.end(), {},
                              [](const BoundaryLabel& label) { return label.points.size(); });
+    for (const Boundary& seam : zone_.seams) {
+      const std::vector<std::int64_t> numbers = numbers_in(seam);
+      (seam.is_at_vertices() ? seam_points_ : seam_faces_).insert(numbers.begin(), numbers.end());
+    }
     for (const Section* section : face_sections_) add_section_label(*section);
   }
 
@@ -131,33 +137,80 @@ class UnstructuredZone {
         throw_corrupt(fmt::format("{} uses element {}, which is out of range", user, number));
       }
     }
+    if (!label.points.empty()) {
+      label.cuts_interior = false;
+      add_matching_section(label);
+    }
     elements_.labels.push_back(std::move(label));
+  }
+
+  /// Fluent gives a condition by the points of a section, whose name starts the condition's. The
+  /// section tells which faces are meant where the points cannot, inside the mesh.
+  void add_matching_section(BoundaryLabel& label) {
+    std::vector<int> points = label.points;
+    sort_unique(points);
+    const Section* best = nullptr;
+    const auto likeness = [&](const Section* section) {
+      return label.name.starts_with(section->name) ? section->name.size() : 0;
+    };
+    for (const Section* section : face_sections_) {
+      if (matched_.contains(section) || points_of(*section) != points) continue;
+      if (best == nullptr || likeness(section) > likeness(best)) best = section;
+    }
+    if (best == nullptr) return;
+    matched_.insert(best);
+    for (std::size_t i = 0; i < best->corners.size(); ++i) {
+      if (best->dimensions[i] == elements_.dimension - 1) label.faces.append_row(best->corners[i]);
+    }
+  }
+
+  const std::vector<int>& points_of(const Section& section) {
+    const auto [entry, is_new] = section_points_.try_emplace(&section, section.corners.values);
+    if (is_new) sort_unique(entry->second);
+    return entry->second;
+  }
+
+  [[nodiscard]] bool is_on_seam(const Section& section, std::size_t row) const {
+    return seam_faces_.contains(section.first + static_cast<std::int64_t>(row)) ||
+           std::ranges::all_of(section.corners[row], [&](int point) {
+             return seam_points_.contains(point - zone_.points.first + 1);
+           });
   }
 
   /// A section names its faces unless it is only a store, for conditions or polyhedra to draw on.
   void add_section_label(const Section& section) {
-    if (uses_[&section] > section.size()) return;  // It holds interior faces.
+    // Polyhedra have too many interior faces for a small section of them to be their store.
+    const bool is_inner_surface =
+        uses_[&section] == 2 * section.size() && section.size() + 1 < cell_count_;
+    if (uses_[&section] > section.size() && !is_inner_surface) return;
     bool is_store =
         claimed_.contains(&section) || (section.code == ngon_code && face_sections_.size() == 1);
     BoundaryLabel label;
+    BoundaryLabel seam{.name = "", .is_outer_only = true};
     for (std::size_t i = 0; i < section.corners.size(); ++i) {
       if (section.dimensions[i] != elements_.dimension - 1) continue;
-      label.faces.append_row(section.corners[i]);
+      (is_on_seam(section, i) ? seam : label).faces.append_row(section.corners[i]);
       is_store = is_store || std::ranges::all_of(section.corners[i], [&](int point) {
                    return listed_points_.contains(point);
                  });
     }
-    if (!is_store) label.name = section.name;
+    if (!is_store) label.name = seam.name = section.name;
     elements_.labels.push_back(std::move(label));
+    if (seam.faces.size() > 0) elements_.labels.push_back(std::move(seam));
   }
 
   const Zone& zone_;
   MeshElements& elements_;
   std::vector<const Section*> face_sections_;
   std::int64_t element_count_ = 0;
+  std::size_t cell_count_ = 0;
   bool lists_elements_unsaid_ = false;
   std::set<const Section*> claimed_;
+  std::set<const Section*> matched_;
+  std::map<const Section*, std::vector<int>> section_points_;
   std::set<int> listed_points_;
+  std::set<std::int64_t> seam_points_;  ///< These two by the file's numbers.
+  std::set<std::int64_t> seam_faces_;
   std::map<const Section*, std::size_t> uses_;
 };
 

@@ -119,6 +119,9 @@ class ZoneWriter {
       const std::string name = node_name(label.name);
       Node& condition = conditions_.add(text_node(name, "BC_t", "UserDefined"));
       condition.add(text_node(cgns::full_name_node, "Descriptor_t", label.name));
+      if (!label.cuts_interior) {
+        condition.add(text_node(cgns::open_faces_node, "Descriptor_t", "Gas flows through"));
+      }
       if (form == PatchForm::edge_ends) {
         const std::vector<int> ends = counted_from_one(label.faces).values;
         condition.add(

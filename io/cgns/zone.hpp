@@ -12,6 +12,8 @@ namespace rarefy::cgns {
 
 /// Under a BC_t that `write_cgns` made: the patch's name in full, which a node's name cannot hold.
 inline constexpr const char* full_name_node = "PatchName";
+/// Beside it, if the faces are an InnerSurface's and not a patch's.
+inline constexpr const char* open_faces_node = "OpenFaces";
 
 /// A boundary condition, or one side of a periodic connection.
 struct Boundary {
@@ -29,6 +31,9 @@ struct Boundary {
 /// `base` holds the families.
 std::vector<Boundary> read_boundaries(const Node& zone, const Node& base, bool is_welded);
 
+/// Where the zone says that it joins another, or itself.
+std::vector<Boundary> read_seams(const Node& zone);
+
 struct Zone {
   std::string name;
   bool is_structured = false;
@@ -37,6 +42,7 @@ struct Zone {
   PointBlock points;
   std::vector<Section> sections;  ///< By ascending element number.
   std::vector<Boundary> boundaries;
+  std::vector<Boundary> seams;
 };
 
 /// Each adds a zone's cells, which must have the dimension of `elements`, and its labels.

@@ -54,11 +54,18 @@ void add_cells(const Model& model, MeshElements& elements) {
 void add_labels(const Model& model, MeshElements& elements) {
   const ElementList& list = model.elements.at(elements.dimension - 1);
   const Ragged<int> faces = point_indices(model, list);
-  std::map<std::int64_t, Ragged<int>> by_group;
-  for (std::size_t face = 0; face < faces.size(); ++face) {
-    if (list.groups[face] != no_group) by_group[list.groups[face]].append_row(faces[face]);
-  }
-  for (auto& [group, group_faces] : by_group) {
+  // An element's first group comes before its further ones, and so names it.
+  std::map<std::pair<bool, std::int64_t>, Ragged<int>> by_group;
+  const auto add = [&](std::size_t face, std::int64_t group, bool is_further) {
+    if (group == no_group) return;
+    Ragged<int>& rows = by_group[{is_further, std::abs(group)}];
+    rows.append_row(faces[face]);
+    if (group < 0) std::ranges::reverse(rows[rows.size() - 1]);
+  };
+  for (std::size_t face = 0; face < faces.size(); ++face) add(face, list.groups[face], false);
+  for (const auto& [face, group] : list.further_groups) add(face, group, true);
+  for (auto& [key, group_faces] : by_group) {
+    const std::int64_t group = key.second;
     const auto name = model.group_names.find({elements.dimension - 1, group});
     const bool is_named = name != model.group_names.end() && !name->second.empty();
     elements.labels.push_back(

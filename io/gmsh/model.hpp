@@ -19,7 +19,9 @@ inline constexpr std::int64_t no_group = 0;
 struct ElementList {
   Ragged<std::int64_t> corners;  ///< Node tags.
   std::vector<std::int64_t> tags;
-  std::vector<std::int64_t> groups;
+  std::vector<std::int64_t> groups;  ///< Negative if the group has the element reversed.
+  /// Version 4 gives an element once, however many groups hold it: its row, and a further group.
+  std::vector<std::pair<std::size_t, std::int64_t>> further_groups;
 };
 
 /// What a .msh file of any version holds.

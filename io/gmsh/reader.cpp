@@ -133,16 +133,17 @@ class Reader {
 
   void read_entity(int dimension, bool partitioned) {
     const std::int64_t tag = in_.integer();
+    // The cut between two partitions has the groups of its parent, which are of another dimension.
+    bool is_cut = false;
     if (partitioned) {
-      skip_integers(2);  // Its parent.
+      is_cut = in_.integer() != dimension;
+      in_.integer();
       skip_integers(count());
     }
     skip_reals(dimension == 0 ? 3 : 6);
-    const std::size_t groups = count();
-    if (groups > 0) {
-      entity_groups_[{dimension, tag}] = std::abs(in_.integer());
-      skip_integers(groups - 1);
-    }
+    std::vector<std::int64_t> groups;
+    for (std::size_t left = count(); left > 0; --left) groups.push_back(in_.integer());
+    if (!is_cut) entity_groups_[{dimension, tag}] = groups;
     if (dimension > 0) skip_integers(count());
   }
 
@@ -231,15 +232,20 @@ class Reader {
     for (std::size_t left = block_count(); left > 0; --left) {
       const DimensionAndTag entity{in_.integer(), in_.integer()};
       const ElementType type = read_type();
+      const std::vector<std::int64_t>& groups = entity_groups_[entity];
+      ElementList& list = model_.elements.at(type.dimension);
       for (std::size_t elements = count(); elements > 0; --elements) {
-        read_corners(type, in_.size(), entity_groups_[entity]);
+        for (std::size_t i = 1; i < groups.size() && type.dimension < 3; ++i) {
+          list.further_groups.emplace_back(list.tags.size(), groups[i]);
+        }
+        read_corners(type, in_.size(), groups.empty() ? no_group : groups[0]);
       }
     }
   }
 
   Scanner in_;
   bool is_version_2_ = true;
-  std::map<DimensionAndTag, std::int64_t> entity_groups_;
+  std::map<DimensionAndTag, std::vector<std::int64_t>> entity_groups_;
   Model model_;
 };
 

@@ -130,11 +130,12 @@ def cell_sizes(grid, dimension):
 
 
 def polyhedron(rarefy):
-    """A wedge written as a brick with repeated corners, beside a tetrahedron."""
+    """A wedge written as a brick with repeated corners, and a tetrahedron on a named face."""
     return rarefy.case(
         "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n7\n1 0 0 0\n2 1 0 0\n3 0 1 0\n4 0 0 1\n"
-        "5 1 0 1\n6 0 1 1\n7 0 0 2\n$EndNodes\n$Elements\n6\n1 5 0 1 2 3 3 4 5 6 6\n2 4 0 4 5 6 7\n"
-        "3 2 1 1 1 2 3\n4 3 1 2 1 2 5 4\n5 3 1 2 2 3 6 5\n6 3 1 2 3 1 4 6\n$EndElements\n", "p.msh")
+        "5 1 0 1\n6 0 1 1\n7 0 0 2\n$EndNodes\n$Elements\n7\n1 5 0 1 2 3 3 4 5 6 6\n2 4 0 4 5 6 7\n"
+        "3 2 1 1 1 2 3\n4 3 1 2 1 2 5 4\n5 3 1 2 2 3 6 5\n6 3 1 2 3 1 4 6\n7 2 1 3 4 5 6\n"
+        "$EndElements\n", "p.msh")
 
 
 def polygon(rarefy):

@@ -116,6 +116,12 @@ CgnsSample of_strip(const char* habit, Node root, std::size_t cells = 2) {
   return {habit, std::move(root), 2, cells, 2, {{"inlet", 1}, {"wall", 4}, {"unnamed", 1}}};
 }
 
+/// Its wall has the strip's interior edge too.
+CgnsSample with_baffle(CgnsSample sample) {
+  sample.patches_when_cut = {{"inlet", 1}, {"wall", 6}, {"unnamed", 1}};
+  return sample;
+}
+
 Samples ways_to_name_patches() {
   const Node cells = section("Cells", quad, {1, 2}, {1, 2, 5, 4, 2, 5, 6, 3});
   const Node edges = section("Edges", bar, {3, 9}, {1, 2, 2, 3, 4, 5, 5, 6, 2, 5, 3, 6, 1, 4});
@@ -129,8 +135,8 @@ Samples ways_to_name_patches() {
   const Nodes by_element{bc("inlet", "ElementList", {9}), bc("wall", "ElementRange", {3, 7})};
   const Node ends_first = section("inlet", bar, {1, 1}, {4, 1});
   return {
-      of_strip("element lists and ranges, with an interior edge", named(by_element, {}, 2.54F)),
-      of_strip("other widths", with_other_widths(named(by_element, {}, 4.4F))),
+      with_baffle(of_strip("element lists and ranges", named(by_element, {}, 2.54F))),
+      with_baffle(of_strip("other widths", with_other_widths(named(by_element, {}, 4.4F)))),
       of_strip("points at edge centres",
                named({bc("inlet", "PointList", {9}, {at("EdgeCenter")}),
                       bc("wall", "PointRange", {3, 6}, {at("FaceCenter")})})),
@@ -281,6 +287,52 @@ Samples thin_walls() {
            {{"plate", 2}, {"unnamed", 8}}}};
 }
 
+/// Each is a 4 x 2 grid, with a plate on x = 2.
+Samples inner_faces() {
+  const auto grid = [](int first_x, int columns, const Nodes& contents, const char* name) {
+    std::vector<Vec3> points;
+    Ints cells;
+    for_each_index({columns + 1, 3, 1}, [&](const GridIndex& i) {
+      points.emplace_back(first_x + i[0], i[1]);
+      const int p = static_cast<int>(points.size());
+      if (i[0] == columns || i[1] == 2) return;
+      cells.insert(cells.end(), {p, p + 1, p + columns + 2, p + columns + 1});
+    });
+    return with(zone(points, {section("Cells", quad, {11, 10 + 2 * columns}, cells)}, name),
+                contents);
+  };
+  const auto sample = [](const char* habit, const Nodes& zones, int plate = 4) {
+    CgnsSample result{habit, file(zones), 2, 8, 8, {{"unnamed", 12}}, {{"unnamed", 12}}};
+    if (plate > 0) result.patches_when_cut["plate"] = plate;
+    return result;
+  };
+  const auto edges = [](const char* name) { return section(name, bar, {1, 2}, {3, 8, 8, 13}); };
+  const Node by_points = conditions({bc("plate", "PointList", {3, 8, 13})});
+  const Node left_seam = section("plate", bar, {1, 2}, {3, 6, 6, 9});
+  const Node right_seam = section("Edges", bar, {1, 2}, {1, 4, 4, 7});
+  const auto listed = [](const char* name) {
+    return conditions({bc(name, "ElementList", {1, 2})});
+  };
+  const Node joined =
+      with({"Links", "ZoneGridConnectivity_t"},
+           {with(text_node("seam", "GridConnectivity_t", "R"), {places("PointList", {3, 6, 9})})});
+  const Node left = grid(0, 2, {left_seam}, "L");
+  const Node right = grid(2, 2, {}, "R");
+  CgnsSample two_names =
+      sample("a name for each side", {left, with(right, {right_seam, listed("wall")})}, 2);
+  two_names.patches_when_cut["wall"] = 2;
+  const auto place = [](const GridIndex& i) { return Vec3(i[0], i[1]); };
+  const Node in_block = conditions({bc("plate", "PointList", {3, 1, 3, 2})});
+  return {sample("inner section", {grid(0, 4, {edges("plate")}, "Z")}),
+          sample("inner elements", {grid(0, 4, {edges("Edges"), listed("plate")}, "Z")}),
+          sample("inner points", {grid(0, 4, {by_points}, "Z")}),
+          sample("inner points of a section", {grid(0, 4, {edges("p"), by_points}, "Z")}),
+          sample("inner points of a block", {block("A", {5, 3}, place, {in_block})}, 2),
+          sample("a section between zones", {left, right}),
+          sample("a section on a declared seam", {with(left, {joined}), right}, 0),
+          two_names};
+}
+
 Samples extrusions() {
   Samples samples;
   const Node sides = conditions({bc("inlet", "PointRange", {1, 1, 1, 1, 3, 2}),
@@ -367,7 +419,7 @@ Samples solids() {
 std::vector<CgnsSample> cgns_samples() {
   Samples samples;
   for (const Samples& more : {ways_to_name_patches(), ways_to_list_cells(), zones_and_blocks(),
-                              thin_walls(), extrusions(), solids()}) {
+                              thin_walls(), inner_faces(), extrusions(), solids()}) {
     samples.insert(samples.end(), more.begin(), more.end());
   }
   return samples;

@@ -16,6 +16,8 @@ struct CgnsSample {
   std::size_t cells = 0;
   double volume = 0;
   std::map<std::string, int> patches;
+  /// The patches when the case gives a condition to "wall" and "plate", if those differ.
+  std::map<std::string, int> patches_when_cut{};
 };
 
 std::vector<CgnsSample> cgns_samples();

@@ -9,6 +9,7 @@
 #include <string>
 
 #include "rarefy/core/error.hpp"
+#include "rarefy/mesh/elements.hpp"
 #include "rarefy/mesh/generators.hpp"
 #include "rarefy/mesh/shapes.hpp"
 
@@ -58,6 +59,17 @@ inline testing::AssertionResult refuses(const std::function<void()>& work, const
     return testing::AssertionFailure() << "the error was: " << message;
   }
   return testing::AssertionFailure() << "there was no error";
+}
+
+/// The same 3D cells, each given by its faces.
+inline MeshElements as_polyhedra(const Mesh& mesh) {
+  MeshElements elements = elements_of(mesh);
+  elements.shapes = {};
+  elements.cell_points = {};
+  for (std::size_t cell = 0; cell < mesh.cells.size(); ++cell) {
+    elements.add_polyhedron(outward_faces(mesh, cell));
+  }
+  return elements;
 }
 
 /// Any dimension, pattern and proportions, distorted, with `fewest` to five cells along an axis.

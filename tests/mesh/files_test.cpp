@@ -9,6 +9,7 @@
 #include "rarefy/io/cgns/isolation.hpp"
 #include "rarefy/io/field_file.hpp"
 #include "rarefy/io/mesh_file.hpp"
+#include "rarefy/io/mesh_import.hpp"
 #include "rarefy/mesh/periodic.hpp"
 
 namespace rarefy {
@@ -62,6 +63,48 @@ TEST_F(MeshFiles, EveryHabitOfCgnsWritersIsReadAndSurvivesConversion) {
       EXPECT_LT(worst_gap(mesh), 1e-15);
       if (container == Container::hdf5) expect_round_trip(mesh);
     }
+  }
+}
+
+TEST_F(MeshFiles, InnerFacesAreCutIfTheirNameHasAConditionAlsoAfterConversion) {
+  const MeshRequest request{.bounded_names = {"WALL", "plate", "unnamed"}};
+  for (const CgnsSample& sample : cgns_samples()) {
+    SCOPED_TRACE(sample.habit);
+    const auto& cut = sample.patches_when_cut.empty() ? sample.patches : sample.patches_when_cut;
+    cgns::write_tree(file(), sample.root);
+    EXPECT_EQ(face_counts(import_mesh(file(), request).mesh), cut);
+    if (sample.patches_when_cut.empty()) continue;
+    write_cgns(file(), read_mesh(file()));
+    EXPECT_EQ(face_counts(import_mesh(file(), request).mesh), cut);
+  }
+}
+
+TEST_F(MeshFiles, EachSideOfAnInnerWallKeepsItsNameInEveryKindOfMesh) {
+  for (unsigned seed = 0; seed < 12; ++seed) {
+    SCOPED_TRACE(seed);
+    // With one cell in z, the mesh is flattened.
+    const Mesh box = make_box({.dimension = seed % 4 == 0 ? 2 : 3,
+                               .cells = {2, 2, seed % 4 == 1 ? 1 : 2},
+                               .style = {static_cast<CellPattern>(seed % 3)}});
+    MeshElements elements = seed % 4 == 2 ? as_polyhedra(box) : elements_of(box);
+    BoundaryLabel near{"near"};
+    BoundaryLabel far{"far"};
+    for (const FaceSide side : box.cell_faces.values) {
+      const Face& face = box.faces[side.face];
+      if (std::abs(face.centre[0] - 0.5) > 1e-9) continue;
+      const bool is_near = box.cells[side.is_owner ? face.owner : face.neighbour].centre[0] < 0.5;
+      (is_near ? near : far).faces.append_row(outward_points(box, side));
+    }
+    elements.labels.insert(elements.labels.end(), {far, near});
+    write_cgns(file(), finish_mesh(elements));
+    EXPECT_EQ(read_mesh(file()).inner_surfaces.size(), 2U);
+    const Mesh mesh = import_mesh(file(), {.bounded_names = {"near", "far"}}).mesh;
+    std::map<std::string, double> areas;
+    for (const Face& face : mesh.faces) {
+      if (face.is_boundary()) areas[mesh.patches[face.patch].name] += face.area * face.normal[0];
+    }
+    EXPECT_NEAR(areas["near"], 1, 1e-14);
+    EXPECT_NEAR(areas["far"], -1, 1e-14);
   }
 }
 

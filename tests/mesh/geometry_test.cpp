@@ -138,6 +138,14 @@ TEST(Geometry, FaultsAreNamedWithTheirPlace) {
   EXPECT_TRUE(build_refuses(open, "not closed"));
 }
 
+TEST(Geometry, PointsThatLeaveAnInnerWallInDoubtAreRefused) {
+  MeshElements elements = elements_of(make_box({.cells = {4, 4, 1}}));
+  elements.labels.push_back({.name = "vane", .points = {6, 7, 8}, .has_condition = true});
+  EXPECT_EQ(face_counts(build_mesh(elements))["vane"], 4);
+  elements.labels.back().points = {6, 7, 12, 11};
+  EXPECT_TRUE(build_refuses(elements, "Export it as a list of faces"));
+}
+
 TEST(Generators, SquareCylinderHasThePublishedCells) {
   const GridAxis x{-7, {{-0.5, 70, 0, 0.01}, {0.5, 30}, {11, 90, 0.02}}};
   const GridAxis y{-8, {{-0.5, 75, 0, 0.02}, {0.5, 30}, {8, 75, 0.02}}};
