@@ -8,7 +8,6 @@
 #include "memory.hpp"
 #include "output_folder.hpp"
 #include "rarefy/core/error.hpp"
-#include "rarefy/io/case/case_file.hpp"
 #include "rarefy/mesh/size_limit.hpp"
 #include "velocity_survey.hpp"
 
@@ -49,13 +48,14 @@ Option set_option() {
   return {"set", "TABLE.KEY=VALUE", "override a key of the case; may be repeated"};
 }
 
-Setup::Setup(const Arguments& arguments, Placement where)
+Setup::Setup(const Arguments& arguments, Placement where, const MeshChange& change)
     : file(arguments.operands[0]), placement(where) {
   const Communicator world;
   const double ranks_on_machine = sum_on_machine(1, world);
-  LoadedCase loaded = load_case(file, arguments.values("set"), world, [&](const Case& recipe) {
+  const auto before_generating = [&](const Case& recipe) {
     if (where == Placement::here) require_memory_for_recipe(recipe, world.size(), ranks_on_machine);
-  });
+  };
+  LoadedCase loaded = load_case(file, arguments.values("set"), world, before_generating, change);
   settings = std::move(loaded.settings);
   subdomain = distribute(loaded.mesh ? &*loaded.mesh : nullptr, world);
   if (loaded.mesh) mesh = MeshSpool(std::move(*loaded.mesh));

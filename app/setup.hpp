@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "command.hpp"
-#include "rarefy/io/case/case.hpp"
+#include "rarefy/io/case/case_file.hpp"
 #include "rarefy/io/checkpoint/checkpoint.hpp"
 #include "rarefy/io/results/line_sampler.hpp"
 #include "rarefy/io/results/mesh_spool.hpp"
@@ -25,7 +25,8 @@ enum class Placement { here, elsewhere };
 /// A case, read and spread over the ranks, before a velocity set is made for it.
 struct Setup {
   /// Reads the first operand, with the --set options.
-  explicit Setup(const Arguments& arguments, Placement where = Placement::here);
+  explicit Setup(const Arguments& arguments, Placement where = Placement::here,
+                 const MeshChange& change = {});
   Setup(const Setup&) = delete;
   Setup& operator=(const Setup&) = delete;
 

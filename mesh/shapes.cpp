@@ -96,6 +96,38 @@ void list_faces(CellShape shape, std::span<const int> cell, Ragged<int>& faces) 
   }
 }
 
+std::vector<int> standard_corners(const Ragged<int>& faces) {
+  std::vector<int> all = faces.values;
+  sort_unique(all);
+  const CellShape shape = shape_with(3, all.size());
+  if (solid(shape).faces.size() != faces.size() || faces.size() == 0) return {};
+  const std::size_t base_size = shape == CellShape::prism || all.size() == 4 ? 3 : 4;
+  std::size_t base = 0;
+  while (base + 1 < faces.size() && faces[base].size() != base_size) ++base;
+  std::vector<int> corners(faces[base].rbegin(), faces[base].rend());
+  // The rest are at the far ends of the edges that leave the base.
+  const std::vector<FaceEdge> edges = sorted_edges(faces);
+  for (std::size_t i = 0; i < faces[base].size(); ++i) {
+    for (const FaceEdge& edge : edges) {
+      const auto [low, high] = edge.ends;
+      if (low != corners[i] && high != corners[i]) continue;
+      const int other = low == corners[i] ? high : low;
+      if (std::ranges::count(corners, other) == 0) corners.push_back(other);
+    }
+  }
+  if (corners.size() != all.size()) return {};
+  Ragged<int> expected;
+  list_faces(shape, corners, expected);
+  for (std::size_t i = 0; i < expected.size(); ++i) {
+    bool is_found = false;
+    for (std::size_t face = 0; face < faces.size(); ++face) {
+      is_found = is_found || std::ranges::is_permutation(expected[i], faces[face]);
+    }
+    if (!is_found) return {};
+  }
+  return corners;
+}
+
 void turn_inside_out(CellShape shape, std::span<int> corners) {
   if (dimension_of(shape) == 2) std::ranges::reverse(corners.subspan(1));
   for (const auto& [a, b] : solid(shape).mirror_swaps) std::swap(corners[a], corners[b]);

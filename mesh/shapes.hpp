@@ -20,6 +20,10 @@ CellShape shape_with(int dimension, std::size_t corners);
 /// oriented cell.
 void list_faces(CellShape shape, std::span<const int> cell, Ragged<int>& faces);
 
+/// The corners, in CGNS order, of the tetrahedron, pyramid, prism or hexahedron that has these
+/// outward faces. Empty if they make none of those.
+std::vector<int> standard_corners(const Ragged<int>& faces);
+
 /// Reorders corners to give the opposite orientation. A polyhedron's have no order to change.
 void turn_inside_out(CellShape shape, std::span<int> corners);
 

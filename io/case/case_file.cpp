@@ -65,7 +65,8 @@ MeshOutline outline_of(const Mesh& mesh) {
 }
 
 LoadedCase load_on_root(const CaseText& text,
-                        const std::function<void(const Case&)>& before_generating) {
+                        const std::function<void(const Case&)>& before_generating,
+                        const MeshChange& change) {
   CaseReading first = read_case(text);
   const MeshRecipe& recipe = first.settings.mesh;
   if (!first.mesh_is_valid || recipe.cells > quick_mesh_cells) first.faults.throw_if_any();
@@ -85,6 +86,11 @@ LoadedCase load_on_root(const CaseText& text,
   fit_to_mesh(reading.settings, mesh, reading.faults);
   reading.faults.throw_if_any();
   reading.settings.mesh.notes = std::move(imported.notes);
+  if (change) {
+    change(reading.settings, mesh);
+    check_states(reading.settings, mesh, reading.faults);
+    reading.faults.throw_if_any();
+  }
   return {std::move(reading.settings), std::move(mesh)};
 }
 
@@ -106,13 +112,14 @@ ImportedMesh read_case_mesh(const fs::path& file, const std::vector<std::string>
 
 LoadedCase load_case(const fs::path& file, const std::vector<std::string>& overrides,
                      const Communicator& communicator,
-                     const std::function<void(const Case&)>& before_generating) {
+                     const std::function<void(const Case&)>& before_generating,
+                     const MeshChange& change) {
   CaseText text{file.string(), "", overrides};
   LoadedCase loaded;
   communicator.together([&] {
     if (!communicator.is_root()) return;
     text.bytes = read_bytes(file);
-    loaded = load_on_root(text, before_generating);
+    loaded = load_on_root(text, before_generating, change);
   });
   MeshOutline outline = loaded.mesh ? outline_of(*loaded.mesh) : MeshOutline{};
   communicator.broadcast(text.bytes);

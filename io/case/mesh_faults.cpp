@@ -21,7 +21,7 @@ class StateCheck {
   StateCheck(const Case& settings, int dimension, Faults& faults)
       : settings_(&settings), dimension_(dimension), faults_(&faults) {}
 
-  GasState operator()(const StateRecipe& recipe, const Vec3& position) {
+  void operator()(const StateRecipe& recipe, const Vec3& position) {
     const GasState state = settings_->state_at(recipe, position);
     if (!positive.holds(state.temperature)) {
       report(recipe, "temperature", recipe.temperature(position), positive, position);
@@ -30,7 +30,6 @@ class StateCheck {
     } else if (!any_number.holds(norm(state.velocity))) {
       report(recipe, "speed", norm(state.velocity), any_number, position);
     }
-    return state;
   }
 
  private:
@@ -71,13 +70,22 @@ void check_wall_motion(const WallMotion& motion, const BoundaryRecipe& wall, Cas
 
 }  // namespace
 
-void fit_to_mesh(Case& settings, Mesh& mesh, Faults& faults) {
+void check_states(const Case& settings, const Mesh& mesh, Faults& faults) {
   StateCheck check(settings, mesh.dimension, faults);
   for (const Cell& cell : mesh.cells) check(settings.initial_recipe(cell.centre), cell.centre);
+  for (const Face& face : mesh.faces) {
+    if (face.patch == no_patch || !settings.boundaries[face.patch].has_state()) continue;
+    check(settings.boundaries[face.patch].state, face.centre);
+  }
+}
+
+void fit_to_mesh(Case& settings, Mesh& mesh, Faults& faults) {
+  check_states(settings, mesh, faults);
   std::vector<WallMotion> motions(mesh.patches.size());
   for (const Face& face : mesh.faces) {
     if (face.patch == no_patch || !settings.boundaries[face.patch].has_state()) continue;
-    const Vec3 velocity = check(settings.boundaries[face.patch].state, face.centre).velocity;
+    const Vec3 velocity =
+        settings.state_at(settings.boundaries[face.patch].state, face.centre).velocity;
     motions[face.patch].whole += face.area * dot(velocity, velocity);
     motions[face.patch].across += face.area * std::pow(dot(velocity, face.normal), 2);
   }

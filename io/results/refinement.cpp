@@ -86,7 +86,8 @@ void add_load_changes(int patch, const PatchLoads& a, const PatchLoads& b, const
 
 Refinement compare_solutions(const Subdomain& subdomain, const SolutionSample& first,
                              const SolutionSample& refined, const Units& units, double tolerance) {
-  Refinement refinement{first.velocities, refined.velocities, {}, {}};
+  Refinement refinement{
+      first.velocities, refined.velocities, first.cell_count, refined.cell_count, {}, {}};
   for (int patch = 0; patch < std::ssize(first.loads); ++patch) {
     add_load_changes(patch, first.loads[patch], refined.loads[patch], units, tolerance,
                      refinement.loads);
@@ -100,10 +101,10 @@ Refinement compare_solutions(const Subdomain& subdomain, const SolutionSample& f
 void write_refinement(const std::filesystem::path& file, const Refinement& refinement,
                       const std::vector<Patch>& patches) {
   using Json = nlohmann::ordered_json;
-  Json json{{"velocities", refinement.velocities},
-            {"refined_velocities", refinement.refined_velocities},
-            {"boundaries", Json::object()},
-            {"fields", Json::object()}};
+  Json json{
+      {"velocities", refinement.velocities}, {"refined_velocities", refinement.refined_velocities},
+      {"cells", refinement.cells},           {"refined_cells", refinement.refined_cells},
+      {"boundaries", Json::object()},        {"fields", Json::object()}};
   for (const LoadChange& load : refinement.loads) {
     json["boundaries"][patches[load.patch].name][load.name] = {
         {"value", load.value},

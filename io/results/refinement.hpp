@@ -12,7 +12,8 @@ namespace rarefy {
 /// What is compared of a solution, in reduced units.
 struct SolutionSample {
   std::size_t velocities = 0;
-  std::vector<CellFields> cells;  ///< This rank's own.
+  int cell_count = 0;             ///< Of the whole mesh that it was solved on.
+  std::vector<CellFields> cells;  ///< This rank's own, of the first solution's mesh.
   std::vector<PatchLoads> loads;
 };
 
@@ -30,11 +31,13 @@ struct FieldChange {
   double relative_change = 0;  ///< In the L2 norm, by volume.
 };
 
-/// How a solution moved when its velocity set was refined, in the case's units. Loads and fields
-/// that are zero in both, to within the solver's tolerance, are left out.
+/// How a solution moved when its velocity set or mesh was refined, in the case's units. Loads and
+/// fields that are zero in both, to within the solver's tolerance, are left out.
 struct Refinement {
   std::size_t velocities = 0;
   std::size_t refined_velocities = 0;
+  int cells = 0;
+  int refined_cells = 0;
   std::vector<LoadChange> loads;
   std::vector<FieldChange> fields;
 };
