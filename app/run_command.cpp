@@ -37,7 +37,11 @@ int run(const Arguments& arguments) {
     if (resume) say(fmt::format("No checkpoint at {}; starting afresh.", checkpoint.string()));
     flow.initialise(starting_states(setup));
   }
-  return solve(setup, plan, flow, options).exit_code;
+  const int exit_code = solve(setup, plan, flow, options).exit_code;
+  if (exit_code == 0 && setup.settings.solver.mode == SolverMode::steady) {
+    say("To measure the mesh's error, repeat this with `refine --mesh` in place of `run`.");
+  }
+  return exit_code;
 }
 
 }  // namespace
