@@ -72,11 +72,12 @@ class Exchange {
 
   void collect_and_write(const RowsVisitor& fill, const BlockWriter& write) {
     post_to_owners(MPI_Irecv);
-    for_each_agent([&](int agent, int first, std::span<double> parcel) {
+    for_each_other_agent([&](int agent, int first, std::span<double> parcel) {
       attempt([&] { fill(first, parcel); });
       MPI_Send(parcel.data(), static_cast<int>(parcel.size()), MPI_DOUBLE, agent, rows_tag,
                communicator_.handle());
     });
+    visit_in_place(fill);
     wait_for_owners();
     if (block_.start < block_.end) {
       const std::uint64_t before = block_.start - place_.start - block_.first_row * row_bytes_;
@@ -90,11 +91,12 @@ class Exchange {
     if (block_.start < block_.end) attempt([&] { read(block_.first_row, block_values()); });
     share_failure();
     post_to_owners(MPI_Isend);
-    for_each_agent([&](int agent, int first, std::span<double> parcel) {
+    for_each_other_agent([&](int agent, int first, std::span<double> parcel) {
       MPI_Recv(parcel.data(), static_cast<int>(parcel.size()), MPI_DOUBLE, agent, rows_tag,
                communicator_.handle(), MPI_STATUS_IGNORE);
       attempt([&] { take(first, parcel); });
     });
+    visit_in_place(take);
     wait_for_owners();
     share_failure();
   }
@@ -122,13 +124,13 @@ class Exchange {
     return std::span(block_values_).first((block_.end_row - block_.first_row) * place_.columns);
   }
 
-  /// Starts a transfer between each owner and the places of its rows in the block.
+  /// Starts a transfer between each other owner and the places of its rows in the block.
   template <class Transfer>
   void post_to_owners(Transfer transfer) {
     MPI_Datatype row = MPI_DATATYPE_NULL;
     MPI_Type_contiguous(static_cast<int>(place_.columns), MPI_DOUBLE, &row);
     for (int owner = 0; owner < communicator_.size(); ++owner) {
-      if (from_owners_.counts[owner] == 0) continue;
+      if (from_owners_.counts[owner] == 0 || owner == communicator_.rank()) continue;
       MPI_Datatype rows = MPI_DATATYPE_NULL;
       MPI_Type_create_indexed_block(from_owners_.counts[owner], 1,
                                     &block_rows_[from_owners_.starts[owner]], row, &rows);
@@ -147,11 +149,23 @@ class Exchange {
 
   /// Each rank starts at another agent, so that they do not queue for the same one.
   template <class Visitor>
-  void for_each_agent(const Visitor& visit) {
-    for (int step = 1; step <= communicator_.size(); ++step) {
+  void for_each_other_agent(const Visitor& visit) {
+    for (int step = 1; step < communicator_.size(); ++step) {
       const int agent = (communicator_.rank() + step) % communicator_.size();
       const std::size_t values = for_agents_.counts[agent] * place_.columns;
       if (values > 0) visit(agent, for_agents_.starts[agent], std::span(parcel_).first(values));
+    }
+  }
+
+  /// The agent's own rows need not travel. They are visited a run at a time.
+  void visit_in_place(const RowsVisitor& visit) {
+    const int stop = owned_before(block_.end_row);
+    for (int first = owned_before(block_.first_row), end = 0; first < stop; first = end) {
+      end = first + 1;
+      while (end < stop && owned_rows_[end] == owned_rows_[end - 1] + 1) ++end;
+      const std::size_t before = (owned_rows_[first] - block_.first_row) * place_.columns;
+      attempt(
+          [&] { visit(first, block_values().subspan(before, (end - first) * place_.columns)); });
     }
   }
 

@@ -223,11 +223,11 @@ TEST_F(Checkpoint, SurvivesAFailureToWriteTheNext) {
   getrlimit(RLIMIT_FSIZE, &usual);
   const rlimit small{4096, usual.rlim_max};
   const auto handler = std::signal(SIGXFSZ, SIG_IGN);
-  // The root fails while it lays the file out, and another rank while it writes its rows.
-  for (const int rank : {0, world.size() - 1}) {
+  // The root fails while it lays the file out, and the others while they write their blocks.
+  for (const bool root_fails : {true, world.size() == 1}) {
     Sample sample({.box = {.cells = {60, 60, 1}}, .points = 14});
     sample.fill();
-    if (world.rank() == rank) setrlimit(RLIMIT_FSIZE, &small);
+    if (world.is_root() == root_fails) setrlimit(RLIMIT_FSIZE, &small);
     expect_error(Failure::system, "cannot write",
                  [&] { write_checkpoint(file, sample.flow, {}, scales); });
     setrlimit(RLIMIT_FSIZE, &usual);
