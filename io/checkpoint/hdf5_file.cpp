@@ -1,5 +1,8 @@
 #include "rarefy/io/checkpoint/hdf5_file.hpp"
 
+#include <sys/mman.h>
+#include <unistd.h>
+
 #include <algorithm>
 #include <system_error>
 
@@ -112,11 +115,19 @@ File File::open_to_read(const std::filesystem::path& path) {
 }
 
 void File::finish() {
-  check(H5Fflush(file_, H5F_SCOPE_LOCAL));
-  void* descriptor = nullptr;
-  check(H5Fget_vfd_handle(file_, H5P_DEFAULT, &descriptor));
-  if (const int error = flush_descriptor(*static_cast<int*>(descriptor)); error != 0) {
-    throw Failure(std::generic_category().message(error));
+  void* handle = nullptr;
+  check(H5Fget_vfd_handle(file_, H5P_DEFAULT, &handle));
+  const int descriptor = *static_cast<int*>(handle);
+  try {
+    check(H5Fflush(file_, H5F_SCOPE_LOCAL));
+    const int error = flush_descriptor(descriptor);
+    if (error != 0) throw Failure(std::generic_category().message(error));
+  } catch (const Failure&) {
+    // A file that fails to close spoils HDF5 for all later ones, so let it close one in memory.
+    const int stand_in = memfd_create("abandoned", MFD_CLOEXEC);
+    dup2(stand_in, descriptor);
+    close(stand_in);
+    throw;
   }
   file_.close();
 }
