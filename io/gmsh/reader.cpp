@@ -5,53 +5,13 @@
 #include <algorithm>
 
 #include "rarefy/core/error.hpp"
-#include "rarefy/io/element_type.hpp"
+#include "rarefy/io/gmsh/element_types.hpp"
 #include "rarefy/io/gmsh/model.hpp"
 #include "rarefy/io/gmsh/scanner.hpp"
 #include "rarefy/mesh/geometry.hpp"
 
 namespace rarefy::gmsh {
 namespace {
-
-const std::map<std::int64_t, ElementType>& element_types() {
-  using namespace element;
-  static const std::map<std::int64_t, ElementType> types{{1, line(2)},
-                                                         {2, triangle(3)},
-                                                         {3, quadrilateral(4)},
-                                                         {4, tetrahedron(4)},
-                                                         {5, hexahedron(8)},
-                                                         {6, prism(6)},
-                                                         {7, pyramid(5)},
-                                                         {8, line(3)},
-                                                         {9, triangle(6)},
-                                                         {10, quadrilateral(9)},
-                                                         {11, tetrahedron(10)},
-                                                         {12, hexahedron(27)},
-                                                         {13, prism(18)},
-                                                         {14, pyramid(14)},
-                                                         {15, point()},
-                                                         {16, quadrilateral(8)},
-                                                         {17, hexahedron(20)},
-                                                         {18, prism(15)},
-                                                         {19, pyramid(13)},
-                                                         {20, triangle(9)},
-                                                         {21, triangle(10)},
-                                                         {22, triangle(12)},
-                                                         {23, triangle(15)},
-                                                         {26, line(4)},
-                                                         {27, line(5)},
-                                                         {29, tetrahedron(20)},
-                                                         {30, tetrahedron(35)},
-                                                         {36, quadrilateral(16)},
-                                                         {37, quadrilateral(25)},
-                                                         {90, prism(40)},
-                                                         {91, prism(75)},
-                                                         {92, hexahedron(64)},
-                                                         {93, hexahedron(125)},
-                                                         {118, pyramid(30)},
-                                                         {119, pyramid(55)}};
-  return types;
-}
 
 class Reader {
  public:
@@ -63,7 +23,7 @@ class Reader {
         read_format();
       } else if (name == "PhysicalNames") {
         read_group_names();
-      } else if (name == "Entities" || name == "PartitionedEntities") {
+      } else if (!is_version_2_ && (name == "Entities" || name == "PartitionedEntities")) {
         read_entities(name != "Entities");
       } else if (name == "Nodes" || name == "ParametricNodes") {
         is_version_2_ ? read_nodes_2(name != "Nodes") : read_nodes_4();
@@ -188,8 +148,7 @@ class Reader {
 
   ElementType read_type() {
     const std::int64_t code = in_.integer();
-    const auto found = element_types().find(code);
-    if (found != element_types().end()) return found->second;
+    if (const auto type = element_type(code)) return *type;
     throw_bad_input(fmt::format(
         "it has elements of the unknown type {}. Export it again, with gmsh -order 1", code));
   }
