@@ -9,6 +9,7 @@
 #include "command.hpp"
 #include "rarefy/core/error.hpp"
 #include "rarefy/io/case/case_file.hpp"
+#include "rarefy/io/cgns/units.hpp"
 #include "rarefy/io/field_file.hpp"
 #include "rarefy/mesh/geometry.hpp"
 
@@ -107,12 +108,14 @@ void print_json(const ImportedMesh& imported, const Survey& survey) {
   "upper": {},
   "shapes": {{{}}},
   "boundaries": {{{}}},
-  "inner_faces": {{{}}}
+  "inner_faces": {{{}}},
+  "metres_per_unit": {}
 }}
 )",
              mesh.dimension, mesh.cells.size(), mesh.faces.size(), mesh.points.size(),
              survey.volume, array_of(survey.lower), array_of(survey.upper), shapes, boundaries,
-             inner);
+             inner,
+             imported.metres_per_unit ? fmt::format("{}", *imported.metres_per_unit) : "null");
 }
 
 std::string lower_case_extension(const std::filesystem::path& file) {
@@ -147,9 +150,16 @@ int convert(const Arguments& arguments) {
         "'{}' is the input, and would lose all but its mesh. Give the output another name",
         target.string()));
   }
-  const Mesh mesh = load(arguments).mesh;
+  const ImportedMesh imported = load(arguments);
+  const Mesh& mesh = imported.mesh;
   if (target.has_parent_path()) std::filesystem::create_directories(target.parent_path());
-  (extension == ".cgns" ? write_cgns : write_vtu)(target, mesh, {});
+  if (extension == ".vtu") {
+    write_vtu(target, mesh);
+  } else if (imported.metres_per_unit) {
+    cgns::write_file(target, mesh, {}, {cgns::Declaration::Kind::si, *imported.metres_per_unit});
+  } else {
+    write_cgns(target, mesh);
+  }
   fmt::print("wrote {}: {}D, {} cells, {} patches\n", target.string(), mesh.dimension,
              mesh.cells.size(), mesh.patches.size());
   return 0;

@@ -7,6 +7,7 @@
 
 #include "log.hpp"
 #include "rarefy/core/error.hpp"
+#include "rarefy/io/cgns/units.hpp"
 #include "rarefy/io/results/tables.hpp"
 #include "rarefy/io/staged_file.hpp"
 
@@ -187,7 +188,9 @@ void OutputFolder::write_cells(const std::vector<CellFields>& fields) {
     write_vtu(file, setup_->mesh.load(), arrays(FieldNames::vtk));
   });
   write_result(cgns_name, [&](const fs::path& file) {
-    write_cgns(file, setup_->mesh.load(), arrays(FieldNames::cgns));
+    using enum cgns::Declaration::Kind;
+    cgns::write_file(file, setup_->mesh.load(), arrays(FieldNames::cgns),
+                     {settings.units.si ? si : reduced});
   });
 }
 

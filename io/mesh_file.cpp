@@ -14,8 +14,8 @@
 #include "rarefy/io/cgns/zone.hpp"
 #include "rarefy/io/gmsh/reader.hpp"
 #include "rarefy/io/mesh_import.hpp"
-#include "rarefy/mesh/face_table.hpp"
 #include "rarefy/mesh/flatten.hpp"
+#include "rarefy/mesh/seams.hpp"
 #include "rarefy/mesh/size_limit.hpp"
 
 namespace rarefy {
@@ -67,8 +67,13 @@ std::string read_start(const std::filesystem::path& file, std::uintmax_t bytes) 
   return contents;
 }
 
+struct FileContents {
+  MeshElements elements;
+  std::optional<double> metres_per_unit{};
+};
+
 /// The format is told by the contents, whatever the file's name.
-MeshElements read_elements(const std::filesystem::path& file) {
+FileContents read_contents(const std::filesystem::path& file) {
   std::error_code error;
   if (!std::filesystem::is_regular_file(file, error)) {
     throw_bad_input(
@@ -78,13 +83,16 @@ MeshElements read_elements(const std::filesystem::path& file) {
   if (size == 0) throw_bad_input("it is empty. Copy or export it again");
   const std::string start = read_start(file, std::min<std::uintmax_t>(size, 4096));
   const auto has = [&](std::string_view mark) { return start.find(mark) != std::string::npos; };
-  if (has("\x89HDF\r\n") || has("ADF Database")) return cgns::read_elements(cgns::read_tree(file));
+  if (has("\x89HDF\r\n") || has("ADF Database")) {
+    const cgns::Node root = cgns::read_tree(file);
+    return {cgns::read_elements(root), cgns::metres_per_unit(root)};
+  }
   if (has("$MeshFormat")) {
     if (static_cast<double>(size) > machine_memory() / 4) {
       throw_bad_input(fmt::format("it needs over {:.3g} GB of memory to read. Use fewer cells",
                                   4e-9 * static_cast<double>(size)));
     }
-    return gmsh::read_elements(std::string_view(read_start(file, size)).substr(start.find('$')));
+    return {gmsh::read_elements(std::string_view(read_start(file, size)).substr(start.find('$')))};
   }
   if (has("git-lfs")) throw_bad_input("it is a Git LFS pointer. Fetch the mesh with git lfs pull");
   throw_bad_input(
@@ -92,53 +100,78 @@ MeshElements read_elements(const std::filesystem::path& file) {
       "of these formats; for a Fluent .msh, choose CGNS");
 }
 
+/// A label with no condition of its own takes its parent's name, if that has one.
 void mark_conditions(std::vector<BoundaryLabel>& labels, const std::vector<std::string>& bounded) {
   std::vector<std::string> names;
   for (const BoundaryLabel& label : labels) {
     const bool names_faces = label.faces.size() > 0 || !label.points.empty();
-    if (names_faces && label.name != unnamed_patch) names.push_back(label.name);
+    if (names_faces) names.insert(names.end(), {label.name, label.parent});
   }
+  std::erase_if(names,
+                [](const std::string& name) { return name.empty() || name == unnamed_patch; });
   std::set<std::string> chosen;
   for (const std::string& name : bounded) {
-    const int found = find_patch(name, names);
-    if (found != no_patch && !name.empty()) chosen.insert(names[found]);
+    if (const int found = find_patch(name, names); found != no_patch) chosen.insert(names[found]);
   }
-  for (BoundaryLabel& label : labels) label.has_condition = chosen.contains(label.name);
-}
-
-void note_inner_faces(const Mesh& mesh, std::vector<std::string>& notes) {
-  Ragged<int> boundary;
-  std::vector<int> patches;
-  for (std::size_t face = 0; face < mesh.faces.size(); ++face) {
-    if (!mesh.faces[face].is_boundary()) continue;
-    boundary.append_row(mesh.face_points[face]);
-    patches.push_back(mesh.faces[face].patch);
-  }
-  const FaceTable table(boundary, mesh.points.size());
-  std::vector<int> inner_counts(mesh.patches.size());
-  for (std::size_t face = 0; face < boundary.size(); ++face) {
-    if (table.find(boundary[face]).size() > 1) ++inner_counts[patches[face]];
-  }
-  for (std::size_t patch = 0; patch < inner_counts.size(); ++patch) {
-    if (inner_counts[patch] == 0) continue;
-    notes.push_back(fmt::format("{}: {} of its faces are sides of a thin wall inside the mesh",
-                                key_path("", mesh.patches[patch].name), inner_counts[patch]));
-  }
-  for (const InnerSurface& surface : mesh.inner_surfaces) {
-    notes.push_back(
-        fmt::format("{}: {} faces inside the mesh, open to the gas unless given a condition",
-                    key_path("", surface.name), surface.faces.size()));
+  for (BoundaryLabel& label : labels) {
+    if (!chosen.contains(label.name) && chosen.contains(label.parent)) label.name = label.parent;
+    label.has_condition = chosen.contains(label.name);
   }
 }
 
-ImportedMesh finish(MeshElements elements, const MeshRequest& request) {
+void choose_scale(const MeshRequest& request, std::optional<double> declared,
+                  ImportedMesh& imported) {
+  imported.scale = request.scale.value_or(request.in_metres ? declared.value_or(1) : 1);
+  if (request.in_metres) {
+    imported.metres_per_unit = 1;
+  } else if (!request.scale) {
+    imported.metres_per_unit = declared;
+  }
+  if (declared) {
+    const std::string in_use =
+        request.scale       ? fmt::format("but mesh.scale = {} is applied instead", *request.scale)
+        : request.in_metres ? "which is applied"
+                            : "which only an SI case applies";
+    imported.notes.push_back(
+        fmt::format("the file declares a unit of length of {:.9g} m, {}", *declared, in_use));
+  } else if (request.in_metres) {
+    imported.notes.push_back(
+        request.scale
+            ? fmt::format("the file declares no unit; mesh.scale = {} m is applied", *request.scale)
+            : "the file declares no unit, so it is taken in metres; see mesh.scale");
+  }
+}
+
+ImportedMesh finish(FileContents contents, const MeshRequest& request) {
+  MeshElements& elements = contents.elements;
   check_mesh_size(static_cast<double>(elements.shapes.size()), elements.dimension);
-  for (BoundaryLabel& label : elements.labels) label.name = printable(label.name);
+  for (BoundaryLabel& label : elements.labels) {
+    label.name = printable(label.name);
+    label.parent = printable(label.parent);
+  }
   mark_conditions(elements.labels, request.bounded_names);
-  for (Vec3& point : elements.points) point = request.scale.value_or(1) * point;
+  std::set<std::string> kept_apart;
+  for (const BoundaryLabel& label : elements.labels) {
+    if (label.cuts_interior || label.has_condition || !request.joins_named_seams) {
+      kept_apart.insert(label.name);
+    }
+  }
+  ImportedMesh imported;
+  choose_scale(request, contents.metres_per_unit, imported);
+  for (Vec3& point : elements.points) point = imported.scale * point;
   if (elements.dimension == 2) move_to_plane(elements);
-  ImportedMesh imported{flatten_if_extruded(build_mesh(std::move(elements)))};
-  note_inner_faces(imported.mesh, imported.notes);
+  imported.mesh = flatten_if_extruded(build_mesh(std::move(elements)));
+  std::vector<bool> may_join;
+  for (const Patch& patch : imported.mesh.patches) {
+    may_join.push_back(patch.name == unnamed_patch || !kept_apart.contains(patch.name));
+  }
+  if (const int joined = join_seams(imported.mesh, may_join); joined > 0) {
+    imported.notes.push_back(
+        fmt::format("{} faces that meet at hanging nodes are joined, and open to the gas", joined));
+  }
+  imported.remarks = remark_on_patches(imported.mesh);
+  std::ranges::move(notes_on_faces(imported.mesh, imported.remarks),
+                    std::back_inserter(imported.notes));
   return imported;
 }
 
@@ -159,7 +192,7 @@ ImportedMesh import_mesh(const std::filesystem::path& file, const MeshRequest& r
   try {
     const double scale = request.scale.value_or(1);
     if (!(scale > 0 && std::isfinite(scale))) throw_bad_input("its scale must be positive");
-    return finish(read_elements(file), request);
+    return finish(read_contents(file), request);
   } catch (const Error& error) {
     throw Error(error.failure(),
                 printable(fmt::format("mesh file '{}': {}", file.string(), error.what())));
@@ -167,11 +200,11 @@ ImportedMesh import_mesh(const std::filesystem::path& file, const MeshRequest& r
 }
 
 Mesh finish_mesh(MeshElements elements, double scale) {
-  return finish(std::move(elements), {.scale = scale}).mesh;
+  return finish({std::move(elements)}, {.scale = scale, .joins_named_seams = false}).mesh;
 }
 
 Mesh read_mesh(const std::filesystem::path& file, double scale) {
-  return import_mesh(file, {.scale = scale}).mesh;
+  return import_mesh(file, {.scale = scale, .joins_named_seams = false}).mesh;
 }
 
 }  // namespace rarefy

@@ -7,8 +7,9 @@
 
 namespace rarefy {
 
-/// Reads a CGNS or Gmsh mesh and multiplies its coordinates by `scale`. A mesh one cell thick
-/// comes back as 2D. Patch names and error messages are valid UTF-8. Not collective.
+/// Reads a CGNS or Gmsh mesh and multiplies its coordinates by `scale`, whatever unit it declares.
+/// A mesh one cell thick comes back as 2D. Patch names and error messages are valid UTF-8. Not
+/// collective.
 Mesh read_mesh(const std::filesystem::path& file, double scale = 1);
 
 /// The steps of `read_mesh` that follow the parsing of either format.

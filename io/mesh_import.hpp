@@ -5,21 +5,27 @@
 #include <string>
 #include <vector>
 
-#include "rarefy/mesh/elements.hpp"
+#include "rarefy/io/mesh_remarks.hpp"
 
 namespace rarefy {
 
 /// What a case asks of its mesh file.
 struct MeshRequest {
   std::optional<double> scale{};
+  bool in_metres = false;  ///< With no `scale`, the unit that the file declares is applied.
   /// The names that have a condition, as the case spells them. Inner faces of such a name become
   /// a boundary on both sides.
   std::vector<std::string> bounded_names{};
+  /// Seams of other names are joined as unnamed ones are. Otherwise they stay patches.
+  bool joins_named_seams = true;
 };
 
 struct ImportedMesh {
   Mesh mesh;
-  std::vector<std::string> notes{};  ///< What was made of the file, for the user to read.
+  std::vector<std::string> notes{};         ///< What was made of the file, for the user to read.
+  std::vector<PatchRemark> remarks{};       ///< For each patch of a file.
+  double scale = 1;                         ///< What the file's coordinates were multiplied by.
+  std::optional<double> metres_per_unit{};  ///< Of the mesh's coordinates, where that is known.
 };
 
 /// `read_mesh`, for a case.

@@ -20,6 +20,7 @@ struct BoundaryLabel {
   /// The same, and also for the faces between two cells that `points` stands for.
   bool has_condition = false;
   bool is_outer_only = false;  ///< It means no face between two cells, whatever it lists.
+  std::string parent{};        ///< The name of a group of labels, which a case may use for them.
 };
 
 /// A mesh as files and generators give it: cells by their points, in either orientation.

@@ -11,6 +11,7 @@
 #include "rarefy/io/case/formula.hpp"
 #include "rarefy/io/case/setting.hpp"
 #include "rarefy/io/case/units.hpp"
+#include "rarefy/io/mesh_remarks.hpp"
 #include "rarefy/mesh/generators.hpp"
 #include "rarefy/quadrature/automatic.hpp"
 #include "rarefy/quadrature/velocity_rule.hpp"
@@ -23,7 +24,7 @@ namespace rarefy {
 
 struct MeshFile {
   std::filesystem::path path;  ///< As the case spells it.
-  double scale = 1;
+  std::optional<double> scale;
 };
 
 struct MeshRecipe {
@@ -147,7 +148,8 @@ struct CaseText {
 struct MeshOutline {
   int dimension = 2;
   std::vector<std::string> patches;
-  std::vector<std::string> inner_surfaces{};  ///< For messages.
+  std::vector<std::string> inner_surfaces{};  ///< This and the next are for messages.
+  std::vector<PatchRemark> remarks{};         ///< For each patch, or none.
 };
 
 struct CaseReading {

@@ -8,6 +8,7 @@
 #include "rarefy/core/error.hpp"
 #include "rarefy/io/case/mesh_faults.hpp"
 #include "rarefy/io/case/text.hpp"
+#include "rarefy/mesh/elements.hpp"
 
 namespace rarefy {
 namespace {
@@ -53,7 +54,7 @@ ImportedMesh make_mesh(Case& settings, const fs::path& case_file) {
   if (const auto* ring = std::get_if<AnnulusSpec>(&source)) return {make_annulus(*ring)};
   const auto& file = std::get<MeshFile>(source);
   return import_mesh(resolve(file.path, case_file, was_typed(settings, "mesh", "file")),
-                     {file.scale, settings.mesh.bounded_names});
+                     {file.scale, settings.units.si, settings.mesh.bounded_names});
 }
 
 MeshOutline outline_of(const Mesh& mesh) {
@@ -62,6 +63,19 @@ MeshOutline outline_of(const Mesh& mesh) {
   for (const InnerSurface& inner : mesh.inner_surfaces)
     outline.inner_surfaces.push_back(inner.name);
   return outline;
+}
+
+void record_import(const ImportedMesh& imported, Case& settings) {
+  settings.mesh.notes = imported.notes;
+  if (Setting* scale = settings.resolved.find("mesh")->find("scale"))
+    scale->number = imported.scale;
+  for (std::size_t patch = 0; patch < imported.remarks.size(); ++patch) {
+    const std::string& seam = imported.remarks[patch].seam;
+    if (seam.empty() || imported.mesh.patches[patch].name != unnamed_patch) continue;
+    settings.warnings.push_back(
+        fmt::format("{}: the condition is also on {}. {} If a thin wall is meant, give it a name.",
+                    settings.boundaries[patch].origin, seam, seam_cure));
+  }
 }
 
 LoadedCase load_on_root(const CaseText& text,
@@ -80,12 +94,13 @@ LoadedCase load_on_root(const CaseText& text,
     first.faults.add_placed(fmt::format("{}: {}", recipe.origin, error.what()));
     first.faults.throw_if_any();
   }
-  const MeshOutline outline = outline_of(mesh);
+  MeshOutline outline = outline_of(mesh);
+  outline.remarks = imported.remarks;
   CaseReading reading = read_case(text, &outline);
   reading.faults.throw_if_any();
   fit_to_mesh(reading.settings, mesh, reading.faults);
   reading.faults.throw_if_any();
-  reading.settings.mesh.notes = std::move(imported.notes);
+  record_import(imported, reading.settings);
   if (change) {
     change(reading.settings, mesh);
     check_states(reading.settings, mesh, reading.faults);
@@ -107,7 +122,9 @@ void broadcast(MeshOutline& outline, const Communicator& communicator) {
 ImportedMesh read_case_mesh(const fs::path& file, const std::vector<std::string>& overrides) {
   CaseReading reading = read_case({file.string(), read_bytes(file), overrides});
   if (!reading.mesh_is_valid) reading.faults.throw_if_any();
-  return make_mesh(reading.settings, file);
+  ImportedMesh imported = make_mesh(reading.settings, file);
+  if (reading.settings.units.si) imported.metres_per_unit = 1;
+  return imported;
 }
 
 LoadedCase load_case(const fs::path& file, const std::vector<std::string>& overrides,

@@ -116,7 +116,8 @@ std::optional<MeshRecipe> read_mesh_keys(Section& document) {
   MeshRecipe recipe;
   recipe.origin = section.origin(kind);
   if (kind == "file") {
-    const MeshFile file{section.text("file"), section.real("scale", positive, 1)};
+    MeshFile file{section.text("file"), section.real("scale", positive, 1)};
+    if (!section.is_given("scale")) file.scale.reset();
     if (file.path.empty()) return std::nullopt;
     recipe.source = file;
   } else if (kind.empty()) {

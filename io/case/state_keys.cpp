@@ -103,6 +103,17 @@ std::string no_such_patch(const std::string& name, const MeshOutline& outline) {
                      inner.empty() ? "" : " Named faces inside it are " + listed(inner) + ".");
 }
 
+std::string no_condition(int patch, const MeshOutline& outline) {
+  const std::string& name = outline.patches[patch];
+  const PatchRemark remark = outline.remarks.empty() ? PatchRemark{} : outline.remarks[patch];
+  std::string text = fmt::format("the mesh's patch {} has no condition.", in_quotes(name));
+  if (!remark.place.empty()) text += fmt::format(" It is the {}.", remark.place);
+  const std::string table = key_path("boundary", name);
+  if (remark.seam.empty()) return text + fmt::format(" Add [{}] with a type.", table);
+  return text + fmt::format(" It has {}. {} A condition in [{}] would close the seam to the gas.",
+                            remark.seam, seam_cure, table);
+}
+
 std::string flat_side_hint(BoundaryType type, int dimension) {
   if (dimension != 2 || (type != BoundaryType::symmetry && type != BoundaryType::periodic))
     return "";
@@ -155,8 +166,7 @@ std::vector<BoundaryRecipe> match_patches(Section& table, std::vector<NamedBound
     if (boundary != nullptr) recipes[patch] = boundary->recipe;
     if (paired[patch] != no_patch) continue;
     if (boundary == nullptr) {
-      table.fault("", fmt::format("the mesh's patch {} has no condition. Add [{}] with a type.",
-                                  in_quotes(patches[patch]), key_path("boundary", patches[patch])));
+      table.fault("", no_condition(patch, outline));
     } else if (boundary->has_type && recipes[patch].type == BoundaryType::periodic &&
                !boundary->section.has("partner")) {
       boundary->section.missing("partner", "Name the patch that this one joins.");

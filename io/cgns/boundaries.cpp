@@ -13,17 +13,25 @@ std::string family_in(const Node& family_name) {
   return path.substr(path.rfind('/') + 1);
 }
 
-/// The name that the user chose is the family's where there is one; the condition's own is then
-/// often made up by the exporter. Gmsh adds a level, with a family for each curve or surface.
-std::string patch_name(const Node& condition, const Node& base) {
-  if (const Node* full = condition.named(full_name_node)) return full->text();
+/// Such as L_12, as Gmsh calls the family of each point, line, surface and volume.
+bool is_gmsh_entity(std::string_view name) {
+  return name.size() > 2 && std::string_view("PLSV").find(name[0]) != std::string_view::npos &&
+         name[1] == '_' && name.find_first_not_of("0123456789", 2) == std::string_view::npos;
+}
+
+/// A patch's name and its parent's. The name that the user chose is the family's where there is
+/// one; the condition's own is then often made up by the exporter. Gmsh makes up the families too,
+/// and gives each its physical group as a parent.
+std::pair<std::string, std::string> names_of(const Node& condition, const Node& base) {
+  if (const Node* full = condition.named(full_name_node)) return {full->text(), ""};
   const Node* reference = condition.labelled("FamilyName_t");
-  if (reference == nullptr) return condition.name;
-  std::string name = family_in(*reference);
-  if (name.empty() || name == "Unspecified") return condition.name;
+  const std::string name = reference != nullptr ? family_in(*reference) : "";
+  if (name.empty() || name == "Unspecified") return {condition.name, ""};
   const Node* family = base.named(name);
-  const Node* physical = family != nullptr ? family->labelled("FamilyName_t") : nullptr;
-  return physical != nullptr ? family_in(*physical) : name;
+  const Node* parent = family != nullptr ? family->labelled("FamilyName_t") : nullptr;
+  if (parent == nullptr) return {name, ""};
+  if (is_gmsh_entity(name)) return {family_in(*parent), ""};
+  return {name, family_in(*parent)};
 }
 
 bool is_wall(const Node& condition, const Node& base) {
@@ -63,8 +71,9 @@ std::vector<Boundary> read_boundaries(const Node& zone, const Node& base, bool i
   std::vector<Boundary> boundaries;
   for (const Node* group : zone.all_labelled("ZoneBC_t")) {
     for (const Node* condition : group->all_labelled("BC_t")) {
-      Boundary& boundary =
-          boundaries.emplace_back(read_places(*condition, patch_name(*condition, base)));
+      const auto [name, parent] = names_of(*condition, base);
+      Boundary& boundary = boundaries.emplace_back(read_places(*condition, name));
+      boundary.parent = parent;
       boundary.is_own = condition->named(full_name_node) != nullptr;
       boundary.separates = boundary.is_own ? condition->named(open_faces_node) == nullptr
                                            : is_welded && is_wall(*condition, base);

@@ -5,6 +5,7 @@
 #include <map>
 
 #include "rarefy/core/error.hpp"
+#include "rarefy/io/cgns/units.hpp"
 #include "rarefy/io/cgns/zone.hpp"
 #include "rarefy/mesh/geometry.hpp"
 #include "rarefy/mesh/grid_index.hpp"
@@ -34,10 +35,7 @@ std::vector<int> read_point_counts(const Node& zone, bool is_structured) {
 
 /// One coordinate of a zone's points, without any ghost layers.
 std::vector<double> read_coordinate(const Node& array, const Node& grid, const Zone& zone) {
-  const Node* rind_node = zone.is_structured ? grid.labelled("Rind_t") : nullptr;
-  auto rind = rind_node != nullptr ? rind_node->integers() : std::vector<std::int64_t>{};
-  rind.resize(6);
-  for (std::int64_t& layers : rind) layers = std::clamp<std::int64_t>(layers, 0, most_points);
+  const std::vector<std::int64_t> rind = read_rind(grid);
   GridIndex counts{1, 1, 1};
   std::ranges::copy(zone.point_counts, counts.begin());
   const auto stored = [&](std::size_t axis) {
@@ -58,14 +56,25 @@ std::vector<double> read_coordinate(const Node& array, const Node& grid, const Z
   return inner;
 }
 
-PointBlock add_points(const Node& node, const Zone& zone, std::vector<Vec3>& points) {
+const Node* coordinate(const Node& grid, int axis) {
+  return grid.named(std::string("Coordinate") + "XYZ"[axis]);
+}
+
+/// Coordinates that declare a unit are brought to that of `metres`.
+PointBlock add_points(const Node& base, const Node& node, const Zone& zone, double metres,
+                      std::vector<Vec3>& points) {
   const Node& grid = node.required("GridCoordinates");
   const std::size_t first = points.size();
   int found = 0;
   for (int axis = 0; axis < 3; ++axis) {
-    const Node* array = grid.named(std::string("Coordinate") + "XYZ"[axis]);
+    const Node* array = coordinate(grid, axis);
     if (array == nullptr) continue;
-    const std::vector<double> values = read_coordinate(*array, grid, zone);
+    std::vector<double> values = read_coordinate(*array, grid, zone);
+    if (const auto conversion = read_conversion(std::array{array, &grid, &node, &base})) {
+      for (double& value : values) {
+        value = conversion->offset / metres + conversion->factor / metres * value;
+      }
+    }
     points.resize(first + values.size());
     for (std::size_t i = 0; i < values.size(); ++i) points[first + i][axis] = values[i];
     ++found;
@@ -81,7 +90,8 @@ PointBlock add_points(const Node& node, const Zone& zone, std::vector<Vec3>& poi
     throw_corrupt(fmt::format("point {} of zone '{}' is at {}", i - first + 1, zone.name,
                               point_text(points[i], 3)));
   }
-  return {static_cast<int>(first), static_cast<int>(points.size() - first)};
+  const std::vector<std::int64_t> rind = read_rind(grid);
+  return {static_cast<int>(first), static_cast<int>(points.size() - first), {rind[0], rind[1]}};
 }
 
 /// Without NFACE_n, the cells are known only as the parents of faces.
@@ -172,9 +182,24 @@ double version_of(const Node& root) {
 
 }  // namespace
 
+std::optional<double> metres_per_unit(const Node& root) {
+  const Node& base = first_base(root);
+  for (const Node* zone : base.all_labelled("Zone_t")) {
+    const Node& grid = zone->required("GridCoordinates");
+    for (int axis = 0; axis < 3; ++axis) {
+      const Node* array = coordinate(grid, axis);
+      if (array == nullptr) continue;
+      if (const auto found = read_conversion(std::array{array, &grid, zone, &base}))
+        return found->factor;
+    }
+  }
+  return {};
+}
+
 MeshElements read_elements(const Node& root) {
   const Node& base = first_base(root);
   const auto nodes = base.all_labelled("Zone_t");
+  const double metres = metres_per_unit(root).value_or(1);
   MeshElements elements;
   std::vector<Zone> zones;
   bool has_seams = nodes.size() > 1;
@@ -184,7 +209,7 @@ MeshElements read_elements(const Node& root) {
     zone.name = node->name;
     zone.is_structured = type == nullptr || type->text() == "Structured";
     zone.point_counts = read_point_counts(*node, zone.is_structured);
-    zone.points = add_points(*node, zone, elements.points);
+    zone.points = add_points(base, *node, zone, metres, elements.points);
     if (!zone.is_structured) zone.sections = read_sections(*node, zone.points, version_of(root));
     zone.meets_itself = zone.is_structured || connects_to_itself(*node);
     has_seams = has_seams || zone.meets_itself;

@@ -1,4 +1,5 @@
 #include <cgns_io.h>
+#include <cgnslib.h>
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -36,6 +37,8 @@ bool is_wanted(std::string_view parent, std::string_view child) {
       {"GridCoordinates_t", "Rind_t"},
       {"Elements_t", "IndexRange_t"},
       {"Elements_t", "DataArray_t"},
+      {"Elements_t", "Rind_t"},
+      {"DataArray_t", "DataConversion_t"},
       {"ZoneBC_t", "BC_t"},
       {"BC_t", "FamilyName_t"},
       {"BC_t", "Descriptor_t"},
@@ -44,6 +47,10 @@ bool is_wanted(std::string_view parent, std::string_view child) {
       {"GridConnectivityProperty_t", "Periodic_t"},
       {"Periodic_t", "DataArray_t"}};
   if (wanted.contains({parent, child})) return true;
+  if (child == "DataClass_t" || child == "DimensionalUnits_t") {
+    return parent == "CGNSBase_t" || parent == "Zone_t" || parent == "GridCoordinates_t" ||
+           parent == "DataArray_t";
+  }
   const bool lists_places =
       parent == "BC_t" || parent == "GridConnectivity_t" || parent == "GridConnectivity1to1_t";
   return lists_places && (child == "IndexRange_t" || child == "IndexArray_t" ||
@@ -102,6 +109,30 @@ class Packer {
     packed_ += text;
   }
 
+  void refuse_if_link(double node, const std::string& path) const {
+    int length = 0;
+    if (cgio_is_link(file_, node, &length) != CGIO_ERR_NONE || length <= 0) return;
+    std::string target(length + CGIO_MAX_FILE_LENGTH + CGIO_MAX_LINK_LENGTH, '\0');
+    std::string target_node = target;
+    if (cgio_get_link(file_, node, target.data(), target_node.data()) != CGIO_ERR_NONE) return;
+    target.resize(target.find('\0'));
+    target_node.resize(target_node.find('\0'));
+    if (target.empty()) return;
+    throw_bad_input(fmt::format(
+        "node '{}' is a link to '{}' in the file '{}', which is missing, unreadable or lacks that "
+        "node. Copy that file along with this one, or export the mesh as a single file",
+        path, target_node, target));
+  }
+
+  int read_data(double node, [[maybe_unused]] const char* type, char* bytes) const {
+    // Version 3.4 has the newer call too, but refuses it for ADF.
+#if CGNS_VERSION >= 4100
+    return cgio_read_all_data_type(file_, node, type, bytes);
+#else
+    return cgio_read_all_data(file_, node, bytes);
+#endif
+  }
+
   void pack_children(double parent, std::string_view parent_label, const std::string& path) {
     const std::string what = fmt::format("the nodes in '{}/'", path);
     int count = 0;
@@ -113,7 +144,13 @@ class Packer {
       Text label{};
       check(cgio_get_name(file_, child, name.data()), what);
       const std::string child_path = path + "/" + name.data();
-      check(cgio_get_label(file_, child, label.data()), fmt::format("node '{}'", child_path));
+      const int status = cgio_get_label(file_, child, label.data());
+      // A lost link has no label, but solutions are often kept apart and are not needed.
+      if (status != CGIO_ERR_NONE && std::string_view(name.data()).starts_with("FlowSolution")) {
+        continue;
+      }
+      if (status != CGIO_ERR_NONE) refuse_if_link(child, child_path);
+      check(status, fmt::format("node '{}'", child_path));
       const std::string_view kind = label.data();
       const bool is_spare =
           (kind == "CGNSBase_t" && has_zone_) ||
@@ -154,7 +191,7 @@ class Packer {
     const auto size = static_cast<std::size_t>(bytes);
     put_size(size);
     packed_.resize(packed_.size() + size);
-    if (size > 0) check(cgio_read_all_data(file_, node, &packed_[packed_.size() - size]), what);
+    if (size > 0) check(read_data(node, type.data(), &packed_[packed_.size() - size]), what);
   }
 
   Allowance allowance_;

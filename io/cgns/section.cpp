@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <array>
 
 #include "rarefy/io/element_type.hpp"
@@ -49,6 +50,8 @@ class SectionReader {
     const auto count = static_cast<std::size_t>(range[1] + 1 - range[0]);
     section_.name = node_.name;
     section_.first = range[0];
+    const std::vector<std::int64_t> rind = read_rind(node_);
+    core_ = {rind[0], range[1] + 1 - range[0] - rind[1]};
     if (code == ngon_code || code == nface_code) {
       read_lists(code == ngon_code, count);
     } else {
@@ -92,12 +95,22 @@ class SectionReader {
     return std::span(data_).subspan(position_ - count, count);
   }
 
+  [[nodiscard]] bool next_is_rind() const {
+    const auto next = static_cast<std::int64_t>(section_.size());
+    return next < core_.first || next >= core_.second;
+  }
+
   void add(const ElementType& type) {
-    for (const std::int64_t number : take(type.nodes).first(type.corners)) {
+    const auto numbers = take(type.nodes).first(type.corners);
+    const bool is_ghost = next_is_rind() || std::ranges::any_of(numbers, [&](std::int64_t number) {
+                            return points_.is_ghost(number);
+                          });
+    for (const std::int64_t number : numbers.first(is_ghost ? 0 : numbers.size())) {
       section_.corners.values.push_back(points_.index(number, user_));
     }
     section_.corners.close_row();
-    section_.dimensions.push_back(type.dimension);
+    section_.dimensions.push_back(is_ghost ? ghost : type.dimension);
+    section_.has_ghosts = section_.has_ghosts || is_ghost;
   }
 
   /// The lengths are in an array of offsets if there is one, whatever the version, or else each
@@ -112,7 +125,8 @@ class SectionReader {
       if (of_points) {
         add(polygon(length));
       } else {
-        section_.faces.append_row(take(length));
+        section_.has_ghosts = section_.has_ghosts || next_is_rind();
+        section_.faces.append_row(take(length).first(next_is_rind() ? 0 : length));
       }
     }
     const Node* parents = node_.named("ParentElements");
@@ -126,6 +140,7 @@ class SectionReader {
   std::string user_;
   std::vector<std::int64_t> data_;
   std::size_t position_ = 0;
+  std::pair<std::int64_t, std::int64_t> core_;  ///< The first element, and the end, between rinds.
   Section section_;
 };
 
@@ -137,6 +152,14 @@ int PointBlock::index(std::int64_t number, const std::string& user) const {
                               user, number, count));
   }
   return first + static_cast<int>(number - 1);
+}
+
+std::vector<std::int64_t> read_rind(const Node& node) {
+  const Node* rind = node.labelled("Rind_t");
+  auto layers = rind != nullptr ? rind->integers() : std::vector<std::int64_t>{};
+  layers.resize(6);
+  for (std::int64_t& count : layers) count = std::clamp<std::int64_t>(count, 0, 1 << 29);
+  return layers;
 }
 
 Section read_section(const Node& node, const PointBlock& points, double version) {

@@ -111,7 +111,8 @@ class StructuredZone {
       throw_corrupt(fmt::format("boundary '{}' has the wrong number of indices", boundary.name));
     }
     BoundaryLabel label{.name = boundary.name,
-                        .cuts_interior = boundary.is_range || !boundary.is_at_vertices()};
+                        .cuts_interior = boundary.is_range || !boundary.is_at_vertices(),
+                        .parent = boundary.parent};
     if (boundary.is_range) {
       add_faces(boundary, index_in(boundary, 0), index_in(boundary, 1), label.faces);
       return label;

@@ -3,8 +3,10 @@
 #include <algorithm>
 #include <map>
 #include <set>
+#include <utility>
 
 #include "rarefy/io/cgns/zone.hpp"
+#include "rarefy/mesh/face_table.hpp"
 #include "rarefy/mesh/shapes.hpp"
 
 namespace rarefy::cgns {
@@ -58,9 +60,29 @@ class UnstructuredZone {
       (seam.is_at_vertices() ? seam_points_ : seam_faces_).insert(numbers.begin(), numbers.end());
     }
     for (const Section* section : face_sections_) add_section_label(*section);
+    if (std::ranges::any_of(zone_.sections, &Section::has_ghosts)) {
+      drop_faces_of_ghosts(first_cell, first_label);
+    }
   }
 
  private:
+  /// They need not be marked as ghosts themselves.
+  void drop_faces_of_ghosts(std::size_t first_cell, std::ptrdiff_t first_label) {
+    Ragged<int> sides;
+    Ragged<int> faces;
+    for (std::size_t cell = first_cell; cell < elements_.shapes.size(); ++cell) {
+      list_faces(elements_.shapes[cell], elements_.cell_points[cell], faces);
+      for (std::size_t face = 0; face < faces.size(); ++face) sides.append_row(faces[face]);
+    }
+    const FaceTable table(sides, elements_.points.size());
+    for (BoundaryLabel& label : std::span(elements_.labels).subspan(first_label)) {
+      faces = std::exchange(label.faces, {});
+      for (std::size_t face = 0; face < faces.size(); ++face) {
+        if (!table.find(faces[face]).empty()) label.faces.append_row(faces[face]);
+      }
+    }
+  }
+
   /// Null if no section of faces has this element.
   [[nodiscard]] const Section* face_section(std::int64_t number) const {
     const auto after = std::ranges::upper_bound(face_sections_, number, {}, &Section::first);
@@ -77,7 +99,9 @@ class UnstructuredZone {
       const auto corners = section.corners[i];
       elements_.add_cell(shape_with(elements_.dimension, corners.size()), corners);
     }
-    for (std::size_t i = 0; i < section.faces.size(); ++i) add_cell_by_faces(section, i);
+    for (std::size_t i = 0; i < section.faces.size(); ++i) {
+      if (!section.faces[i].empty()) add_cell_by_faces(section, i);
+    }
   }
 
   void add_cell_by_faces(const Section& cells, std::size_t row) {
@@ -91,7 +115,9 @@ class UnstructuredZone {
       }
       faces.append_row(section->corners[number - section->first]);
       if (signed_number < 0) std::ranges::reverse(faces[faces.size() - 1]);
-      ++uses_[section];
+      std::vector<std::uint8_t>& uses = uses_[section];
+      uses.resize(section->size());
+      ++uses[number - section->first];
     }
     if (elements_.dimension == 3) {
       elements_.add_polyhedron(faces);
@@ -118,11 +144,13 @@ class UnstructuredZone {
   }
 
   void add_label(const Boundary& boundary) {
-    BoundaryLabel label{.name = boundary.name, .cuts_interior = boundary.separates};
+    BoundaryLabel label{
+        .name = boundary.name, .cuts_interior = boundary.separates, .parent = boundary.parent};
     const std::string user = fmt::format("boundary '{}'", boundary.name);
     const bool at_points =
         boundary.location.empty() ? !lists_elements_unsaid_ : boundary.is_at_vertices();
     for (const std::int64_t number : numbers_in(boundary)) {
+      if (at_points && zone_.points.is_ghost(number)) continue;
       if (at_points && boundary.is_own) {
         label.faces.values.push_back(zone_.points.index(number, user));
         if (label.faces.values.size() % 2 == 0) label.faces.close_row();
@@ -180,9 +208,9 @@ class UnstructuredZone {
   /// A section names its faces unless it is only a store, for conditions or polyhedra to draw on.
   void add_section_label(const Section& section) {
     // Polyhedra have too many interior faces for a small section of them to be their store.
-    const bool is_inner_surface =
-        uses_[&section] == 2 * section.size() && section.size() + 1 < cell_count_;
-    if (uses_[&section] > section.size() && !is_inner_surface) return;
+    const std::size_t interior = std::ranges::count(uses_[&section], 2);
+    const bool is_inner_surface = interior == section.size() && interior + 1 < cell_count_;
+    if (interior > 0 && !is_inner_surface) return;
     bool is_store =
         claimed_.contains(&section) || (section.code == ngon_code && face_sections_.size() == 1);
     BoundaryLabel label;
@@ -211,7 +239,7 @@ class UnstructuredZone {
   std::set<int> listed_points_;
   std::set<std::int64_t> seam_points_;  ///< These two by the file's numbers.
   std::set<std::int64_t> seam_faces_;
-  std::map<const Section*, std::size_t> uses_;
+  std::map<const Section*, std::vector<std::uint8_t>> uses_;  ///< By polyhedra, of each face.
 };
 
 }  // namespace

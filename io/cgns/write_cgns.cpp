@@ -1,7 +1,9 @@
 #include <algorithm>
+#include <array>
 #include <map>
 #include <set>
 
+#include "rarefy/io/cgns/units.hpp"
 #include "rarefy/io/cgns/zone.hpp"
 #include "rarefy/io/field_file.hpp"
 #include "rarefy/mesh/shapes.hpp"
@@ -35,8 +37,9 @@ enum class PatchForm { elements, polygons, edge_ends };
 
 class ZoneWriter {
  public:
-  explicit ZoneWriter(const Mesh& mesh)
+  ZoneWriter(const Mesh& mesh, const cgns::Declaration& declaration)
       : mesh_(mesh),
+        declaration_(declaration),
         labels_(elements_of(mesh).labels),
         zone_(integer_node(
             "Zone", "Zone_t",
@@ -67,18 +70,20 @@ class ZoneWriter {
     std::vector<double> values(mesh_.points.size());
     for (int axis = 0; axis < mesh_.dimension; ++axis) {
       for (std::size_t i = 0; i < values.size(); ++i) values[i] = mesh_.points[i][axis];
-      grid.add(cgns::real_node(std::string("Coordinate") + "XYZ"[axis], values));
+      Node& array = grid.add(cgns::real_node(std::string("Coordinate") + "XYZ"[axis], values));
+      declare_on_coordinate(declaration_, array);
     }
   }
 
   void add_section(const std::string& name, int code, const Ragged<int>& rows) {
     Node& section = zone_.add(integer_node(name, "Elements_t", {code, 0}));
     section.add(range_node("ElementRange", next_element_, rows.size(), {2}));
-    if (code >= cgns::mixed_code) {
-      section.add(integer_node("ElementStartOffset", "DataArray_t",
-                               std::vector<int>(rows.offsets.begin(), rows.offsets.end())));
+    std::vector<int> data;
+    for (std::size_t i = 0; i < rows.size(); ++i) {
+      if (code > cgns::mixed_code) data.push_back(static_cast<int>(rows[i].size()));
+      data.insert(data.end(), rows[i].begin(), rows[i].end());
     }
-    section.add(integer_node("ElementConnectivity", "DataArray_t", rows.values));
+    section.add(integer_node("ElementConnectivity", "DataArray_t", data));
     next_element_ += static_cast<int>(rows.size());
   }
 
@@ -165,26 +170,30 @@ class ZoneWriter {
   }
 
   void add_solution(std::span<const CellField> fields) {
-    static const std::map<FieldKind, std::vector<std::string>> suffixes{
-        {FieldKind::scalar, {""}},
-        {FieldKind::vector, {"X", "Y", "Z"}},
-        {FieldKind::symmetric_tensor, {"XX", "YY", "ZZ", "XY", "YZ", "XZ"}}};
+    // Each array's suffix, and its component. VTK takes a lone ZZ in 2D for a whole vector, and
+    // then reads out of bounds; ZX keeps it from that.
+    using Parts = std::vector<std::pair<std::string, std::size_t>>;
+    static const std::map<FieldKind, std::array<Parts, 2>> in_2d_and_3d{
+        {FieldKind::scalar, {Parts{{"", 0}}, Parts{{"", 0}}}},
+        {FieldKind::vector, {Parts{{"X", 0}, {"Y", 1}}, Parts{{"X", 0}, {"Y", 1}, {"Z", 2}}}},
+        {FieldKind::symmetric_tensor,
+         {Parts{{"XX", 0}, {"YY", 1}, {"ZZ", 2}, {"XY", 3}, {"ZX", 5}},
+          Parts{{"XX", 0}, {"YY", 1}, {"ZZ", 2}, {"XY", 3}, {"YZ", 4}, {"XZ", 5}}}}};
     Node& solution = zone_.add({"FlowSolution", "FlowSolution_t"});
     solution.add(text_node("GridLocation", "GridLocation_t", "CellCenter"));
     std::vector<double> values(mesh_.cells.size());
     for (const CellField& field : fields) {
-      const std::vector<std::string>& parts = suffixes.at(field.kind);
-      for (std::size_t part = 0; part < parts.size(); ++part) {
-        if (mesh_.dimension == 2 && parts[part].ends_with('Z') && parts[part] != "ZZ") continue;
+      for (const auto& [suffix, part] : in_2d_and_3d.at(field.kind).at(mesh_.dimension - 2)) {
         for (std::size_t cell = 0; cell < values.size(); ++cell) {
-          values[cell] = field.values.at(cell * parts.size() + part);
+          values[cell] = field.values.at(cell * static_cast<std::size_t>(field.kind) + part);
         }
-        solution.add(cgns::real_node(field.name + parts[part], values));
+        declare_on_field(declaration_, solution.add(cgns::real_node(field.name + suffix, values)));
       }
     }
   }
 
   const Mesh& mesh_;
+  cgns::Declaration declaration_;
   std::vector<BoundaryLabel> labels_;
   Node zone_;
   Node conditions_{"ZoneBC", "ZoneBC_t"};
@@ -195,14 +204,21 @@ class ZoneWriter {
 
 }  // namespace
 
+void cgns::write_file(const std::filesystem::path& file, const Mesh& mesh,
+                      std::span<const CellField> fields, const Declaration& declaration) {
+  Node root;
+  // The last version before arrays of offsets, which 3.4.0 brought, 3.4.1 dropped and 4.0 brought
+  // back. Each of those libraries reads it.
+  root.add(version_node(3.3F));
+  Node& base = root.add(integer_node("Base", "CGNSBase_t", {mesh.dimension, mesh.dimension}));
+  base.add(ZoneWriter(mesh, declaration).write(fields));
+  declare_on_base(declaration, base);
+  write_tree(file, root);
+}
+
 void write_cgns(const std::filesystem::path& file, const Mesh& mesh,
                 std::span<const CellField> fields) {
-  Node root;
-  // The one version with offset arrays that both libcgns 3.4 and libcgns 4 accept.
-  root.add(cgns::version_node(3.4F));
-  root.add(integer_node("Base", "CGNSBase_t", {mesh.dimension, mesh.dimension}))
-      .add(ZoneWriter(mesh).write(fields));
-  cgns::write_tree(file, root);
+  cgns::write_file(file, mesh, fields, {});
 }
 
 }  // namespace rarefy

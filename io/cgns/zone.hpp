@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -18,6 +19,7 @@ inline constexpr const char* open_faces_node = "OpenFaces";
 /// A boundary condition, or one side of a periodic connection.
 struct Boundary {
   std::string name;
+  std::string parent;    ///< Of its family.
   std::string location;  ///< Its GridLocation, or "Element", or empty if the file does not say.
   bool is_range = false;
   std::vector<std::int64_t> indices;
@@ -49,7 +51,10 @@ struct Zone {
 void add_structured_zone(const Zone& zone, MeshElements& elements);
 void add_unstructured_zone(const Zone& zone, MeshElements& elements);
 
-/// The first base that has a zone, with its zones joined.
+/// The unit of the first coordinates that declare one.
+std::optional<double> metres_per_unit(const Node& root);
+
+/// The first base that has a zone, with its zones joined, all in that unit.
 MeshElements read_elements(const Node& root);
 
 }  // namespace rarefy::cgns

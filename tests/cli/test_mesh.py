@@ -16,6 +16,7 @@ from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
 
 MODELS = Path(__file__).resolve().parents[1] / "mesh" / "geo"
 FORMATS = ["-format msh22", "-format msh22 -bin", "-format msh41", "-format msh41 -bin"]
+INCOMPLETE = "-string Mesh.SecondOrderIncomplete=1;"
 PLATE_PATCHES = {"hot wall": 4, "70": 2, "=a\\b": 2, "unnamed": 4}
 
 TRIANGLE = """\
@@ -50,7 +51,9 @@ def info(rarefy, path):
 
 @pytest.mark.parametrize("options", FORMATS + [
     "-order 2", "-order 3 -format msh22", "-part 3 -part_ghosts -bin", "-save_parametric",
-    "-save_parametric -format msh22", "-save_all"])
+    "-save_parametric -format msh22", "-save_all", "-format msh22 -save_topology",
+    "-format msh22 -bin -save_topology", "-save_topology", "-order 5", "-order 10 -bin",
+    f"-order 3 {INCOMPLETE}", f"-order 10 {INCOMPLETE}"])
 def test_gmsh_plate(rarefy, options):
     found = info(rarefy, gmsh(rarefy.folder, "plate", options))
     assert (found["dimension"], found["shapes"]) == (2, {"triangle": 8, "quadrilateral": 4})
@@ -58,7 +61,8 @@ def test_gmsh_plate(rarefy, options):
     assert found["boundaries"] == PLATE_PATCHES
 
 
-@pytest.mark.parametrize("options", FORMATS + ["-order 2"])
+@pytest.mark.parametrize("options", FORMATS + [
+    "-order 2", "-order 5", f"-order 3 {INCOMPLETE}", f"-order 5 {INCOMPLETE} -format msh22"])
 def test_gmsh_block(rarefy, options):
     found = info(rarefy, gmsh(rarefy.folder, "block", options))
     assert set(found["shapes"]) == {"tetrahedron", "pyramid", "prism", "hexahedron"}
@@ -110,6 +114,8 @@ def read_with_vtk(path):
     reader.UpdateInformation()
     if path.suffix == ".cgns":
         reader.EnableAllCellArrays()
+        # VTK reads out of bounds if it makes a vector of StressZZ alone.
+        assert "StressZ" not in map(reader.GetCellArrayName, range(reader.GetNumberOfCellArrays()))
     reader.Update()
     assert not complaints
     grid = reader.GetOutput()

@@ -157,6 +157,10 @@ Samples ways_to_name_patches() {
                       bc("L_2_2", "PointRange", {3, 6}, {at("CellCenter"), family("L_2")}),
                       bc("S_1_3", "PointRange", {1, 2}, {at("CellCenter"), family("S_1")})},
                      {physical("L_1", "inlet"), physical("L_2", "wall")})),
+      of_strip("families with one parent",
+               named({bc("a", "ElementList", {9}, {family("inlet")}),
+                      bc("b", "ElementRange", {3, 6}, {family("wall")})},
+                     {physical("inlet", "Sides"), physical("wall", "Sides")})),
       of_strip("section names, with edges and a node before the cells",
                file({zone(strip(), {section("fluid", quad, {7, 8}, {1, 2, 5, 4, 2, 3, 6, 5}),
                                     ends_first, section("corner", node, {6, 6}, {1}),
@@ -333,6 +337,77 @@ Samples inner_faces() {
           two_names};
 }
 
+Node units(const std::string& length) {
+  std::string names;
+  for (std::string name : {"Kilogram", length.c_str(), "Second", "Kelvin", "Radian"}) {
+    name.resize(32, length == "Inch" ? '\0' : ' ');
+    names += name;
+  }
+  return text_node("DimensionalUnits", "DimensionalUnits_t", names);
+}
+
+/// Each is a 2 x 1 strip of two zones, in the unit of the first.
+Samples declared_units() {
+  const auto square = [](double x, double size, const char* name, const Nodes& more = {}) {
+    return with(zone({{x, 0}, {x + size, 0}, {x + size, size}, {x, size}},
+                     {section("Cells", quad, {1, 1}, {1, 2, 3, 4})}, name),
+                more);
+  };
+  const auto converted = [](Node zone, double scale, double x_offset) {
+    for (Node& array : zone.children[1].children) {
+      const double offset = array.name == "CoordinateX" ? x_offset : 0;
+      array.add(cgns::real_node("DataConversion", std::array{scale, offset})).label =
+          "DataConversion_t";
+    }
+    return zone;
+  };
+  const auto of_class = [](const char* name) {
+    return text_node("DataClass", "DataClass_t", name);
+  };
+  const auto sample = [](const char* habit, const Nodes& contents, std::optional<double> metres) {
+    return CgnsSample{habit, file(contents), 2, 2, 2, {{"unnamed", 6}}, {}, metres};
+  };
+  const Node a = square(0, 1, "A");
+  const Node b = square(1, 1, "B");
+  return {sample("millimetres", {a, b, units("Millimeter")}, 1e-3),
+          sample("a zone in other units",
+                 {a, square(2.54, 2.54, "B", {units("Centimeter")}), units("Inch")}, 0.0254),
+          sample("conversions with an offset",
+                 {converted(a, 2, 0), converted(square(0, 4, "B"), 0.5, 2), units("Foot"),
+                  of_class("NormalizedByDimensional")},
+                 2 * 0.3048),
+          sample("a conversion that does nothing", {converted(a, 1, 9e-43), b}, {}),
+          sample("units that do not apply",
+                 {a, b, units("Foot"), of_class("NormalizedByUnknownDimensional")}, {})};
+}
+
+Samples ghosts() {
+  const auto rind = [](int before, int after) {
+    return integer_node("Rind", "Rind_t", {before, after});
+  };
+  std::vector<Vec3> points = strip();
+  points.insert(points.end(), {{3, 0, 7}, {3, 1, 7}});
+  const Nodes patches{section("inlet", bar, {21, 21}, {1, 4}),
+                      section("wall", bar, {22, 26}, {1, 2, 2, 3, 4, 5, 5, 6, 3, 7})};
+  const Node last =
+      section("Cells", quad, {1, 3}, {1, 2, 5, 4, 2, 3, 6, 5, 3, 7, 8, 6}, {rind(0, 1)});
+  const Node first =
+      section("Cells", quad, {1, 3}, {3, 7, 8, 6, 1, 2, 5, 4, 2, 3, 6, 5}, {rind(1, 0)});
+  const Node edges = section("Edges", ngon, {1, 10}, {2, 1, 2, 2, 2, 3, 2, 4, 5, 2, 5, 6, 2, 2, 5,
+                                                      2, 3, 6, 2, 1, 4, 2, 3, 7, 2, 7, 8, 2, 8, 6});
+  const Node by_edges = section("Cells", nface, {11, 13},
+                                {4, 1, 3, 5, 7, 4, 2, -5, 4, 6, 4, 6, 8, 9, 10}, {rind(0, 1)});
+  std::vector<Vec3> stored = points;
+  stored.insert(stored.begin(), {-1, 0, 7});
+  Node ghost_points = with(zone(stored, {last}), patches);
+  ghost_points.bytes = integer_node("", "", {6, 2, 0}).bytes;
+  ghost_points.children[1].add(rind(1, 2));
+  return {of_strip("ghost cells", file({with(zone(points, {first}), patches)})),
+          of_strip("ghost cells by their edges",
+                   file({with(zone(points, {edges, by_edges}), patches)})),
+          of_strip("ghost cells and points", file({ghost_points}))};
+}
+
 Samples extrusions() {
   Samples samples;
   const Node sides = conditions({bc("inlet", "PointRange", {1, 1, 1, 1, 3, 2}),
@@ -418,8 +493,9 @@ Samples solids() {
 
 std::vector<CgnsSample> cgns_samples() {
   Samples samples;
-  for (const Samples& more : {ways_to_name_patches(), ways_to_list_cells(), zones_and_blocks(),
-                              thin_walls(), inner_faces(), extrusions(), solids()}) {
+  for (const Samples& more :
+       {ways_to_name_patches(), ways_to_list_cells(), zones_and_blocks(), thin_walls(),
+        inner_faces(), declared_units(), ghosts(), extrusions(), solids()}) {
     samples.insert(samples.end(), more.begin(), more.end());
   }
   return samples;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -18,6 +19,7 @@ struct CgnsSample {
   std::map<std::string, int> patches;
   /// The patches when the case gives a condition to "wall" and "plate", if those differ.
   std::map<std::string, int> patches_when_cut{};
+  std::optional<double> metres_per_unit{};
 };
 
 std::vector<CgnsSample> cgns_samples();

@@ -7,6 +7,7 @@
 #include "cgns_samples.hpp"
 #include "checks.hpp"
 #include "rarefy/io/cgns/isolation.hpp"
+#include "rarefy/io/cgns/zone.hpp"
 #include "rarefy/io/field_file.hpp"
 #include "rarefy/io/mesh_file.hpp"
 #include "rarefy/io/mesh_import.hpp"
@@ -106,6 +107,26 @@ TEST_F(MeshFiles, EachSideOfAnInnerWallKeepsItsNameInEveryKindOfMesh) {
     EXPECT_NEAR(areas["near"], 1, 1e-14);
     EXPECT_NEAR(areas["far"], -1, 1e-14);
   }
+}
+
+TEST_F(MeshFiles, ADeclaredUnitIsAppliedInMetresUnlessThereIsAScale) {
+  for (const CgnsSample& sample : cgns_samples()) {
+    SCOPED_TRACE(sample.habit);
+    EXPECT_EQ(cgns::metres_per_unit(sample.root), sample.metres_per_unit);
+    if (!sample.metres_per_unit) continue;
+    cgns::write_tree(file(), sample.root, Container::adf);
+    const double square = *sample.metres_per_unit * *sample.metres_per_unit;
+    EXPECT_NEAR(total_volume(import_mesh(file(), {.in_metres = true}).mesh) / square, 2, 1e-14);
+    EXPECT_NEAR(total_volume(import_mesh(file(), {1, true}).mesh), 2, 1e-14);
+  }
+}
+
+TEST_F(MeshFiles, AParentFamilyStandsForThoseWithNoConditionOfTheirOwn) {
+  const auto samples = cgns_samples();
+  cgns::write_tree(
+      file(), std::ranges::find(samples, "families with one parent", &CgnsSample::habit)->root);
+  EXPECT_EQ(face_counts(import_mesh(file(), {.bounded_names = {"sides", "inlet"}}).mesh),
+            (FaceCounts{{"inlet", 1}, {"Sides", 4}, {"unnamed", 1}}));
 }
 
 TEST_F(MeshFiles, RandomMeshesSurviveARoundTrip) {
