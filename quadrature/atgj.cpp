@@ -6,6 +6,7 @@
 #include <numbers>
 
 #include "rarefy/quadrature/directions.hpp"
+#include "rarefy/quadrature/focused_directions.hpp"
 #include "rarefy/quadrature/gauss_rule.hpp"
 
 namespace rarefy {
@@ -45,7 +46,11 @@ VelocitySet make_atgj(const AtgjRule& rule, int dimension) {
   VelocitySet set;
   set.dimension = dimension;
   for (int i = 0; i < rule.radial; ++i) {
-    const VelocitySet directions = make_directions(dimension, rule.angular_at(i), rule.theta0);
+    const int angular = rule.angular_at(i);
+    const VelocitySet directions =
+        rule.is_focused()
+            ? make_focused_directions(dimension, angular, rule.focusing, rings[i].radius)
+            : make_directions(dimension, angular, rule.theta0);
     for (std::size_t j = 0; j < directions.size(); ++j) {
       set.nodes.push_back(rule.centre + rings[i].radius * directions.nodes[j]);
       set.weights.push_back(rings[i].weight * directions.weights[j]);
@@ -56,6 +61,14 @@ VelocitySet make_atgj(const AtgjRule& rule, int dimension) {
 
 std::size_t count_atgj_nodes(const AtgjRule& rule, int dimension) {
   std::size_t count = 0;
+  if (rule.is_focused()) {
+    int i = 0;
+    for (const AtgjRing& ring : atgj_rings(rule, dimension)) {
+      count +=
+          count_focused_directions(dimension, rule.angular_at(i++), rule.focusing, ring.radius);
+    }
+    return count;
+  }
   for (int i = 0; i < rule.radial; ++i) {
     count += count_directions(dimension, rule.angular_at(i), rule.theta0);
   }

@@ -8,6 +8,29 @@
 
 namespace rarefy {
 
+/// A place where a rule's directions crowd together. At a distance d from it, they are
+/// hypot(spacing, growth * d) apart.
+struct Focus {
+  enum class Kind {
+    along,    ///< The direction of `target`, and its opposite. Distances are in radians.
+    across,   ///< All directions at right angles to `target`, likewise.
+    velocity  ///< The velocity `target`, from the rule's centre. Distances are speeds.
+  };
+
+  Kind kind = Kind::along;
+  Vec3 target;
+  double spacing = 0;
+  double growth = 0.6;
+};
+
+/// Uneven directions. They lie on circles about `pole`, and start half a step from `meridian`.
+struct Focusing {
+  std::vector<Focus> foci;  ///< With none, the directions are even and the rest is not used.
+  Vec3 pole{0, 0, 1};
+  Vec3 meridian{1, 0, 0};
+  int sectors = 4;  ///< The count on each circle is a multiple of this.
+};
+
 /// The arctangent Gauss-Jacobi rule: rings in two dimensions, spherical shells in three.
 struct AtgjRule {
   int radial = 0;
@@ -18,7 +41,9 @@ struct AtgjRule {
   std::optional<double> theta0;  ///< In radians. The default keeps the mirror symmetries.
   double temperature = 1;
   Vec3 centre;
+  Focusing focusing{};  ///< It adds directions to those of `angular`.
 
+  [[nodiscard]] bool is_focused() const { return !focusing.foci.empty(); }
   [[nodiscard]] int angular_at(int ring) const;
   [[nodiscard]] double alpha_or_default() const;
 };

@@ -119,7 +119,9 @@ std::vector<GasState> expected_states(const FlowConditions& conditions) {
   if (!gases.empty()) {
     add_expansion(conditions, gases, states);
   }
-  return extreme_states(states);
+  states = extreme_states(states);
+  states.insert(states.end(), conditions.found_states.begin(), conditions.found_states.end());
+  return states;
 }
 
 }  // namespace rarefy

@@ -8,6 +8,19 @@
 
 namespace rarefy {
 
+/// A long narrow passage. The molecules that fly along it carry its flow.
+struct Passage {
+  Vec3 direction;         ///< Of unit length: a tube's or channel's axis, or a sheet's normal.
+  double aperture = 0;    ///< In radians: the gap over the length, or over the free path if less.
+  bool is_sheet = false;  ///< The gap between two wide plates, in three dimensions.
+};
+
+/// The patch that looks smallest from the boundaries that it exchanges molecules with.
+struct SmallestView {
+  int patch = -1;    ///< None, unless one looks smaller than a radian.
+  double angle = 1;  ///< That it fills.
+};
+
 /// What is known about a flow before it is solved, in reduced units. Lists may repeat themselves.
 struct FlowConditions {
   int dimension = 2;
@@ -18,6 +31,12 @@ struct FlowConditions {
   double gamma = 5.0 / 3.0;
   /// The longest mean free path among the gas states, over the size of the body or the vessel.
   double knudsen = 1;
+  std::vector<Passage> passages{};  ///< The narrowest first.
+  /// No wall reflects molecules like a mirror, which could send a beam in any direction.
+  bool walls_are_diffuse = false;
+  SmallestView smallest_view{};
+  double angle_factor = 1;               ///< The loads need this many times the usual angles.
+  std::vector<GasState> found_states{};  ///< Those that a run has produced so far.
 };
 
 /// The few states that are the hottest, the coldest, the fastest along each axis and so on. The
@@ -29,6 +48,7 @@ std::vector<GasState> extreme_states(std::span<const GasState> states);
 std::vector<GasState> given_states(const FlowConditions& conditions);
 
 /// Estimates of the states that the flow will produce: by stagnation, mixing, expansion and shocks.
+/// Then those that it has been found to produce.
 std::vector<GasState> expected_states(const FlowConditions& conditions);
 
 /// From 1 to 5: how much more error a wall's half-range fluxes may have than in free-molecular

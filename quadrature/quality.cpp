@@ -8,6 +8,7 @@
 #include <numbers>
 
 #include "rarefy/core/error.hpp"
+#include "rarefy/quadrature/passage.hpp"
 
 namespace rarefy {
 namespace {
@@ -101,7 +102,21 @@ void include_state(SetQuality& quality, const VelocitySet& set, const OuterNodes
   quality.needed_reach = std::max(quality.needed_reach, needed);
 }
 
-/// Ends a cure, in words that also suit a rule that was chosen automatically.
+void include_passages(SetQuality& quality, const VelocitySet& set,
+                      const FlowConditions& conditions) {
+  const std::vector<double> errors = passage_errors(set, conditions);
+  if (errors.empty()) return;
+  const auto worst = std::ranges::max_element(errors);
+  quality.passage_error = *worst;
+  quality.worst_passage = conditions.passages[worst - errors.begin()];
+}
+
+/// What is wrong with a set, and what the author of its rule can do about it.
+struct Complaint {
+  std::string fault;
+  std::string cure;
+};
+
 std::string more_nodes(const VelocityRule& rule) {
   return fmt::format("{} (rule = \"auto\" prints a table to start from)",
                      std::holds_alternative<AtgjRule>(rule) ? "velocity.radial and velocity.angular"
@@ -121,21 +136,47 @@ std::string more_reach(const SetQuality& quality, const VelocityRule& rule,
                      factor * factor * temperature * units.temperature);
 }
 
-/// What is wrong with the set's moments or its reach, and the cure.
-std::string moment_complaint(const SetQuality& quality, const VelocityRule& rule,
-                             const RuleUnits& units) {
+Complaint moment_complaint(const SetQuality& quality, const VelocityRule& rule,
+                           const RuleUnits& units) {
   const std::string evidence =
       fmt::format("its moments are off by {:.3g} % at speed {:.4g} and temperature {:.4g}",
                   100 * quality.moment_error, norm(quality.worst_state.velocity) * units.speed,
                   quality.worst_state.temperature * units.temperature);
   if (quality.moment_error > moment_limit && quality.worst_is_in_reach) {
-    return fmt::format("The velocity set is too coarse: {}. Raise {}.", evidence, more_nodes(rule));
+    return {fmt::format("The velocity set is too coarse: {}.", evidence),
+            fmt::format("Raise {}.", more_nodes(rule))};
   }
-  return fmt::format(
-      "The velocity set is too small: it reaches speed {:.4g}, its outermost nodes hold {:.3g} % "
-      "of the thermal energy, and {}. Raise {}, and with it {}; the first alone can make it worse.",
-      quality.reach * units.speed, 100 * quality.outer_share, evidence,
-      more_reach(quality, rule, units), more_nodes(rule));
+  return {fmt::format("The velocity set is too small: it reaches speed {:.4g}, its outermost nodes "
+                      "hold {:.3g} % of the thermal energy, and {}.",
+                      quality.reach * units.speed, 100 * quality.outer_share, evidence),
+          fmt::format("Raise {}, and with it {}; the first alone can make it worse.",
+                      more_reach(quality, rule, units), more_nodes(rule))};
+}
+
+Complaint passage_complaint(const SetQuality& quality) {
+  const Passage& passage = quality.worst_passage;
+  const auto part = [&](int axis) { return std::round(1000 * passage.direction[axis]) / 1000 + 0; };
+  return {
+      fmt::format("The velocity set has too few directions for a narrow passage {} ({}, {}, {}), "
+                  "down which molecules fly about {:.0f} gaps: its flow may be off by {:.2g} %.",
+                  passage.is_sheet ? "normal to" : "along", part(0), part(1), part(2),
+                  1 / passage.aperture, 100 * quality.passage_error),
+      "Use rule = \"auto\", or an ATGJ rule with a velocity.focus."};
+}
+
+std::vector<Complaint> complaints(const SetQuality& quality, const VelocityRule& rule,
+                                  const RuleUnits& units) {
+  std::vector<Complaint> list;
+  if (quality.moment_error > moment_limit || crowds_outer_nodes(quality)) {
+    list.push_back(moment_complaint(quality, rule, units));
+  } else if (quality.flux_error > flux_limit * flux_leniency(quality.knudsen)) {
+    list.push_back({fmt::format("The velocity set is too coarse: the fluxes that a wall emits are "
+                                "off by {:.3g} %.",
+                                100 * quality.flux_error),
+                    fmt::format("Raise {}.", more_nodes(rule))});
+  }
+  if (quality.passage_error > passage_limit) list.push_back(passage_complaint(quality));
+  return list;
 }
 
 }  // namespace
@@ -194,6 +235,7 @@ SetQuality assess(const VelocitySet& set, const FlowConditions& conditions,
       quality.flux_error = std::max(quality.flux_error, flux_error(set, wall, axis));
     }
   }
+  include_passages(quality, set, conditions);
   return quality;
 }
 
@@ -207,22 +249,42 @@ SetQuality assess(const VelocitySet& set, const FlowConditions& conditions) {
 }
 
 std::vector<std::string> quality_warnings(const SetQuality& quality, const VelocityRule& rule,
-                                          const RuleUnits& units) {
-  if (quality.moment_error > moment_limit || crowds_outer_nodes(quality)) {
-    return {moment_complaint(quality, rule, units)};
+                                          const RuleUnits& units, const std::string& cure) {
+  std::vector<std::string> warnings;
+  for (const Complaint& complaint : complaints(quality, rule, units)) {
+    warnings.push_back(complaint.fault + " " + (cure.empty() ? complaint.cure : cure));
   }
+  return warnings;
+}
+
+std::string describe_fault(const SetQuality& quality, const RuleUnits& units) {
+  if (quality.passage_error > passage_limit) return "the set misses a narrow passage";
+  if (quality.outer_share > 2 * quality.moment_error) return "the gas nears the edge of the set";
   if (quality.flux_error > flux_limit * flux_leniency(quality.knudsen)) {
-    return {
-        fmt::format("The velocity set is too coarse: the fluxes that a wall emits are off by "
-                    "{:.3g} %. Raise {}.",
-                    100 * quality.flux_error, more_nodes(rule))};
+    return "the set is too coarse for a wall";
   }
-  return {};
+  return fmt::format("the set's moments are off by {:.2g} % at speed {:.3g} and temperature {:.3g}",
+                     100 * quality.moment_error, norm(quality.worst_state.velocity) * units.speed,
+                     quality.worst_state.temperature * units.temperature);
+}
+
+bool mends(const SetQuality& better, const SetQuality& worse) {
+  const auto halves = [&](double SetQuality::*error, double small) {
+    return worse.*error > small && better.*error < worse.*error / 2;
+  };
+  return halves(&SetQuality::moment_error, moment_limit / 25) ||
+         halves(&SetQuality::flux_error, flux_limit) ||
+         halves(&SetQuality::passage_error, passage_limit);
+}
+
+GasState state_beyond(const VelocitySet& set) {
+  const OuterNodes outer(set);
+  return {1, outer.centre(), std::pow(1.25 * outer.reach() / maxwellian_reach, 2)};
 }
 
 void require_usable(const SetQuality& quality, const VelocityRule& rule, const RuleUnits& units) {
   if (quality.moment_error > unusable_moment_error) {
-    throw_bad_input(moment_complaint(quality, rule, units));
+    throw_bad_input(quality_warnings(quality, rule, units).front());
   }
 }
 

@@ -11,10 +11,12 @@ namespace rarefy {
 
 /// How well a velocity set holds the states of a flow. Each figure is the worst relative one.
 struct SetQuality {
-  double moment_error = 0;  ///< In a Maxwellian's moments up to the fourth.
-  double flux_error = 0;    ///< In the half-range fluxes of mass, momentum and energy of a wall.
-  double outer_share = 0;   ///< Of the thermal energy, on the set's outermost nodes.
-  GasState worst_state;     ///< The one with the largest moment error.
+  double moment_error = 0;   ///< In a Maxwellian's moments up to the fourth.
+  double flux_error = 0;     ///< In the half-range fluxes of mass, momentum and energy of a wall.
+  double outer_share = 0;    ///< Of the thermal energy, on the set's outermost nodes.
+  double passage_error = 0;  ///< In the flow along a narrow passage, as estimated.
+  Passage worst_passage;
+  GasState worst_state;  ///< The one with the largest moment error.
   bool worst_is_in_reach = false;
   double reach = 0;         ///< The speed that the set spans, from its centre.
   double needed_reach = 0;  ///< The speed that the states span, from there.
@@ -46,9 +48,20 @@ SetQuality assess(const VelocitySet& set, const FlowConditions& conditions);
 SetQuality assess(const VelocitySet& set, const FlowConditions& conditions,
                   std::span<const GasState> states);
 
-/// Says what to change if the set is too small or too coarse; empty if it is neither.
+/// Says what to change if the set is too small or too coarse; empty if it is neither. A `cure`
+/// takes the place of the advice, which is for a rule that the case gives.
 std::vector<std::string> quality_warnings(const SetQuality& quality, const VelocityRule& rule,
-                                          const RuleUnits& units = {});
+                                          const RuleUnits& units = {},
+                                          const std::string& cure = "");
+
+/// The worst that is wrong with a set, in a few words.
+std::string describe_fault(const SetQuality& quality, const RuleUnits& units);
+
+/// Whether one set at least halves an error of another that is not small.
+bool mends(const SetQuality& better, const SetQuality& worse);
+
+/// A state that needs more reach than the set has.
+GasState state_beyond(const VelocitySet& set);
 
 /// Throws a bad-input Error if the set cannot hold the flow at all.
 void require_usable(const SetQuality& quality, const VelocityRule& rule,

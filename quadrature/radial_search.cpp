@@ -89,8 +89,8 @@ double excess(std::span<const AtgjRing> rings, const RadialState& state,
   const double fluxes = state.emits ? std::max(error(across, 1 / std::sqrt(pi)),
                                                error(across_energy, (h + 0.5) / std::sqrt(pi)))
                                     : 0;
-  return std::max({moments / tolerance.moments, fluxes / tolerance.fluxes,
-                   part[energy] / h / most_outer_share});
+  return state.importance * std::max({moments / tolerance.moments, fluxes / tolerance.fluxes,
+                                      part[energy] / h / most_outer_share});
 }
 
 struct Candidate {
@@ -104,7 +104,9 @@ Candidate best_with(int ring_count, std::span<const RadialState> states,
   double reach = 0;
   double hottest = 0;
   for (const RadialState& state : states) {
-    reach = std::max(reach, state.speed + tolerance.reach * std::sqrt(state.temperature));
+    const double tail =
+        std::max(tolerance.reach * tolerance.reach + std::log(state.importance), 0.0);
+    reach = std::max(reach, state.speed + std::sqrt(tail) * std::sqrt(state.temperature));
     hottest = std::max(hottest, state.temperature);
   }
   AtgjRule rule;

@@ -10,7 +10,8 @@ namespace rarefy {
 struct RadialState {
   double speed = 0;
   double temperature = 1;
-  bool emits = false;  ///< A boundary emits it, so its half-range fluxes matter.
+  bool emits = false;     ///< A boundary emits it, so its half-range fluxes matter.
+  double importance = 1;  ///< Its errors are scaled by this.
 };
 
 /// Relative errors that the radial rule alone may have, with exact integration over directions.

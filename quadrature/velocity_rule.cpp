@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "rarefy/core/error.hpp"
@@ -17,6 +18,7 @@ constexpr int most_hermite_points = 200;
 constexpr int most_newton_cotes_points = 2001;
 constexpr double smallest_real = 1e-6;
 constexpr double largest_real = 1e6;
+constexpr std::size_t most_foci = 64;
 constexpr std::size_t most_nodes = 10'000'000;
 
 class Faults {
@@ -40,6 +42,33 @@ class Faults {
   std::vector<ParameterFault> list_;
 };
 
+bool is_direction(const Vec3& vector, int dimension) {
+  const double size = norm(vector);
+  return size >= smallest_real && size <= largest_real && (dimension == 3 || vector[2] == 0);
+}
+
+void check(const Focusing& focusing, int dimension, Faults& faults) {
+  faults.require(focusing.foci.size() <= most_foci, "focus",
+                 fmt::format("must have at most {} entries", most_foci));
+  for (const Focus& focus : focusing.foci) {
+    faults.require(is_direction(focus.target, dimension), "focus",
+                   "must have an along, across or velocity that is not zero");
+    const double unit = focus.kind == Focus::Kind::velocity ? norm(focus.target) : 1;
+    faults.require(focus.spacing >= smallest_real * unit && focus.spacing <= largest_real, "focus",
+                   "must have a spacing of at least 1e-6 radians");
+    faults.require(focus.growth >= 0.02 && focus.growth <= 1, "focus",
+                   "must have a growth from 0.02 to 1");
+  }
+  const Vec3& pole = focusing.pole;
+  faults.require(dimension == 3 ? is_direction(pole, 3) : pole == Vec3{0, 0, 1}, "pole",
+                 "must be a direction, and is for 3D alone");
+  faults.require(
+      is_direction(focusing.meridian, dimension) &&
+          norm(cross(pole, focusing.meridian)) >= 1e-3 * norm(pole) * norm(focusing.meridian),
+      "meridian", "must be a direction that is not the pole's");
+  faults.require_count(focusing.sectors, "sectors", 1, 360);
+}
+
 void check(const AtgjRule& rule, int dimension, Faults& faults) {
   faults.require_count(rule.radial, "radial", 2, most_rings);
   faults.require(rule.angular.size() == 1 || std::ssize(rule.angular) == rule.radial, "angular",
@@ -56,6 +85,10 @@ void check(const AtgjRule& rule, int dimension, Faults& faults) {
   faults.require_positive(rule.temperature, "temperature");
   faults.require(norm(rule.centre) <= largest_real && (dimension == 3 || rule.centre[2] == 0),
                  "centre", fmt::format("must be a finite velocity with {} components", dimension));
+  if (rule.is_focused()) {
+    faults.require(!rule.theta0, "theta0", "must be left out with a focus; use meridian");
+    check(rule.focusing, dimension, faults);
+  }
 }
 
 void check(const HalfRangeHermiteRule& rule, int /*dimension*/, Faults& faults) {
@@ -70,7 +103,11 @@ void check(const NewtonCotesRule& rule, int /*dimension*/, Faults& faults) {
 }
 
 std::size_t count(const AtgjRule& rule, int dimension) {
-  return count_atgj_nodes(rule, dimension);
+  // Focusing only adds nodes, and counting them takes time.
+  AtgjRule even = rule;
+  even.focusing = {};
+  const std::size_t least = count_atgj_nodes(even, dimension);
+  return least > most_nodes ? least : count_atgj_nodes(rule, dimension);
 }
 
 template <class TensorRule>
@@ -94,6 +131,33 @@ void require_valid(const VelocityRule& rule, int dimension) {
   }
 }
 
+/// With all the digits that a mirror symmetry depends on.
+std::string toml(const Vec3& vector, int dimension) {
+  // Adding zero turns -0 into 0.
+  return fmt::format("[{:.15g}, {:.15g}{}]", vector[0] + 0.0, vector[1] + 0.0,
+                     dimension == 3 ? fmt::format(", {:.15g}", vector[2] + 0.0) : "");
+}
+
+std::string toml(const Focusing& focusing, int dimension, const RuleUnits& units) {
+  const Focusing defaults;
+  std::string text;
+  if (focusing.pole != defaults.pole) text += fmt::format("pole = {}\n", toml(focusing.pole, 3));
+  if (focusing.meridian != defaults.meridian) {
+    text += fmt::format("meridian = {}\n", toml(focusing.meridian, dimension));
+  }
+  if (focusing.sectors != defaults.sectors) text += fmt::format("sectors = {}\n", focusing.sectors);
+  const char* separator = "focus = [";
+  for (const Focus& focus : focusing.foci) {
+    constexpr std::array keys{"along", "across", "velocity"};
+    const double unit = focus.kind == Focus::Kind::velocity ? units.speed : 1;
+    text += fmt::format("{}{{ {} = {}, spacing = {:.15g}, growth = {:.15g} }}", separator,
+                        keys[static_cast<int>(focus.kind)], toml(unit * focus.target, dimension),
+                        unit * focus.spacing, focus.growth);
+    separator = ",\n         ";
+  }
+  return text + "]\n";
+}
+
 std::string toml(const AtgjRule& rule, int dimension, const RuleUnits& units) {
   std::string angular;
   for (const int angles : rule.angular) {
@@ -110,11 +174,9 @@ std::string toml(const AtgjRule& rule, int dimension, const RuleUnits& units) {
   }
   text += fmt::format("temperature = {:.15g}\n", rule.temperature * units.temperature);
   if (rule.centre != Vec3{}) {
-    const Vec3 centre = units.speed * rule.centre;
-    text += fmt::format("centre = [{:.15g}, {:.15g}{}]\n", centre[0], centre[1],
-                        dimension == 3 ? fmt::format(", {:.15g}", centre[2]) : "");
+    text += fmt::format("centre = {}\n", toml(units.speed * rule.centre, dimension));
   }
-  return text;
+  return rule.is_focused() ? text + toml(rule.focusing, dimension, units) : text;
 }
 
 std::string toml(const HalfRangeHermiteRule& rule, int /*dimension*/, const RuleUnits& units) {
@@ -135,6 +197,10 @@ int scaled(int value, double factor, int step) {
 AtgjRule finer(const AtgjRule& rule, double factor) {
   AtgjRule result = rule;
   result.radial = scaled(rule.radial, factor, 1);
+  for (Focus& focus : result.focusing.foci) {
+    focus.spacing /= factor;
+    focus.growth /= factor;
+  }
   if (rule.angular.size() == 1) {
     result.angular = {scaled(rule.angular.front(), factor, 4)};
     return result;

@@ -1,6 +1,10 @@
 #include <fmt/format.h>
 
+#include <algorithm>
+
+#include "rarefy/io/case/document.hpp"
 #include "rarefy/io/case/keys.hpp"
+#include "rarefy/io/case/velocity_table.hpp"
 
 namespace rarefy {
 namespace {
@@ -12,6 +16,41 @@ double read_temperature(Section& section, const Units& units) {
   return section.real("temperature", positive, units.temperature) / units.temperature;
 }
 
+Focus read_focus(Section& section, int dimension, const Units& units) {
+  const std::vector<std::string> kinds{"along", "across", "velocity"};
+  const std::string kind = section.one_of(kinds);
+  Focus focus;
+  if (kind.empty()) {
+    section.fault("", "each focus needs one of along, across and velocity.");
+    section.pass_over_rest();
+    return focus;
+  }
+  focus.kind = static_cast<Focus::Kind>(std::ranges::find(kinds, kind) - kinds.begin());
+  const double unit = focus.kind == Focus::Kind::velocity ? units.speed() : 1;
+  focus.target = section.vector(kind, dimension) / unit;
+  focus.spacing = section.real("spacing", positive) / unit;
+  focus.growth = section.real("growth", positive, focus.growth);
+  return focus;
+}
+
+Focusing read_focusing(Section& section, int dimension, const Units& units) {
+  Focusing focusing;
+  for (Section& entry : section.tables("focus")) {
+    focusing.foci.push_back(read_focus(entry, dimension, units));
+  }
+  if (section.has("pole")) focusing.pole = section.vector("pole", 3);
+  if (section.has("meridian")) {
+    focusing.meridian = section.vector("meridian", dimension);
+  } else if (std::abs(focusing.pole[0]) > 0.9 * norm(focusing.pole)) {
+    focusing.meridian = {0, 1, 0};
+  }
+  if (section.has("sectors")) focusing.sectors = section.integer("sectors", 1, largest_count);
+  for (const char* key : {"pole", "meridian", "sectors"}) {
+    if (focusing.foci.empty() && section.has(key)) section.fault(key, "needs velocity.focus.");
+  }
+  return focusing;
+}
+
 AtgjRule read_atgj(Section& section, int dimension, const Units& units) {
   AtgjRule rule;
   rule.radial = section.integer("radial", 1, largest_count);
@@ -21,13 +60,15 @@ AtgjRule read_atgj(Section& section, int dimension, const Units& units) {
   rule.theta0 = section.optional_real("theta0", any_number);
   rule.temperature = read_temperature(section, units);
   rule.centre = section.vector_or_zero("centre", dimension) / units.speed();
+  rule.focusing = read_focusing(section, dimension, units);
   return rule;
 }
 
 void pass_over_other_rules(Section& section, const std::string& rule, Case& settings) {
   const bool rule_is_given = section.is_given("rule");
-  for (const char* key : {"accuracy", "radial", "angular", "lambda", "alpha", "theta0",
-                          "temperature", "centre", "points", "limit"}) {
+  for (const char* key :
+       {"accuracy", "radial", "angular", "lambda", "alpha", "theta0", "temperature", "centre",
+        "focus", "pole", "meridian", "sectors", "points", "limit"}) {
     if (!section.is_unread(key)) continue;
     if (!rule_is_given) {
       section.fault(key, "the default rule, auto, takes none. Say which rule you mean.");
@@ -73,6 +114,16 @@ void read_velocity_keys(Section& document, int dimension, Case& settings) {
     }
   }
   pass_over_other_rules(section, rule, settings);
+}
+
+std::optional<VelocityRule> read_velocity_table(const std::string& text, int dimension) {
+  Faults faults("");
+  std::optional<Setting> tree = parse_document(text, faults);
+  if (!tree) return std::nullopt;
+  Section document(*tree, "", faults);
+  Case settings;
+  read_velocity_keys(document, dimension, settings);
+  return faults.size() == 0 ? settings.rule : std::nullopt;
 }
 
 }  // namespace rarefy

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "rarefy/quadrature/atgj.hpp"
+
+namespace rarefy {
+
+/// Adds the mirror images of the foci, and chooses the pole, the meridian and the sectors so that
+/// the rule is its own image in the planes of these unit normals, if any choice can do that. The
+/// first focus matters most: it gets the pole if the planes allow it.
+Focusing arrange_foci(std::vector<Focus> foci, std::span<const Vec3> normals, int dimension);
+
+/// The fewest sectors, a multiple of 4 up to 36, whose mirror lines include these angles.
+std::optional<int> sectors_for_mirrors(std::span<const double> angles);
+
+}  // namespace rarefy

@@ -1,0 +1,95 @@
+#include "rarefy/quadrature/transfer.hpp"
+
+#include <gtest/gtest.h>
+
+#include <algorithm>
+#include <array>
+
+#include "rarefy/quadrature/recognition.hpp"
+#include "sets.hpp"
+
+namespace rarefy {
+namespace {
+
+/// g and h of a sum of Maxwellians, times the weights.
+std::vector<double> values_of(const VelocitySet& set, const std::vector<GasState>& states) {
+  std::vector<double> values(2 * set.size());
+  for (const GasState& state : states) {
+    for (std::size_t k = 0; k < set.size(); ++k) {
+      const Vec3 c = set.nodes[k] - state.velocity;
+      const double g = set.weights[k] * state.density * std::exp(-dot(c, c) / state.temperature) *
+                       std::pow(std::numbers::pi * state.temperature, -set.dimension / 2.0);
+      values[k] += g;
+      values[set.size() + k] += g * state.temperature / 2;
+    }
+  }
+  return values;
+}
+
+std::array<double, 6> conserved(const VelocitySet& set, const std::vector<double>& values) {
+  std::array<double, 6> sums{};
+  for (std::size_t k = 0; k < set.size(); ++k) {
+    for (int axis = 0; axis < 3; ++axis) sums[axis] += values[k] * set.nodes[k][axis];
+    sums[3] += values[k];
+    sums[4] += values[k] * dot(set.nodes[k], set.nodes[k]);
+    sums[5] += values[set.size() + k];
+  }
+  return sums;
+}
+
+/// The share of g and h that ends at the wrong nodes.
+double misplaced(int dimension, const std::vector<GasState>& states) {
+  AtgjRule finer = atgj(16, 32, 20);
+  finer.focusing.foci = {{Focus::Kind::along, {1, 1}, 0.05}};
+  const VelocitySet from = make_velocity_set(atgj(12, 24, 20), dimension);
+  const VelocitySet to = make_velocity_set(finer, dimension);
+  const std::vector<double> before = values_of(from, states);
+  std::vector<double> after(2 * to.size());
+  Transfer(from, to).apply(before, after);
+  EXPECT_GE(std::ranges::min(after), 0);
+  for (std::size_t i = 0; i < 6; ++i) {
+    EXPECT_NEAR(conserved(to, after)[i], conserved(from, before)[i], 1e-13) << i;
+  }
+  const std::vector<double> exact = values_of(to, states);
+  double error = 0;
+  for (std::size_t k = 0; k < exact.size(); ++k) error += std::abs(after[k] - exact[k]);
+  return error;
+}
+
+TEST(Transfer, ConservesAndKeepsTheShape) {
+  for (const int dimension : {2, 3}) {
+    EXPECT_LT(misplaced(dimension, {{1, {0.4, -0.2}, 1.1}}), 1e-5);
+    // The Maxwellian of these two beams would misplace about 0.6.
+    EXPECT_LT(misplaced(dimension, {{0.5, {1.2, 0}, 0.6}, {0.5, {-1, 0.3}, 0.8}}), 0.1);
+    // The old set cannot hold this one, but its sums are kept all the same.
+    misplaced(dimension, {{1, {2.5, 0}, 0.1}});
+    EXPECT_EQ(misplaced(dimension, {}), 0);
+  }
+}
+
+TEST(Recognition, FindsARuleThatGivesTheSet) {
+  AtgjRule uneven = atgj(5, 8, 0.95);
+  uneven.angular = {8, 20, 36, 20, 12};
+  uneven.alpha = 10.8;
+  uneven.temperature = 27;
+  AtgjRule turned = uneven;
+  turned.theta0 = 0.3;
+  turned.centre = {4.1, -0.7};
+  for (const int dimension : {2, 3}) {
+    for (const VelocityRule& rule :
+         std::vector<VelocityRule>{uneven, turned, atgj(8, 45, 5), atgj(8, 16, 500), atgj(80, 8, 3),
+                                   HalfRangeHermiteRule{8, 1.3}, NewtonCotesRule{9, 3.5}}) {
+      const VelocitySet set = make_velocity_set(rule, dimension);
+      const std::optional<VelocityRule> found = recognise_rule(set);
+      ASSERT_TRUE(found) << dimension << to_toml(rule, dimension);
+      EXPECT_EQ(found->index(), rule.index());
+      EXPECT_LT(norm(make_velocity_set(*found, dimension).nodes.back() - set.nodes.back()), 1e-6);
+    }
+  }
+  VelocitySet altered = make_velocity_set(uneven, 2);
+  altered.weights[7] *= 1.01;
+  EXPECT_FALSE(recognise_rule(altered));
+}
+
+}  // namespace
+}  // namespace rarefy
