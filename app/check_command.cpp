@@ -63,7 +63,7 @@ int check(const Arguments& arguments) {
   const std::optional<std::string> text = arguments.value("ranks");
   const int ranks = text ? parse_ranks(*text) : 0;
   const Setup setup(arguments, text ? Placement::elsewhere : Placement::here);
-  const Plan plan = make_plan(setup, setup.rule);
+  const Plan plan = make_plan(setup);
   if (setup.settings.start_from) starting_states(setup);
   report_plan(setup, plan);
   setup.communicator().together([&] {

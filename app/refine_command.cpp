@@ -16,6 +16,7 @@
 #include "report.hpp"
 #include "solve.hpp"
 #include "stopping.hpp"
+#include "stored_set.hpp"
 
 namespace rarefy {
 namespace {
@@ -39,8 +40,8 @@ double parse_factor(const Arguments& arguments) {
   return factor;
 }
 
-VelocityRule finer_rule(const Setup& setup, double factor) {
-  VelocityRule rule = refined(setup.rule, factor);
+VelocityRule finer_rule(const Setup& setup, const VelocityRule& first, double factor) {
+  VelocityRule rule = refined(first, factor);
   const std::vector<ParameterFault> faults = validate(rule, setup.subdomain.dimension);
   if (!faults.empty()) {
     throw_bad_input(fmt::format("The finer set is too large: its velocity.{} {}. Lower --factor.",
@@ -72,12 +73,14 @@ std::vector<int> split_cells(Case& settings, Mesh& mesh, double factor) {
 struct Stage {
   int exit_code = 0;
   SolutionSample sample;
+  VelocityRule rule;
 };
 
-Stage finish_stage(int exit_code, const Flow& flow) {
+Stage finish_stage(int exit_code, const Flow& flow, const VelocityRule& rule) {
   return {exit_code,
           {flow.problem().velocities.size(), flow.subdomain().global_cell_count, flow.cell_fields(),
-           flow.patch_loads()}};
+           flow.patch_loads()},
+          rule};
 }
 
 /// Iterates in memory until the case is met, which an earlier run of the same case does at once.
@@ -99,14 +102,15 @@ int converge_checkpoint(const Setup& setup, Flow& flow, const fs::path& checkpoi
 }
 
 Stage solve_first(const Setup& setup, const fs::path& folder) {
-  const Plan plan = make_plan(setup, setup.rule);
+  const fs::path checkpoint = folder / checkpoint_name;
+  const bool found = exists_on_root(checkpoint, setup.communicator());
+  const Plan plan = found ? plan_for_checkpoint(setup, checkpoint) : make_plan(setup);
   report_plan(setup, plan);
   Flow flow(setup.subdomain, plan.problem);
-  if (exists_on_root(folder / checkpoint_name, setup.communicator())) {
-    return finish_stage(converge_checkpoint(setup, flow, folder / checkpoint_name), flow);
-  }
+  if (found) return finish_stage(converge_checkpoint(setup, flow, checkpoint), flow, plan.rule);
   flow.initialise(starting_states(setup));
-  return finish_stage(solve(setup, plan, flow, {folder}).exit_code, flow);
+  const RunResult result = solve(setup, plan, flow, {folder});
+  return finish_stage(result.exit_code, flow, result.rule);
 }
 
 void announce(const Setup& setup, const Setup& finer, const Plan& plan) {
@@ -134,7 +138,7 @@ Stage solve_finer(const Setup& setup, const Plan& plan, const std::vector<CellFi
     for (const CellFields& cell : start) states.push_back(cell.state);
     flow.initialise(states);
   }
-  return finish_stage(solve(setup, plan, flow, options).exit_code, flow);
+  return finish_stage(solve(setup, plan, flow, options).exit_code, flow, plan.rule);
 }
 
 void report(const Refinement& refinement, const std::vector<Patch>& patches) {
@@ -178,7 +182,10 @@ int refine(const Arguments& arguments) {
     });
   }
   const Setup& finer_setup = split ? *split : setup;
-  const Plan plan = make_plan(finer_setup, split ? setup.rule : finer_rule(setup, factor));
+  const auto finer_plan = [&](const VelocityRule& rule) {
+    return make_plan(finer_setup, split ? rule : finer_rule(setup, rule, factor));
+  };
+  finer_plan(setup.rule);
 
   const Stage first = solve_first(setup, folder);
   if (first.exit_code != 0) {
@@ -189,6 +196,7 @@ int refine(const Arguments& arguments) {
     std::error_code ignored;
     if (world.is_root()) fs::remove(report_file, ignored);
   });
+  const Plan plan = finer_plan(first.rule);
   announce(setup, finer_setup, plan);
   const CellTransfer transfer{setup.subdomain, finer_setup.subdomain, parents};
   Stage finer = solve_finer(finer_setup, plan,

@@ -64,8 +64,10 @@ void report_velocities(const Setup& setup, const Plan& plan) {
   say("velocities",
       fmt::format("{}{}; errors: moments {:.1e}, wall fluxes {:.1e}; outer share {:.1e}",
                   plan.problem.velocities.size(),
-                  setup.settings.rule ? "" : ", chosen automatically", plan.quality.moment_error,
-                  plan.quality.flux_error, plan.quality.outer_share));
+                  !plan.choice                      ? ""
+                  : plan.choice->is_from_checkpoint ? ", from the checkpoint"
+                                                    : ", chosen automatically",
+                  plan.quality.moment_error, plan.quality.flux_error, plan.quality.outer_share));
   say("\n" + to_toml(plan.rule, setup.subdomain.dimension, setup.rule_units()));
 }
 

@@ -8,6 +8,7 @@
 #include "report.hpp"
 #include "solve.hpp"
 #include "stopping.hpp"
+#include "stored_set.hpp"
 
 namespace rarefy {
 namespace {
@@ -16,11 +17,11 @@ int run(const Arguments& arguments) {
   RunOptions options{output_path(arguments)};
   if (const auto limit = arguments.value("walltime")) options.walltime = parse_walltime(*limit);
   const Setup setup(arguments);
-  const Plan plan = make_plan(setup, setup.rule);
 
   const std::filesystem::path checkpoint = options.folder / checkpoint_name;
   const bool found = exists_on_root(checkpoint, setup.communicator());
   const bool resume = arguments.has("resume");
+  const Plan plan = found && resume ? plan_for_checkpoint(setup, checkpoint) : make_plan(setup);
   if (found && !resume && !arguments.has("overwrite")) {
     throw_bad_input(
         fmt::format("{} is the checkpoint of an earlier run. Add --resume to continue that run or "

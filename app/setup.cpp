@@ -9,6 +9,7 @@
 #include "output_folder.hpp"
 #include "rarefy/core/error.hpp"
 #include "rarefy/mesh/size_limit.hpp"
+#include "ray_effects.hpp"
 #include "velocity_survey.hpp"
 
 namespace rarefy {
@@ -16,6 +17,7 @@ namespace {
 
 /// No automatic choice has fewer.
 constexpr std::size_t fewest_velocities = 32;
+constexpr double poor_guess_error = 0.05;
 
 /// Refuses what is sure not to fit, before the time goes into making its mesh.
 void require_memory_for_recipe(const Case& settings, int ranks, double ranks_on_machine) {
@@ -42,6 +44,72 @@ std::vector<LineSampler> make_samplers(const Subdomain& subdomain, const Case& s
   return samplers;
 }
 
+/// The set is made only once it is known to fit.
+Plan plan_with(const Setup& setup, const VelocityRule& rule, std::size_t velocities,
+               const std::function<VelocitySet()>& make_set) {
+  const Subdomain& subdomain = setup.subdomain;
+  const Communicator& world = setup.communicator();
+  const Case& settings = setup.settings;
+  const auto owned = static_cast<std::size_t>(subdomain.owned_cell_count);
+  const double bytes = rank_memory(
+      {subdomain.dimension, owned, subdomain.cells.size() - owned, velocities}, settings);
+  const double machine_bytes = sum_on_machine(bytes, world);
+  Plan plan{rule, {}, {}, {}, world.max(bytes), world.sum(bytes)};
+  world.together([&] {
+    if (setup.placement == Placement::here) {
+      require_memory(bytes, machine_bytes, subdomain.global_cell_count, velocities);
+    }
+    plan.problem = {settings.gas, make_set(), setup.boundaries(), settings.acceleration,
+                    settings.solver.scheme};
+    plan.quality = assess(plan.problem.velocities, setup.conditions);
+  });
+  return plan;
+}
+
+Plan checked_plan(const Setup& setup, const VelocityRule& rule, const std::string& cure) {
+  const int dimension = setup.subdomain.dimension;
+  Plan plan = plan_with(setup, rule, count_nodes(rule, dimension),
+                        [&] { return make_velocity_set(rule, dimension); });
+  setup.communicator().together([&] { require_usable(plan.quality, rule, setup.rule_units()); });
+  plan.warnings = quality_warnings(plan.quality, rule, setup.rule_units(), cure);
+  return plan;
+}
+
+/// A steady run finds the angles that its loads need by trying; a transient one cannot.
+AtgjRule first_choice(FlowConditions& conditions, const Case& settings) {
+  AtgjRule rule = choose_rule(conditions, settings.accuracy);
+  while (settings.solver.mode == SolverMode::transient &&
+         ray_coarseness(rule, conditions) > doubtful_coarseness) {
+    const std::optional<double> factor = more_angles(conditions.angle_factor, conditions.dimension);
+    if (!factor) break;
+    conditions.angle_factor = *factor;
+    rule = choose_rule(conditions, settings.accuracy);
+  }
+  return rule;
+}
+
+std::vector<GasState> given_start(const Setup& setup) {
+  const Subdomain& subdomain = setup.subdomain;
+  if (const auto& source = setup.settings.start_from) {
+    const std::filesystem::path in_folder = *source / checkpoint_name;
+    const Communicator& world = setup.communicator();
+    std::error_code ignored;
+    const bool is_folder = world.any(std::filesystem::is_directory(*source, ignored));
+    const std::filesystem::path file = is_folder ? in_folder : *source;
+    if (!exists_on_root(file, world)) {
+      throw_bad_input(
+          fmt::format("initial.from: there is no {}. Give the output folder of a run "
+                      "that wrote a checkpoint.",
+                      file.string()));
+    }
+    return read_checkpoint_states(file, subdomain, setup.scales());
+  }
+  std::vector<GasState> states(subdomain.owned_cell_count);
+  std::ranges::transform(std::span(subdomain.cells).first(states.size()), states.begin(),
+                         setup.initial_state(), &Cell::centre);
+  return states;
+}
+
 }  // namespace
 
 Option set_option() {
@@ -58,11 +126,14 @@ Setup::Setup(const Arguments& arguments, Placement where, const MeshChange& chan
   LoadedCase loaded = load_case(file, arguments.values("set"), world, before_generating, change);
   settings = std::move(loaded.settings);
   subdomain = distribute(loaded.mesh ? &*loaded.mesh : nullptr, world);
+  Survey survey = survey_case(settings, loaded.mesh ? &*loaded.mesh : nullptr, subdomain,
+                              boundaries(), initial_state());
+  conditions = std::move(survey.conditions);
+  start_is_a_guess = survey.start_is_a_guess;
   if (loaded.mesh) mesh = MeshSpool(std::move(*loaded.mesh));
   malloc_trim(0);  // Gives the whole mesh's memory back to the system.
   samplers = make_samplers(subdomain, settings);
-  conditions = survey_conditions(subdomain, settings.gas, boundaries(), initial_state());
-  rule = settings.rule ? *settings.rule : choose_rule(conditions, settings.accuracy);
+  rule = settings.rule ? *settings.rule : first_choice(conditions, settings);
 }
 
 double Setup::reference_length() const {
@@ -95,48 +166,36 @@ StateField Setup::initial_state() const {
   return [this](const Vec3& at) { return settings.state_at(settings.initial_recipe(at), at); };
 }
 
+Plan make_plan(const Setup& setup) {
+  return setup.settings.rule
+             ? make_plan(setup, setup.rule)
+             : make_automatic_plan(setup, setup.rule, {setup.conditions.angle_factor});
+}
+
 Plan make_plan(const Setup& setup, const VelocityRule& rule) {
-  const Subdomain& subdomain = setup.subdomain;
-  const Communicator& world = setup.communicator();
-  const Case& settings = setup.settings;
-  const auto owned = static_cast<std::size_t>(subdomain.owned_cell_count);
-  const std::size_t velocities = count_nodes(rule, subdomain.dimension);
-  const double bytes = rank_memory(
-      {subdomain.dimension, owned, subdomain.cells.size() - owned, velocities}, settings);
-  const double machine_bytes = sum_on_machine(bytes, world);
-  Plan plan{rule, {}, {}, {}, world.max(bytes), world.sum(bytes)};
-  world.together([&] {
-    if (setup.placement == Placement::here) {
-      require_memory(bytes, machine_bytes, subdomain.global_cell_count, velocities);
-    }
-    plan.problem = {settings.gas, make_velocity_set(rule, subdomain.dimension), setup.boundaries(),
-                    settings.acceleration, settings.solver.scheme};
-    plan.quality = assess(plan.problem.velocities, setup.conditions);
-    require_usable(plan.quality, rule, setup.rule_units());
-    plan.warnings = quality_warnings(plan.quality, rule, setup.rule_units());
-  });
+  return checked_plan(setup, rule, "");
+}
+
+Plan make_automatic_plan(const Setup& setup, const VelocityRule& rule, const Choice& choice) {
+  Plan plan = checked_plan(setup, rule, limits_reached);
+  plan.choice = choice;
   return plan;
 }
 
+Plan make_unchecked_plan(const Setup& setup, const VelocityRule& rule, VelocitySet set) {
+  const std::size_t velocities = set.size();
+  return plan_with(setup, rule, velocities, [&] { return std::move(set); });
+}
+
 std::vector<GasState> starting_states(const Setup& setup) {
-  const Subdomain& subdomain = setup.subdomain;
-  if (const auto& source = setup.settings.start_from) {
-    const std::filesystem::path in_folder = *source / checkpoint_name;
-    const Communicator& world = setup.communicator();
-    std::error_code ignored;
-    const bool is_folder = world.any(std::filesystem::is_directory(*source, ignored));
-    const std::filesystem::path file = is_folder ? in_folder : *source;
-    if (!exists_on_root(file, world)) {
-      throw_bad_input(
-          fmt::format("initial.from: there is no {}. Give the output folder of a run "
-                      "that wrote a checkpoint.",
-                      file.string()));
-    }
-    return read_checkpoint_states(file, subdomain, setup.scales());
-  }
-  std::vector<GasState> states(subdomain.owned_cell_count);
-  std::ranges::transform(std::span(subdomain.cells).first(states.size()), states.begin(),
-                         setup.initial_state(), &Cell::centre);
+  std::vector<GasState> states = given_start(setup);
+  if (!setup.start_is_a_guess) return states;
+  const VelocitySet set = make_velocity_set(setup.rule, setup.subdomain.dimension);
+  const SetQuality quality = assess(set, {}, global_extremes(states, setup.communicator()));
+  // Another run's states are worth keeping, as the set can follow them.
+  if (quality.moment_error <= poor_guess_error || setup.settings.start_from) return states;
+  const GasState opening = std::ranges::max(setup.conditions.gas_states, {}, &GasState::pressure);
+  for (GasState& state : states) state = {state.density, opening.velocity, opening.temperature};
   return states;
 }
 

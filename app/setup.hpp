@@ -37,7 +37,8 @@ struct Setup {
   MeshSpool mesh;  ///< On the root.
   std::vector<LineSampler> samplers;
   FlowConditions conditions;
-  VelocityRule rule;  ///< The case's own, or the automatic choice.
+  bool start_is_a_guess = false;  ///< The initial state is not among the conditions.
+  VelocityRule rule;              ///< The case's own, or the automatic choice.
 
   [[nodiscard]] const Communicator& communicator() const { return subdomain.communicator; }
   [[nodiscard]] double reference_length() const;
@@ -48,6 +49,14 @@ struct Setup {
   [[nodiscard]] StateField initial_state() const;
 };
 
+/// How an automatic set came to be.
+struct Choice {
+  double angle_factor = 1;
+  bool has_settled_rays = false;  ///< Fewer angles gave the same loads.
+  bool is_from_checkpoint = false;
+  bool is_stale = false;  ///< It was chosen for another case.
+};
+
 /// The case with one velocity rule.
 struct Plan {
   VelocityRule rule;
@@ -56,12 +65,26 @@ struct Plan {
   std::vector<std::string> warnings;  ///< About the velocity set.
   double largest_rank_bytes = 0;
   double total_bytes = 0;
+  std::optional<Choice> choice{};  ///< Only a set that has one may change during the run.
 };
 
-/// Refuses a rule that cannot hold the flow or does not fit in memory.
-Plan make_plan(const Setup& setup, const VelocityRule& rule);
+/// Ends a warning about an automatic set.
+inline constexpr const char* limits_reached =
+    "The automatic choice is at its limit; `rarefy refine` measures the error in a steady case.";
 
-/// The state that a fresh run starts from in each owned cell, from [initial] or another run.
+// These refuse a rule that cannot hold the flow or does not fit in memory.
+
+/// With the case's own rule, or the automatic choice.
+Plan make_plan(const Setup& setup);
+/// With a rule that stays as it is.
+Plan make_plan(const Setup& setup, const VelocityRule& rule);
+Plan make_automatic_plan(const Setup& setup, const VelocityRule& rule, const Choice& choice);
+
+/// With a set that exists already. It is refused only for lack of memory, and gets no warnings.
+Plan make_unchecked_plan(const Setup& setup, const VelocityRule& rule, VelocitySet set);
+
+/// The state that a fresh run starts from in each owned cell, from [initial] or another run. A mere
+/// guess that the case's set cannot hold takes the velocity and temperature of an opening.
 std::vector<GasState> starting_states(const Setup& setup);
 
 }  // namespace rarefy

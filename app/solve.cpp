@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "adaptation.hpp"
 #include "log.hpp"
 #include "output_folder.hpp"
 #include "progress.hpp"
@@ -12,6 +13,7 @@
 #include "rarefy/solver/transient.hpp"
 #include "report.hpp"
 #include "stopping.hpp"
+#include "stored_set.hpp"
 #include "time_plan.hpp"
 #include "velocity_survey.hpp"
 #include "version.hpp"
@@ -49,20 +51,27 @@ RunRecord starting_record(const RunOptions& options, const Case& settings, const
 /// Drives a solver, and between its batches keeps the history, the checkpoints and the clock.
 class Run {
  public:
-  Run(const Setup& setup, Flow& flow, const RunOptions& options)
+  Run(const Setup& setup, const Plan& plan, Flow& flow, const RunOptions& options)
       : setup_(setup),
         settings_(setup.settings),
         flow_(flow),
         options_(options),
         record_(starting_record(options, settings_, flow)),
         folder_(options.folder, setup, flow, record_, options.resumed.has_value()),
-        progress_(settings_) {}
+        progress_(settings_),
+        adaptation_(setup, plan) {
+    record_.velocity_rule = describe_set(setup, plan);
+  }
 
-  RunResult finish(const Plan& plan);
+  RunResult finish();
 
  private:
-  Ending iterate();
-  Ending march();
+  Ending solve();
+  /// These two return nothing if they stop for another velocity set.
+  std::optional<Ending> iterate_with_one_set();
+  std::optional<Ending> march_with_one_set(bool is_new);
+  void change_set();
+  [[nodiscard]] Summary summarise() const;
   [[nodiscard]] std::optional<Ending> reached_end() const;
   [[nodiscard]] std::int64_t steps_allowed(const Stretch& stretch) const;
   /// Does what is due on coming to `iterations`. Returns false if the run must stop.
@@ -77,6 +86,7 @@ class Run {
   RunRecord record_;
   OutputFolder folder_;
   Progress progress_;
+  Adaptation adaptation_;
   std::vector<std::string> solver_warnings_;
   double last_batch_seconds_ = 0;  ///< The same on every rank.
   double batch_start_ = seconds_running();
@@ -127,23 +137,57 @@ void Run::save_checkpoint() {
   checkpoint_seconds_ = last_checkpoint_ - start;
 }
 
-Ending Run::iterate() {
+void Run::change_set() {
+  adaptation_.change(flow_, record_.mode == SolverMode::steady
+                                ? fmt::format("iteration {}", record_.iterations)
+                                : fmt::format("step {}", record_.iterations));
+  record_.velocity_rule = describe_set(setup_, adaptation_.plan());
+}
+
+Ending Run::solve() {
+  const bool is_steady = settings_.solver.mode == SolverMode::steady;
+  if (adaptation_.check_start(flow_)) change_set();
+  for (bool is_new = false;; is_new = true) {
+    const auto ending = is_steady ? iterate_with_one_set() : march_with_one_set(is_new);
+    if (ending) return *ending;
+    change_set();
+  }
+}
+
+std::optional<Ending> Run::iterate_with_one_set() {
   const SteadyOptions options{.tolerance = settings_.solver.tolerance,
                               .max_iterations = settings_.solver.max_iterations,
                               .completed_iterations = static_cast<int>(record_.iterations),
                               .mass = record_.initial_mass};
-  const SteadyResult result = solve_steady(flow_, options, [this](int iteration, double residual) {
+  bool must_stop = false;
+  bool has_outgrown_set = false;
+  const SteadyResult result = solve_steady(flow_, options, [&](int iteration, double residual) {
     record_.residual = residual;
-    return arrive(iteration);
+    must_stop = !arrive(iteration);
+    has_outgrown_set = !must_stop && iteration < options.max_iterations &&
+                       adaptation_.is_due(iteration) && adaptation_.check(flow_);
+    return !must_stop && !has_outgrown_set;
   });
+  if (has_outgrown_set) return std::nullopt;
   if (result.iterations > record_.iterations) {
     record_.residual = result.residual;
     arrive(result.iterations);
   }
   solver_warnings_ = result.warnings;
-  if (result.status == SteadyStatus::converged) return converged;
   if (result.status == SteadyStatus::interrupted) return interrupted;
-  return result.iterations < options.max_iterations ? stalled : unconverged;
+  const bool has_converged = result.status == SteadyStatus::converged;
+  const bool has_iterations = result.iterations < options.max_iterations;
+  if (!has_converged && !has_iterations) return unconverged;
+  if (adaptation_.check_end(flow_, has_converged)) {
+    if (must_stop) return interrupted;
+    return has_iterations ? std::nullopt : std::optional(unconverged);
+  }
+  if (const std::string set = describe_set(setup_, adaptation_.plan());
+      set != record_.velocity_rule) {
+    record_.velocity_rule = set;
+    saved_iterations_ = -1;
+  }
+  return has_converged ? converged : stalled;
 }
 
 std::optional<Ending> Run::reached_end() const {
@@ -157,14 +201,15 @@ std::int64_t Run::steps_allowed(const Stretch& stretch) const {
   const std::int64_t done = record_.iterations;
   return std::min({stretch.steps - stretch.taken,
                    settings_.solver.max_steps.value_or(done + largest_batch) - done,
+                   steps_to_multiple(done, adaptation_.period(done)),
                    steps_to_multiple(done, settings_.output.history_every),
                    steps_to_multiple(done, settings_.output.checkpoint_every)});
 }
 
-Ending Run::march() {
+std::optional<Ending> Run::march_with_one_set(bool is_new) {
   TransientSolver solver(flow_);
   const bool has_series = settings_.output.series_interval.has_value();
-  if (has_series && record_.iterations == 0) folder_.write_snapshot(0);
+  if (has_series && record_.iterations == 0 && !is_new) folder_.write_snapshot(0);
   if (reached_end()) {
     const double stored = flow_.stored_time_step();
     solver.advance(0, stored > 0 ? stored : solver.time_step());
@@ -173,7 +218,13 @@ Ending Run::march() {
   double batch = 1;
   bool goes_on = true;
   batch_start_ = seconds_running();
-  while (goes_on && !reached_end()) {
+  for (; goes_on && !reached_end(); is_new = false) {
+    // Here, so that a resumed run makes the checks of an unbroken one.
+    const double ahead = adaptation_.period(record_.iterations) * solver.time_step();
+    if (!is_new && adaptation_.is_due(record_.iterations) &&
+        adaptation_.check(flow_, ahead * settings_.acceleration)) {
+      return std::nullopt;
+    }
     if (stretch.taken == stretch.steps) {
       stretch = plan_stretch(settings_, record_.time, solver.time_step());
     }
@@ -204,7 +255,8 @@ void Run::report_ending(const Ending& ending) const {
   }
 }
 
-RunResult Run::finish(const Plan& plan) {
+Summary Run::summarise() const {
+  const Plan& plan = adaptation_.plan();
   Summary summary;
   summary.version = version();
   summary.velocity_rule = to_toml(plan.rule, setup_.subdomain.dimension, setup_.rule_units());
@@ -213,12 +265,17 @@ RunResult Run::finish(const Plan& plan) {
   summary.quality_before = plan.quality;
   summary.warnings = settings_.warnings;
   std::ranges::copy(plan.warnings, std::back_inserter(summary.warnings));
+  return summary;
+}
+
+RunResult Run::finish() {
   Ending ending = converged;
   try {
-    ending = settings_.solver.mode == SolverMode::steady ? iterate() : march();
+    ending = solve();
   } catch (const Error& error) {
     if (error.failure() != Failure::diverged) throw;
     say(describe_position(record_, settings_.units));
+    Summary summary = summarise();
     summary.status = "diverged";
     summary.error = error.what();
     folder_.write_summary(record_, summary);
@@ -233,12 +290,13 @@ RunResult Run::finish(const Plan& plan) {
   if (!has_row && ending.exit_code != interrupted.exit_code) folder_.append_history(record_);
 
   Summary::Results results = folder_.write_results();
-  results.quality = survey_result(flow_, setup_.conditions);
+  results.quality = survey_result(flow_, setup_.conditions).quality;
   std::vector<std::string> warnings = solver_warnings_;
-  if (plan.warnings.empty()) {
-    std::ranges::copy(quality_warnings(results.quality, plan.rule, setup_.rule_units()),
-                      std::back_inserter(warnings));
-  }
+  const bool is_complete =
+      ending.exit_code == 0 || std::string_view(ending.status) == stalled.status;
+  std::ranges::copy(adaptation_.warnings(results.quality, is_complete),
+                    std::back_inserter(warnings));
+  Summary summary = summarise();
   std::ranges::copy(warnings, std::back_inserter(summary.warnings));
   summary.status = ending.status;
   summary.results = results;
@@ -247,13 +305,13 @@ RunResult Run::finish(const Plan& plan) {
   say_warnings(warnings);
   report_ending(ending);
   folder_.require_complete(ending.exit_code == interrupted.exit_code);
-  return {ending.exit_code, summary};
+  return {ending.exit_code, summary, adaptation_.plan().rule};
 }
 
 }  // namespace
 
 RunResult solve(const Setup& setup, const Plan& plan, Flow& flow, const RunOptions& options) {
-  return Run(setup, flow, options).finish(plan);
+  return Run(setup, plan, flow, options).finish();
 }
 
 }  // namespace rarefy

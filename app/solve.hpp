@@ -16,11 +16,12 @@ struct RunOptions {
 
 struct RunResult {
   int exit_code = 0;
-  Summary summary;  ///< With its results.
+  Summary summary;    ///< With its results.
+  VelocityRule rule;  ///< The last, if an automatic set changed.
 };
 
 /// Solves a flow that has its starting state, and writes the whole output folder, replacing what is
-/// there. `flow` is of `plan.problem`. Collective.
+/// there. `flow` is of `plan.problem`, and ends with the last set. Collective.
 RunResult solve(const Setup& setup, const Plan& plan, Flow& flow, const RunOptions& options);
 
 }  // namespace rarefy

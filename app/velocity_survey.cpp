@@ -5,7 +5,9 @@
 #include <iterator>
 #include <numbers>
 
+#include "passage_survey.hpp"
 #include "rarefy/quadrature/radial_search.hpp"
+#include "ray_survey.hpp"
 
 namespace rarefy {
 namespace {
@@ -14,8 +16,13 @@ namespace {
 constexpr double negligible_density = 0.02;
 /// A curved symmetry patch has a normal for each face, and no set is symmetric in all of them.
 constexpr std::size_t most_symmetry_planes = 12;
+constexpr std::size_t most_passages = 64;
+/// In mean free paths: how far the fast molecules fly that carry the flow along a passage.
+constexpr double long_flight = 2;
+/// The same in free paths of the inlet, where the gas thins towards a vacuum.
+constexpr double long_flight_to_vacuum = 5;
 
-/// Every rank's items, for a type made of doubles alone.
+/// Every rank's items, for a type that can be copied as bytes.
 template <class T>
 std::vector<T> gather_all(const std::vector<T>& mine, const Communicator& communicator) {
   const int bytes = static_cast<int>(mine.size() * sizeof(T));
@@ -29,11 +36,6 @@ std::vector<T> gather_all(const std::vector<T>& mine, const Communicator& commun
   MPI_Allgatherv(mine.data(), bytes, MPI_BYTE, all.data(), counts.data(), offsets.data(), MPI_BYTE,
                  communicator.handle());
   return all;
-}
-
-std::vector<GasState> global_extremes(std::span<const GasState> states,
-                                      const Communicator& communicator) {
-  return extreme_states(gather_all(extreme_states(states), communicator));
 }
 
 /// The first few distinct normals, in an order that does not depend on the partition.
@@ -62,6 +64,10 @@ double flow_length(int dimension, double volume, double wall_area) {
   return std::min(side, 2 * dimension * volume / wall_area);
 }
 
+bool gives_gas(const BoundaryCondition& boundary) {
+  return boundary.type == BoundaryType::farfield || boundary.type == BoundaryType::pressure;
+}
+
 /// Adds what this rank's boundary faces prescribe, and returns its area of walls.
 double survey_boundaries(const Subdomain& subdomain, std::span<const BoundaryCondition> boundaries,
                          FlowConditions& conditions) {
@@ -76,7 +82,7 @@ double survey_boundaries(const Subdomain& subdomain, std::span<const BoundaryCon
       const Vec3 sliding = wall.velocity - dot(wall.velocity, face.normal) * face.normal;
       conditions.wall_states.push_back({1, sliding, wall.temperature});
       wall_area += face.area;
-    } else if (boundary.type == BoundaryType::farfield || boundary.type == BoundaryType::pressure) {
+    } else if (gives_gas(boundary)) {
       conditions.gas_states.push_back(boundary.state(face.centre));
     } else if (boundary.type == BoundaryType::symmetry) {
       conditions.symmetry_normals.push_back(face.normal);
@@ -87,20 +93,75 @@ double survey_boundaries(const Subdomain& subdomain, std::span<const BoundaryCon
   return wall_area;
 }
 
+/// Whether gas can reach every cell from an opening that gives its state.
+bool is_fed_throughout(const Mesh& mesh, std::span<const BoundaryCondition> boundaries) {
+  std::vector<bool> reached(mesh.cells.size());
+  std::vector<int> front;
+  const auto reach = [&](int cell) {
+    if (cell == no_cell || reached[cell]) return;
+    reached[cell] = true;
+    front.push_back(cell);
+  };
+  for (const Face& face : mesh.faces) {
+    if (face.is_boundary() && gives_gas(boundaries[face.patch])) reach(face.owner);
+  }
+  while (!front.empty()) {
+    const int cell = front.back();
+    front.pop_back();
+    for (const FaceSide& side : mesh.cell_faces[cell]) {
+      reach(side.is_owner ? mesh.faces[side.face].neighbour : mesh.faces[side.face].owner);
+    }
+  }
+  return std::ranges::find(reached, false) == reached.end();
+}
+
+/// Adds what the root sees in the whole mesh.
+void survey_sight_lines(const Mesh* mesh, std::span<const BoundaryCondition> boundaries,
+                        double free_path, bool is_driven, const Communicator& communicator,
+                        FlowConditions& conditions) {
+  std::vector<Passage> passages;
+  std::vector<SmallestView> views;
+  communicator.together([&] {
+    if (!communicator.is_root()) return;
+    const double flight = free_path * (conditions.vacuum ? long_flight_to_vacuum : long_flight);
+    passages = find_passages(*mesh, boundaries, flight, is_driven);
+    // A jet thins until it no longer collides.
+    views = {find_smallest_view(*mesh, boundaries, conditions.vacuum ? HUGE_VAL : flight)};
+  });
+  passages.resize(std::min(passages.size(), most_passages));
+  conditions.passages = gather_all(passages, communicator);
+  conditions.smallest_view = gather_all(views, communicator).front();
+}
+
 }  // namespace
 
-FlowConditions survey_conditions(const Subdomain& subdomain, const Gas& gas,
-                                 std::span<const BoundaryCondition> boundaries,
-                                 const StateField& initial) {
+std::vector<GasState> global_extremes(std::span<const GasState> states,
+                                      const Communicator& communicator) {
+  return extreme_states(gather_all(extreme_states(states), communicator));
+}
+
+Survey survey_case(const Case& settings, const Mesh* mesh, const Subdomain& subdomain,
+                   std::span<const BoundaryCondition> boundaries, const StateField& initial) {
   const Communicator& communicator = subdomain.communicator;
-  FlowConditions conditions;
+  const Gas& gas = settings.gas;
+  Survey survey;
+  survey.start_is_a_guess =
+      communicator.any(communicator.is_root() && settings.solver.mode == SolverMode::steady &&
+                       is_fed_throughout(*mesh, boundaries));
+  FlowConditions& conditions = survey.conditions;
   conditions.dimension = subdomain.dimension;
   conditions.gamma = gas.gamma();
+  conditions.walls_are_diffuse =
+      std::ranges::all_of(boundaries, [](const BoundaryCondition& patch) {
+        return patch.type != BoundaryType::wall || patch.accommodation == 1;
+      });
   double volume = 0;
   double wall_area = 0;
   communicator.together([&] {
     for (const Cell& cell : std::span(subdomain.cells).first(subdomain.owned_cell_count)) {
-      conditions.gas_states.push_back(initial(cell.centre));
+      // A bad formula is reported here, even for a guess.
+      const GasState state = initial(cell.centre);
+      if (!survey.start_is_a_guess) conditions.gas_states.push_back(state);
       volume += cell.volume;
     }
     wall_area = survey_boundaries(subdomain, boundaries, conditions);
@@ -119,10 +180,12 @@ FlowConditions survey_conditions(const Subdomain& subdomain, const Gas& gas,
   wall_area = communicator.sum(wall_area);
   // Rounded, because the sums' last digits depend on the number of ranks.
   conditions.knudsen = rounded(free_path / flow_length(subdomain.dimension, volume, wall_area), 2);
-  return conditions;
+  survey_sight_lines(mesh, boundaries, free_path, settings.acceleration != Vec3{}, communicator,
+                     conditions);
+  return survey;
 }
 
-SetQuality survey_result(const Flow& flow, const FlowConditions& conditions) {
+ResultSurvey survey_result(const Flow& flow, const FlowConditions& conditions, const Vec3& drift) {
   const Subdomain& subdomain = flow.subdomain();
   const Communicator& communicator = subdomain.communicator;
   const VelocitySet& set = flow.problem().velocities;
@@ -140,15 +203,16 @@ SetQuality survey_result(const Flow& flow, const FlowConditions& conditions) {
   for (int cell = 0; cell < subdomain.owned_cell_count; ++cell) {
     const GasState& state = fields[cell].state;
     if (state.density >= negligible_density * mean_density && state.temperature > 0) {
-      states.push_back(state);
+      states.push_back({state.density, state.velocity + drift, state.temperature});
       flow.read_cell(cell, values);
       outer_share = std::max(outer_share, outer.share(values, state.velocity));
     }
   }
-  SetQuality quality = assess(set, conditions, global_extremes(states, communicator));
+  states = global_extremes(states, communicator);
+  SetQuality quality = assess(set, conditions, states);
   quality.moment_error *= collision_importance(conditions);
   quality.outer_share = communicator.max(outer_share);
-  return quality;
+  return {quality, states};
 }
 
 }  // namespace rarefy

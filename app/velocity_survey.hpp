@@ -4,19 +4,36 @@
 #include <string>
 #include <vector>
 
+#include "rarefy/io/case/case.hpp"
 #include "rarefy/quadrature/flow_conditions.hpp"
 #include "rarefy/quadrature/quality.hpp"
 #include "rarefy/solver/flow.hpp"
 
 namespace rarefy {
 
-/// What the choice of a velocity set and its check before the run need to know. Collective; the
-/// result is the same on every rank, and for any number of ranks.
-FlowConditions survey_conditions(const Subdomain& subdomain, const Gas& gas,
-                                 std::span<const BoundaryCondition> boundaries,
-                                 const StateField& initial);
+/// The extremes of all ranks' states. Collective.
+std::vector<GasState> global_extremes(std::span<const GasState> states,
+                                      const Communicator& communicator);
 
-/// How well the flow's velocity set holds the solution. Collective; the same on every rank.
-SetQuality survey_result(const Flow& flow, const FlowConditions& conditions);
+struct Survey {
+  FlowConditions conditions;
+  /// The flow is steady and its openings feed all of it, so its initial state is not among them.
+  bool start_is_a_guess = false;
+};
+
+/// What the choice of a velocity set and its check before the run need to know. Collective; only
+/// the root's `mesh` is read. The result is the same on every rank, and for any number of ranks.
+Survey survey_case(const Case& settings, const Mesh* mesh, const Subdomain& subdomain,
+                   std::span<const BoundaryCondition> boundaries, const StateField& initial);
+
+struct ResultSurvey {
+  SetQuality quality;
+  std::vector<GasState> states;  ///< The extremes of the cells that count.
+};
+
+/// How well the flow's velocity set holds the solution, with `drift` added to its velocities.
+/// Collective; the same on every rank.
+ResultSurvey survey_result(const Flow& flow, const FlowConditions& conditions,
+                           const Vec3& drift = {});
 
 }  // namespace rarefy

@@ -59,6 +59,8 @@ class Flow {
   ~Flow();
   Flow(const Flow&) = delete;
   Flow& operator=(const Flow&) = delete;
+  /// Exchanges everything, the problems too. No solver may hold either flow.
+  void swap(Flow& other) noexcept { discretisation_.swap(other.discretisation_); }
 
   [[nodiscard]] const Subdomain& subdomain() const;
   [[nodiscard]] const Problem& problem() const;

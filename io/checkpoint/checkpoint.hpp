@@ -31,6 +31,8 @@ struct RunRecord {
   double solve_seconds = 0;
   /// The text of history.csv up to here. Only the root's is written, and only the root reads it.
   std::string history{};
+  /// The rule of the velocity set, as text. `read_checkpoint_velocities` reads it back.
+  std::string velocity_rule{};
 };
 
 /// Replaces `file` in one step, once the new one is whole and on the disk.
@@ -41,6 +43,15 @@ void write_checkpoint(const std::filesystem::path& file, const Flow& flow, const
 /// values in a cell must be those of the checkpoint.
 RunRecord read_checkpoint(const std::filesystem::path& file, Flow& flow,
                           const ReferenceScales& scales);
+
+struct StoredVelocities {
+  VelocitySet set;
+  std::string rule;  ///< Empty if the writer gave none.
+};
+
+/// Only the mesh must be that of the checkpoint.
+StoredVelocities read_checkpoint_velocities(const std::filesystem::path& file,
+                                            const Subdomain& subdomain);
 
 /// The gas in each owned cell, converted to `scales`, for `Flow::initialise`. Only the mesh must be
 /// that of the checkpoint.

@@ -129,6 +129,10 @@ SmallTable velocities_table() {
   return {"velocities", H5T_NATIVE_DOUBLE, 4};
 }
 
+SmallTable velocity_rule_table() {
+  return {"velocity_rule", H5T_NATIVE_UCHAR, 1};
+}
+
 SmallTable history_table() {
   return {"history", H5T_NATIVE_UCHAR, 1};
 }
@@ -220,6 +224,16 @@ std::string read_history(const hdf5::File& file) {
   std::string history;
   history_table().read(file, history);
   return history;
+}
+
+void write_velocity_rule(const hdf5::File& file, const std::string& rule) {
+  if (!rule.empty()) velocity_rule_table().write(file, rule);
+}
+
+std::string read_velocity_rule(const hdf5::File& file) {
+  std::string rule;
+  if (file.has_attribute("velocity_rule_checksum")) velocity_rule_table().read(file, rule);
+  return rule;
 }
 
 std::uintmax_t CellTable::bytes(std::size_t cells) const {

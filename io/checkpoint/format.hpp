@@ -33,12 +33,15 @@ void blame_the_file(const std::function<void()>& read);
 void write_header(const hdf5::File& file, Header header);
 Header read_header(const hdf5::File& file);
 
-// These two tables have their checksums in attributes. The readers throw hdf5::Failure for a
+// These tables have their checksums in attributes. The readers throw hdf5::Failure for a
 // mismatch.
 void write_velocities(const hdf5::File& file, const VelocitySet& set);
 VelocitySet read_velocities(const hdf5::File& file);
 void write_history(const hdf5::File& file, const std::string& history);
 std::string read_history(const hdf5::File& file);
+/// An empty text is left out of the file.
+void write_velocity_rule(const hdf5::File& file, const std::string& rule);
+std::string read_velocity_rule(const hdf5::File& file);
 
 /// A table with a row for each cell of the whole mesh. A second table holds each row's checksum.
 struct CellTable {

@@ -167,6 +167,17 @@ RunRecord read_checkpoint(const std::filesystem::path& file, Flow& flow,
   return record;
 }
 
+StoredVelocities read_checkpoint_velocities(const std::filesystem::path& file,
+                                            const Subdomain& subdomain) {
+  StoredVelocities stored;
+  with_checkpoint(file, subdomain, [&](const hdf5::File& source, const Header& /*header*/) {
+    on_each_rank(subdomain, [&] {
+      stored = {checkpoint::read_velocities(source), checkpoint::read_velocity_rule(source)};
+    });
+  });
+  return stored;
+}
+
 std::vector<GasState> read_checkpoint_states(const std::filesystem::path& file,
                                              const Subdomain& subdomain,
                                              const ReferenceScales& scales) {

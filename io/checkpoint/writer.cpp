@@ -52,6 +52,7 @@ Layout lay_out(const std::filesystem::path& path, const Flow& flow, const RunRec
                             .scales = scales});
   checkpoint::write_velocities(file, velocities);
   checkpoint::write_history(file, record.history);
+  checkpoint::write_velocity_rule(file, record.velocity_rule);
   const auto reserve = [&](const CellTable& table) {
     return table.reserve(file, subdomain.global_cell_count);
   };

@@ -34,7 +34,8 @@ Json json_of(const Setting& setting) {
 Json json_of(const SetQuality& quality) {
   return {{"moment_error", quality.moment_error},
           {"flux_error", quality.flux_error},
-          {"outer_share", quality.outer_share}};
+          {"outer_share", quality.outer_share},
+          {"passage_error", quality.passage_error}};
 }
 
 void add_gas(Json& json, const Case& settings, double length) {

@@ -45,10 +45,11 @@ def test_the_printed_choice_gives_the_same_set_and_is_the_same_on_two_ranks(rare
     assert rarefy("quadrature", pasted).stdout == rarefy("quadrature", case).stdout
 
 
-def test_a_flow_that_outgrows_its_set_is_warned_of_afterwards(rarefy):
+def test_a_flow_that_outgrows_a_given_set_is_warned_of_afterwards(rarefy):
     summary = rarefy.run(rarefy.case(PLATES), "gas.knudsen=1", "boundary.top.temperature=1",
                          "boundary.bottom.temperature=1", "forcing.acceleration=[3, 0]",
-                         "solver.mode=transient", "solver.end_time=0.6").summary
+                         "solver.mode=transient", "solver.end_time=0.6", *COARSE,
+                         "velocity.angular=40", "velocity.temperature=1").summary
     check = summary["velocity_check"]
     assert check["before"]["outer_share"] < 0.02 < check["result"]["outer_share"]
     assert any("too small" in warning for warning in summary["warnings"])
