@@ -9,8 +9,6 @@
 namespace rarefy {
 namespace {
 
-/// Of the shortest edge, as in welding.
-constexpr double tolerance = 1e-3;
 // These two allow a chord of a sixth of a circle against its arc.
 constexpr double widest_gap = 0.15;
 constexpr double widest_angle = 0.45;
@@ -40,11 +38,12 @@ Outline outline_of(const Mesh& mesh, int face) {
 
 class OverlapFinder {
  public:
-  OverlapFinder(const Mesh& mesh, int larger, int smaller)
+  OverlapFinder(const Mesh& mesh, int larger, int smaller, double tolerance)
       : outlines_{outline_of(mesh, larger), outline_of(mesh, smaller)},
         normal_(mesh.faces[larger].normal),
         shortest_(std::min(shortest_edge(mesh.points, mesh.face_points[larger]),
-                           shortest_edge(mesh.points, mesh.face_points[smaller]))) {
+                           shortest_edge(mesh.points, mesh.face_points[smaller]))),
+        near_(tolerance * shortest_) {
     overlap_.faces = {larger, smaller};
   }
 
@@ -59,12 +58,12 @@ class OverlapFinder {
     } else if (corners.size() != 2) {
       return {};
     }
-    const double least_area = std::pow(tolerance * shortest_, outlines_[0].mesh.dimension - 1);
+    const double least_area = std::pow(near_, outlines_[0].mesh.dimension - 1);
     if (area_seen_from(overlap_, outlines_[0].face) <= least_area ||
         overlap_.gap > widest_gap * 2 * outlines_[0].radius()) {
       return {};
     }
-    overlap_.is_tight = overlap_.gap <= tolerance * shortest_;
+    overlap_.is_tight = overlap_.gap <= rounding_tolerance * shortest_;
     const auto shared = std::ranges::count_if(corners, &OverlapCorner::is_corner_of_both);
     overlap_.is_whole = shared == outlines_[0].size() && shared == outlines_[1].size();
     return std::move(overlap_);
@@ -75,7 +74,7 @@ class OverlapFinder {
   [[nodiscard]] std::optional<std::pair<Spot, double>> locate(const Vec3& place, int which) const {
     const Outline& outline = outlines_[which];
     for (int i = 0; i < outline.size(); ++i) {
-      if (norm(place - outline.corner(i)) <= tolerance * shortest_) return {{{.corner = i}, 0}};
+      if (norm(place - outline.corner(i)) <= near_) return {{{.corner = i}, 0}};
     }
     bool is_inside = outline.size() > 2;
     for (int i = 0; i < outline.edges(); ++i) {
@@ -85,7 +84,7 @@ class OverlapFinder {
       const double height = std::abs(dot(offset, normal_));
       const double left = outline.size() == 2 ? 0 : dot(offset, cross(normal_, edge)) / norm(edge);
       // On a curved seam, an edge's middle rises a little to one side.
-      const double slack = tolerance * shortest_ + std::min(height / 2, shortest_ / 10);
+      const double slack = near_ + std::min(height / 2, shortest_ / 10);
       if (along > 0 && along < 1 && std::abs(left) <= slack) return {{{.edge = i}, height}};
       is_inside = is_inside && (which == 0 ? left : -left) > 0;
     }
@@ -152,6 +151,7 @@ class OverlapFinder {
   std::array<Outline, 2> outlines_;
   Vec3 normal_;
   double shortest_;
+  double near_;
   FaceOverlap overlap_;
 };
 
@@ -174,7 +174,8 @@ Box<6> box_of(const Outline& outline, bool sought, double mesh_size) {
 
 }  // namespace
 
-std::vector<FaceOverlap> find_overlaps(const Mesh& mesh, const std::vector<int>& faces) {
+std::vector<FaceOverlap> find_overlaps(const Mesh& mesh, const std::vector<int>& faces,
+                                       double tolerance) {
   double mesh_size = 0;
   for (const Vec3& point : mesh.points)
     mesh_size = std::max(mesh_size, norm(point - mesh.points[0]));
@@ -191,7 +192,7 @@ std::vector<FaceOverlap> find_overlaps(const Mesh& mesh, const std::vector<int>&
           other.owner == larger.owner || norm(other.normal + larger.normal) > widest_angle) {
         return;
       }
-      if (auto overlap = OverlapFinder(mesh, face, faces[found]).find()) {
+      if (auto overlap = OverlapFinder(mesh, face, faces[found], tolerance).find()) {
         overlaps.push_back(std::move(*overlap));
       }
     });

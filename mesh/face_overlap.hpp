@@ -7,6 +7,9 @@
 
 namespace rarefy {
 
+/// Of the shortest edge, as in welding. It allows for single precision.
+inline constexpr double rounding_tolerance = 1e-3;
+
 /// Where a point is on a face: at a corner, within an edge, or with neither, inside. Both count
 /// round the face, and an edge starts at the corner of its number.
 struct Spot {
@@ -34,8 +37,10 @@ struct FaceOverlap {
 };
 
 /// Among the given boundary faces. The gap may be as wide as that between a curve and its chord.
-/// A face that is not convex may be missed.
-std::vector<FaceOverlap> find_overlaps(const Mesh& mesh, const std::vector<int>& faces);
+/// A face that is not convex may be missed. A point is on a corner or edge if it is within
+/// `tolerance` times the shortest edge.
+std::vector<FaceOverlap> find_overlaps(const Mesh& mesh, const std::vector<int>& faces,
+                                       double tolerance = rounding_tolerance);
 
 /// The overlap's area, or in 2D length, as seen along the normal of one of its faces.
 double area_seen_from(const FaceOverlap& overlap, const Face& face);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <map>
+#include <optional>
 #include <set>
 
 #include "rarefy/core/error.hpp"
@@ -76,32 +77,43 @@ void keep_joinable_seams(const Mesh& mesh, std::vector<FaceOverlap>& overlaps) {
   });
 }
 
-}  // namespace
-
-int join_seams(Mesh& mesh, const std::vector<bool>& may_join) {
-  std::vector<FaceOverlap> overlaps = find_overlaps(mesh, boundary_faces(mesh, may_join));
-  drop_thin_bodies(mesh, overlaps);
-  keep_joinable_seams(mesh, overlaps);
-  if (overlaps.empty()) return 0;
+/// Nothing if the cells then do not fit.
+std::optional<Mesh> joined_at(const Mesh& mesh, const std::vector<FaceOverlap>& overlaps) {
   MeshElements elements = stitch(mesh, overlaps);
   std::ptrdiff_t outer_faces = 0;
   for (const BoundaryLabel& label : elements.labels) {
     if (label.cuts_interior) outer_faces += std::ssize(label.faces);
   }
-  // Points at the limit of the tolerance can give cells that do not fit. The seams then stay as
-  // they are, for `faces_on_seams` to find.
   try {
     Mesh joined = build_mesh(std::move(elements));
-    if (std::ranges::count_if(joined.faces, &Face::is_boundary) != outer_faces) return 0;
-    mesh = std::move(joined);
+    if (std::ranges::count_if(joined.faces, &Face::is_boundary) == outer_faces) return joined;
   } catch (const Error& error) {
     if (error.failure() != Failure::bad_input) throw;
-    return 0;
   }
-  std::set<int> faces;
-  for (const FaceOverlap& overlap : overlaps)
-    faces.insert(overlap.faces.begin(), overlap.faces.end());
-  return static_cast<int>(faces.size());
+  return {};
+}
+
+}  // namespace
+
+int join_seams(Mesh& mesh, const std::vector<bool>& may_join) {
+  const std::vector<int> candidates = boundary_faces(mesh, may_join);
+  // Between unrelated meshes, some points fall at the limit of a wide tolerance, so that one pair
+  // of faces has them on an edge and the next does not. A narrower one then settles them.
+  for (const double tolerance : {rounding_tolerance, 1e-6, 1e-9}) {
+    std::vector<FaceOverlap> overlaps = find_overlaps(mesh, candidates, tolerance);
+    drop_thin_bodies(mesh, overlaps);
+    keep_joinable_seams(mesh, overlaps);
+    if (overlaps.empty()) break;
+    std::optional<Mesh> joined = joined_at(mesh, overlaps);
+    if (!joined) continue;
+    mesh = std::move(*joined);
+    std::set<int> faces;
+    for (const FaceOverlap& overlap : overlaps) {
+      faces.insert(overlap.faces.begin(), overlap.faces.end());
+    }
+    return static_cast<int>(faces.size());
+  }
+  return 0;
 }
 
 std::vector<int> faces_on_seams(const Mesh& mesh) {

@@ -70,6 +70,18 @@ TEST(Seams, BlocksOfAnyCountsAndShapesJoinEvenTiltedAndInSinglePrecision) {
   }
 }
 
+TEST(Seams, UnrelatedTriangulationsJoin) {
+  std::mt19937 engine(1);
+  std::uniform_real_distribution<double> shift(-0.008, 0.008);
+  const CellStyle style{CellPattern::simplices};
+  MeshElements elements = side_by_side(
+      {{3, {1, 1, 1}, {1, 23, 19}, {}, style}, {3, {1, 1, 1}, {1, 17, 29}, {1, 0, 0}, style}});
+  for (Vec3& p : elements.points) {
+    for (const int axis : {1, 2}) p[axis] += p[axis] > 0 && p[axis] < 1 ? shift(engine) : 0;
+  }
+  EXPECT_NEAR(boundary_area(finish_mesh(elements)), 10, 1e-10);
+}
+
 TEST(Seams, HangingNodesOnACurveJoin) {
   for (const int dimension : {2, 3}) {
     MeshElements elements = side_by_side({{dimension, {1, 1, 1}, {2, 3, 2}, {1, 0, 0}},
