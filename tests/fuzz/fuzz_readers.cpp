@@ -18,6 +18,7 @@
 #include "rarefy/io/case/case.hpp"
 #include "rarefy/io/cgns/zone.hpp"
 #include "rarefy/io/mesh_file.hpp"
+#include "rarefy/io/mesh_import.hpp"
 
 namespace rarefy {
 namespace {
@@ -180,7 +181,9 @@ void fuzz_readers(int rounds, unsigned seed, const fs::path& folder) {
     return input;
   };
   const auto gmsh_files = contents_of(folder, ".msh");
-  fuzz("Gmsh files", rounds, [&] { require_sound(read_mesh(write_damaged(gmsh_files))); });
+  const MeshRequest request{.bounded_names = {"gate", "wall"}};
+  fuzz("Gmsh files", rounds,
+       [&] { require_sound(import_mesh(write_damaged(gmsh_files), request).mesh); });
 
   const auto case_files = contents_of(folder, ".toml");
   fuzz("case files", rounds / 2, [&] { read_whole_case(write_damaged(case_files)); });
