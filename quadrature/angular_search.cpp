@@ -20,7 +20,24 @@ constexpr double peak_share = 0.1;
 
 /// From 0 to 1: how much is left of what boundaries send into the gas, after collisions.
 double survival(const FlowConditions& conditions) {
-  return 1 - 0.4 / (0.4 + std::sqrt(conditions.knudsen));
+  double knudsen = conditions.knudsen;
+  // The heat that a fast stream brings to a wall is the difference of two larger fluxes. Rings have
+  // angles to spare for that, but shells do not.
+  if (conditions.dimension == 3 && !conditions.wall_states.empty()) {
+    for (const GasState& gas : conditions.gas_states) {
+      const double speed_squared = rounded(dot(gas.velocity, gas.velocity) / gas.temperature, 3);
+      knudsen = std::max(knudsen, conditions.knudsen * 2 * speed_squared);
+    }
+  }
+  return 1 - 0.4 / (0.4 + std::sqrt(knudsen));
+}
+
+/// In thermal speeds, between nodes across a wall that cuts a moving state through its peak. With a
+/// spacing of h, the half-range flux is off by h^2 / 12. Shells are allowed more error, since their
+/// nodes grow as the square of their angles.
+double grazing_spacing(const FlowConditions& conditions, const Targets& targets) {
+  return std::sqrt(12 * targets.grazing_error * flux_leniency(conditions.knudsen) *
+                   (conditions.dimension == 3 ? 2.4 : 1));
 }
 
 /// The error of `count` equal angles for the part `share` of a moving Maxwellian that lies on a
@@ -91,13 +108,6 @@ double largest_difference(const RingMoments& a, const RingMoments& b) {
 }
 
 }  // namespace
-
-/// With nodes h thermal speeds apart across the cut, the half-range flux is off by h^2 / 12. Shells
-/// are allowed four times the error, since their nodes grow as the square of their angles.
-double grazing_spacing(const FlowConditions& conditions, const Targets& targets) {
-  return std::sqrt(12 * targets.grazing_error * flux_leniency(conditions.knudsen) *
-                   (conditions.dimension == 3 ? 4 : 1));
-}
 
 std::vector<ServedState> served_states(const Vec3& centre, const FlowConditions& conditions,
                                        const Targets& targets) {

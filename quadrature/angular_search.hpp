@@ -21,9 +21,6 @@ struct ServedState {
 std::vector<ServedState> served_states(const Vec3& centre, const FlowConditions& conditions,
                                        const Targets& targets);
 
-/// In thermal speeds, between nodes across a wall that cuts a moving state through its peak.
-double grazing_spacing(const FlowConditions& conditions, const Targets& targets);
-
 /// A count for each ring of a rule with no focus; each is a multiple of `step`.
 std::vector<int> choose_even_angles(const AtgjRule& rule, std::span<const ServedState> states,
                                     const FlowConditions& conditions, const Targets& targets,

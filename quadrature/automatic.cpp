@@ -15,6 +15,8 @@ namespace {
 /// The solver pads a set to a multiple of this, so the nodes up to it cost nothing.
 constexpr std::size_t vector_width = 16;
 constexpr double least_beam_knudsen = 1;
+/// Up to this Kn, the molecules that a beam's collisions scatter are a large part of some loads.
+constexpr double collided_knudsen = 5;
 
 /// Its molecules all fly in much the same direction.
 bool is_narrow(const GasState& state) {
@@ -128,15 +130,18 @@ std::optional<GasState> find_beam(const FlowConditions& conditions) {
 AtgjRule choose_for_beam(const GasState& beam, const FlowConditions& conditions,
                          const Targets& targets) {
   std::vector<ServedState> states = served_states({}, conditions, targets);
+  const double fewest = conditions.angle_factor * targets.continuum_angles;
   for (ServedState& state : states) {
-    if (!state.is_given) state.seen.importance = collision_importance(conditions);
-    if (!state.is_given || is_narrow(state.gas))
-      state.angles = conditions.angle_factor * targets.continuum_angles;
     state.grazing_angles = 0;
+    if (is_narrow(state.gas)) state.angles = fewest;
+    if (state.is_given) continue;
+    state.seen.importance = collision_importance(conditions);
+    state.angles =
+        std::lerp(fewest, state.angles, std::min(1.0, collided_knudsen / conditions.knudsen));
   }
   AtgjRule rule = choose_rings(states, conditions, targets);
-  const double spacing = std::min(grazing_spacing(conditions, targets), targets.beam_spacing) /
-                         std::sqrt(conditions.angle_factor);
+  const double spacing =
+      targets.beam_spacing[conditions.dimension - 2] / std::sqrt(conditions.angle_factor);
   const Focus focus{Focus::Kind::velocity, beam.velocity,
                     rounded(spacing * std::sqrt(beam.temperature), 3), rounded(spacing / 2, 2)};
   rule.focusing = arrange_foci({focus}, conditions.symmetry_normals, conditions.dimension);

@@ -28,16 +28,22 @@ struct Peak {
   double growth = 0;
 };
 
-/// The square of the directions per radian that the peaks ask for.
-double density_squared(std::span<const Peak> peaks, const Vec3& direction) {
-  double sum = 0;
-  for (const Peak& peak : peaks) {
-    const Vec3 chord = direction - peak.direction;
-    const double height = dot(direction, peak.direction);
-    const double distance_squared = peak.is_band ? height * height : dot(chord, chord);
-    sum += 1 / (peak.spacing * peak.spacing + peak.growth * peak.growth * distance_squared);
-  }
-  return sum;
+/// The square of the directions per radian that a peak asks for.
+double density_squared(const Peak& peak, const Vec3& direction) {
+  const Vec3 chord = direction - peak.direction;
+  const double height = dot(direction, peak.direction);
+  const double distance_squared = peak.is_band ? height * height : dot(chord, chord);
+  return 1 / (peak.spacing * peak.spacing + peak.growth * peak.growth * distance_squared);
+}
+
+/// The square of the distance that counts, per radian of longitude. A band asks for nothing along
+/// itself, but for enough to follow its bend where it touches the circle.
+double pace_squared(const Peak& peak, const Vec3& direction, double radius) {
+  if (!peak.is_band) return radius * radius;
+  const Vec3& normal = peak.direction;
+  const double slope = direction[0] * normal[1] - direction[1] * normal[0];
+  const double tilt = std::sqrt(normal[0] * normal[0] + normal[1] * normal[1]);
+  return slope * slope + 2 * radius * tilt * peak.spacing / peak.growth;
 }
 
 /// Axes with the meridian as the first and the pole as the third.
@@ -172,7 +178,10 @@ std::vector<Latitude> latitudes(int dimension, int angular, std::span<const Peak
   const std::vector<Peak> crowding = peaks_in_latitude(peaks);
   const double even = angular / (2 * pi);
   const StretchedArc meridian(pi, [&](double angle) {
-    return std::sqrt(even * even + density_squared(crowding, {std::cos(angle), std::sin(angle)}));
+    const Vec3 direction{std::cos(angle), std::sin(angle)};
+    double sum = even * even;
+    for (const Peak& peak : crowding) sum += density_squared(peak, direction);
+    return std::sqrt(sum);
   });
   const LineRule legendre = gauss_jacobi(meridian.count(2), 0, 0);
   std::vector<Latitude> result;
@@ -196,8 +205,12 @@ StretchedArc longitudes(const Latitude& latitude, int angular, std::span<const P
   const double even =
       std::max<double>(radius * angular, std::min(angular, longitudes_at_pole)) / (2 * pi);
   return {2 * pi, [=](double angle) {
-            return std::sqrt(even * even +
-                             radius * radius * density_squared(peaks, latitude.point(angle)));
+            const Vec3 direction = latitude.point(angle);
+            double sum = even * even;
+            for (const Peak& peak : peaks) {
+              sum += pace_squared(peak, direction, radius) * density_squared(peak, direction);
+            }
+            return std::sqrt(sum);
           }};
 }
 

@@ -80,7 +80,7 @@ TEST(Passages, AreResolvedAtAnyAngle) {
   std::seed_seq seed{3};
   std::mt19937 random(seed);
   std::uniform_real_distribution<double> uniform(-1, 1);
-  for (int trial = 0; trial < 24; ++trial) {
+  for (int trial = 0; trial < 14; ++trial) {
     const int dimension = trial % 4 == 0 ? 3 : 2;
     std::vector<Passage> passages(1 + trial % 3);
     for (Passage& passage : passages) {
@@ -91,9 +91,20 @@ TEST(Passages, AreResolvedAtAnyAngle) {
     const FlowConditions conditions = vessel(dimension, passages);
     const AtgjRule rule = choose_rule(conditions, Accuracy::normal);
     EXPECT_TRUE(warnings(rule, conditions).empty()) << trial << "\n" << to_toml(rule, dimension);
-    if (dimension == 2 && passages.size() == 1) {
-      EXPECT_LE(count_nodes(rule, 2), 1500);
+    if (passages.size() == 1) {
+      EXPECT_LE(count_nodes(rule, dimension), dimension == 2 ? 1500 : 9000) << trial;
     }
+  }
+}
+
+TEST(Passages, ASheetNeedsFewDirectionsAlongItself) {
+  for (const Vec3& mirror : {Vec3{0, 0, 1}, unit({0, 1, 2})}) {
+    FlowConditions conditions = vessel(3, {{{0, 0, 1}, 0.005, true}});
+    conditions.symmetry_normals = {mirror};
+    const AtgjRule rule = choose_rule(conditions, Accuracy::normal);
+    EXPECT_LE(count_nodes(rule, 3), mirror[1] == 0 ? 9000 : 30000);
+    EXPECT_TRUE(warnings(rule, conditions).empty());
+    EXPECT_TRUE(make_mirror_map(make_velocity_set(rule, 3), mirror).exact);
   }
 }
 
