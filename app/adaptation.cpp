@@ -92,6 +92,13 @@ bool Adaptation::is_outgrown(SetQuality quality) const {
   return !quality_warnings(quality, plan_.rule).empty();
 }
 
+bool Adaptation::has_doubtful_loads() const {
+  const RayRisk risk = ray_risk(plan_.rule, conditions_);
+  if (!is_steady()) return risk.blurs_beam;
+  const bool is_on_trial = plan_.choice->angle_factor > 1;
+  return !plan_.choice->has_settled_rays && (is_on_trial || risk.is_doubtful || risk.blurs_beam);
+}
+
 bool Adaptation::propose(const FlowConditions& conditions, std::string reason) {
   const int dimension = conditions.dimension;
   const VelocityRule rule = choose_rule(conditions, setup_.settings.accuracy);
@@ -167,16 +174,14 @@ bool Adaptation::follow_states(const Flow& flow, const Vec3& drift, int failures
 
 bool Adaptation::follow_rays(const Flow& flow) {
   Choice& choice = *plan_.choice;
-  const double coarseness = ray_coarseness(plan_.rule, conditions_);
-  const bool is_untried = choice.angle_factor == 1;
-  if (choice.has_settled_rays || (is_untried && coarseness <= doubtful_coarseness)) return false;
+  if (!has_doubtful_loads()) return false;
   const std::vector<PatchLoads> loads = flow.patch_loads();
   if (!loads_with_fewer_angles_.empty()) {
     last_shift_ = largest_shift(setup_, loads_with_fewer_angles_, loads);
-    // Two sets that both miss the patch can agree.
+    // Two sets that both miss a beam can agree.
     choice.has_settled_rays =
         last_shift_.relative <= settled_shift[static_cast<int>(setup_.settings.accuracy)] &&
-        coarseness <= 1;
+        !ray_risk(plan_.rule, conditions_).may_miss_beam;
     if (choice.has_settled_rays) return false;
   }
   const std::optional<double> factor = more_angles(choice.angle_factor, conditions_.dimension);
@@ -206,15 +211,13 @@ std::vector<std::string> Adaptation::warnings(const SetQuality& result, bool com
   std::vector<std::string> list;
   if (plan_.warnings.empty())
     list = quality_warnings(result, plan_.rule, setup_.rule_units(), cure);
-  const double coarseness = ray_coarseness(plan_.rule, conditions_);
   if (!plan_.choice) {
-    if (coarseness > 1) {
+    if (ray_risk(plan_.rule, conditions_).may_miss_beam) {
       list.push_back(describe_ray_effects(setup_) +
                      ", and the set's directions are further apart. Use rule = \"auto\", or "
                      "measure the error with `rarefy refine`.");
     }
-  } else if (complete && !plan_.choice->has_settled_rays &&
-             (coarseness > doubtful_coarseness || last_shift_.patch != no_patch)) {
+  } else if (complete && has_doubtful_loads()) {
     const std::string evidence =
         last_shift_.patch == no_patch
             ? ""

@@ -42,6 +42,7 @@ class Adaptation {
  private:
   [[nodiscard]] bool is_steady() const;
   [[nodiscard]] bool is_outgrown(SetQuality quality) const;
+  [[nodiscard]] bool has_doubtful_loads() const;
   bool follow_states(const Flow& flow, const Vec3& drift, int failures_needed);
   bool follow_rays(const Flow& flow);
   /// Takes the choice for the conditions as the next plan, unless it is too large.

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <numbers>
 #include <numeric>
 #include <optional>
@@ -16,7 +17,9 @@ namespace {
 
 using std::numbers::pi;
 
-constexpr std::size_t most_samples = 512;
+constexpr std::size_t most_samples = 20'000;
+/// For each doubling of the gap, so that a capillary is not lost among a vessel's faces.
+constexpr int most_viewpoints = 128;
 /// About a second's work.
 constexpr long most_crossings = 30'000'000;
 /// In radians. Even the coarsest sets resolve a wider aperture.
@@ -173,6 +176,7 @@ std::vector<Passage> find_passages(const Mesh& mesh, std::span<const BoundaryCon
   SightLines lines(mesh, boundaries);
   const double longest = lines.longest();
   std::vector<Passage> views;
+  std::map<int, int> viewpoints;
   for (const int index : sample_walls(mesh, boundaries)) {
     if (lines.crossings() > most_crossings) break;
     const Face& face = mesh.faces[index];
@@ -180,6 +184,7 @@ std::vector<Passage> find_passages(const Mesh& mesh, std::span<const BoundaryCon
     const Sight opposite = lines.follow(inwards, std::min(free_path, longest));
     const double gap = opposite.distance;
     if (opposite.end != Sight::End::wall || gap == 0) continue;
+    if (++viewpoints[std::ilogb(gap)] > most_viewpoints) continue;
     // Short of the middle, where a symmetry plane may lie.
     const Viewpoint viewpoint(lines, mesh.dimension, lines.follow(inwards, 0.47 * gap).ray,
                               std::min(free_path, is_driven ? gap / narrowest_aperture : longest));

@@ -13,6 +13,9 @@ namespace {
 /// patch's own pressure would bring if that is less.
 constexpr double minor_load = 0.02;
 
+/// In radians. Patches that look wider exchange no beam.
+constexpr double widest_beam = 0.15;
+
 constexpr std::size_t load_kinds = 3;
 
 std::array<Vec3, load_kinds> loads_of(const PatchLoads& patch, bool is_wall) {
@@ -22,8 +25,9 @@ std::array<Vec3, load_kinds> loads_of(const PatchLoads& patch, bool is_wall) {
 
 }  // namespace
 
-double ray_coarseness(const VelocityRule& rule, const FlowConditions& conditions) {
-  if (conditions.smallest_view.patch == no_patch) return 0;
+RayRisk ray_risk(const VelocityRule& rule, const FlowConditions& conditions) {
+  const SmallestView& view = conditions.smallest_view;
+  if (view.patch == no_patch) return {};
   const auto angles = []<class Rule>(const Rule& kind) {
     if constexpr (std::is_same_v<Rule, AtgjRule>) {
       return std::ranges::max(kind.angular);
@@ -31,7 +35,9 @@ double ray_coarseness(const VelocityRule& rule, const FlowConditions& conditions
       return 2 * kind.points;
     }
   };
-  return 2 * std::numbers::pi / std::visit(angles, rule) / conditions.smallest_view.angle;
+  const double step = 2 * std::numbers::pi / std::visit(angles, rule);
+  const bool is_doubtful = view.angle < 2 * step;
+  return {is_doubtful, view.next_angle < std::min(4 * step, widest_beam), view.next_angle < step};
 }
 
 std::optional<double> more_angles(double angle_factor, int dimension) {

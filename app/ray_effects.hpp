@@ -10,11 +10,17 @@
 
 namespace rarefy {
 
-/// The angle between the rule's directions, over that which the smallest patch fills.
-double ray_coarseness(const VelocityRule& rule, const FlowConditions& conditions);
+/// What the step between a rule's directions means for the small patches.
+struct RayRisk {
+  /// Few directions meet the smallest patch, so loads may be off by a few per cent.
+  bool is_doubtful = false;
+  /// A beam between the two smallest has too few directions for 1 %.
+  bool blurs_beam = false;
+  /// That beam may lie between two directions, and be lost.
+  bool may_miss_beam = false;
+};
 
-/// Loads are in doubt above this coarseness.
-inline constexpr double doubtful_coarseness = 0.5;
+RayRisk ray_risk(const VelocityRule& rule, const FlowConditions& conditions);
 
 /// The next `FlowConditions::angle_factor` to try, unless the sets would grow too large.
 std::optional<double> more_angles(double angle_factor, int dimension);

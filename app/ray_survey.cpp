@@ -71,7 +71,12 @@ SmallestView find_smallest_view(const Mesh& mesh, std::span<const BoundaryCondit
     }
     std::ranges::sort(distances);
     const double far = distances[probes * 3 / 4];
-    if (outlines[patch].size < smallest.angle * far) smallest = {patch, outlines[patch].size / far};
+    const double angle = far > 0 ? outlines[patch].size / far : 1;
+    if (angle < smallest.angle) {
+      smallest = {patch, angle, smallest.angle};
+    } else {
+      smallest.next_angle = std::min(smallest.next_angle, angle);
+    }
   }
   return smallest;
 }

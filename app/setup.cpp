@@ -78,8 +78,12 @@ Plan checked_plan(const Setup& setup, const VelocityRule& rule, const std::strin
 /// A steady run finds the angles that its loads need by trying; a transient one cannot.
 AtgjRule first_choice(FlowConditions& conditions, const Case& settings) {
   AtgjRule rule = choose_rule(conditions, settings.accuracy);
-  while (settings.solver.mode == SolverMode::transient &&
-         ray_coarseness(rule, conditions) > doubtful_coarseness) {
+  if (settings.solver.mode == SolverMode::steady) return rule;
+  // One small patch leaves an error that does not grow as the patch shrinks, unlike two.
+  const int rounds_for_one_patch = conditions.dimension == 2 ? 2 : 1;
+  for (int round = 0;; ++round) {
+    const RayRisk risk = ray_risk(rule, conditions);
+    if (!risk.blurs_beam && !(risk.is_doubtful && round < rounds_for_one_patch)) break;
     const std::optional<double> factor = more_angles(conditions.angle_factor, conditions.dimension);
     if (!factor) break;
     conditions.angle_factor = *factor;

@@ -11,11 +11,12 @@ constexpr int most_crossings = 100'000;
 struct Exit {
   const FaceSide* side = nullptr;
   double distance = 0;
+  Vec3 centre;
 };
 
 /// The first face that the ray leaves its cell by, unless that is beyond `limit`.
 Exit find_exit(const Mesh& mesh, const Ray& ray, double limit) {
-  Exit exit{nullptr, limit};
+  Exit exit{nullptr, limit, {}};
   for (const FaceSide& side : mesh.cell_faces[ray.cell]) {
     const Face& face = mesh.faces[side.face];
     const double approach = dot(ray.direction, face.normal);
@@ -23,7 +24,13 @@ Exit find_exit(const Mesh& mesh, const Ray& ray, double limit) {
     if (face.owner == face.neighbour || (side.is_owner ? approach : -approach) < 1e-12) continue;
     const Vec3 centre = side.is_owner ? face.centre : face.centre - face.shift;
     const double distance = std::max(dot(centre - ray.point, face.normal) / approach, 0.0);
-    if (distance < exit.distance) exit = {&side, distance};
+    // Of faces in one plane, as at a hanging node, the nearest is the one that is hit.
+    const Vec3 hit = ray.point + distance * ray.direction;
+    const bool is_tie =
+        exit.side != nullptr && std::abs(distance - exit.distance) < 1e-9 * distance;
+    if (is_tie ? norm(centre - hit) < norm(exit.centre - hit) : distance < exit.distance) {
+      exit = {&side, distance, centre};
+    }
   }
   return exit;
 }

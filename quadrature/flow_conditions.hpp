@@ -17,8 +17,9 @@ struct Passage {
 
 /// The patch that looks smallest from the boundaries that it exchanges molecules with.
 struct SmallestView {
-  int patch = -1;    ///< None, unless one looks smaller than a radian.
-  double angle = 1;  ///< That it fills.
+  int patch = -1;         ///< None, unless one looks smaller than a radian.
+  double angle = 1;       ///< That it fills.
+  double next_angle = 1;  ///< The same for the next smallest patch.
 };
 
 /// What is known about a flow before it is solved, in reduced units. Lists may repeat themselves.

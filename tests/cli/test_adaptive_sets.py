@@ -165,6 +165,10 @@ def test_ray_effects_are_cured_or_else_warned_of(rarefy):
     assert summary["warnings"] == []
     assert CHANGE not in rarefy.run(case, *QUICK, flags=["--resume"]).process.stdout
 
+    marched = rarefy.run(case, "solver.mode=transient", "solver.max_steps=1", output="marched")
+    assert max(rule_of(marched.summary)["angular"]) * 0.04 > 4 * 2 * math.pi
+    assert marched.summary["warnings"] == []
+
     fixed = rarefy.run(case, *QUICK, "velocity.rule=atgj", "velocity.radial=8", "velocity.lambda=5",
                        "velocity.angular=88", "solver.max_iterations=2", output="fixed", expect=4)
     assert any("Ray effects" in warning for warning in fixed.summary["warnings"])

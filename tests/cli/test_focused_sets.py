@@ -79,6 +79,17 @@ def test_a_passage_is_only_as_long_as_molecules_fly(rarefy):
                            "forcing.acceleration=[0, 0]"))
 
 
+def test_a_capillary_is_found_among_a_vessels_many_faces(rarefy):
+    case = rarefy.case(shapes.to_vacuum("""[mesh.grid]
+x = { segments = [{ end = 1, cells = 3000 }, { end = 1.5, cells = 2 }] }
+y = { segments = [{ end = 0.005, cells = 2 }, { end = 1, cells = 2 }] }
+holes = [{ lower = [1, 0.005], upper = [1.5, 1], patch = "wall" }]
+sides = { left = "in", right = "out", top = "wall", bottom = "plane" }
+[gas]
+knudsen = 100""", (), 1))
+    assert [focus["along"] for focus in foci(chosen(rarefy, case))] == [[1, 0]]
+
+
 def test_a_slanted_tube_and_a_sheet_are_found(rarefy):
     tube, = foci(chosen(rarefy, passage(rarefy, shapes.tube_mesh(60, 6, 6, 25, 40, False))))
     assert tube["along"] == pytest.approx(shapes.turned((1, 0, 0), 25, 40), abs=0.005)
