@@ -1,4 +1,4 @@
-"""Meshes and closed forms for the flows that try a velocity set hardest."""
+"""The meshes, cases and closed forms with which the velocity sets are measured."""
 
 import itertools
 import math
@@ -77,18 +77,8 @@ def tube_mesh(length: float, along: int, across: int, yaw: float = 0, pitch: flo
 
 
 def passage_case(mesh_file: str, planes: bool = False) -> str:
-    """Gas at rest flows from `in` to a vacuum, by default without collisions."""
-    return f"""[mesh]
-file = "{mesh_file}"
-[gas]
-knudsen = 1e6
-[reference]
-length = 1
-[boundary]
-in = {{ type = "farfield", density = 1, temperature = 1 }}
-out = {{ type = "vacuum" }}
-wall = {{ type = "wall", temperature = 1 }}
-""" + 'plane = { type = "symmetry" }\n' * planes
+    """Gas at rest flows from `in` to a vacuum, without collisions."""
+    return to_vacuum(f'[mesh]\nfile = "{mesh_file}"\n[gas]\nknudsen = 1e6', (), 1, planes)
 
 
 def berman(length: float) -> float:
@@ -109,3 +99,139 @@ def box_drag(speed_ratio: float, wall: float, areas: Sequence[float], degrees: f
             flux = math.exp(-(s * c)**2) / math.sqrt(math.pi) + s * c * reaching
             drag += area * (s * flux + c * (reaching + flux * math.sqrt(math.pi * wall)) / 2) / s**2
     return drag
+
+
+def stream(speed: float, wall: float, mesh: str) -> str:
+    return f"""{mesh}
+[boundary]
+outer = {{ type = "farfield", density = 1, velocity = [{speed}, 0], temperature = 1 }}
+axis = {{ type = "symmetry" }}
+wall = {{ type = "wall", temperature = {wall} }}
+"""
+
+
+def square(speed: float, wall: float) -> str:
+    return stream(speed, wall, """[mesh.grid]
+x = { start = -3, segments = [{ end = -0.5, cells = 6, last_size = 0.15 }, { end = 0.5, cells = 4 },
+                              { end = 3, cells = 4, first_size = 0.3 }] }
+y = { segments = [{ end = 0.5, cells = 3 }, { end = 3, cells = 5, first_size = 0.2 }] }
+holes = [{ lower = [-0.5, 0], upper = [0.5, 0.5], patch = "wall" }]
+sides = { left = "outer", right = "outer", top = "outer", bottom = "axis" }""")
+
+
+def circle(speed: float, wall: float) -> str:
+    return stream(speed, wall, """[mesh]
+annulus = { inner_radius = 0.5, outer_radius = 3, radial_cells = 8, angular_cells = 11, \
+first_size = 0.1, half = true, inner = "wall", cut = "axis" }""")
+
+
+def plates(speed: float, wall: float) -> str:
+    return f"""[mesh.grid]
+x = {{ segments = [{{ end = 2, cells = 2 }}] }}
+y = {{ segments = [{{ end = 1, cells = 12 }}] }}
+sides = {{ top = "wall" }}
+[boundary]
+wall = {{ type = "wall", temperature = {wall}, velocity = [{speed}, 0] }}
+bottom = {{ type = "wall", temperature = 1 }}
+left = {{ type = "periodic", partner = "right" }}
+"""
+
+
+def cavity(speed: float, wall: float, cells: Sequence[int] = (8, 8)) -> str:
+    axes = "\n".join(f"{axis} = {{ segments = [{{ end = 1, cells = {count} }}] }}"
+                     for axis, count in zip("xyz", cells))
+    others = ["left", "right", "bottom", "back", "front"][:2 * len(cells) - 1]
+    return f"""[mesh.grid]
+{axes}
+sides = {{ top = "wall", {", ".join(f'{side} = "others"' for side in others)} }}
+[boundary]
+wall = {{ type = "wall", temperature = {wall}, velocity = {[speed, 0, 0][:len(cells)]} }}
+others = {{ type = "wall", temperature = 1 }}
+"""
+
+
+def to_vacuum(mesh: str, inflow: Sequence[float], wall: float, planes: bool = True) -> str:
+    velocity = f"velocity = {list(inflow)}, " if inflow else ""
+    return f"""{mesh}
+[reference]
+length = 1
+[boundary]
+in = {{ type = "farfield", density = 1, {velocity}temperature = 1 }}
+out = {{ type = "vacuum" }}
+wall = {{ type = "wall", temperature = {wall} }}
+""" + 'plane = { type = "symmetry" }\n' * planes
+
+
+def channel(speed: float, wall: float) -> str:
+    """Half of one, 200 gaps long."""
+    return to_vacuum("""[mesh.grid]
+x = { segments = [{ end = 100, cells = 12, first_size = 0.5 },
+                  { end = 200, cells = 12, last_size = 0.5 }] }
+y = { segments = [{ end = 0.5, cells = 4 }] }
+sides = { left = "in", right = "out", top = "wall", bottom = "plane" }""", (speed, 0), wall)
+
+
+def duct(speed: float, wall: float) -> str:
+    """A quarter of a square one, 30 sides long."""
+    return to_vacuum("""[mesh.grid]
+x = { segments = [{ end = 15, cells = 6, first_size = 0.5 },
+                  { end = 30, cells = 6, last_size = 0.5 }] }
+y = { segments = [{ end = 0.5, cells = 2 }] }
+z = { segments = [{ end = 0.5, cells = 2 }] }
+sides = { left = "in", right = "out", top = "wall", front = "wall", bottom = "plane", \
+back = "plane" }""", (speed, 0, 0), wall)
+
+
+def jet(speed: float, wall: float) -> str:
+    """Half of one, which expands into a vacuum and strikes a plate 10 widths away."""
+    return to_vacuum("""[mesh.grid]
+x = { segments = [{ end = 10, cells = 14, first_size = 0.2 }] }
+y = { segments = [{ end = 0.5, cells = 3 }, { end = 4, cells = 6, first_size = 0.2 },
+                  { end = 10, cells = 4 }] }
+holes = [{ lower = [0, 0], upper = [0, 0.5], patch = "in" },
+         { lower = [10, 0], upper = [10, 4], patch = "wall" }]
+sides = { left = "out", right = "out", top = "out", bottom = "plane" }""", (speed, 0), wall)
+
+
+def block(speed: float, wall: float) -> str:
+    """A quarter of a cube in a stream."""
+    across = "{ segments = [{ end = 0.5, cells = 1 }, { end = 2, cells = 2 }] }"
+    return f"""[mesh.grid]
+x = {{ start = -2, segments = [{{ end = -0.5, cells = 3 }}, {{ end = 0.5, cells = 2 }},
+                              {{ end = 2, cells = 1 }}] }}
+y = {across}
+z = {across}
+holes = [{{ lower = [-0.5, 0, 0], upper = [0.5, 0.5, 0.5], patch = "wall" }}]
+sides = {{ left = "far", right = "far", top = "far", front = "far", bottom = "plane", \
+back = "plane" }}
+[reference]
+length = 1
+[boundary]
+far = {{ type = "farfield", density = 1, velocity = [{speed}, 0, 0], temperature = 1 }}
+plane = {{ type = "symmetry" }}
+wall = {{ type = "wall", temperature = {wall} }}
+"""
+
+
+def satellite(speed: float, wall: float, degrees: float) -> str:
+    """Half of a 3 x 1 x 1 box in a collisionless stream that is turned from x to y."""
+    return f"""[mesh.grid]
+x = {{ start = -2, segments = [{{ end = 0, cells = 4 }}, {{ end = 3, cells = 6 }},
+                              {{ end = 5, cells = 3 }}] }}
+y = {{ start = -2, segments = [{{ end = -0.5, cells = 3 }}, {{ end = 0.5, cells = 4 }},
+                              {{ end = 2, cells = 3 }}] }}
+z = {{ segments = [{{ end = 0.5, cells = 2 }}, {{ end = 2, cells = 3 }}] }}
+holes = [{{ lower = [0, -0.5, 0], upper = [3, 0.5, 0.5], patch = "wall" }}]
+sides = {{ left = "far", right = "far", top = "far", bottom = "far", front = "far", \
+back = "plane" }}
+[gas]
+knudsen = 3000
+[reference]
+length = 1
+area = 0.5
+[boundary]
+far = {{ type = "farfield", density = 1, velocity = {list(turned((speed, 0), degrees))}, \
+temperature = 1 }}
+plane = {{ type = "symmetry" }}
+wall = {{ type = "wall", temperature = {wall} }}
+"""

@@ -6,6 +6,7 @@ Each study prints a Markdown table. The exit code is 1 if a figure misses its li
 
 import argparse
 import csv
+import itertools
 import json
 import math
 import os
@@ -18,6 +19,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import velocity_shapes as shapes
+
 SOURCE = Path(__file__).resolve().parents[1]
 CASES = SOURCE / "cases"
 SOUND_SPEED = math.sqrt(5 / 6)
@@ -25,9 +28,16 @@ AUTO = ["velocity.rule=auto"]
 # The top wall's energy flow and the cylinder's loads; see cases/reference/README.md.
 CAVITY_ENERGY_FLOW = {0.1: -0.09800, 1: -0.15264, 10: -0.16424}
 CYLINDER_DRAG, CYLINDER_HEAT = 1.973, 19.13
+# The share of molecules that pass a round tube, by L / R, from Clausing's equation.
+CLAUSING = {1: 0.671984, 10: 0.190942, 20: 0.109321, 40: 0.059450}
+LIMITER = "solver.limiter=venkatakrishnan"
 
 Table = dict[str, list[float]]
 Shape = Callable[[float, float], str]  # From a speed and a wall temperature to a case.
+# The shapes of the random sample, and the Mach number that each reaches.
+FASTEST: dict[Shape, float] = {shapes.square: 10, shapes.circle: 10, shapes.plates: 10,
+                               shapes.cavity: 2, shapes.channel: 1, shapes.jet: 4, shapes.block: 8,
+                               shapes.duct: 1}
 
 
 def read_table(path: Path, **where: object) -> Table:
@@ -115,12 +125,20 @@ def atgj(radial: int, angular: int, lambda_: float) -> list[str]:
             f"velocity.lambda={lambda_}"]
 
 
-def much_finer(result: Result) -> list[str]:
-    """Twice the rings, which also reach further, and three times the most angles on all of them."""
+def much_finer(result: Result) -> str:
+    """Twice the rings, which also reach further, with three times the most angles on all of them
+    and foci twice as fine. In 3D, 1.5 times the rings and twice the angles."""
     rule = tomllib.loads(result.summary["velocity_rule"])["velocity"]
     angles = rule["angular"] if isinstance(rule["angular"], list) else [rule["angular"]]
-    rule.update(radial=min(2 * rule["radial"], 128), angular=3 * max(angles))
-    return [f"velocity.{key}={json.dumps(value)}" for key, value in rule.items()]
+    if result.summary["dimension"] == 2:
+        rule.update(radial=min(2 * rule["radial"], 128), angular=3 * max(angles))
+    else:
+        rule.update(radial=3 * rule["radial"] // 2, angular=2 * max(angles))
+    foci = [focus | {key: focus[key] / 2 for key in ("spacing", "growth")}
+            for focus in rule.pop("focus", [])]
+    return "".join(f"{title}\n" + "".join(f"{key} = {json.dumps(table[key])}\n" for key in table)
+                   for title, table in [("[velocity]", rule),
+                                        *(("[[velocity.focus]]", focus) for focus in foci)])
 
 
 def conduction(x: float, y: float) -> float:
@@ -179,85 +197,79 @@ def study_fine(bench: Bench) -> None:
         bench.figure(relative(result.field("u", "v"), exact), 0.02, " %"))
 
 
-def stream(speed: float, wall: float, mesh: str) -> str:
-    return f"""{mesh}
-[boundary]
-outer = {{ type = "farfield", density = 1, velocity = [{speed}, 0], temperature = 1 }}
-axis = {{ type = "symmetry" }}
-wall = {{ type = "wall", temperature = {wall} }}
-"""
+def study_passages(bench: Bench) -> None:
+    def transmit(name: str, mesh: str, planes: bool, exact: float) -> list[str]:
+        (bench.folder / f"{name}.msh").write_text(mesh, encoding="utf-8")
+        result = bench.run(name, shapes.passage_case(f"{name}.msh", planes),
+                           ["solver.tolerance=1e-6"])
+        share = result.load("out", "mass_flow") / result.load("out", "area") * 2 * math.pi**0.5
+        return [str(result.nodes) if planes else bench.figure(result.nodes, 1500),
+                bench.figure(abs(share / exact - 1), 0.015, " %")]
+
+    header("plane channel, gaps long", "nodes", "along x", "nodes", "at 27°")
+    for length in (1, 10, 30, 100, 1000):
+        row(length, *(cell for yaw in (0, 27) for cell in transmit(
+            f"channel-{length}-{yaw}", shapes.channel_mesh(length, (min(24 + 3 * length, 100), 8),
+                                                           yaw), False, shapes.berman(length))))
+    header("round tube, L / R", "nodes", "error")
+    for length, exact in CLAUSING.items():
+        row(length, *transmit(f"tube-{length}", shapes.tube_mesh(length, 24, 4), True, exact))
+    header("plane Poiseuille flow, δ", "nodes", "error")
+    for delta in (1, 0.3, 0.2, 0.1, 0.01):
+        result, finer = (bench.run(f"poiseuille-{delta}-{i}", CASES / "plane-flows/poiseuille.toml",
+                                   [f"gas.knudsen={1 / delta}", *rule])
+                         for i, rule in enumerate((AUTO, ["velocity.points=120"])))
+        row(delta, result.nodes, bench.figure(
+            abs(result.summary["momentum"][0] / finer.summary["momentum"][0] - 1), 0.01, " %"))
 
 
-def square(speed: float, wall: float) -> str:
-    return stream(speed, wall, """[mesh.grid]
-x = { start = -3, segments = [{ end = -0.5, cells = 6, last_size = 0.15 }, { end = 0.5, cells = 4 },
-                              { end = 3, cells = 4, first_size = 0.3 }] }
-y = { segments = [{ end = 0.5, cells = 3 }, { end = 3, cells = 5, first_size = 0.2 }] }
-holes = [{ lower = [-0.5, 0], upper = [0.5, 0.5], patch = "wall" }]
-sides = { left = "outer", right = "outer", top = "outer", bottom = "axis" }""")
-
-
-def circle(speed: float, wall: float) -> str:
-    return stream(speed, wall, """[mesh]
-annulus = { inner_radius = 0.5, outer_radius = 3, radial_cells = 8, angular_cells = 11, \
-first_size = 0.1, half = true, inner = "wall", cut = "axis" }""")
-
-
-def plates(speed: float, wall: float) -> str:
-    return f"""[mesh.grid]
-x = {{ segments = [{{ end = 2, cells = 2 }}] }}
-y = {{ segments = [{{ end = 1, cells = 12 }}] }}
-sides = {{ top = "wall" }}
-[boundary]
-wall = {{ type = "wall", temperature = {wall}, velocity = [{speed}, 0] }}
-bottom = {{ type = "wall", temperature = 1 }}
-left = {{ type = "periodic", partner = "right" }}
-"""
-
-
-def cavity(speed: float, wall: float, cells: Sequence[int] = (8, 8)) -> str:
-    axes = "\n".join(f"{axis} = {{ segments = [{{ end = 1, cells = {count} }}] }}"
-                     for axis, count in zip("xyz", cells))
-    others = ["left", "right", "bottom", "back", "front"][:2 * len(cells) - 1]
-    return f"""[mesh.grid]
-{axes}
-sides = {{ top = "wall", {", ".join(f'{side} = "others"' for side in others)} }}
-[boundary]
-wall = {{ type = "wall", temperature = {wall}, velocity = {[speed, 0, 0][:len(cells)]} }}
-others = {{ type = "wall", temperature = 1 }}
-"""
+def study_satellite(bench: Bench) -> None:
+    header("angle of attack", "nodes", "drag")
+    for degrees in (0, 30):
+        result = bench.run(f"satellite-{degrees}", shapes.satellite(8, 1 / 3, degrees),
+                           ["solver.tolerance=1e-5", LIMITER])
+        exact = shapes.box_drag(8, 1 / 3, (1, 3, 3), degrees)
+        row(f"{degrees}°", bench.figure(result.nodes, 7000),
+            bench.figure(abs(result.load("wall", "drag_coefficient") / exact - 1), 0.02, " %"))
 
 
 def sample(count: int, seed: int) -> Iterator[tuple[Shape, float, float, float]]:
-    """A Latin hypercube in log Kn, Mach number and log wall temperature. Lids reach Mach 2."""
+    """A Latin hypercube in log Kn, Mach number and log wall temperature."""
     generator = random.Random(seed)
     columns = [[(i + generator.random()) / count for i in generator.sample(range(count), count)]
                for _ in range(3)]
-    for i, (a, b, c) in enumerate(zip(*columns)):
-        shape = (square, circle, plates, cavity)[i % 4]
-        knudsen, mach, wall = 1e-3 * 1e5**a, (2 if shape is cavity else 10) * b, 0.3 * (5 / 0.3)**c
-        yield shape, float(f"{knudsen:.2g}"), round(mach, 2), round(wall, 2)
+    for a, b, c, (shape, fastest) in zip(*columns, itertools.cycle(FASTEST.items())):
+        knudsen, wall = 1e-3 * 1e5**a, 0.3 * (5 / 0.3)**c
+        yield shape, float(f"{knudsen:.2g}"), round(fastest * b, 2), round(wall, 2)
 
 
 def study_sample(bench: Bench) -> None:
-    header("flow", "Kn", "Mach", "wall T", "nodes", "finer set's", "force x", "force y", "heat")
-    for i, (shape, knudsen, mach, wall) in enumerate(sample(32, bench.seed)):
+    def loads(result: Result) -> list[float]:
+        """Where the walls face each other, the outlet's mass flow takes the second place."""
+        along, across = result.load("wall", "force")[:2]
+        if "out" in result.summary["boundaries"]:
+            across = result.load("out", "mass_flow")
+        return [along, across, result.load("wall", "heat_flow")]
+
+    header("flow", "Kn", "Mach", "wall T", "nodes", "finer set's", "force x",
+           "force y, or mass flow", "heat", "warnings of the set")
+    for i, (shape, knudsen, mach, wall) in enumerate(sample(40, bench.seed)):
         case = shape(mach * SOUND_SPEED, wall)
-        settings = [f"gas.knudsen={knudsen}", "solver.tolerance=1e-5",
-                    "solver.max_iterations=600"]
-        if shape in (square, circle):
-            settings.append("solver.limiter=venkatakrishnan")
+        settings = [f"gas.knudsen={knudsen}", "solver.tolerance=1e-5", "solver.max_iterations=300"]
+        if shape not in (shapes.plates, shapes.cavity):
+            settings.append(LIMITER)
         result = bench.run(f"sample-{bench.seed}-{i}", case, settings)
-        finer = bench.run(f"sample-{bench.seed}-{i}-finer", case, settings + much_finer(result))
-        loads, exact = ([*r.load("wall", "force")[:2], r.load("wall", "heat_flow")]
-                        for r in (result, finer))
+        finer = bench.run(f"sample-{bench.seed}-{i}-finer", case + much_finer(result), settings)
+        warnings = sum(warning.startswith(("The velocity set", "Ray effects"))
+                       for warning in result.summary["warnings"])
         row(shape.__name__, knudsen, mach, wall, result.nodes, finer.nodes,
-            *(bench.figure(abs(a / b - 1), 0.01, " %") for a, b in zip(loads, exact)))
+            *(bench.figure(abs(a / b - 1), 0.01, " %")
+              for a, b in zip(loads(result), loads(finer))), bench.figure(warnings, 0))
 
 
 def study_spherical(bench: Bench) -> None:
     def run(name: str, settings: list[str]) -> Result:
-        return bench.run(f"cube-{name}".replace(" ", "-"), cavity(0, 2, (6, 6, 6)),
+        return bench.run(f"cube-{name}".replace(" ", "-"), shapes.cavity(0, 2, (6, 6, 6)),
                          ["gas.knudsen=1", "solver.tolerance=1e-7", *settings])
 
     # A product rule is the reference, so that the spherical rule is not judged by its own kind.
@@ -289,7 +301,8 @@ def study_spherical(bench: Bench) -> None:
 
 
 STUDIES = {"cavities": study_cavities, "cylinder": study_cylinder, "fine": study_fine,
-           "sample": study_sample, "spherical": study_spherical}
+           "passages": study_passages, "satellite": study_satellite, "sample": study_sample,
+           "spherical": study_spherical}
 
 
 def main() -> int:
