@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <limits>
 #include <nlohmann/json.hpp>
 
 #include "rarefy/io/staged_file.hpp"
@@ -82,18 +83,40 @@ void add_load_changes(int patch, const PatchLoads& a, const PatchLoads& b, const
   }
 }
 
+/// The size, in reduced units, below which a field or a flux counts as zero. It is the solver's
+/// tolerance, unless the whole flow is so faint that this would hide it.
+double noise_level(const Subdomain& subdomain, const SolutionSample& sample, double tolerance) {
+  constexpr double round_off = 1e-13;
+  const Communicator& world = subdomain.communicator;
+  double strength = 0;
+  for (const CellFields& cell : sample.cells)
+    strength = std::max(strength, norm(cell.state.velocity));
+  for (const auto quantity : {&GasState::density, &GasState::temperature}) {
+    double low = std::numeric_limits<double>::infinity();
+    double high = 0;
+    for (const CellFields& cell : sample.cells) {
+      low = std::min(low, cell.state.*quantity);
+      high = std::max(high, cell.state.*quantity);
+    }
+    low = world.min(low);
+    strength = std::max(strength, 1 - low / world.max(high));
+  }
+  return std::max(std::min(tolerance, 1e-3 * world.max(strength)), round_off);
+}
+
 }  // namespace
 
 Refinement compare_solutions(const Subdomain& subdomain, const SolutionSample& first,
                              const SolutionSample& refined, const Units& units, double tolerance) {
   Refinement refinement{
       first.velocities, refined.velocities, first.cell_count, refined.cell_count, {}, {}};
+  const double noise = noise_level(subdomain, refined, tolerance);
   for (int patch = 0; patch < std::ssize(first.loads); ++patch) {
-    add_load_changes(patch, first.loads[patch], refined.loads[patch], units, tolerance,
+    add_load_changes(patch, first.loads[patch], refined.loads[patch], units, noise,
                      refinement.loads);
   }
   for (const Field& field : compared_fields(units)) {
-    add_field_change(subdomain, first, refined, field, tolerance, refinement.fields);
+    add_field_change(subdomain, first, refined, field, noise, refinement.fields);
   }
   return refinement;
 }

@@ -77,6 +77,12 @@ def test_periodic_pairs_stay_joined_in_three_dimensions(rarefy):
     assert results.summary["boundaries"]["left"]["mass_flow"] == pytest.approx(-0.05, rel=0.02)
 
 
+def test_a_faint_load_is_not_taken_for_noise(rarefy):
+    report = refine(rarefy, rarefy.case(PLATES), "--set", "boundary.top.velocity=[1e-8, 0, 0]")[0]
+    assert -1e-8 < report["boundaries"]["top"]["force_x"]["refined"] < -1e-10
+    assert "mass_flow" not in report["boundaries"]["top"]
+
+
 def test_an_inner_wall_stays_closed_and_a_refinement_resumes(rarefy):
     gmsh(rarefy.folder, "duct")
     case = rarefy.case(DUCT + GATE)
