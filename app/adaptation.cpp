@@ -84,11 +84,14 @@ int Adaptation::period(std::int64_t count) const {
       std::clamp<std::uint64_t>(std::bit_floor(static_cast<std::uint64_t>(count)) / 8, 4, 128));
 }
 
+/// A transient flow cannot forget an error, so it changes its set before the check would warn.
+double Adaptation::margin() const {
+  return is_steady() ? 1 : 2;
+}
+
 bool Adaptation::is_outgrown(SetQuality quality) const {
-  // A transient flow cannot forget an error, so it changes its set before the check would warn.
-  const double margin = is_steady() ? 1 : 2;
-  quality.moment_error *= setup_.settings.accuracy == Accuracy::fine ? 10 * margin : margin;
-  quality.outer_share *= margin;
+  quality.moment_error *= setup_.settings.accuracy == Accuracy::fine ? 10 * margin() : margin();
+  quality.outer_share *= margin();
   return !quality_warnings(quality, plan_.rule).empty();
 }
 
@@ -150,11 +153,8 @@ bool Adaptation::follow_states(const Flow& flow, const Vec3& drift, int failures
   }
   FlowConditions conditions = conditions_;
   conditions.found_states = anticipated(states, is_steady(), drift);
-  SetQuality edge;
-  edge.outer_share = quality.outer_share;
-  edge.moment_error = std::min(quality.moment_error, 6e-4);
   // Far from equilibrium, the gas reaches further than its Maxwellians do.
-  const bool is_crowded = is_outgrown(edge);
+  const bool is_crowded = margin() * quality.outer_share > outer_share_limit;
   if (is_crowded) conditions.found_states.push_back(state_beyond(flow.problem().velocities));
   const std::string reason = describe_fault(quality, setup_.rule_units());
   for (int attempt = 0; attempt < 4 && !propose(conditions, reason); ++attempt) {
@@ -168,7 +168,12 @@ bool Adaptation::follow_states(const Flow& flow, const Vec3& drift, int failures
     }
   }
   futile_error_ = next_ ? 0 : quality.moment_error;
-  if (next_) conditions_ = conditions;
+  if (next_) {
+    conditions_ = conditions;
+  } else if (!is_steady()) {
+    warnings_on_the_way_ =
+        quality_warnings(quality, plan_.rule, setup_.rule_units(), limits_reached);
+  }
   return next_.has_value();
 }
 
@@ -211,6 +216,7 @@ std::vector<std::string> Adaptation::warnings(const SetQuality& result, bool com
   std::vector<std::string> list;
   if (plan_.warnings.empty())
     list = quality_warnings(result, plan_.rule, setup_.rule_units(), cure);
+  if (plan_.warnings.empty() && list.empty()) list = warnings_on_the_way_;
   if (!plan_.choice) {
     if (ray_risk(plan_.rule, conditions_).may_miss_beam) {
       list.push_back(describe_ray_effects(setup_) +

@@ -41,6 +41,7 @@ class Adaptation {
 
  private:
   [[nodiscard]] bool is_steady() const;
+  [[nodiscard]] double margin() const;
   [[nodiscard]] bool is_outgrown(SetQuality quality) const;
   [[nodiscard]] bool has_doubtful_loads() const;
   bool follow_states(const Flow& flow, const Vec3& drift, int failures_needed);
@@ -56,6 +57,7 @@ class Adaptation {
   int changes_ = 0;
   int failures_ = 0;         ///< Of the latest checks, in a row.
   double futile_error_ = 0;  ///< The moment error at which no better set was last found.
+  std::vector<std::string> warnings_on_the_way_;  ///< Of a transient flow that got no better set.
   std::vector<PatchLoads> loads_with_fewer_angles_;
   LoadShift last_shift_;
 };

@@ -193,11 +193,12 @@ Plan make_unchecked_plan(const Setup& setup, const VelocityRule& rule, VelocityS
 
 std::vector<GasState> starting_states(const Setup& setup) {
   std::vector<GasState> states = given_start(setup);
-  if (!setup.start_is_a_guess) return states;
+  // Another run's states are worth keeping, as the set can follow them.
+  if (!setup.start_is_a_guess || setup.settings.start_from) return states;
   const VelocitySet set = make_velocity_set(setup.rule, setup.subdomain.dimension);
   const SetQuality quality = assess(set, {}, global_extremes(states, setup.communicator()));
-  // Another run's states are worth keeping, as the set can follow them.
-  if (quality.moment_error <= poor_guess_error || setup.settings.start_from) return states;
+  if (quality.moment_error <= poor_guess_error + assess(set, setup.conditions).moment_error)
+    return states;
   const GasState opening = std::ranges::max(setup.conditions.gas_states, {}, &GasState::pressure);
   for (GasState& state : states) state = {state.density, opening.velocity, opening.temperature};
   return states;

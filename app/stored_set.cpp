@@ -35,7 +35,7 @@ Choice choice_in(const std::string& text, const Setup& setup) {
 }  // namespace
 
 std::string describe_set(const Setup& setup, const Plan& plan) {
-  const std::string table = to_toml(plan.rule, setup.subdomain.dimension);
+  std::string table = to_toml(plan.rule, setup.subdomain.dimension);
   if (!plan.choice) return table;
   return fmt::format("{}{}{}\n{}{}", basis_of(setup), factor_label, plan.choice->angle_factor,
                      plan.choice->has_settled_rays ? settled_line : "", table);

@@ -23,7 +23,7 @@ constexpr double maxwellian_reach = 3.4;
 
 /// A short Gauss rule rightly puts much on its outer nodes, and proves it by its exact moments.
 bool crowds_outer_nodes(const SetQuality& quality) {
-  return quality.outer_share > (quality.moment_error < 5e-4 ? 0.15 : 0.02);
+  return quality.outer_share > (quality.moment_error < 5e-4 ? 0.15 : outer_share_limit);
 }
 
 /// Weight times value at each node, for unit density.

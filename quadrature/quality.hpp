@@ -23,6 +23,9 @@ struct SetQuality {
   double knudsen = 1;       ///< Of the flow: the higher it is, the more the flux error matters.
 };
 
+/// The check warns above this, unless the set's moments are all but exact.
+inline constexpr double outer_share_limit = 0.02;
+
 /// The outer ring or shell of a set, or the faces of a product rule's cube.
 class OuterNodes {
  public:
