@@ -10,6 +10,8 @@
 #include "rarefy/parallel/runtime.hpp"
 #include "rarefy/solver/resources.hpp"
 #include "rarefy/solver/steady.hpp"
+#include "rarefy/solver/steady/sectors.hpp"
+#include "rarefy/solver/steady/sweep_plan.hpp"
 #include "rarefy/solver/transient.hpp"
 #include "workloads.hpp"
 
@@ -137,6 +139,24 @@ void time_steady(benchmark::State& state, const MakeWorkload& make_workload) {
   state.counters["in_steps"] = seconds / seconds_per_step(run, solver);
 }
 
+/// Counts, so it tells how a sweep scales also with more ranks than cores.
+void count_sweep(benchmark::State& state, const MakeWorkload& make_workload) {
+  const Workload work = make_workload();
+  const Subdomain mesh = distribute(&work.mesh, Communicator());
+  const VelocityGrid grid(work.problem.velocities, work.problem.gas);
+  SweepPlan plan;
+  while (state.KeepRunning()) {
+    state.SetIterationTime(
+        seconds_of([&] { plan = plan_sweep(mesh, choose_sectors(mesh, grid)); }));
+  }
+  double messages = 0;
+  for (const SweepPlan::Round& round : plan.rounds) {
+    messages += static_cast<double>(round.sent.size());
+  }
+  state.counters["messages_per_rank"] = mesh.communicator.sum(messages) / mesh.communicator.size();
+  state.counters["idle_share"] = plan.idle_share;
+}
+
 template <class Timer>
 void add(const char* name, Timer timer, const MakeWorkload& make_workload, int iterations) {
   // Every rank must make the same calls, so the count of iterations is fixed.
@@ -171,6 +191,8 @@ void add_benchmarks() {
   add("steady/kn0.001", time_steady, conduction, 1);
   add("steady/cylinder", time_steady, square_cylinder, 1);
   add("steady/cube", time_steady, steady_cube, 1);
+  add("sweep/cylinder", count_sweep, square_cylinder, 1);
+  add("sweep/cube", count_sweep, steady_cube, 1);
 }
 
 class SilentReporter : public benchmark::BenchmarkReporter {

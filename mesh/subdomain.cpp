@@ -54,7 +54,7 @@ void transfer(Archive archive, Subdomain& part) {
           part.owned_cell_count, part.reconstructed_cell_count, part.active_face_count);
   arrays(part.cells, part.global_cells, part.halo_homes, part.faces, part.global_faces,
          part.cell_faces.offsets, part.cell_faces.values, part.gradients.offsets,
-         part.gradients.values);
+         part.gradients.values, part.curvatures.offsets, part.curvatures.values);
   match_size(part.patches);
   for (Patch& patch : part.patches) {
     arrays(patch.name);

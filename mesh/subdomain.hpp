@@ -43,6 +43,9 @@ struct Subdomain {
 
   Ragged<FaceSide> cell_faces;     ///< For reconstructed cells.
   Ragged<GradientTerm> gradients;  ///< For reconstructed cells.
+  /// For those of them on a boundary, whose gradient is one-sided: what to add to each weight to
+  /// make it exact for a quadratic field. The rows of the others are empty.
+  Ragged<Vec3> curvatures;
 };
 
 /// Splits the mesh with METIS and gives each rank its part. Collective; only the root's `mesh` is

@@ -67,8 +67,7 @@ Subdomain SubdomainCutter::cut(int part) {
 
   add_faces_of(subdomain.owned_cell_count, subdomain.reconstructed_cell_count, subdomain);
   for (int cell = 0; cell < subdomain.reconstructed_cell_count; ++cell) {
-    append_gradient_terms(mesh_, subdomain.global_cells[cell], subdomain.gradients.values);
-    subdomain.gradients.close_row();
+    append_gradient(mesh_, subdomain.global_cells[cell], subdomain.gradients, subdomain.curvatures);
   }
   for (const GradientTerm& term : subdomain.gradients.values) add_cell(term.cell, subdomain);
   sort_halo_from(subdomain.reconstructed_cell_count, subdomain);

@@ -30,7 +30,6 @@ CAVITY_ENERGY_FLOW = {0.1: -0.09800, 1: -0.15264, 10: -0.16424}
 CYLINDER_DRAG, CYLINDER_HEAT = 1.973, 19.13
 # The share of molecules that pass a round tube, by L / R, from Clausing's equation.
 CLAUSING = {1: 0.671984, 10: 0.190942, 20: 0.109321, 40: 0.059450}
-LIMITER = "solver.limiter=venkatakrishnan"
 
 Table = dict[str, list[float]]
 Shape = Callable[[float, float], str]  # From a speed and a wall temperature to a case.
@@ -227,7 +226,7 @@ def study_satellite(bench: Bench) -> None:
     header("angle of attack", "nodes", "drag")
     for degrees in (0, 30):
         result = bench.run(f"satellite-{degrees}", shapes.satellite(8, 1 / 3, degrees),
-                           ["solver.tolerance=1e-5", LIMITER])
+                           ["solver.tolerance=1e-5"])
         exact = shapes.box_drag(8, 1 / 3, (1, 3, 3), degrees)
         row(f"{degrees}°", bench.figure(result.nodes, 7000),
             bench.figure(abs(result.load("wall", "drag_coefficient") / exact - 1), 0.02, " %"))
@@ -256,8 +255,6 @@ def study_sample(bench: Bench) -> None:
     for i, (shape, knudsen, mach, wall) in enumerate(sample(40, bench.seed)):
         case = shape(mach * SOUND_SPEED, wall)
         settings = [f"gas.knudsen={knudsen}", "solver.tolerance=1e-5", "solver.max_iterations=300"]
-        if shape not in (shapes.plates, shapes.cavity):
-            settings.append(LIMITER)
         result = bench.run(f"sample-{bench.seed}-{i}", case, settings)
         finer = bench.run(f"sample-{bench.seed}-{i}-finer", case + much_finer(result), settings)
         warnings = sum(warning.startswith(("The velocity set", "Ray effects"))

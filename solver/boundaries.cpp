@@ -26,12 +26,25 @@ PatchFace resolve(int index, const Face& face, const BoundaryCondition& conditio
 
 }  // namespace
 
-GasState pressure_inflow(const PatchFace& boundary, const Vec3& normal, const GasState& gas,
-                         const Gas& model) {
+GasState entering_state(const PatchFace& boundary, const Vec3& normal, const GasState& gas,
+                        double upwinding, const Gas& model) {
   GasState state = boundary.imposed;
-  const double limit = model.sound_speed(state.temperature);
-  const double drift = is_physical(gas) ? dot(gas.velocity, normal) : 0;
-  state.velocity = std::clamp(drift, -limit, limit) * normal;
+  if (!is_physical(gas)) return state;
+  if (boundary.type == BoundaryType::pressure) {
+    // The drift levels off smoothly at the speed of sound, or a choked inlet would never settle.
+    constexpr double bend = 0.1;
+    const double limit = model.sound_speed(state.temperature);
+    const double mach = dot(gas.velocity, normal) / limit;
+    const double straight = std::clamp(mach, bend - 1, 1 - bend);
+    state.velocity = limit * (straight + bend * std::tanh((mach - straight) / bend)) * normal;
+    // The face's pressure is the mean of the two halves', so this one makes up for the other.
+    const double excess = (gas.pressure() - state.pressure()) / (gas.pressure() + state.pressure());
+    state.density *= std::exp(-2 * (1 - upwinding) * excess / (1 + 100 * excess * excess));
+  }
+  const double warming = std::pow(gas.temperature / state.temperature, 1 - upwinding);
+  state.temperature *= warming;
+  state.density /= warming;
+  state.velocity += (1 - upwinding) * along_plane(gas.velocity - state.velocity, normal);
   return state;
 }
 
@@ -43,6 +56,7 @@ Boundaries::Boundaries(const Subdomain& mesh, const Problem& problem, const Velo
       gas_(problem.gas),
       collision_(grid, kernels, problem.gas, problem.scheme.conservative),
       scratch_(grid.block_size),
+      extrapolated_(grid.block_size),
       position_(mesh.active_face_count) {
   // Faces with the same state or normal share one table.
   std::map<std::array<double, 5>, const double*> emission_of;
@@ -96,36 +110,63 @@ void Boundaries::reflect(const PatchFace& boundary, const GasState& gas, double*
   boundary.reflection->apply(values, scratch_.data(), sliding);
 }
 
-void Boundaries::inject(const GasState& state, const Vec3& normal, double* values) {
-  collision_.set(state);
+void Boundaries::inject(const PatchFace& boundary, const GasState& gas, double upwinding,
+                        double* values) {
+  const Vec3& normal = mesh_.faces[boundary.face].normal;
+  if (boundary.emission != nullptr && upwinding == 1) {
+    kernels_.replace_inflow(grid_, values, normal, 0, {boundary.emission, 1});
+    return;
+  }
+  const double kept = is_physical(gas) ? 1 - upwinding : 0;
+  collision_.set(entering_state(boundary, normal, gas, upwinding, gas_));
   collision_.fill(scratch_.data());
-  kernels_.replace_inflow(grid_, values, normal, 0, {scratch_.data(), 1});
+  if (kept > 0) {
+    collision_.set(gas);
+    collision_.blend(scratch_.data(), {scratch_.data(), 1, -kept});
+  }
+  kernels_.replace_inflow(grid_, values, normal, kept, {scratch_.data(), 1});
 }
 
-void Boundaries::apply(int face, const GasState& gas, double* values) {
+void Boundaries::scatter(PatchFace& boundary, const GasState& gas, double upwinding,
+                         double* values) {
+  const Vec3& normal = mesh_.faces[boundary.face].normal;
+  const bool is_partial = upwinding < 1 && is_physical(gas);
+  if (is_partial) {
+    std::copy_n(values, grid_.block_size, extrapolated_.data());
+    collision_.set(gas);
+    collision_.add_source(-2 * dot(gas.velocity, normal) * normal, 0, {extrapolated_.data(), 1, 1});
+  }
+  if (boundary.reflection != nullptr) reflect(boundary, gas, values);
+  double kept = 1 - boundary.diffuse_share;
+  if (is_partial) {
+    kernels_.replace_inflow(grid_, values, normal, upwinding * kept,
+                            {extrapolated_.data(), 1 - upwinding});
+    kept = 1;
+  }
+  // Balanced on the very values that enter the flux, so no mass is lost.
+  const double reflected = kept > 0 ? kept * kernels_.outflow(grid_, values, -normal) : 0;
+  boundary.absorbed_flux = kernels_.outflow(grid_, values, normal) - reflected;
+  kernels_.replace_inflow(grid_, values, normal, kept,
+                          {boundary.emission, boundary.absorbed_flux / boundary.emission_flux});
+}
+
+void Boundaries::apply(int face, const GasState& gas, double upwinding, double* values) {
   PatchFace& boundary = faces_[position_[face]];
   const Vec3& normal = mesh_.faces[face].normal;
-  if (boundary.reflection != nullptr) reflect(boundary, gas, values);
   switch (boundary.type) {
-    case BoundaryType::wall: {
-      // Balanced on the very values that enter the flux, so no mass is lost.
-      const double kept = 1 - boundary.diffuse_share;
-      const double reflected = kept > 0 ? kept * kernels_.outflow(grid_, values, -normal) : 0;
-      boundary.absorbed_flux = kernels_.outflow(grid_, values, normal) - reflected;
-      kernels_.replace_inflow(grid_, values, normal, kept,
-                              {boundary.emission, boundary.absorbed_flux / boundary.emission_flux});
+    case BoundaryType::wall:
+      scatter(boundary, gas, upwinding, values);
       break;
-    }
+    case BoundaryType::symmetry:
+      reflect(boundary, gas, values);
+      break;
     case BoundaryType::farfield:
-      kernels_.replace_inflow(grid_, values, normal, 0, {boundary.emission, 1});
-      break;
     case BoundaryType::pressure:
-      inject(pressure_inflow(boundary, normal, gas, gas_), normal, values);
+      inject(boundary, gas, upwinding, values);
       break;
     case BoundaryType::vacuum:
       kernels_.replace_inflow(grid_, values, normal, 0, {values, 0});
       break;
-    case BoundaryType::symmetry:
     case BoundaryType::outflow:
     case BoundaryType::periodic:
       break;

@@ -31,9 +31,11 @@ struct PatchFace {
   std::optional<double> guessed_flux;
 };
 
-/// The state that a pressure boundary injects next to `gas`.
-GasState pressure_inflow(const PatchFace& boundary, const Vec3& normal, const GasState& gas,
-                         const Gas& model);
+/// The Maxwellian that a far field or a pressure boundary sends in next to `gas`. It has the
+/// boundary's pressure; its temperature and sliding velocity are the boundary's by the share
+/// `upwinding`, and otherwise the gas's own.
+GasState entering_state(const PatchFace& boundary, const Vec3& normal, const GasState& gas,
+                        double upwinding, const Gas& model);
 
 /// The boundary conditions on one rank's faces.
 class Boundaries {
@@ -47,12 +49,14 @@ class Boundaries {
   [[nodiscard]] const PatchFace& at(int face) const { return faces_[position_[face]]; }
 
   /// Replaces what enters the gas in the face's distribution, and records the result's moments.
-  /// `gas` is the state extrapolated to the face.
-  void apply(int face, const GasState& gas, double* values);
+  /// `gas` is the state extrapolated to the face. A wall replaces only the share `upwinding`; the
+  /// rest enters as it was extrapolated, but for its motion across the wall, which is reversed.
+  void apply(int face, const GasState& gas, double upwinding, double* values);
 
  private:
   void reflect(const PatchFace& boundary, const GasState& gas, double* values);
-  void inject(const GasState& state, const Vec3& normal, double* values);
+  void scatter(PatchFace& boundary, const GasState& gas, double upwinding, double* values);
+  void inject(const PatchFace& boundary, const GasState& gas, double upwinding, double* values);
 
   const Subdomain& mesh_;
   const VelocityGrid& grid_;
@@ -60,6 +64,7 @@ class Boundaries {
   Gas gas_;
   Collision collision_;
   AlignedArray<double> scratch_;
+  AlignedArray<double> extrapolated_;
   std::vector<PatchFace> faces_;
   std::vector<int> position_;
   std::deque<AlignedArray<double>> emissions_;

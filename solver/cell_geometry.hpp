@@ -27,4 +27,8 @@ inline double surface_of(const Subdomain& mesh, int cell) {
   return surface;
 }
 
+inline double diameter(const Subdomain& mesh) {
+  return norm(mesh.upper_corner - mesh.lower_corner);
+}
+
 }  // namespace rarefy

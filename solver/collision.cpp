@@ -120,11 +120,14 @@ void Collision::add_source(const Vec3& acceleration, double heating, const Blend
 }
 
 Equilibrium Collision::borrow(const GasState& state, const Vec3& heat_flux,
-                              const Polynomial& correction, double factor) const {
+                              const Polynomial& correction, double factor,
+                              const Vec3& drift) const {
   Polynomial shape = shakhov_shape(state, heat_flux);
   shape.add(1, correction);
   Equilibrium result{state.velocity, state.temperature, {}};
-  result.polynomial.add(factor * peak(state), shape);
+  const double height = peak(state);
+  result.polynomial.add(factor * height, shape);
+  result.polynomial.linear += 2 * height / std::sqrt(state.temperature) * drift;
   return result;
 }
 

@@ -31,9 +31,11 @@ class Collision {
   /// What conservation added to the current polynomial, relative to the Maxwellian's peak.
   [[nodiscard]] const Polynomial& correction() const { return correction_; }
   /// `factor` times f_S with a correction borrowed from a state nearby. Faces use this: their flux
-  /// is conservative whatever f_S is.
+  /// is conservative whatever f_S is. To that it adds the change of the Maxwellian under a small
+  /// `drift` of its velocity.
   [[nodiscard]] Equilibrium borrow(const GasState& state, const Vec3& heat_flux,
-                                   const Polynomial& correction, double factor) const;
+                                   const Polynomial& correction, double factor,
+                                   const Vec3& drift) const;
 
  private:
   [[nodiscard]] double peak(const GasState& state) const;

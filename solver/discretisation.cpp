@@ -1,13 +1,14 @@
 #include "rarefy/solver/discretisation.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>
 #include <utility>
 
 #include "rarefy/core/error.hpp"
-#include "rarefy/solver/stable_gradients.hpp"
+#include "rarefy/solver/cell_geometry.hpp"
 
 namespace rarefy {
 namespace {
@@ -47,6 +48,20 @@ std::vector<double> find_crossing_times(const Subdomain& mesh, const VelocityGri
   return times;
 }
 
+/// A face that joins a cell to itself carries no difference, and does not count.
+std::vector<double> find_thicknesses(const Subdomain& mesh) {
+  std::vector<double> thicknesses(mesh.reconstructed_cell_count);
+  for (int cell = 0; cell < mesh.reconstructed_cell_count; ++cell) {
+    double largest = mesh.cells[cell].volume / diameter(mesh);
+    for (const FaceSide& side : mesh.cell_faces[cell]) {
+      const Face& face = mesh.faces[side.face];
+      if (face.owner != face.neighbour) largest = std::max(largest, face.area);
+    }
+    thicknesses[cell] = mesh.cells[cell].volume / largest;
+  }
+  return thicknesses;
+}
+
 Problem checked(const Subdomain& mesh, Problem problem) {
   if (problem.velocities.dimension != mesh.dimension) {
     throw_bad_input(fmt::format("the mesh has {} dimensions but the velocity set has {}.",
@@ -70,7 +85,8 @@ Discretisation::Discretisation(const Subdomain& subdomain, Problem description)
       boundaries(mesh, problem, grid, kernels),
       values(mesh.cells.size(), grid.block_size),
       crossing_times(find_crossing_times(mesh, grid)),
-      gradients(stable_gradients(mesh, problem)) {}
+      thicknesses(find_thicknesses(mesh)),
+      slopes(mesh, problem) {}
 
 void Discretisation::set_equilibrium(std::span<const GasState> states) {
   for (int cell = 0; cell < mesh.owned_cell_count; ++cell) {
@@ -97,6 +113,11 @@ void Discretisation::change_time_step(double time_step) {
   stored_time_step = time_step;
 }
 
+std::string describe_place(const Subdomain& mesh, int cell) {
+  const std::span centre(mesh.cells[cell].centre.components);
+  return fmt::format("({:.6g})", fmt::join(centre.first(mesh.dimension), ", "));
+}
+
 bool BreakdownWatch::note(int cell, const GasState& state) {
   constexpr double vacuum_density = 1e-12;
   const bool is_vacuum = std::abs(state.density) < vacuum_density;
@@ -113,18 +134,15 @@ void BreakdownWatch::report() const {
   if (std::isinf(earliest)) return;
   flow_.mesh.communicator.together([&] {
     if (broken_step_ != earliest) return;
-    const Vec3& centre = flow_.mesh.cells[cell_].centre;
-    const std::string depth = flow_.mesh.dimension == 3 ? fmt::format(", {:.6g}", centre[2]) : "";
     const Scheme& scheme = flow_.problem.scheme;
-    const char* cure = scheme.cfl > 1 ? "Set solver.cfl below 1"
-                       : scheme.limiter == Limiter::none
-                           ? "Set solver.limiter = \"venkatakrishnan\""
-                           : "Lower solver.cfl";
+    const char* cure = scheme.cfl > 1                    ? "Set solver.cfl below 1"
+                       : scheme.limiter == Limiter::none ? "Set solver.limiter = \"auto\""
+                                                         : "Lower solver.cfl";
     throw Error(Failure::diverged,
-                fmt::format("the solution diverged in cell {} at ({:.6g}, {:.6g}{}): density "
+                fmt::format("the solution diverged in cell {} at {}: density "
                             "{:.4g} and temperature {:.4g}, in reduced units. {}; if that fails, "
                             "use a velocity set that covers this flow, or refine the mesh there.",
-                            flow_.mesh.global_cells[cell_] + 1, centre[0], centre[1], depth,
+                            flow_.mesh.global_cells[cell_] + 1, describe_place(flow_.mesh, cell_),
                             state_.density, state_.temperature, cure));
   });
 }

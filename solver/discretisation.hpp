@@ -1,8 +1,10 @@
 #pragma once
 
 #include <limits>
+#include <string>
 
 #include "rarefy/solver/boundaries.hpp"
+#include "rarefy/solver/slopes.hpp"
 
 namespace rarefy {
 
@@ -40,8 +42,12 @@ struct Discretisation {
   double stored_time_step = 0;
   /// For each reconstructed cell: the time in which the fastest velocity empties it.
   std::vector<double> crossing_times;
-  Ragged<GradientTerm> gradients;  ///< For reconstructed cells.
+  std::vector<double> thicknesses;  ///< For each reconstructed cell: volume over largest face.
+  Slopes slopes;
 };
+
+/// A cell's centre, for messages.
+std::string describe_place(const Subdomain& mesh, int cell);
 
 /// Remembers the first cell whose state is not that of a gas.
 class BreakdownWatch {

@@ -66,6 +66,13 @@ struct FaceTarget {
   Vec3 normal;                ///< Out of this cell.
   Vec3 offset;                ///< From the cell's centre.
   double time;                ///< How far back the characteristic is traced.
+  double upwinding;           ///< 1 takes each velocity from upwind, 0 the mean of both sides.
+};
+
+/// Keeps each velocity's face values near its value in the cell, and so of the same sign.
+struct Bound {
+  double room = 0;      ///< The most that they may differ by, over the cell's value.
+  double strength = 0;  ///< The share of any excess that is cut off.
 };
 
 struct Reconstruction {
@@ -74,6 +81,7 @@ struct Reconstruction {
   std::span<const FaceTarget> targets;
   std::span<const Vec3> limited_offsets;  ///< Where the limiter bounds the value; empty for none.
   double smoothness;  ///< The squared relative variation that the limiter lets pass.
+  Bound bound;
 };
 
 /// What a face does to its cells: targets[i] += factors[i] (xi . normal) f.
@@ -92,7 +100,8 @@ struct WeightedBlock {
 /// A face in the upwind sweep, with the neighbour's values if they are known.
 struct SweepFace {
   std::array<float, 3> normal;  ///< Out of the cell, times area over volume.
-  const float* upstream;
+  const float* upstream;        ///< The neighbour's block; null if nothing enters.
+  bool returns_own = false;     ///< What enters is the cell's own value.
 };
 
 /// The loops over velocity, for one instruction set, dimension and block layout. Pointers are

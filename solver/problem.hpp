@@ -21,11 +21,11 @@ struct BoundaryCondition {
   double accommodation = 1;  ///< The share of molecules that a wall emits diffusely.
 };
 
-enum class Limiter { none, venkatakrishnan };
+enum class Limiter { none, venkatakrishnan, automatic };
 
 struct Scheme {
   double cfl = 0.5;
-  Limiter limiter = Limiter::none;
+  Limiter limiter = Limiter::automatic;
   bool conservative = true;
 };
 

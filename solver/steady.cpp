@@ -1,13 +1,16 @@
-// The outer loop of the steady solver: when to mix, when to stop, and what to do when the
-// iteration misbehaves.
+// The outer loop of the steady solver: how to come near the solution, when to mix, and when to
+// stop.
 
 #include "rarefy/solver/steady.hpp"
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <limits>
 
 #include "rarefy/core/error.hpp"
+#include "rarefy/solver/cell_geometry.hpp"
+#include "rarefy/solver/steady/diagnosis.hpp"
 #include "rarefy/solver/steady/fixed_point.hpp"
 #include "rarefy/solver/steady/mixer.hpp"
 
@@ -15,73 +18,46 @@ namespace rarefy {
 namespace {
 
 constexpr double infinity = std::numeric_limits<double>::infinity();
+/// Of doubles near 1, with a margin.
+constexpr double round_off = 1e-14;
+/// A step of more violence is not linear.
+constexpr double violent = 0.2;
 
-struct Strategy {
-  const char* description;
-  double prediction_share;
-  double sweep_share;
-  Mixing mixing;
-};
-
-/// From the fastest to the safest.
-constexpr std::array<Strategy, 3> strategies{{
-    {"", 1, 1, {30, 1}},
-    {"damped updates", 0.3, 0.6, {10, 0.7}},
-    {"damped sweeps without the macroscopic prediction", 0, 0.6, {3, 0.7}},
-}};
-
-/// Tells whether the residual still falls.
-class ProgressWatch {
+/// Counts the iterations since the residual last fell by some factor.
+class Patience {
  public:
+  explicit Patience(double factor) : factor_(factor) {}
   void note(double residual) {
-    if (residual < 0.9 * best_) {
+    ++waited_;
+    if (residual < factor_ * best_) {
       best_ = residual;
       waited_ = 0;
     }
-    ++waited_;
-    blown_up_ = !(residual < std::max(1.0, 100 * best_));
   }
-  [[nodiscard]] bool has_improved() const { return waited_ == 1; }
-  [[nodiscard]] bool has_blown_up() const { return blown_up_; }
-  [[nodiscard]] bool has_stalled() const { return waited_ > patience; }
+  [[nodiscard]] int waited() const { return waited_; }
 
  private:
-  static constexpr int patience = 150;
+  double factor_;
   double best_ = infinity;
   int waited_ = 0;
-  bool blown_up_ = false;
 };
 
-/// A run whose first change is violent goes on at first order until it has calmed down.
-class StartUp {
- public:
-  void note(double largest_change) {
-    constexpr double violent = 0.3;
-    constexpr double calm = 0.2;
-    constexpr int longest = 200;
-    active_ = undecided_ ? largest_change > violent
-                         : active_ && largest_change > calm && ++iterations_ < longest;
-    undecided_ = false;
-  }
-  [[nodiscard]] bool is_active() const { return active_; }
-
- private:
-  bool undecided_ = true;
-  bool active_ = false;
-  int iterations_ = 0;
-};
+/// Sweeps find a rarefied flow from any start, and keep it positive. So a run whose first step is
+/// violent lengthens all free paths until the domain is rarefied, and shortens them again as fast
+/// as the flow can follow. This gives the length that the next iteration adds.
+double next_extra_path(double length, const Change& change) {
+  length *= std::clamp(change.violence / violent, 0.2, 0.75);
+  return length < 0.3 * change.shortest_path ? 0 : length;
+}
 
 class OuterLoop {
  public:
   OuterLoop(Flow& flow, const SteadyOptions& options, const SteadyObserver& observer)
-      : ranks_(flow.subdomain().communicator),
+      : flow_(flow.discretisation()),
         options_(options),
         observer_(observer),
         map_(flow.discretisation(), options.mass),
-        best_states_(map_.states()) {
-    if (flow.problem().scheme.limiter == Limiter::none) {
-      limiter_advice_ = " Shocks and strong expansions need solver.limiter = \"venkatakrishnan\".";
-    }
+        driving_(measure_driving(flow_)) {
     result_.iterations = options.completed_iterations;
     if (map_.chambers().any_is_isolated()) {
       result_.warnings.emplace_back(
@@ -94,110 +70,139 @@ class OuterLoop {
   }
 
   SteadyResult run() {
-    for (const Strategy& strategy : strategies) {
-      if (finished_) break;
-      if (&strategy != &strategies.front()) {
-        result_.warnings.push_back(fmt::format(
-            "the steady iteration stopped improving at iteration {}, and fell back to {}.{}",
-            result_.iterations, strategy.description, limiter_advice_));
-      }
-      attempt(strategy, &strategy == &strategies.back());
+    std::vector<double> x = map_.current();
+    while (!finished_) {
+      least_mixed_residual_ = infinity;
+      mixed_iterations_ = 0;
+      mix(
+          flow_.mesh.communicator,
+          [this](std::span<const double> from, std::span<double> residual) {
+            return iterate(from, residual);
+          },
+          x);
+      if (!finished_) prepare_next(x);
     }
-    if (!finished_) {
-      result_.warnings.push_back(fmt::format(
-          "the steady iteration stalled at a residual of {:.2e}. The flow may have no steady "
-          "state: try solver.mode = \"transient\", a finer mesh or a looser solver.tolerance.",
-          result_.residual));
+    add_warnings();
+    return result_;
+  }
+
+ private:
+  [[nodiscard]] double extra_path() const { return map_.rules().extra_path(); }
+
+  [[nodiscard]] bool has_bad_start() const {
+    // A run that goes on has come near, whatever a few thin cells do.
+    return result_.iterations == options_.completed_iterations + 1 &&
+           (change_.violence > violent || (result_.iterations == 1 && change_.largest > 1));
+  }
+
+  void prepare_next(std::vector<double>& x) {
+    const bool starts_again = has_bad_start();
+    if (starts_again) {
+      map_.set_extra_path(0.3 * diameter(flow_.mesh), x);
+      map_.fill_open_parts();
+    } else if (extra_path() > 0) {
+      map_.set_extra_path(next_extra_path(extra_path(), change_), x);
+    }
+    if (map_.review_prediction() || starts_again) x = map_.current();
+  }
+
+  /// True while the mixing should keep its history.
+  bool iterate(std::span<const double> x, std::span<double> residual) {
+    change_ = map_.evaluate(x, residual);
+    const bool is_true_map = extra_path() == 0 && !map_.prediction_is_misplaced();
+    report(is_true_map && map_.quality() == Predictor::Quality::full);
+    constexpr double nearly_linear = 0.3;
+    if (finished_ || !is_true_map || has_bad_start() || change_.largest > nearly_linear) {
+      return false;
     }
 
-    if (prediction_failed_) {
+    // The mixing sees only moments. While the rest of the distribution still drifts, its history
+    // misleads it, which shows as a rising residual.
+    constexpr double tolerated_rise = 1.05;
+    least_mixed_residual_ = std::min(least_mixed_residual_, change_.rms);
+    return ++mixed_iterations_ <= 2 || change_.rms <= tolerated_rise * least_mixed_residual_;
+  }
+
+  /// A flow that departs from equilibrium by less than 1 % is judged in proportion.
+  [[nodiscard]] double residual_scale() const {
+    return driving_ > round_off
+               ? std::clamp(100 * (change_.departure + change_.rms), round_off, 1.0)
+               : 1;
+  }
+
+  /// The round-off of the fluxes moves a gas the further, the less its viscosity resists. This is
+  /// about a hundred times the residual that it leaves.
+  [[nodiscard]] double highest_floor() const {
+    return round_off * (10 + 0.1 * diameter(flow_.mesh) / change_.shortest_path);
+  }
+
+  void report(bool is_trustworthy) {
+    constexpr int floor_patience = 6;
+    constexpr int damping_patience = 8;
+    constexpr int stall_patience = 150;
+    if (extra_path() == 0) {
+      for (Patience* patience : {&any_gain_, &halving_, &tenfold_gain_})
+        patience->note(change_.rms);
+    }
+    // What a sweep lags can swing ever wider, as rays between two mirrors do.
+    if (any_gain_.waited() >= damping_patience) map_.damp_sweeps(0.4);
+    result_.residual = change_.rms / residual_scale();
+    ++result_.iterations;
+    const bool wanted = !observer_ || observer_(result_.iterations, result_.residual);
+    const bool is_on_floor = options_.tolerance > 0 && change_.rms < highest_floor() &&
+                             halving_.waited() >= floor_patience;
+    const bool converged =
+        is_trustworthy && (result_.residual <= options_.tolerance || is_on_floor);
+    if (converged || !wanted) {
+      result_.status = converged ? SteadyStatus::converged : SteadyStatus::interrupted;
+    }
+    finished_ = converged || !wanted || any_gain_.waited() >= stall_patience ||
+                result_.iterations >= options_.max_iterations;
+  }
+
+  void add_warnings() {
+    constexpr int slow = 40;
+    if (result_.status == SteadyStatus::out_of_iterations && tenfold_gain_.waited() >= slow) {
+      const char* verb = result_.iterations < options_.max_iterations ? "stalled" : "hardly gains";
+      result_.warnings.push_back(fmt::format("the steady iteration {} at a residual of {:.2e}.{}",
+                                             verb, result_.residual,
+                                             diagnose(flow_, map_.rules(), change_)));
+    }
+    if (map_.quality() == Predictor::Quality::failed) {
       result_.warnings.emplace_back(
           "the linear solver of the macroscopic prediction failed, so the residual may understate "
-          "the error. Try --petsc \"-macro_ksp_max_it 5000\" or \"-macro_sub_pc_type lu\".");
+          "the error. Try --petsc \"-macro_ksp_max_it 5000\" or \"-macro_pc_type redundant\".");
     }
+    if (result_.status == SteadyStatus::converged) warn_of_round_off();
     try {
       map_.check_result();
     } catch (const Error& error) {
       // More iterations may still mend it, so the state is worth keeping.
       result_.warnings.emplace_back(error.what());
     }
-    return result_;
   }
 
- private:
-  /// Iterates until the run is finished or the strategy has failed.
-  void attempt(const Strategy& strategy, bool is_last) {
-    map_.set_prediction_share(strategy.prediction_share);
-    map_.set_sweep_share(strategy.sweep_share);
-    progress_ = {};
-    start_up_ = {};
-    try {
-      std::vector<double> x = map_.current();
-      while (!finished_ && !progress_.has_stalled() && (is_last || !progress_.has_blown_up())) {
-        least_mixed_residual_ = infinity;
-        mixed_iterations_ = 0;
-        mix(
-            ranks_, strategy.mixing,
-            [this](std::span<const double> from, std::span<double> residual) {
-              return iterate(from, residual);
-            },
-            x);
-        if (map_.adopt_prediction()) x = map_.current();
-      }
-      if (finished_ || is_last || !progress_.has_blown_up()) return;
-    } catch (const Error& error) {
-      if (is_last || error.failure() != Failure::diverged) throw;
-    }
-    map_.start_again(best_states_);
+  void warn_of_round_off() {
+    const double noise = change_.rms / std::max(change_.departure, driving_);
+    if (result_.residual <= options_.tolerance || driving_ <= round_off || noise < 1e-3) return;
+    result_.warnings.push_back(fmt::format(
+        "the flow is so faint that round-off may be {:.2g} % of it. Its loads are proportional to "
+        "its driving: drive it {:.0e} times harder, and scale them back.",
+        100 * std::min(noise, 1.0), 1e5 * noise));
   }
 
-  /// True while the mixing should keep its history.
-  bool iterate(std::span<const double> x, std::span<double> residual) {
-    const bool first_order = start_up_.is_active();
-    map_.set_first_order(first_order);
-    const FixedPointMap::Change change = map_.evaluate(x, residual);
-
-    start_up_.note(change.largest);
-    if (first_order != start_up_.is_active()) progress_ = {};
-    progress_.note(change.rms);
-    if (progress_.has_improved()) best_states_ = map_.states();
-
-    prediction_failed_ = change.quality == Predictor::Quality::failed;
-    const bool outgrown = map_.lacks_prediction();
-    report(change.rms, !first_order && !outgrown && change.quality == Predictor::Quality::full);
-    if (finished_ || outgrown || progress_.has_stalled() || progress_.has_blown_up()) return false;
-    if (first_order || start_up_.is_active() || change.largest > trusted_step) return false;
-
-    // The mixing sees only moments. While the rest of the distribution still drifts, its history
-    // misleads it, which shows as a rising residual.
-    constexpr double tolerated_rise = 1.05;
-    least_mixed_residual_ = std::min(least_mixed_residual_, change.rms);
-    return ++mixed_iterations_ <= 2 || change.rms <= tolerated_rise * least_mixed_residual_;
-  }
-
-  void report(double residual, bool is_trustworthy) {
-    result_.residual = residual;
-    ++result_.iterations;
-    const bool wanted = !observer_ || observer_(result_.iterations, residual);
-    const bool converged = is_trustworthy && residual <= options_.tolerance;
-    if (converged || !wanted) {
-      result_.status = converged ? SteadyStatus::converged : SteadyStatus::interrupted;
-    }
-    finished_ = converged || !wanted || result_.iterations >= options_.max_iterations;
-  }
-
-  Communicator ranks_;
+  const Discretisation& flow_;
   const SteadyOptions& options_;
   const SteadyObserver& observer_;
   FixedPointMap map_;
-  std::vector<GasState> best_states_;
-  std::string limiter_advice_;
+  double driving_;
   SteadyResult result_;
-  ProgressWatch progress_;
-  StartUp start_up_;
+  Change change_;
+  Patience any_gain_{0.9};
+  Patience halving_{0.5};
+  Patience tenfold_gain_{0.1};
   double least_mixed_residual_ = infinity;
   int mixed_iterations_ = 0;
-  bool prediction_failed_ = false;
   bool finished_ = false;
 };
 

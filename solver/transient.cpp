@@ -9,11 +9,24 @@
 namespace rarefy {
 namespace {
 
+/// Any less lets the explicit step's sound waves grow.
+constexpr double least_upwinding = 0.25;
+
+/// For the convection and the jump in pressure between two cells.
+double convective_upwinding(const GasState& a, const GasState& b) {
+  const double speed = std::sqrt((dot(a.velocity, a.velocity) + dot(b.velocity, b.velocity)) /
+                                 (a.temperature + b.temperature));
+  return speed + 4 * std::abs(a.pressure() - b.pressure()) / (a.pressure() + b.pressure());
+}
+
 /// The DUGKS step in a cell. The stored variable is f~ = f - (dt / 2) Omega.
 class ExplicitUpdate final : public CellUpdate {
  public:
   explicit ExplicitUpdate(Discretisation& flow)
-      : flow_(flow), watch_(flow), states_(flow.mesh.cells.size()) {}
+      : flow_(flow),
+        watch_(flow),
+        states_(flow.mesh.cells.size()),
+        collisions_(flow.mesh.reconstructed_cell_count) {}
 
   /// A pass that does not `advance` computes the fluxes and leaves the cells alone.
   void set_advancing(bool advancing) { advancing_ = advancing; }
@@ -25,6 +38,11 @@ class ExplicitUpdate final : public CellUpdate {
     const Moments moments = flow_.moments(cell);
     const GasState& state = states_[cell] = moments.state(problem.gas);
     const double tau = watch_.check(cell, state) ? problem.gas.relaxation_time(state) : 0;
+    if (cell < flow_.mesh.reconstructed_cell_count) {
+      collisions_[cell] = {};
+      if (tau > 0)
+        collisions_[cell] = {tau, tau * std::sqrt(state.temperature) / flow_.thicknesses[cell]};
+    }
     if (tau == 0 || !flow_.collision.set(state, flow_.heat_flux(moments, state, tau, dt / 2))) {
       std::copy_n(values, flow_.grid.block_size, streamed);
       return {};
@@ -43,6 +61,31 @@ class ExplicitUpdate final : public CellUpdate {
 
   void finish(int cell, double* /*scratch*/) override {
     if (advancing_ && flow_.problem.acceleration != Vec3{}) complete_work(cell);
+  }
+
+  [[nodiscard]] SlopeRule slope_rule(int cell) const override {
+    const Limiter limiter = flow_.problem.scheme.limiter;
+    const bool limited =
+        limiter == Limiter::venkatakrishnan || (limiter == Limiter::automatic && is_rough(cell));
+    return {
+        .curvature = flow_.slopes.curvature_share(cell, states_[cell], collisions_[cell].knudsen),
+        .bound = {1, limited ? 1.0 : 0.0},
+        .monotone = limited};
+  }
+
+  [[nodiscard]] FaceRule face_rule(int /*face*/, const std::array<int, 2>& cells) const override {
+    const double half_step = flow_.stored_time_step / 2;
+    FaceRule rule{half_step, half_step / 2};
+    const auto [a, b] = cells;
+    const double viscous =
+        viscous_upwinding(std::max(collisions_[a].knudsen, collisions_[b].knudsen));
+    if (upwinding_for(viscous) < 1 && a != b) {
+      // Collisions on the way to the face take their share of the jump's damping.
+      const double lost = 1 + rule.implicit / std::max(collisions_[a].time, collisions_[b].time);
+      const double needed = viscous + convective_upwinding(states_[a], states_[b]);
+      rule.upwinding = std::max(least_upwinding, upwinding_for(needed * lost));
+    }
+    return rule;
   }
 
   void count_step() { watch_.count_step(); }
@@ -64,6 +107,26 @@ class ExplicitUpdate final : public CellUpdate {
   }
 
  private:
+  /// By default, those of a vacuum.
+  struct Collisions {
+    double time = std::numeric_limits<double>::infinity();
+    double knudsen = std::numeric_limits<double>::infinity();  ///< Of the cell's thickness.
+  };
+
+  /// Whether the state changes by more than a small share from this cell to one of its stencil. The
+  /// share is larger in a cell that resolves the free path, where the gas smooths itself.
+  [[nodiscard]] bool is_rough(int cell) const {
+    const double share = 0.05 + 0.2 * std::min(1.0, collisions_[cell].knudsen);
+    const GasState& own = states_[cell];
+    return !std::ranges::all_of(flow_.slopes.terms(cell), [&](const GradientTerm& term) {
+      const GasState& other = states_[term.cell];
+      const Vec3 slip = other.velocity - own.velocity;
+      return std::abs(other.density - own.density) < share * own.density &&
+             std::abs(other.temperature - own.temperature) < share * own.temperature &&
+             dot(slip, slip) < 16 * share * share * own.temperature;
+    });
+  }
+
   /// The force works on the mean of the momentum before and after the step, and `prepare` knew
   /// only the first. Without this, gas at rest in a force field would heat up.
   void complete_work(int cell) {
@@ -78,6 +141,7 @@ class ExplicitUpdate final : public CellUpdate {
   Discretisation& flow_;
   BreakdownWatch watch_;
   std::vector<GasState> states_;
+  std::vector<Collisions> collisions_;  ///< For each reconstructed cell.
   bool advancing_ = true;
 };
 
@@ -95,7 +159,6 @@ struct TransientSolver::Implementation {
   Transport transport;
   ExplicitUpdate update;
   double time_step;
-  double configured_half_step = -1;
 };
 
 TransientSolver::TransientSolver(Flow& flow)
@@ -108,13 +171,8 @@ double TransientSolver::time_step() const {
 }
 
 double TransientSolver::advance(int steps, double time_step) {
-  auto& [flow, transport, update, stable_step, configured_half_step] = *implementation_;
+  auto& [flow, transport, update, stable_step] = *implementation_;
   if (steps > 0 || flow.stored_time_step == 0) flow.change_time_step(time_step);
-  if (const double half_step = flow.stored_time_step / 2; half_step != configured_half_step) {
-    transport.configure(
-        std::vector<FaceTiming>(flow.mesh.active_face_count, {half_step, half_step / 2}));
-    configured_half_step = half_step;
-  }
   update.set_advancing(steps > 0);
   for (int step = 0; step < std::max(steps, 1); ++step) {
     transport.pass(update, steps > 0 ? time_step : 0);

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <utility>
 
 namespace rarefy {
 namespace {
@@ -29,14 +28,7 @@ double limiter_smoothness(const Subdomain& mesh, const Cell& cell) {
   constexpr double constant = 5;
   constexpr double most = 1e-3;
   const double size = std::pow(cell.volume, 1.0 / mesh.dimension);
-  return std::min(most, std::pow(constant * size / norm(mesh.upper_corner - mesh.lower_corner), 3));
-}
-
-/// Keeps the memory.
-template <class T>
-void clear(Ragged<T>& rows) {
-  rows.values.clear();
-  rows.offsets.resize(1);
+  return std::min(most, std::pow(constant * size / diameter(mesh), 3));
 }
 
 }  // namespace
@@ -55,6 +47,12 @@ Transport::Transport(Discretisation& flow, bool with_scratch)
   for (int face = 0; face < mesh_.active_face_count; ++face) {
     classify_crossings(flow.grid, mesh_.faces[face], crossings_[face]);
   }
+  mesh_.communicator.together([&] {
+    for (const Task& task : schedule_.tasks) {
+      if (task.stage == Stage::reconstruct_cell) plan_reconstruction(task.index);
+      if (task.stage == Stage::face_flux) plan_flux(task.index, task.upcoming);
+    }
+  });
 }
 
 double* Transport::scratch_of(int cell) {
@@ -62,42 +60,30 @@ double* Transport::scratch_of(int cell) {
   return has_scratch ? slots_[schedule_.scratch_slots[cell]] : nullptr;
 }
 
-void Transport::configure(std::vector<FaceTiming> timings, std::span<const double> slope_factors) {
-  timings_ = std::move(timings);
-  clear(stencils_);
-  clear(targets_);
-  clear(limited_offsets_);
-  smoothness_.clear();
-  fluxes_.clear();
-  for (const Task& task : schedule_.tasks) {
-    if (task.stage == Stage::reconstruct_cell) plan_reconstruction(task.index, slope_factors);
-    if (task.stage == Stage::face_flux) plan_flux(task.index, task.upcoming);
+void Transport::plan_reconstruction(int cell) {
+  for (const GradientTerm& term : flow_.slopes.terms(cell)) {
+    stencils_.values.push_back({slots_[schedule_.cell_slots[term.cell]], term.weight});
   }
-}
-
-void Transport::plan_reconstruction(int cell, std::span<const double> slope_factors) {
-  const double factor = slope_factors.empty() ? 1 : slope_factors[cell];
-  for (const GradientTerm& term : flow_.gradients[cell]) {
-    stencils_.values.push_back({slots_[schedule_.cell_slots[term.cell]], factor * term.weight});
-  }
-  const bool limited = flow_.problem.scheme.limiter != Limiter::none && slope_factors.empty();
   for (const FaceSide& side : mesh_.cell_faces[cell]) {
     const Face& face = mesh_.faces[side.face];
     const Vec3 offset = offset_to_face(mesh_, cell, side);
     // No neighbour bounds the value on a boundary, so limiting there would flatten every slope.
-    if (limited && !face.is_boundary()) limited_offsets_.values.push_back(offset);
+    if (!face.is_boundary()) limited_offsets_.values.push_back(offset);
     if (side.face >= mesh_.active_face_count) continue;
     const bool flat = feeds_back(flow_.problem, face);
     targets_.values.push_back({slots_[schedule_.face_slots[side.face]], crossings_[side.face],
                                side.is_owner ? Crossing::from_owner : Crossing::from_neighbour,
                                schedule_.owner_writes_first[side.face] == side.is_owner,
                                side.is_owner ? face.normal : -face.normal, flat ? Vec3{} : offset,
-                               flat ? 0 : timings_[side.face].time});
+                               0, 1});
+    target_plans_.values.push_back(
+        {side.face, {face.owner, neighbour_or_owner(face)}, face.is_boundary(), flat});
   }
   stencils_.close_row();
   targets_.close_row();
+  target_plans_.close_row();
   limited_offsets_.close_row();
-  smoothness_.push_back(limited ? limiter_smoothness(mesh_, mesh_.cells[cell]) : 0);
+  smoothness_.push_back(limiter_smoothness(mesh_, mesh_.cells[cell]));
 }
 
 void Transport::plan_flux(int index, int upcoming) {
@@ -113,11 +99,8 @@ void Transport::plan_flux(int index, int upcoming) {
         schedule_.scratch_slots.empty() ? flow_.values[cell] : scratch_of(cell);
     delivery.factors[side] = (side == 0 ? -face.area : face.area) / mesh_.cells[cell].volume;
   }
-  fluxes_.push_back({values,
-                     delivery,
-                     {face.owner, neighbour_or_owner(face)},
-                     timings_[index].implicit,
-                     face.patch != no_patch});
+  fluxes_.push_back(
+      {values, delivery, {face.owner, neighbour_or_owner(face)}, face.patch != no_patch});
 }
 
 void Transport::pass(CellUpdate& update, double duration) {
@@ -133,15 +116,14 @@ void Transport::pass(CellUpdate& update, double duration) {
             update.prepare(index, slots_[schedule_.cell_slots[index]], scratch_of(index));
         break;
       case Stage::reconstruct_cell:
-        flow_.kernels.reconstruct(
-            flow_.grid,
-            {slots_[schedule_.cell_slots[index]], stencils_[reconstructed], targets_[reconstructed],
-             limited_offsets_[reconstructed], smoothness_[reconstructed]});
+        reconstruct(update, index, reconstructed);
         if (++reconstructed % cells_between_polls == 0) halo_.progress();
         break;
-      case Stage::face_flux:
-        deliver_flux(index, fluxes_[delivered++], duration);
+      case Stage::face_flux: {
+        const FluxPlan& plan = fluxes_[delivered++];
+        deliver_flux(index, plan, update.face_rule(index, plan.cells), duration);
         break;
+      }
       case Stage::finish_cell:
         update.finish(index, scratch_of(index));
         break;
@@ -152,22 +134,51 @@ void Transport::pass(CellUpdate& update, double duration) {
   }
 }
 
-void Transport::deliver_flux(int face, const FluxPlan& plan, double duration) {
+void Transport::reconstruct(const CellUpdate& update, int cell, std::size_t row) {
+  const SlopeRule rule = update.slope_rule(cell);
+  const std::span<FaceTarget> targets = targets_[row];
+  for (std::size_t i = 0; i < targets.size(); ++i) {
+    const TargetPlan& plan = target_plans_[row][i];
+    const FaceRule face = update.face_rule(plan.face, plan.cells);
+    targets[i].time = plan.flat ? 0 : face.time;
+    targets[i].upwinding = plan.on_boundary ? 1 : face.upwinding;
+  }
+  std::span<const StencilTerm> stencil = stencils_[row];
+  if (flow_.slopes.is_changed_by(cell, rule)) {
+    changed_stencil_.assign(stencil.begin(), stencil.end());
+    for (std::size_t term = 0; term < stencil.size(); ++term) {
+      changed_stencil_[term].weight = flow_.slopes.weight(cell, term, rule);
+    }
+    stencil = changed_stencil_;
+  }
+  flow_.kernels.reconstruct(flow_.grid, {slots_[schedule_.cell_slots[cell]], stencil, targets,
+                                         rule.monotone ? limited_offsets_[row] : std::span<Vec3>{},
+                                         rule.monotone ? smoothness_[row] : 0, rule.bound});
+}
+
+void Transport::deliver_flux(int face, const FluxPlan& plan, const FaceRule& rule,
+                             double duration) {
   const Gas& gas = flow_.problem.gas;
   const VelocityGrid& grid = flow_.grid;
   const Kernels& kernels = flow_.kernels;
   FluxDelivery delivery = plan.delivery;
   for (double& factor : delivery.factors) factor *= duration;
+  const bool changes = rule.implicit > 0 || rule.drift != 0;
+  if (!changes && !plan.on_patch) {
+    kernels.deliver(grid, plan.values, delivery);
+    return;
+  }
   Polynomial correction;
   for (const int cell : plan.cells) correction.add(0.5, corrections_[cell]);
 
   const Moments moments = kernels.moments(grid, plan.values);
   const GasState state = moments.state(gas);
-  if (is_physical(state)) {
+  if (changes && is_physical(state)) {
     const double tau = gas.relaxation_time(state);
-    const double share = plan.implicit / (tau + plan.implicit);
-    const Equilibrium equilibrium = flow_.collision.borrow(
-        state, flow_.heat_flux(moments, state, tau, plan.implicit), correction, share);
+    const double share = rule.implicit / (tau + rule.implicit);
+    const Equilibrium equilibrium =
+        flow_.collision.borrow(state, flow_.heat_flux(moments, state, tau, rule.implicit),
+                               correction, share, rule.drift * delivery.normal);
     if (!plan.on_patch) {
       kernels.deliver_relaxed(grid, plan.values, 1 - share, equilibrium, delivery);
       return;
@@ -176,7 +187,7 @@ void Transport::deliver_flux(int face, const FluxPlan& plan, double duration) {
     kernels.blend(grid, equilibrium, gaussian_.data(), plan.values, {plan.values, 1 - share, 1},
                   {});
   }
-  if (plan.on_patch) flow_.boundaries.apply(face, state, plan.values);
+  if (plan.on_patch) flow_.boundaries.apply(face, state, rule.upwinding, plan.values);
   kernels.deliver(grid, plan.values, delivery);
 }
 

@@ -5,6 +5,7 @@
 #include "rarefy/mesh/halo_exchange.hpp"
 #include "rarefy/solver/cell_geometry.hpp"
 #include "rarefy/solver/discretisation.hpp"
+#include "rarefy/solver/face_rule.hpp"
 #include "rarefy/solver/schedule.hpp"
 
 namespace rarefy {
@@ -18,12 +19,11 @@ class CellUpdate {
   virtual Polynomial prepare(int cell, double* streamed, double* scratch) = 0;
   /// Called once all the cell's fluxes have been added.
   virtual void finish(int cell, double* scratch) = 0;
-};
 
-/// How the characteristic that ends on a face is integrated.
-struct FaceTiming {
-  double time = 0;      ///< Its duration.
-  double implicit = 0;  ///< The part of that which takes the collision term from the face.
+  /// Asked once the cell and all of its gradient's cells are prepared.
+  [[nodiscard]] virtual SlopeRule slope_rule(int cell) const = 0;
+  /// Asked once the face's cells are prepared. On a boundary, both are its one cell.
+  [[nodiscard]] virtual FaceRule face_rule(int face, const std::array<int, 2>& cells) const = 0;
 };
 
 /// The DUGKS fluxes (Guo, Wang and Xu, Phys. Rev. E 91, 033313, 2015; on unstructured meshes, Zhu,
@@ -36,11 +36,6 @@ class Transport {
   /// With scratch blocks the fluxes are added to those, and otherwise to the distribution.
   Transport(Discretisation& flow, bool with_scratch);
 
-  /// Call before the first pass. `timings` is for each active face. `slope_factors`, if given,
-  /// scale all the slopes of each reconstructed cell, in place of the limiter on each velocity.
-  void configure(std::vector<FaceTiming> timings, std::span<const double> slope_factors = {});
-  [[nodiscard]] const FaceTiming& timing(int face) const { return timings_[face]; }
-
   /// Adds the net inflow per volume over `duration`. Every rank calls it, but waits for its
   /// neighbours only.
   void pass(CellUpdate& update, double duration);
@@ -51,13 +46,20 @@ class Transport {
     double* values;
     FluxDelivery delivery;  ///< For a unit of time.
     std::array<int, 2> cells;
-    double implicit;
     bool on_patch;
   };
+  /// What completes a FaceTarget in each pass.
+  struct TargetPlan {
+    int face;
+    std::array<int, 2> cells;
+    bool on_boundary;
+    bool flat;  ///< It takes the cell's own value.
+  };
 
-  void plan_reconstruction(int cell, std::span<const double> slope_factors);
+  void plan_reconstruction(int cell);
   void plan_flux(int index, int upcoming);
-  void deliver_flux(int face, const FluxPlan& plan, double duration);
+  void reconstruct(const CellUpdate& update, int cell, std::size_t row);
+  void deliver_flux(int face, const FluxPlan& plan, const FaceRule& rule, double duration);
   double* scratch_of(int cell);
 
   Discretisation& flow_;
@@ -67,16 +69,17 @@ class Transport {
 
   BlockArray<double> slots_;
   BlockArray<Crossing> crossings_;
-  std::vector<FaceTiming> timings_;
   std::vector<Polynomial> corrections_;
   AlignedArray<double> gaussian_;
 
   // The kernels' arguments in the order of the tasks, so that a pass reads them as a stream.
   Ragged<StencilTerm> stencils_;
   Ragged<FaceTarget> targets_;
+  Ragged<TargetPlan> target_plans_;
   Ragged<Vec3> limited_offsets_;
   std::vector<double> smoothness_;
   std::vector<FluxPlan> fluxes_;
+  std::vector<StencilTerm> changed_stencil_;
 };
 
 }  // namespace rarefy

@@ -17,10 +17,15 @@ std::optional<double> read_time(Section& section, const std::string& key, const 
   return time ? std::optional(*time / units.time()) : std::nullopt;
 }
 
-SolverSettings read_solver(Section section, const Units& units) {
-  SolverSettings solver;
+SolverMode read_mode(Section& section) {
   const bool transient = section.choice("mode", {"steady", "transient"}, 0) == 1;
-  solver.mode = transient ? SolverMode::transient : SolverMode::steady;
+  return transient ? SolverMode::transient : SolverMode::steady;
+}
+
+SolverSettings read_solver(Section section, SolverMode mode, const Units& units) {
+  SolverSettings solver;
+  solver.mode = mode;
+  const bool transient = mode == SolverMode::transient;
   solver.tolerance = section.real("tolerance", not_negative, 1e-8);
   solver.max_iterations = section.integer("max_iterations", 1, largest_count, 2000);
   solver.end_time = read_time(section, "end_time", units);
@@ -29,8 +34,8 @@ SolverSettings read_solver(Section section, const Units& units) {
     section.missing("end_time", "A transient run needs it, or max_steps.");
   }
   solver.scheme.cfl = section.real("cfl", {1e-6, 1, "above 0 and at most 1"}, 0.5);
-  const bool limited = section.choice("limiter", {"none", "venkatakrishnan"}, 0) == 1;
-  solver.scheme.limiter = limited ? Limiter::venkatakrishnan : Limiter::none;
+  const int limiter = section.choice("limiter", {"none", "venkatakrishnan", "auto"}, 2);
+  solver.scheme.limiter = static_cast<Limiter>(std::max(limiter, 0));
   solver.scheme.conservative = section.flag("conservative", true);
   return solver;
 }
@@ -129,12 +134,14 @@ CaseReading read_case(const CaseText& text, const MeshOutline* outline) {
     reading.mesh_is_valid = true;
   }
   const int dimension = outline != nullptr ? outline->dimension : settings.mesh.dimension;
+  Section solver = document.table("solver");
+  settings.solver.mode = read_mode(solver);
   read_state_keys(document, outline, dimension, settings);
   read_gas_keys(document, dimension, settings);
   read_velocity_keys(document, dimension, settings);
   settings.acceleration = document.table("forcing").vector_or_zero("acceleration", dimension) /
                           settings.units.acceleration();
-  settings.solver = read_solver(document.table("solver"), settings.units);
+  settings.solver = read_solver(solver, settings.solver.mode, settings.units);
   settings.output = read_output(document.table("output"), dimension, settings);
   finish_reading(*tree, reading.faults);
   settings.resolved = std::move(*tree);

@@ -13,6 +13,7 @@ inline constexpr double boltzmann_constant = 1.380649e-23;
 std::optional<MeshRecipe> read_mesh_keys(Section& document);
 
 /// [boundary] and [initial]. With no outline, boundaries are checked but not matched to patches.
+/// The solver's mode must be read first.
 void read_state_keys(Section& document, const MeshOutline* outline, int dimension, Case& settings);
 
 /// [gas] and [reference], which fix the units. The states must be read first.

@@ -197,7 +197,24 @@ Region read_region(Section& section, bool si, int dimension, const StateRecipe& 
   return region;
 }
 
-void read_initial(Section section, const StateRecipe* far_field, int dimension, Case& settings) {
+/// The start of a case that gives none: its first far field, or else in a steady SI case the
+/// highest pressure that an opening holds. Reduced units start from their reference state.
+const StateRecipe* default_start(const std::vector<NamedBoundary>& boundaries,
+                                 const Case& settings) {
+  const StateRecipe* highest = nullptr;
+  for (const NamedBoundary& boundary : boundaries) {
+    const StateRecipe& state = boundary.recipe.state;
+    if (boundary.recipe.type == BoundaryType::farfield) return &state;
+    if (boundary.recipe.type != BoundaryType::pressure || !state.amount.is_constant() ||
+        !state.temperature.is_constant()) {
+      continue;
+    }
+    if (highest == nullptr || state.amount() > highest->amount()) highest = &state;
+  }
+  return settings.units.si && settings.solver.mode == SolverMode::steady ? highest : nullptr;
+}
+
+void read_initial(Section section, const StateRecipe* fallback, int dimension, Case& settings) {
   const bool si = settings.units.si;
   StateRecipe& state = settings.initial;
   state.origin = section.origin();
@@ -206,8 +223,8 @@ void read_initial(Section section, const StateRecipe* far_field, int dimension, 
        {"density", "pressure", "number_density", "velocity", "mach", "temperature"}) {
     gives_state = section.has(key) || gives_state;
   }
-  if (!gives_state && far_field != nullptr) {
-    state = *far_field;
+  if (!gives_state && fallback != nullptr) {
+    state = *fallback;
   } else if (si) {
     read_whole_state(section, si, dimension, state);
   } else {
@@ -244,12 +261,7 @@ void read_state_keys(Section& document, const MeshOutline* outline, int dimensio
     }
   }
   if (outline != nullptr) settings.boundaries = match_patches(table, boundaries, *outline);
-  const auto far_field =
-      std::ranges::find(boundaries, BoundaryType::farfield,
-                        [](const auto& boundary) { return boundary.recipe.type; });
-  read_initial(document.table("initial"),
-               far_field != boundaries.end() ? &far_field->recipe.state : nullptr, dimension,
-               settings);
+  read_initial(document.table("initial"), default_start(boundaries, settings), dimension, settings);
 }
 
 }  // namespace rarefy

@@ -81,8 +81,20 @@ class Runner:
     def run(self, case: str, *settings: str, variant: str = "", ranks: int | None = None,
             resume: Run | None = None, may_fail: bool = False) -> Run:
         """Runs cases/CASE.toml. `variant` names the settings; `resume` is a run to go on from."""
-        path = CASES / f"{case}.toml"
-        folder = self.output / "-".join(filter(None, [case.replace("/", "-"), variant]))
+        name = "-".join(filter(None, [case.replace("/", "-"), variant]))
+        return self._run(CASES / f"{case}.toml", name, settings, ranks, resume, may_fail)
+
+    def run_text(self, name: str, text: str, *settings: str, ranks: int | None = None,
+                 may_fail: bool = False) -> Run:
+        """Runs a case that has no file."""
+        path = self.output / "cases" / f"{name}.toml"
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(text, encoding="utf-8")
+        return self._run(path, name, settings, ranks, None, may_fail)
+
+    def _run(self, path: Path, name: str, settings: Sequence[str], ranks: int | None,
+             resume: Run | None, may_fail: bool) -> Run:
+        folder = self.output / name
         inputs = {"case": _case_digest(path), "settings": list(settings),
                   "ranks": ranks or self.ranks, "resume": resume.record if resume else None}
         known = Run(folder).record

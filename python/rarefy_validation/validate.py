@@ -2,7 +2,8 @@
 
 import sys
 
-from . import cylinders, free_molecular, lid_cavity, plane_flows, shock_waves, thermal_cavity
+from . import (cylinders, defaults, free_molecular, lid_cavity, plane_flows, shock_waves,
+               thermal_cavity)
 from .command import main
 
 STUDIES = {
@@ -10,6 +11,8 @@ STUDIES = {
     "marched-cavity": thermal_cavity.marched,
     "plane-flows": plane_flows.plane_flows,
     "channel": plane_flows.channel,
+    "dense-gas": defaults.dense_gas,
+    "faint-flows": defaults.faint_flows,
     "free-molecular": free_molecular.free_molecular,
     "lid-cavity": lid_cavity.rarefied,
     "ghia": lid_cavity.ghia,
@@ -21,6 +24,7 @@ STUDIES = {
     "extruded-cavity": thermal_cavity.extruded,
     "sphere": free_molecular.sphere,
     "lid-cube": lid_cavity.cube,
+    "random-sample": defaults.random_sample,
 }
 
 if __name__ == "__main__":

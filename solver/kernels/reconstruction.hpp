@@ -74,14 +74,15 @@ HWY_INLINE PackRows<items, dimension> slopes_at(const Reconstruction& cell,
   return slopes;
 }
 
-/// 1 for velocities that leave through the face, 0 for those that enter, 1/2 along it.
-HWY_INLINE Pack upwind_share(Pack normal_speed) {
-  const Pack half = splat(0.5);
-  return hn::Add(hn::IfThenElseZero(hn::Gt(normal_speed, splat(grazing_speed)), half),
-                 hn::IfThenElseZero(hn::Ge(normal_speed, splat(-grazing_speed)), half));
+/// A cell's share of a face value: more for the velocities that leave it than for those that enter.
+HWY_INLINE Pack upwind_share(Pack normal_speed, double upwinding) {
+  const Pack bias = splat(upwinding / 2);
+  return hn::Add(hn::Add(splat(0.5 - upwinding / 2),
+                         hn::IfThenElseZero(hn::Gt(normal_speed, splat(grazing_speed)), bias)),
+                 hn::IfThenElseZero(hn::Ge(normal_speed, splat(-grazing_speed)), bias));
 }
 
-template <int dimension, int items, bool limited>
+template <int dimension, int items, bool limited, bool bounded>
 void reconstruct_cell(const VelocityGrid& grid, const Reconstruction cell) {
   const std::size_t size = grid.size;
   const Velocities<dimension> velocities(grid.components);
@@ -95,7 +96,8 @@ void reconstruct_cell(const VelocityGrid& grid, const Reconstruction cell) {
     RAREFY_UNROLL for (int half = 0; half < 2; ++half) xi[half] = velocities(k + half * lanes);
 
     for (const FaceTarget& face : cell.targets) {
-      const Crossing crossing = face.crossings[k / upwind_run];
+      const Crossing crossing =
+          face.upwinding < 1 ? Crossing::mixed : face.crossings[k / upwind_run];
       if (crossing != face.outgoing && crossing != Crossing::mixed) continue;
       const Packs<dimension> offset(face.offset);
       const Pack time = splat(face.time);
@@ -109,8 +111,15 @@ void reconstruct_cell(const VelocityGrid& grid, const Reconstruction cell) {
         double* const target = block + item_offset(item, size, k);
 
         Pack value = dot_plus(foot, slopes[item], centre[item]);
+        if constexpr (bounded) {
+          const Pack room = hn::Mul(splat(cell.bound.room), hn::Abs(centre[item]));
+          const Pack cut =
+              hn::Min(hn::Max(value, hn::Sub(centre[item], room)), hn::Add(centre[item], room));
+          value = hn::MulAdd(splat(1 - cell.bound.strength), hn::Sub(value, cut), cut);
+        }
         if (HWY_UNLIKELY(crossing == Crossing::mixed)) {
-          value = hn::Mul(value, upwind_share(dot(xi[item % 2], Packs<dimension>(face.normal))));
+          const Pack speed = dot(xi[item % 2], Packs<dimension>(face.normal));
+          value = hn::Mul(value, upwind_share(speed, face.upwinding));
           if (!face.first) value = hn::Add(value, hn::Load(doubles, target));
         }
         hn::Store(value, doubles, target);
@@ -121,9 +130,11 @@ void reconstruct_cell(const VelocityGrid& grid, const Reconstruction cell) {
 
 template <int dimension, int parts>
 void reconstruct(const VelocityGrid& grid, const Reconstruction& cell) {
-  if (cell.limited_offsets.empty()) {
-    reconstruct_cell<dimension, 2 * parts, false>(grid, cell);
+  if (!cell.limited_offsets.empty()) {
+    reconstruct_cell<dimension, 2 * parts, true, true>(grid, cell);
+  } else if (cell.bound.strength > 0) {
+    reconstruct_cell<dimension, 2 * parts, false, true>(grid, cell);
   } else {
-    reconstruct_cell<dimension, 2 * parts, true>(grid, cell);
+    reconstruct_cell<dimension, 2 * parts, false, false>(grid, cell);
   }
 }

@@ -38,7 +38,9 @@ void sweep_cell(const VelocityGrid& grid, const Sector& sector, std::span<const 
       Packs<dimension, Floats> normal;
       RAREFY_UNROLL for (int i = 0; i < dimension; ++i) normal[i] = hn::Set(floats, face.normal[i]);
       const auto speed = dot(xi, normal);
-      diagonal = hn::Add(diagonal, hn::Max(speed, zero));
+      // A trace of the outflow is kept, lest round-off leave nothing to divide by.
+      const auto least = hn::Mul(speed, hn::Set(floats, face.returns_own ? 0.99999F : 0));
+      diagonal = hn::Add(diagonal, hn::Max(speed, hn::Min(least, zero)));
       if (face.upstream == nullptr) continue;
       RAREFY_UNROLL for (int part = 0; part < parts; ++part) {
         const auto upstream = hn::Load(floats, face.upstream + part * size + k);

@@ -77,15 +77,20 @@ Chambers::Chambers(const Discretisation& flow) : mesh_(flow.mesh) {
 
   std::vector<double> openings(parts.size());
   std::vector<double> diffuse_walls(parts.size());
+  std::vector<double> supplies(parts.size());
   for (const PatchFace& boundary : flow.boundaries.faces()) {
     if (boundary.type == BoundaryType::periodic || boundary.type == BoundaryType::symmetry)
       continue;
     const auto part = part_of(mesh_.faces[boundary.face].owner);
     if (boundary.type != BoundaryType::wall) ++openings[part];
+    if (boundary.type == BoundaryType::farfield || boundary.type == BoundaryType::pressure) {
+      supplies[part] = std::max(supplies[part], boundary.imposed.density);
+    }
     diffuse_walls[part] += boundary.diffuse_share;
   }
   mesh_.communicator.sum_in_place(openings);
   mesh_.communicator.sum_in_place(diffuse_walls);
+  for (double& supply : supplies) supply = mesh_.communicator.max(supply);
 
   std::vector<int> chamber_of_part(parts.size(), open);
   for (std::size_t part = 0; part < parts.size(); ++part) {
@@ -95,6 +100,7 @@ Chambers::Chambers(const Discretisation& flow) : mesh_(flow.mesh) {
   }
   fill_the_mesh_ = count_ == parts.size();
   for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
+    supplies_.push_back(supplies[part_of(cell)]);
     chamber_of_.push_back(chamber_of_part[part_of(cell)]);
   }
 }

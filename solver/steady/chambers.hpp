@@ -22,12 +22,16 @@ class Chambers {
   /// Whether some chamber has no diffuse wall, which leaves its energy free as well.
   [[nodiscard]] bool any_is_isolated() const { return any_is_isolated_; }
 
+  /// The highest density beyond the openings of an owned cell's part; zero if nothing feeds it.
+  [[nodiscard]] double supply(int cell) const { return supplies_[cell]; }
+
   /// For each chamber, the integral of a function of the owned cell.
   [[nodiscard]] std::vector<double> totals(const std::function<double(int)>& density) const;
 
  private:
   const Subdomain& mesh_;
   std::vector<int> chamber_of_;
+  std::vector<double> supplies_;
   std::size_t count_ = 0;
   bool fill_the_mesh_ = true;
   bool any_is_isolated_ = false;

@@ -4,15 +4,15 @@
 #include <cmath>
 #include <numeric>
 
+#include "rarefy/solver/steady/trust.hpp"
+
 namespace rarefy {
 namespace {
 
+/// How much of the mixing's step is taken. Its history makes it good for longer than others are.
 double trust_factor(std::span<const double> step, double temperature) {
-  return trusted_step / std::max(trusted_step, step_length(step, temperature));
-}
-
-double heat_flux_scale(const GasState& state) {
-  return state.density * state.temperature * std::sqrt(state.temperature);
+  constexpr double longest = 4 * trusted_step;
+  return longest / std::max(longest, step_length(step.first(most_unknowns), temperature));
 }
 
 }  // namespace
@@ -34,34 +34,49 @@ FixedPointMap::FixedPointMap(Discretisation& flow, std::optional<double> mass)
     targets_[cell].state.density = 1e-30;
     targets_[cell] = usable_moments(cell);
   }
-  adopt_prediction();
+  review_prediction();
 }
 
-bool FixedPointMap::lacks_prediction() const {
-  return !predictor_ && Predictor::is_needed(flow_, targets_);
+void FixedPointMap::fill_open_parts() {
+  std::vector<double> factors(mesh_.owned_cell_count, 1.0);
+  for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
+    const double density = pass_.moments(cell).state.density;
+    if (chambers_.of(cell) == Chambers::open && density > 0) {
+      factors[cell] = std::max(1e-9, chambers_.supply(cell) / density);
+    }
+  }
+  pass_.scale(factors);
+  if (predictor_) predictor_.emplace(flow_, chambers_);
 }
 
-bool FixedPointMap::adopt_prediction() {
-  if (!lacks_prediction()) return false;
-  predictor_.emplace(flow_, chambers_);
-  walls_.clear();
+void FixedPointMap::set_extra_path(double length, std::span<double> x) {
+  const std::vector<double> ratios = pass_.follow_extra_path(length);
+  for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
+    Variables variables = load(x, cell);
+    scale_heat_flux(variables, ratios[cell]);
+    store(variables, x, cell);
+  }
+}
+
+bool FixedPointMap::prediction_is_misplaced() const {
+  const double need = Predictor::need(flow_, pass_.rules(), targets_);
+  return predictor_ ? need < 0.5 : need > 1;
+}
+
+bool FixedPointMap::review_prediction() {
+  if (!prediction_is_misplaced()) return false;
+  if (predictor_) {
+    predictor_.reset();
+    walls_ = pass_.walls();
+    pass_.guess_walls();
+  } else {
+    predictor_.emplace(flow_, chambers_);
+    walls_.clear();
+  }
   return true;
 }
 
-FixedPointMap::Variables FixedPointMap::encode(const SourceMoments& moments) {
-  const GasState& state = moments.state;
-  const Vec3& u = state.velocity;
-  const Vec3 q = moments.heat_flux / heat_flux_scale(state);
-  return {std::log(state.density), std::log(state.temperature), u[0], u[1], u[2], q[0], q[1], q[2]};
-}
-
-SourceMoments FixedPointMap::decode(const Variables& variables) {
-  const auto& [density, temperature, u, v, w, qx, qy, qz] = variables;
-  const GasState state{std::exp(density), {u, v, w}, std::exp(temperature)};
-  return {state, heat_flux_scale(state) * Vec3{qx, qy, qz}};
-}
-
-FixedPointMap::Variables FixedPointMap::load(std::span<const double> x, int cell) const {
+Variables FixedPointMap::load(std::span<const double> x, int cell) const {
   Variables variables{};
   const double* entries = &x[cell * stride_];
   std::copy_n(entries, mesh_.dimension + 2, variables.begin());
@@ -98,19 +113,6 @@ std::vector<double> FixedPointMap::current() const {
     x[first_wall() + i] = encode_wall(walls_[i]->absorbed_flux);
   }
   return x;
-}
-
-std::vector<GasState> FixedPointMap::states() const {
-  std::vector<GasState> states(mesh_.owned_cell_count);
-  for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) states[cell] = targets_[cell].state;
-  return states;
-}
-
-void FixedPointMap::start_again(std::span<const GasState> states) {
-  flow_.set_equilibrium(states);
-  pass_.take_up_distribution();
-  for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) targets_[cell] = {states[cell], {}};
-  if (predictor_) predictor_.emplace(flow_, chambers_);
 }
 
 /// For each owned cell, the factor on `density` that gives its chamber the right mass.
@@ -167,53 +169,63 @@ void FixedPointMap::check_for_breakdown() const {
   watch.report();
 }
 
-FixedPointMap::Change FixedPointMap::evaluate(std::span<const double> x,
-                                              std::span<double> residual) {
+/// Adds as much of the prediction as can be trusted, and returns the rest.
+Variables FixedPointMap::add_prediction(int cell, const Unknowns& prediction,
+                                        Variables& image) const {
+  SourceMoments moments = usable_moments(cell);
+  moments.heat_flux += pass_.lagging_heat_flux(cell);
+  image = encode(moments);
+  if (!pass_.is_vacuum(moments.state)) {
+    const Unknowns swept = difference(moments.state, targets_[cell].state);
+    for (int i = 0; i < most_unknowns; ++i) image[i] -= pass_.withdrawn_share(cell) * swept[i];
+  }
+  const GasState base = decode(image).state;
+  const GasState predicted = after(prediction, base);
+  const Unknowns taken = difference(predicted, base);
+  const double excess = std::max(0.0, overreach(prediction, base) - 1);
+  Variables withheld{};
+  for (int i = 0; i < most_unknowns; ++i) {
+    image[i] += taken[i];
+    withheld[i] = excess * taken[i];
+  }
+  // The heat flux must not grow with its scale.
+  scale_heat_flux(image, std::min(1.0, heat_flux_scale(base) / heat_flux_scale(predicted)));
+  return withheld;
+}
+
+Change FixedPointMap::evaluate(std::span<const double> x, std::span<double> residual) {
   const int owned = mesh_.owned_cell_count;
   choose_targets(x);
   pass_.run(targets_, predictor_.has_value());
   check_for_breakdown();
   pass_.scale(mass_factors([&](int cell) { return pass_.moments(cell).state.density; }));
 
-  const std::vector<Unknowns> predictions =
-      predictor_ ? predictor_->predict(pass_, targets_) : std::vector<Unknowns>(owned);
   std::vector<Variables> images(owned);
-  std::vector<Unknowns> withheld(owned);
-  for (int cell = 0; cell < owned; ++cell) {
-    const SourceMoments moments = usable_moments(cell);
-    images[cell] = encode(moments);
-    const double share =
-        prediction_share_ * trust_factor(predictions[cell], moments.state.temperature);
-    for (int i = 0; i < most_unknowns; ++i) {
-      images[cell][i] += share * predictions[cell][i];
-      withheld[cell][i] = (1 - share) * predictions[cell][i];
+  std::vector<Variables> changes(owned);
+  if (predictor_) {
+    const std::vector<Unknowns> predictions = predictor_->predict(pass_, targets_);
+    for (int cell = 0; cell < owned; ++cell) {
+      changes[cell] = add_prediction(cell, predictions[cell], images[cell]);
     }
+  } else {
+    for (int cell = 0; cell < owned; ++cell) images[cell] = encode(usable_moments(cell));
   }
   const std::vector<double> factors =
       mass_factors([&](int cell) { return std::exp(images[cell][0]); });
 
-  double sum = 0;
-  double largest = 0;
   for (int cell = 0; cell < owned; ++cell) {
     images[cell][0] += std::log(factors[cell]);
-    Variables change = load(x, cell);
-    for (std::size_t i = 0; i < change.size(); ++i) change[i] -= images[cell][i];
-    if (pass_.is_vacuum(pass_.moments(cell).state)) change = {};
-    store(change, residual, cell);
-    for (int i = 0; i < most_unknowns; ++i) change[i] -= withheld[cell][i];
-    largest = std::max(largest, step_length(change, targets_[cell].state.temperature));
-    for (const double value : change) sum += value * value;
+    Variables miss = load(x, cell);
+    for (std::size_t i = 0; i < miss.size(); ++i) miss[i] -= images[cell][i];
+    if (pass_.is_vacuum(pass_.moments(cell).state)) miss = {};
+    store(miss, residual, cell);
+    for (std::size_t i = 0; i < miss.size(); ++i) changes[cell][i] -= miss[i];
   }
   for (std::size_t i = 0; i < walls_.size(); ++i) {
-    const PatchFace& wall = *walls_[i];
-
-    const double change = residual[first_wall() + i] =
-        x[first_wall() + i] - encode_wall(wall.absorbed_flux);
-    sum += change * change;
+    residual[first_wall() + i] = x[first_wall() + i] - encode_wall(walls_[i]->absorbed_flux);
   }
-  return {std::sqrt(mesh_.communicator.sum(sum) / mesh_.global_cell_count),
-          mesh_.communicator.max(largest),
-          predictor_ ? predictor_->quality() : Predictor::Quality::full};
+  return measure_change(flow_, std::span(targets_).first(owned), changes,
+                        residual.subspan(first_wall()), rules().extra_path());
 }
 
 }  // namespace rarefy

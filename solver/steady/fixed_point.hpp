@@ -4,6 +4,7 @@
 #include <span>
 #include <vector>
 
+#include "rarefy/solver/steady/change.hpp"
 #include "rarefy/solver/steady/kinetic_pass.hpp"
 #include "rarefy/solver/steady/predictor.hpp"
 
@@ -11,23 +12,19 @@ namespace rarefy {
 
 /// The steady iteration as a map from moments to better moments, for the outer loop to accelerate.
 ///
-/// A vector holds log density, log temperature, velocity and scaled heat flux for each owned cell.
-/// Without a macroscopic prediction, the log of what each wall face emits follows. Every call but
-/// the accessors is collective.
+/// A vector holds the Variables of each owned cell. Without a macroscopic prediction, the log of
+/// what each wall face emits follows. Every call but the accessors is collective.
 class FixedPointMap {
  public:
-  /// From a vector to its image. It includes the whole macroscopic prediction, so it estimates
-  /// the error even where diffusion is slow.
-  struct Change {
-    double rms = 0;
-    double largest = 0;
-    Predictor::Quality quality = Predictor::Quality::full;
-  };
-
   /// Each chamber keeps its mass. If they fill the mesh, `mass` may set their sum.
   FixedPointMap(Discretisation& flow, std::optional<double> mass);
 
   [[nodiscard]] const Chambers& chambers() const { return chambers_; }
+  [[nodiscard]] const SteadyRules& rules() const { return pass_.rules(); }
+  /// Of the last evaluation.
+  [[nodiscard]] Predictor::Quality quality() const {
+    return predictor_ ? predictor_->quality() : Predictor::Quality::full;
+  }
 
   /// Finds the boundary fluxes of a restored distribution. Until then, those of the walls are
   /// guessed from their cells, and imposing that guess would undo its convergence.
@@ -35,30 +32,23 @@ class FixedPointMap {
 
   /// The vector of the distribution as it is now.
   [[nodiscard]] std::vector<double> current() const;
-  [[nodiscard]] std::vector<GasState> states() const;
   /// Makes one pass from `x`, and writes x less its image.
   Change evaluate(std::span<const double> x, std::span<double> residual);
 
-  void set_first_order(bool first_order) { pass_.set_first_order(first_order); }
-  void set_sweep_share(double share) { pass_.set_sweep_share(share); }
-  /// How much of the macroscopic prediction the image takes.
-  void set_prediction_share(double share) { prediction_share_ = share; }
-  /// Whether the gas has become dense enough to need a prediction.
-  [[nodiscard]] bool lacks_prediction() const;
-  /// Starts predicting if that is lacking. If so, vectors change their layout.
-  bool adopt_prediction();
+  void damp_sweeps(double share) { pass_.damp(share); }
+  /// Gives each part of the mesh that has an opening the density that feeds it.
+  void fill_open_parts();
+  /// Lengthens every free path by `length` from now on, and adjusts `x` to that.
+  void set_extra_path(double length, std::span<double> x);
+  /// Whether the gas has become dense enough to need a prediction, or too thin for one.
+  [[nodiscard]] bool prediction_is_misplaced() const;
+  /// Starts or stops predicting if so; vectors then change their layout.
+  bool review_prediction();
 
   /// Throws a diverged Error if any cell is unphysical.
   void check_result() const;
 
-  /// Replaces the distribution with the equilibrium of a state for each owned cell.
-  void start_again(std::span<const GasState> states);
-
  private:
-  /// The unknowns of the macroscopic equations, then the heat flux.
-  using Variables = std::array<double, most_unknowns + 3>;
-  [[nodiscard]] static Variables encode(const SourceMoments& moments);
-  [[nodiscard]] static SourceMoments decode(const Variables& variables);
   [[nodiscard]] Variables load(std::span<const double> x, int cell) const;
   void store(const Variables& variables, std::span<double> x, int cell) const;
   [[nodiscard]] std::size_t first_wall() const { return stride_ * mesh_.owned_cell_count; }
@@ -68,6 +58,7 @@ class FixedPointMap {
   [[nodiscard]] SourceMoments usable_moments(int cell) const;
   void choose_targets(std::span<const double> x);
   void check_for_breakdown() const;
+  Variables add_prediction(int cell, const Unknowns& prediction, Variables& image) const;
   [[nodiscard]] std::vector<double> mass_factors(const std::function<double(int)>& density) const;
 
   Discretisation& flow_;
@@ -79,7 +70,6 @@ class FixedPointMap {
   std::vector<SourceMoments> targets_;
   std::vector<PatchFace*> walls_;
   std::optional<Predictor> predictor_;
-  double prediction_share_ = 1;
 };
 
 }  // namespace rarefy

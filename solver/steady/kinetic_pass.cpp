@@ -1,24 +1,11 @@
 #include "rarefy/solver/steady/kinetic_pass.hpp"
 
 #include <algorithm>
+#include <numbers>
 
 #include "rarefy/solver/steady/moment_flux.hpp"
-#include "rarefy/solver/steady/moment_limiter.hpp"
 
 namespace rarefy {
-namespace {
-
-std::vector<double> find_half_widths(const Subdomain& mesh) {
-  std::vector<double> widths(mesh.cells.size());
-  for (int cell = 0; cell < mesh.owned_cell_count; ++cell)
-    widths[cell] = 2 * mesh.cells[cell].volume / surface_of(mesh, cell);
-  HaloExchange halo(mesh, sizeof(double));
-  halo.start(widths.data());
-  halo.finish();
-  return widths;
-}
-
-}  // namespace
 
 KineticPass::KineticPass(Discretisation& flow)
     : flow_(flow),
@@ -27,58 +14,44 @@ KineticPass::KineticPass(Discretisation& flow)
       transport_(flow, true),
       sweep_(flow),
       target_halo_(mesh_, sizeof(SourceMoments)),
-      half_widths_(find_half_widths(mesh_)),
-      face_times_(mesh_.cells.size()),
-      rates_(mesh_.cells.size()),
-      streaming_(mesh_.active_face_count) {
+      rules_(flow),
+      rates_(mesh_.cells.size()) {
   flow.change_time_step(0);
 
   for (PatchFace& boundary : flow.boundaries.faces()) {
     if (boundary.diffuse_share > 0) walls_.push_back(&boundary);
   }
-  take_up_distribution();
+  guess_walls();
+  for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) moments_.push_back(measure(cell));
+  update_vacuum();
 }
 
-void KineticPass::take_up_distribution() {
+void KineticPass::guess_walls() {
   for (PatchFace* wall : walls_) {
     const Face& face = mesh_.faces[wall->face];
     wall->absorbed_flux = wall->diffuse_share *
                           flow_.kernels.outflow(flow_.grid, flow_.values[face.owner], face.normal);
   }
-  moments_.clear();
-  double densest = 0;
-  for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
-    moments_.push_back(measure(cell));
-    densest = std::max(densest, moments_.back().state.density);
-  }
-  vacuum_density_ = 1e-7 * mesh_.communicator.max(densest);
 }
 
-/// With no common time to keep, each face takes the half step that its own cells allow, by
-/// backward Euler. In cells thinner than a mean free path that step would be pure error, so it
-/// fades there. In very thick ones it is capped, or no upwind dissipation would be left.
-std::vector<FaceTiming> KineticPass::choose_face_times(const std::vector<double>& factors) {
-  constexpr double most_collisions = 20;
-  for (std::size_t cell = 0; cell < face_times_.size(); ++cell) {
-    // The speed is the gas's own, so that the answer does not depend on the velocity set's reach.
-    const GasState& state = targets_[cell].state;
-    const double crossing =
-        half_widths_[cell] / std::sqrt(dot(state.velocity, state.velocity) + 7 * state.temperature);
-    const double tau = flow_.problem.gas.relaxation_time(state);
-    const double thinness = tau / (4 * crossing);
-    const double time = flow_.problem.scheme.cfl * crossing / 2 / (1 + thinness * thinness);
-    face_times_[cell] = time / (1 + time / (most_collisions * tau));
+std::vector<double> KineticPass::follow_extra_path(double length) {
+  std::vector<double> ratios(mesh_.owned_cell_count, 1.0);
+  const double shortening = rules_.extra_path() - length;
+  for (int cell = 0; cell < mesh_.owned_cell_count && predicted_ && shortening > 0; ++cell) {
+    SourceMoments& own = moments_[cell];
+    if (!is_physical(own.state) || !conserving_.set(own.state)) continue;
+    const double ratio = ratios[cell] = 1 - shortening / rules_.free_path(own.state);
+    conserving_.blend(flow_.values[cell], {flow_.values[cell], ratio, 1 - ratio});
+    own.heat_flux = ratio * own.heat_flux;
   }
-  std::vector<FaceTiming> timings(mesh_.active_face_count);
-  for (int index = 0; index < mesh_.active_face_count; ++index) {
-    const Face& face = mesh_.faces[index];
-    const int other = neighbour_or_owner(face);
-    // Relaxing on a face is not upwind, so it goes with the slopes at a shock.
-    const double time = std::min(face_times_[face.owner], face_times_[other]) *
-                        factors[face.owner] * factors[other];
-    timings[index] = {time, time};
-  }
-  return timings;
+  rules_.set_extra_path(length);
+  return ratios;
+}
+
+void KineticPass::update_vacuum() {
+  double densest = 0;
+  for (const SourceMoments& cell : moments_) densest = std::max(densest, cell.state.density);
+  vacuum_density_ = 1e-7 * mesh_.communicator.max(densest);
 }
 
 SourceMoments KineticPass::measure(int cell) const {
@@ -100,7 +73,7 @@ Polynomial KineticPass::prepare(int cell, double* streamed, double* scratch) {
   const bool restarts = predicted_ && !is_physical(own.state);
   const double share = predicted_ && !is_vacuum(own.state) ? 1 : 0;
   const double* rest = values;
-  const double kept = restarts ? 0 : 1;
+  const double kept = restarts ? 0 : share > 0 ? target.state.density / own.state.density : 1;
   bool collides = is_physical(target.state);
   if (collides && !restarts && share > 0) {
     collides = collision.set(own.state, own.heat_flux);
@@ -113,16 +86,21 @@ Polynomial KineticPass::prepare(int cell, double* streamed, double* scratch) {
     std::copy_n(values, size, streamed);
     return {};
   }
-  const double rate = rates_[cell] = 1 / flow_.problem.gas.relaxation_time(target.state);
+  const double rate = rates_[cell] = 1 / rules_.relaxation_time(target.state);
   collision.blend(rest, {streamed, kept, share}, {scratch, -rate * kept, rate * (1 - share)});
   if (scratch != nullptr && share > 0) std::copy_n(streamed, size, values);
 
+  // Collisions conserve, but their round-off is divided by tau.
+  if (predicted_ && scratch != nullptr) {
+    inflows_[cell].add(-mesh_.cells[cell].volume,
+                       flow_.kernels.moments(flow_.grid, scratch).conserved);
+  }
   if (!flow_.problem.scheme.conservative) {
     flow_.collision.set(target.state, target.heat_flux);
     flow_.collision.blend(streamed, {scratch, -rate, rate});
   }
   if (const Vec3& acceleration = flow_.problem.acceleration; acceleration != Vec3{}) {
-    collision.add_source(acceleration, 0, {streamed, 1, face_times_[cell]}, {scratch, 1, 1});
+    collision.add_source(acceleration, 0, {scratch, 1, 1});
   }
   return flow_.problem.scheme.conservative ? collision.correction() : Polynomial{};
 }
@@ -132,7 +110,9 @@ void KineticPass::finish(int cell, double* scratch) {
     inflows_[cell].add(mesh_.cells[cell].volume,
                        flow_.kernels.moments(flow_.grid, scratch).conserved);
   }
-  if (sweep_share_ < 1) flow_.kernels.scale(flow_.grid, sweep_share_, scratch);
+  if (damping_ > 0) {
+    flow_.kernels.scale(flow_.grid, 1 - damping_ * (1 - withdrawn_share(cell)), scratch);
+  }
   flow_.kernels.narrow(flow_.grid, scratch, sweep_[cell]);
 }
 
@@ -141,34 +121,47 @@ void KineticPass::find_fluxes(std::vector<SourceMoments>& targets, bool predicte
   target_halo_.finish();
   targets_ = targets;
   predicted_ = predicted;
-  const std::vector<double> factors = first_order_
-                                          ? std::vector<double>(mesh_.reconstructed_cell_count)
-                                          : slope_factors(flow_, targets);
-  transport_.configure(choose_face_times(factors), factors);
+  rules_.choose(targets);
   inflows_.assign(predicted ? mesh_.owned_cell_count : 0, {});
-
   transport_.pass(*this, 1);
 }
 
 void KineticPass::run(std::vector<SourceMoments>& targets, bool predicted) {
   find_fluxes(targets, predicted);
-  for (int index = 0; index < mesh_.active_face_count; ++index) {
-    const Face& face = mesh_.faces[index];
-    const double rate = (rates_[face.owner] + rates_[neighbour_or_owner(face)]) / 2;
-    streaming_[index] = 1 / (1 + rate * transport_.timing(index).implicit);
-  }
   // The floor keeps a velocity at rest finite where nothing collides.
   for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
     rates_[cell] = std::max(rates_[cell], 1e-12 / flow_.crossing_times[cell]);
   }
-  sweep_.solve(rates_, streaming_);
+  sweep_.solve(rates_);
 
   const FlushDenormals flush;
-  for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
-    flow_.kernels.add_narrow(flow_.grid, sweep_[cell], flow_.values[cell]);
-    moments_[cell] = measure(cell);
-  }
+  for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) correct(cell);
   update_walls();
+  update_vacuum();
+}
+
+/// Far from the solution a correction can take more than a cell holds. Each velocity then keeps a
+/// share of what it had, which leaves a true gas whatever the correction was.
+void KineticPass::correct(int cell) {
+  constexpr double suspect_fall = 0.25;
+  constexpr double least_kept = 0.05;
+  double* values = flow_.values[cell];
+  float* change = sweep_[cell];
+  const bool was_moved = predicted_ && !is_vacuum(moments_[cell].state);
+  const GasState before = (was_moved ? targets_[cell] : moments_[cell]).state;
+  flow_.kernels.add_narrow(flow_.grid, change, values);
+  moments_[cell] = measure(cell);
+  const GasState& after = moments_[cell].state;
+  if (after.density > suspect_fall * before.density &&
+      after.temperature > suspect_fall * before.temperature) {
+    return;
+  }
+  for (std::size_t k = 0; k < flow_.grid.block_size; ++k) {
+    const double old = values[k] - change[k];
+    values[k] = std::max(values[k], least_kept * std::abs(old));
+    change[k] = static_cast<float>(values[k] - old);
+  }
+  moments_[cell] = measure(cell);
 }
 
 void KineticPass::scale(std::span<const double> factors) {
@@ -185,12 +178,64 @@ void KineticPass::scale(std::span<const double> factors) {
 void KineticPass::update_walls() {
   for (PatchFace* wall : walls_) {
     const Face& face = mesh_.faces[wall->face];
-
     wall->guessed_flux.reset();
     wall->absorbed_flux +=
-        wall->diffuse_share * streaming_[wall->face] *
+        wall->diffuse_share * rules_.face(wall->face).rule.upwinding *
         flow_.kernels.narrow_outflow(flow_.grid, sweep_[face.owner], face.normal).mass;
   }
+}
+
+double KineticPass::withdrawn_share(int cell) const {
+  return 1 - upwinding_for(2 * rules_.cell_knudsen(cell));
+}
+
+Vec3 KineticPass::lagging_heat_flux(int cell) const {
+  if (!is_physical(swept_[cell].state) || is_vacuum(swept_[cell].state)) return {};
+  const double share = withdrawn_share(cell);
+  return share * (1 / flow_.problem.gas.prandtl - 1) *
+         (swept_[cell].heat_flux - targets_[cell].heat_flux);
+}
+
+/// What the sweep's correction in a cell sends out along a normal, less its withdrawn part.
+Conserved KineticPass::correction_outflow(int cell, const Vec3& normal) {
+  Conserved flux = flow_.kernels.narrow_outflow(flow_.grid, sweep_[cell], normal);
+  flux.energy += dot(lagging_heat_flux(cell), normal) / 2;
+  const double share = withdrawn_share(cell);
+  const GasState swept = swept_[cell].state;
+  if (share > 0 && is_physical(swept)) {
+    flux.add(-share, outflow_of(swept, normal, flow_.problem.gas));
+    flux.add(share, outflow_of(targets_[cell].state, normal, flow_.problem.gas));
+  }
+  return flux;
+}
+
+/// The part of that which the face lets through, with what its rule adds from the other direction.
+Conserved KineticPass::correction_flux(int cell, const FaceSide& side) {
+  const Gas& gas = flow_.problem.gas;
+  const Face& face = mesh_.faces[side.face];
+  const Vec3 normal = side.is_owner ? face.normal : -face.normal;
+  const double upwinding = rules_.face(side.face).rule.upwinding;
+  const PatchFace* boundary = face.is_boundary() ? &flow_.boundaries.at(side.face) : nullptr;
+  const bool extrapolates = boundary != nullptr && boundary->type == BoundaryType::outflow;
+  const double central = extrapolates ? 1 : 1 - upwinding;
+
+  Conserved flux = correction_outflow(cell, normal);
+  const Conserved returning = central > 0 ? correction_outflow(cell, -normal) : Conserved{};
+  if (boundary == nullptr) {
+    flux.add(-central / 2, flux);
+    flux.add(-central / 2, returning);
+    return flux;
+  }
+  const Equations reflected = net_of_reflection(*boundary, normal, gas) * as_equations(flux);
+  flux.add(-1, returning);
+  Equations extrapolated = as_equations(flux);
+  if (boundary->type == BoundaryType::wall) {
+    const GasState& state = targets_[cell].state;
+    const Vec3 rebound = 2 * std::sqrt(state.temperature / std::numbers::pi) * normal;
+    extrapolated += flux.mass * (as_equations({0, rebound, 0}) - carried_by(state, gas));
+  }
+  const Equations net = (1 - central) * reflected + central * extrapolated;
+  return {net[0], {net[2], net[3], net[4]}, net[1]};
 }
 
 /// Adds the fluxes of the sweep's correction face by face, so that the inflows conserve even where
@@ -198,19 +243,18 @@ void KineticPass::update_walls() {
 std::vector<Conserved> KineticPass::inflows() {
   const FlushDenormals flush;
   sweep_.share();
+  swept_ = moments_;
+  swept_.resize(mesh_.cells.size());
+  target_halo_.start(swept_.data());
+  target_halo_.finish();
   for (int cell = 0; cell < mesh_.reconstructed_cell_count; ++cell) {
     for (const FaceSide& side : mesh_.cell_faces[cell]) {
       if (side.face >= mesh_.active_face_count) continue;
       const Face& face = mesh_.faces[side.face];
-      const Vec3 normal = side.is_owner ? face.normal : -face.normal;
-      Conserved flux = flow_.kernels.narrow_outflow(flow_.grid, sweep_[cell], normal);
-      if (face.is_boundary()) {
-        flux = net_of_reflection(flow_.boundaries.at(side.face), flux, normal, flow_.problem.gas);
-      }
-      const double area = streaming_[side.face] * face.area;
-      if (cell < mesh_.owned_cell_count) inflows_[cell].add(-area, flux);
+      const Conserved flux = correction_flux(cell, side);
+      if (cell < mesh_.owned_cell_count) inflows_[cell].add(-face.area, flux);
       const int other = cell_across(mesh_, side);
-      if (other != no_cell && other < mesh_.owned_cell_count) inflows_[other].add(area, flux);
+      if (other != no_cell && other < mesh_.owned_cell_count) inflows_[other].add(face.area, flux);
     }
   }
   return std::move(inflows_);

@@ -4,19 +4,17 @@
 #include <vector>
 
 #include "rarefy/solver/steady/source_moments.hpp"
+#include "rarefy/solver/steady/steady_rules.hpp"
 #include "rarefy/solver/steady/sweep.hpp"
 #include "rarefy/solver/transport.hpp"
 
 namespace rarefy {
 
 /// One pass of the steady solver over the distribution: it moves f to the moments it is given,
-/// finds the residual of the steady equation with DUGKS fluxes, and corrects f by a sweep.
+/// finds the residual of the steady equation, and corrects f by a sweep.
 class KineticPass final : private CellUpdate {
  public:
   explicit KineticPass(Discretisation& flow);
-
-  /// Measures the distribution afresh, after something else has set it. Collective.
-  void take_up_distribution();
 
   /// Of the distribution in an owned cell, as it is now.
   [[nodiscard]] const SourceMoments& moments(int cell) const { return moments_[cell]; }
@@ -30,7 +28,7 @@ class KineticPass final : private CellUpdate {
   /// it is now, and the caller may set `guessed_flux`.
   [[nodiscard]] const std::vector<PatchFace*>& walls() const { return walls_; }
 
-  /// `targets` has an entry for each local cell; the pass fills those of the halo.  `predicted`
+  /// `targets` has an entry for each local cell; the pass fills those of the halo. `predicted`
   /// says that the targets come from the macroscopic equations, which will ask for `inflows`.
   /// Collective.
   void run(std::vector<SourceMoments>& targets, bool predicted);
@@ -41,22 +39,34 @@ class KineticPass final : private CellUpdate {
   void find_fluxes(std::vector<SourceMoments>& targets, bool predicted);
   /// The net inflow of each owned cell that the last pass leaves. Collective.
   std::vector<Conserved> inflows();
-  /// For each active face: the share of its flux that has not relaxed on the way there.
-  [[nodiscard]] const std::vector<double>& streaming() const { return streaming_; }
-
-  /// Drops all slopes, which makes the pass robust far from the solution.
-  void set_first_order(bool first_order) { first_order_ = first_order; }
-  [[nodiscard]] bool is_first_order() const { return first_order_; }
-  /// How much of the sweep's correction to take. The whole may overshoot for ever in velocities
-  /// that are trapped between mirrors, which no damping of the moments can reach.
-  void set_sweep_share(double share) { sweep_share_ = share; }
+  /// In a thick cell the sweep moves the moments too little to help, but enough to upset the
+  /// balance of pressure. This share of that move is taken back, and left out of the inflows.
+  [[nodiscard]] double withdrawn_share(int cell) const;
+  /// The Shakhov target holds back part of each change of heat flux. In a thick cell this is what
+  /// later passes would add. It is known after `inflows`.
+  [[nodiscard]] Vec3 lagging_heat_flux(int cell) const;
+  /// From now on, the sweep leaves this share of the residual in thin cells.
+  void damp(double share) { damping_ = share; }
+  /// Takes what the walls absorb from their cells' distributions.
+  void guess_walls();
+  /// Sets the rules' extra path. If that shortens the free paths of a dense gas, its departure from
+  /// equilibrium shrinks with them; the result is that factor, for each owned cell.
+  std::vector<double> follow_extra_path(double length);
+  /// Those of the last pass.
+  [[nodiscard]] const SteadyRules& rules() const { return rules_; }
 
  private:
   Polynomial prepare(int cell, double* streamed, double* scratch) override;
   void finish(int cell, double* scratch) override;
+  [[nodiscard]] SlopeRule slope_rule(int cell) const override { return rules_.slope(cell); }
+  [[nodiscard]] FaceRule face_rule(int face, const std::array<int, 2>& /*cells*/) const override {
+    return rules_.face(face).rule;
+  }
   [[nodiscard]] SourceMoments measure(int cell) const;
-  std::vector<FaceTiming> choose_face_times(const std::vector<double>& factors);
-
+  void correct(int cell);
+  Conserved correction_outflow(int cell, const Vec3& normal);
+  Conserved correction_flux(int cell, const FaceSide& side);
+  void update_vacuum();
   void update_walls();
 
   Discretisation& flow_;
@@ -65,20 +75,16 @@ class KineticPass final : private CellUpdate {
   Transport transport_;
   Sweep sweep_;
   HaloExchange target_halo_;
-  std::vector<double> half_widths_;  ///< For the whole halo too.
-  std::vector<double> face_times_;   ///< What each cell allows its faces.
+  SteadyRules rules_;
   std::span<const SourceMoments> targets_;
   std::vector<SourceMoments> moments_;
+  std::vector<SourceMoments> swept_;  ///< The same, with the halo, for `inflows`.
   std::vector<double> rates_;
-  std::vector<double> streaming_;
   std::vector<Conserved> inflows_;
   std::vector<PatchFace*> walls_;
-
   double vacuum_density_ = 0;
-  double sweep_share_ = 1;
-
+  double damping_ = 0;
   bool predicted_ = false;
-  bool first_order_ = false;
 };
 
 }  // namespace rarefy

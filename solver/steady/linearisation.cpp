@@ -2,174 +2,189 @@
 
 #include <algorithm>
 #include <cmath>
-
-#include "rarefy/solver/steady/moment_flux.hpp"
+#include <numbers>
 
 namespace rarefy {
 namespace {
-
-GasState changed(GasState state, int unknown, double change) {
-  if (unknown == 0) state.density *= std::exp(change);
-  if (unknown == 1) state.temperature *= std::exp(change);
-  if (unknown > 1) state.velocity[unknown - 2] += change;
-  return state;
-}
-
-template <class Function>
-JacobianBlock differentiate(const GasState& state, const Function& function) {
-  constexpr double step = 1e-4;
-  JacobianBlock block{};
-  for (int unknown = 0; unknown < most_unknowns; ++unknown) {
-    Conserved difference = function(changed(state, unknown, step));
-    difference.add(-1, function(changed(state, unknown, -step)));
-    const Unknowns column = as_equations(difference);
-    for (int row = 0; row < most_unknowns; ++row) block[row][unknown] = column[row] / (2 * step);
-  }
-  return block;
-}
 
 GasState mean(const GasState& a, const GasState& b) {
   return {(a.density + b.density) / 2, 0.5 * (a.velocity + b.velocity),
           (a.temperature + b.temperature) / 2};
 }
 
-/// The flux per unit of gradient, against it. Besides viscosity and conduction, mass diffuses down
-/// a pressure gradient for half a collision time: that is negligible in a continuum, and keeps the
-/// pressure's response bounded on scales below the mean free path.
-JacobianBlock diffusivity(const GasState& state, const Gas& gas, double flight) {
-  const double viscosity = confined_viscosity(state, gas, flight);
-  const double enthalpy = gas.gamma() * gas.heat_capacity() * state.temperature;
-  const Vec3& u = state.velocity;
-  const Unknowns carried = as_equations({1, u, enthalpy + dot(u, u) / 2});
-  JacobianBlock block{};
-  for (int row = 0; row < most_unknowns; ++row) {
-    block[row][0] = block[row][1] = viscosity / 2 * carried[row];
+/// How one state follows another.
+template <class Function>
+Jacobian differentiate(const GasState& state, const Function& function) {
+  constexpr double step = 1e-4;
+  const auto nudged = [&](int unknown, double change) {
+    GasState result = state;
+    if (unknown == 0) result.density *= std::exp(change);
+    if (unknown == 1) result.temperature *= std::exp(change);
+    if (unknown > 1) result.velocity[unknown - 2] += change;
+    return function(result);
+  };
+  Jacobian block;
+  for (int unknown = 0; unknown < most_unknowns; ++unknown) {
+    const Unknowns change = difference(nudged(unknown, step), nudged(unknown, -step));
+    block.col(unknown) = Equations(change.data()) / (2 * step);
   }
-  block[1][1] += viscosity * enthalpy / gas.prandtl;
+  return block;
+}
+
+/// The flux per unit of gradient and of viscosity, against the gradient. Besides viscosity and
+/// conduction, mass diffuses down a pressure gradient for half a collision time: that is negligible
+/// in a continuum, and keeps the pressure's response bounded on scales below the mean free path.
+Jacobian diffusivity(const GasState& state, const Gas& gas) {
+  Jacobian block = Jacobian::Zero();
+  block.col(0) = block.col(1) = carried_by(state, gas) / 2;
   for (int axis = 0; axis < 3; ++axis) {
-    block[2 + axis][2 + axis] = viscosity;
-    block[1][2 + axis] = viscosity * u[axis];
+    block(2 + axis, 2 + axis) = 1;
+    block(1, 2 + axis) = state.velocity[axis];
   }
   return block;
 }
 
 }  // namespace
 
-double confined_viscosity(const GasState& state, const Gas& gas, double flight) {
-  const double free_path = gas.relaxation_time(state) * std::sqrt(state.temperature);
-  return gas.viscosity_at(state.temperature) / (1 + free_path / (3 * flight));
+double confined_viscosity(const GasState& state, double relaxation_time, double flight) {
+  const double free_path = relaxation_time * std::sqrt(state.temperature);
+  return relaxation_time * state.pressure() / (1 + free_path / (3 * flight));
 }
-
-class Linearisation::Row {
- public:
-  explicit Row(const Ragged<GradientTerm>& gradients) : gradients_(gradients) {}
-
-  void add(int cell, double factor, const JacobianBlock& block) {
-    auto entry = std::ranges::find(entries_, cell, &Entry::cell);
-    if (entry == entries_.end()) entry = entries_.insert(entry, {cell, {}});
-    for (int i = 0; i < most_unknowns; ++i) {
-      for (int j = 0; j < most_unknowns; ++j) entry->block[i][j] += factor * block[i][j];
-    }
-  }
-
-  /// Applies the block to the cell's gradient along `direction`.
-  void add_slope(int cell, const Vec3& direction, const JacobianBlock& block) {
-    for (const GradientTerm& term : gradients_[cell]) {
-      const double weight = dot(term.weight, direction);
-      if (std::abs(weight) <= 1e-9 * norm(term.weight) * norm(direction)) continue;
-      add(term.cell, weight, block);
-      add(cell, -weight, block);
-    }
-  }
-
-  std::vector<Entry> take() { return std::move(entries_); }
-
- private:
-  const Ragged<GradientTerm>& gradients_;
-  std::vector<Entry> entries_;
-};
 
 Linearisation::Linearisation(const Discretisation& flow, const LinearisationPoint& point)
-    : flow_(flow),
-      mesh_(flow.mesh),
-      gas_(flow.problem.gas),
-      states_(point.states),
-      streaming_(point.streaming),
-      damping_(point.damping),
-      flight_(point.flight),
-      slopes_(point.slopes) {}
+    : flow_(flow), mesh_(flow.mesh), gas_(flow.problem.gas), point_(point) {}
 
-/// Within a mean free path, first-order dissipation is less than the viscosity. Across a shock,
-/// the limiter removes the slope.
-bool Linearisation::needs_slope(int cell, double distance) const {
-  const GasState& state = states_[cell];
-  const double free_path = gas_.relaxation_time(state) * std::sqrt(state.temperature);
-  if (!slopes_ || distance < free_path) return false;
-  if (flow_.problem.scheme.limiter == Limiter::none) return true;
-  return std::ranges::all_of(mesh_.gradients[cell], [&](const GradientTerm& term) {
-    return std::abs(std::log(states_[term.cell].pressure() / state.pressure())) < 0.1;
-  });
+Jacobian Linearisation::sources(int cell) const {
+  const Jacobian content = content_of(point_.states[cell], gas_);
+  const Equations force = as_equations({0, flow_.problem.acceleration, 0});
+  const GasState& state = point_.states[cell];
+  // In a slow flow the pseudo time step resists a change of pressure, not one of density: heating
+  // at constant pressure would otherwise blow the gas about.
+  const double slowness = 1 / (1 + dot(state.velocity, state.velocity) / state.temperature);
+  Jacobian inertia = content;
+  inertia.col(1) += slowness * state.density * carried_by(state, gas_);
+  Jacobian block = point_.damping[cell] * inertia - force * content.row(0) + point_.trace * content;
+  block.row(1) -= force.transpose() * content;
+  return mesh_.cells[cell].volume * block;
 }
 
-void Linearisation::add_boundary_face(Row& row, int index) const {
+/// Within a mean free path, first-order dissipation is less than the viscosity, and the slopes are
+/// left out.
+void Linearisation::find_shares(const Face& face, bool owner_side,
+                                std::vector<Share>& shares) const {
+  const int cell = owner_side ? face.owner : face.neighbour;
+  const Vec3 offset =
+      (owner_side ? face.centre : face.centre - face.shift) - mesh_.cells[cell].centre;
+  shares.assign({{cell, 1, 0}});
+  const bool is_thick =
+      point_.rules.cell_knudsen(cell) * flow_.thicknesses[cell] < 2 * norm(offset);
+  if (!point_.slopes || feeds_back(flow_.problem, face) || !is_thick) return;
+  const SlopeRule& rule = point_.rules.slope(cell);
+  const std::span terms = flow_.slopes.terms(cell);
+  for (std::size_t i = 0; i < terms.size(); ++i) {
+    const Vec3 weight = flow_.slopes.weight(cell, i, rule);
+    const Share share{terms[i].cell, dot(weight, offset), dot(weight, face.normal)};
+    if (std::abs(share.value) + norm(offset) * std::abs(share.slope) < 1e-9) continue;
+    shares.push_back(share);
+    shares[0].value -= share.value;
+    shares[0].slope -= share.slope;
+  }
+}
+
+void Linearisation::list_cells(int index, std::vector<int>& cells) const {
+  const Face& face = mesh_.faces[index];
+  for (const bool owner_side : {true, false}) {
+    if (!owner_side && face.is_boundary()) break;
+    find_shares(face, owner_side, shares_);
+    for (const Share& share : shares_) cells.push_back(share.cell);
+  }
+}
+
+void Linearisation::flux(int index, double stretch, std::vector<Entry>& entries) const {
+  entries.clear();
+  const Face& face = mesh_.faces[index];
+  if (face.is_boundary()) {
+    boundary_flux(index, entries);
+  } else if (face.owner != face.neighbour) {
+    interior_flux(index, stretch, entries);
+  }
+  for (Entry& entry : entries) entry.block *= face.area;
+}
+
+void Linearisation::boundary_flux(int index, std::vector<Entry>& entries) const {
   const Face& face = mesh_.faces[index];
   const PatchFace& boundary = flow_.boundaries.at(index);
-  const JacobianBlock block = differentiate(states_[face.owner], [&](const GasState& state) {
-    return boundary_flux(boundary, state, face.normal, gas_);
-  });
-  row.add(face.owner, face.area, block);
-  const Vec3 offset = face.centre - mesh_.cells[face.owner].centre;
-  if (!feeds_back(flow_.problem, face) && needs_slope(face.owner, 2 * norm(offset))) {
-    row.add_slope(face.owner, face.area * offset, block);
+  const double upwinding = point_.rules.face(index).rule.upwinding;
+  const GasState& own = point_.states[face.owner];
+  Jacobian net = net_of_reflection(boundary, face.normal, gas_);
+  Jacobian by_value = Jacobian::Zero();
+  Jacobian by_slope = Jacobian::Zero();
+  double passed = boundary.type == BoundaryType::outflow ? 1 : 0;
+  if (boundary.type == BoundaryType::wall && upwinding < 1) {
+    const Equations across = as_equations({0, face.normal, 0});
+    net = upwinding * net + 2 * (1 - upwinding) * across * across.transpose();
+    by_slope = diffusivity(own, gas_);
+    by_slope.leftCols<2>().setZero();
+    by_slope(1, 1) = gas_.gamma() * gas_.heat_capacity() * own.temperature / gas_.prandtl;
+    by_slope *=
+        (upwinding - 1) * confined_viscosity(own, point_.rules.relaxation_time(own), point_.flight);
+  }
+  if (boundary.type == BoundaryType::farfield || boundary.type == BoundaryType::pressure) {
+    const auto entering = [&](const GasState& gas) {
+      return entering_state(boundary, face.normal, gas, upwinding, gas_);
+    };
+    by_value = -half_range_flux(entering(own), -face.normal, gas_) * differentiate(own, entering) +
+               (1 - upwinding) * half_range_flux(own, -face.normal, gas_);
+    passed = 1 - upwinding;
+  }
+  find_shares(face, true, shares_);
+  for (const Share& share : shares_) {
+    const GasState& state = point_.states[share.cell];
+    const Jacobian arriving = half_range_flux(state, face.normal, gas_) -
+                              passed * half_range_flux(state, -face.normal, gas_);
+    entries.push_back(
+        {share.cell, share.value * (net * arriving + by_value) + share.slope * by_slope});
   }
 }
 
-void Linearisation::add_interior_face(Row& row, int index, double sign) const {
+/// The scheme interpolates the distribution, so each cell answers with its own Maxwellian.
+void Linearisation::interior_flux(int index, double stretch, std::vector<Entry>& entries) const {
   const Face& face = mesh_.faces[index];
-  const double area = sign * face.area;
-  const std::array<int, 2> cells{face.owner, face.neighbour};
-  const std::array<Vec3, 2> offsets{face.centre - mesh_.cells[face.owner].centre,
-                                    face.centre - face.shift - mesh_.cells[face.neighbour].centre};
-  const Vec3 span = offsets[0] - offsets[1];
-  const double distance = std::max(dot(span, face.normal), norm(span) / 10);
-  const bool sloped = needs_slope(cells[0], distance) && needs_slope(cells[1], distance);
-  const GasState middle = mean(states_[cells[0]], states_[cells[1]]);
-  const std::array<GasState, 2> states{sloped ? middle : states_[cells[0]],
-                                       sloped ? middle : states_[cells[1]]};
-  const JacobianBlock diffusion = diffusivity(middle, gas_, flight_);
+  Dissipation dissipation = point_.rules.face(index).dissipation;
+  dissipation.viscous /= stretch;
+  if (point_.smooths) dissipation.convective += dissipation.speed;
+  const double upwinding = dissipation.upwinding();
+  const double leakage = dissipation.leakage();
+  const GasState middle = mean(point_.states[face.owner], point_.states[face.neighbour]);
+  const Vec3 span =
+      mesh_.cells[face.neighbour].centre + face.shift - mesh_.cells[face.owner].centre;
+  const double distance = stretch * std::max(dot(span, face.normal), norm(span) / 10);
+  const double viscosity =
+      confined_viscosity(middle, point_.rules.relaxation_time(middle), point_.flight);
+  const Jacobian diffusion = diffusivity(middle, gas_);
+  // Viscosity damps the jump between the two sides as far as the upwinding does not.
+  const double upwind_damping =
+      upwinding * middle.density * std::sqrt(middle.temperature / std::numbers::pi) / 2;
+  const double jump_damping = std::max(0.0, viscosity / distance - upwind_damping);
+  const Equations leak = leakage * middle.density * carried_by(middle, gas_);
+  const double conduction = gas_.gamma() * gas_.heat_capacity() * middle.temperature / gas_.prandtl;
 
   for (int side = 0; side < 2; ++side) {
-    const JacobianBlock convection = differentiate(states[side], [&](const GasState& state) {
-      return interior_flux(side == 0 ? state : states[0], side == 1 ? state : states[1],
-                           face.normal, streaming_[index], gas_);
-    });
-    row.add(cells[side], area, convection);
-    row.add(cells[side], (side == 0 ? area : -area) / distance, diffusion);
-    if (!sloped) continue;
-    row.add_slope(cells[side], area * offsets[side], convection);
-    const Vec3 skew = span / distance - face.normal;
-    if (norm(skew) > 1e-3) row.add_slope(cells[side], area / 2 * skew, diffusion);
-  }
-}
-
-std::vector<Linearisation::Entry> Linearisation::row(int cell) const {
-  Row row(flow_.gradients);
-  const Vec3& acceleration = flow_.problem.acceleration;
-  row.add(cell, mesh_.cells[cell].volume, differentiate(states_[cell], [&](const GasState& state) {
-            const Conserved content = conserved_of(state, gas_);
-            Conserved loss{0, -content.mass * acceleration, -dot(content.momentum, acceleration)};
-            loss.add(damping_[cell], content);
-            return loss;
-          }));
-  for (const FaceSide& side : mesh_.cell_faces[cell]) {
-    const Face& face = mesh_.faces[side.face];
-    if (face.is_boundary()) {
-      add_boundary_face(row, side.face);
-    } else if (face.owner != face.neighbour) {
-      add_interior_face(row, side.face, side.is_owner ? 1 : -1);
+    const double sign = side == 0 ? 1 : -1;
+    find_shares(face, side == 0, shares_);
+    for (const Share& share : shares_) {
+      const GasState& state = point_.states[share.cell];
+      Jacobian convection = sign * upwinding * half_range_flux(state, sign * face.normal, gas_);
+      if (upwinding < 1) convection += (1 - upwinding) / 2 * whole_flux(state, face.normal, gas_);
+      convection.leftCols<2>().colwise() += sign * leak;
+      const double diffusive = sign * share.value * jump_damping - share.slope * viscosity / 2;
+      Jacobian block = share.value * convection + diffusive * diffusion;
+      // Heat flows down the gradient of T^(1 + omega).
+      block(1, 1) +=
+          diffusive * conduction * std::pow(state.temperature / middle.temperature, 1 + gas_.omega);
+      entries.push_back({share.cell, block});
     }
   }
-  return row.take();
 }
 
 }  // namespace rarefy

@@ -3,59 +3,62 @@
 #include <span>
 #include <vector>
 
-#include "rarefy/solver/discretisation.hpp"
-#include "rarefy/solver/steady/source_moments.hpp"
+#include "rarefy/solver/steady/moment_flux.hpp"
+#include "rarefy/solver/steady/steady_rules.hpp"
 
 namespace rarefy {
 
-using JacobianBlock = std::array<Unknowns, most_unknowns>;
-
-/// In the order of the unknowns that each equation mainly decides.
-inline Unknowns as_equations(const Conserved& value) {
-  return {value.mass, value.energy, value.momentum[0], value.momentum[1], value.momentum[2]};
-}
-
 struct LinearisationPoint {
-  std::span<const GasState> states;   ///< Physical, for the halo too.
-  std::span<const double> streaming;  ///< For each active face: the share that has not relaxed.
-  std::span<const double> damping;    ///< For each owned cell: one over its pseudo time step.
-  double flight = 0;                  ///< The mean length of a free flight from wall to wall.
-  bool slopes = true;                 ///< Without them, only face neighbours couple.
+  std::span<const GasState> states;  ///< Physical, for the halo too.
+  const SteadyRules& rules;
+  std::span<const double> damping;  ///< For each owned cell: one over its pseudo time step.
+  double flight = 0;                ///< The mean length of a free flight from wall to wall.
+  double trace = 0;      ///< A rate of damping, too small to matter, that fixes a chamber's mass.
+  bool slopes = true;    ///< Without them, only face neighbours couple.
+  bool smooths = false;  ///< With enough upwinding for an incomplete factorisation to be stable.
 };
 
 /// The viscosity, held to what walls `flight` apart allow: in a long narrow channel they, not
 /// collisions, end most free paths.
-double confined_viscosity(const GasState& state, const Gas& gas, double flight);
+double confined_viscosity(const GasState& state, double relaxation_time, double flight);
 
 /// How the net outflow of each cell responds to changes of state: the Navier-Stokes equations
 /// with the kinetic scheme's own numerical dissipation. It only speeds convergence, so it need not
-/// be exact, but it must not be much more viscous than the scheme.
+/// be exact, but the thicker the cells the closer it must be.
 class Linearisation {
  public:
   struct Entry {
     int cell;
-    JacobianBlock block;
+    Jacobian block;
   };
 
   Linearisation(const Discretisation& flow, const LinearisationPoint& point);
 
-  /// For an owned cell.
-  [[nodiscard]] std::vector<Entry> row(int cell) const;
+  /// Of an owned cell's own losses: the body force and the pseudo time step.
+  [[nodiscard]] Jacobian sources(int cell) const;
+  /// Of the flow through an active face, out of its owner. A cell may have several entries. On a
+  /// coarse level the two sides are `stretch` times further apart than the cells are.
+  void flux(int index, double stretch, std::vector<Entry>& entries) const;
+  /// Appends the cells of those entries.
+  void list_cells(int index, std::vector<int>& cells) const;
 
  private:
-  class Row;
-  void add_boundary_face(Row& row, int index) const;
-  void add_interior_face(Row& row, int index, double sign) const;
-  [[nodiscard]] bool needs_slope(int cell, double distance) const;
+  /// A cell's part in the value and the normal slope that one side gives a face.
+  struct Share {
+    int cell;
+    double value;
+    double slope;
+  };
+
+  void find_shares(const Face& face, bool owner_side, std::vector<Share>& shares) const;
+  void boundary_flux(int index, std::vector<Entry>& entries) const;
+  void interior_flux(int index, double stretch, std::vector<Entry>& entries) const;
 
   const Discretisation& flow_;
   const Subdomain& mesh_;
   const Gas& gas_;
-  std::span<const GasState> states_;
-  std::span<const double> streaming_;
-  std::span<const double> damping_;
-  double flight_;
-  bool slopes_;
+  LinearisationPoint point_;
+  mutable std::vector<Share> shares_;
 };
 
 }  // namespace rarefy

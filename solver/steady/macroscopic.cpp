@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 #include "rarefy/solver/cell_geometry.hpp"
 
@@ -21,98 +20,120 @@ bool has_reduced_residual(KSP solver) {
   return length > 1 && history[length - 1] < history[0] / 10;
 }
 
-std::vector<PetscInt> number_cells(const Subdomain& mesh) {
-  std::vector<PetscInt> starts(mesh.communicator.size());
-  const PetscInt owned = mesh.owned_cell_count;
-  MPI_Allgather(&owned, 1, MPIU_INT, starts.data(), 1, MPIU_INT, mesh.communicator.handle());
-  std::exclusive_scan(starts.begin(), starts.end(), starts.begin(), PetscInt{0});
-  std::vector<PetscInt> indices(owned);
-  std::iota(indices.begin(), indices.end(), starts[mesh.communicator.rank()]);
-  for (const RemoteCell& home : mesh.halo_homes) indices.push_back(starts[home.rank] + home.cell);
-  return indices;
+/// Each rank factorises the whole of a small matrix.
+void solve_directly(PC preconditioner) {
+  check_petsc(PCSetType(preconditioner, PCREDUNDANT));
 }
 
-/// Factorising pays while the factors stay a modest multiple of the matrix.
-bool suits_direct_solver(const Subdomain& mesh) {
-#if defined(PETSC_HAVE_MUMPS)
-  return mesh.global_cell_count <= (mesh.dimension == 2 ? 200'000 : 5'000);
-#else
-  return false;
-#endif
+/// The distance between the groups on a face's two sides, over that between its cells.
+double stretch_of(const Subdomain& mesh, const Level& level, const Face& face) {
+  if (face.is_boundary()) return 1;
+  const Vec3 groups = level.centres[face.neighbour] + face.shift - level.centres[face.owner];
+  const Vec3 cells = mesh.cells[face.neighbour].centre + face.shift - mesh.cells[face.owner].centre;
+  return std::max(1.0, norm(groups) / norm(cells));
+}
+
+bool is_inside_a_group(const Level& level, const Face& face) {
+  return !face.is_boundary() && level.groups[face.owner] == level.groups[face.neighbour];
 }
 
 }  // namespace
 
-MacroscopicSystem::MacroscopicSystem(const Discretisation& flow, LinearisationPoint point)
-    : mesh_(flow.mesh), unknowns_(mesh_.dimension + 2), indices_(number_cells(mesh_)) {
-  for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
-    row_scales_.push_back(1 / (surface_of(mesh_, cell) * point.states[cell].density));
-  }
-  assemble(Linearisation(flow, point), matrix_);
+MacroscopicSystem::MacroscopicSystem(const Discretisation& flow, std::span<const Level> levels,
+                                     LinearisationPoint point)
+    : mesh_(flow.mesh),
+      unknowns_(mesh_.dimension + 2),
+      scale_(std::pow(diameter(mesh_), 1 - mesh_.dimension)) {
+  const Linearisation whole(flow, point);
+  for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) sources_.push_back(whole.sources(cell));
+  assemble(whole, levels.front(), matrix_);
   check_petsc(MatCreateVecs(matrix_, solution_.receive(), right_side_.receive()));
 
-  if (suits_direct_solver(mesh_) && factorise()) return;
-
-  // An incomplete factorisation is stable only for the first-order matrix.
   point.slopes = false;
-  assemble(Linearisation(flow, point), compact_matrix_);
-  PC preconditioner = new_solver();
-  check_petsc(KSPSetOperators(solver_, matrix_, compact_matrix_));
-  check_petsc(KSPSetType(solver_, KSPGMRES));
+  point.smooths = levels.size() > 1;
+  const Linearisation compact(flow, point);
+  for (const Level& level : levels) assemble(compact, level, compact_matrices_.emplace_back());
+  sources_ = std::vector<Jacobian>();
+  set_up_solver(levels);
+}
 
+void MacroscopicSystem::set_up_solver(std::span<const Level> levels) {
+  check_petsc(KSPCreate(mesh_.communicator.handle(), solver_.receive()));
+  check_petsc(KSPSetOptionsPrefix(solver_, "macro_"));
+  check_petsc(KSPSetOperators(solver_, matrix_, compact_matrices_.front()));
+  check_petsc(KSPSetType(solver_, KSPGMRES));
   check_petsc(KSPGMRESSetRestart(solver_, 100));
   check_petsc(KSPSetTolerances(solver_, 1e-2, 0, PETSC_DEFAULT, most_iterations));
   check_petsc(KSPSetResidualHistory(solver_, nullptr, PETSC_DECIDE, PETSC_TRUE));
-  check_petsc(PCSetType(preconditioner, PCASM));
-  check_petsc(KSPSetFromOptions(solver_));
-}
-
-PC MacroscopicSystem::new_solver() {
-  check_petsc(KSPDestroy(solver_.receive()));
-  check_petsc(KSPCreate(mesh_.communicator.handle(), solver_.receive()));
-  check_petsc(KSPSetOptionsPrefix(solver_, "macro_"));
-  PC preconditioner = nullptr;
-  check_petsc(KSPGetPC(solver_, &preconditioner));
-  return preconditioner;
-}
-
-/// False if MUMPS gave up, as it does when pivoting outgrows its estimate of memory.
-bool MacroscopicSystem::factorise() {
-  PC preconditioner = new_solver();
-  check_petsc(KSPSetOperators(solver_, matrix_, matrix_));
-  check_petsc(KSPSetType(solver_, KSPPREONLY));
-  check_petsc(PCSetType(preconditioner, PCLU));
-  check_petsc(PCFactorSetMatSolverType(preconditioner, MATSOLVERMUMPS));
-  check_petsc(KSPSetFromOptions(solver_));
-  check_petsc(KSPSetUp(solver_));
-  PCFailedReason failure = PC_NOERROR;
-  check_petsc(PCGetFailedReasonRank(preconditioner, &failure));
-  return !mesh_.communicator.any(failure != PC_NOERROR);
-}
-
-void MacroscopicSystem::assemble(const Linearisation& linearisation, Matrix& matrix) const {
-  const int owned = mesh_.owned_cell_count;
-  std::vector<PetscInt> row_starts{0};
-  std::vector<PetscInt> columns;
-  std::vector<PetscInt> own_counts(owned);
-  std::vector<PetscInt> halo_counts(owned);
-  std::vector<double> values;
-  mesh_.communicator.together([&] {
-    for (int cell = 0; cell < owned; ++cell) {
-      std::vector<Linearisation::Entry> row = linearisation.row(cell);
-      std::ranges::sort(row, {}, [&](const auto& entry) { return indices_[entry.cell]; });
-      for (const auto& [column, block] : row) {
-        ++(column < owned ? own_counts : halo_counts)[cell];
-        columns.push_back(indices_[column]);
-        for (int i = 0; i < unknowns_; ++i) {
-          for (int j = 0; j < unknowns_; ++j) values.push_back(row_scales_[cell] * block[i][j]);
-        }
+  PC cycle = nullptr;
+  check_petsc(KSPGetPC(solver_, &cycle));
+  const auto count = static_cast<PetscInt>(levels.size());
+  if (count == 1) {
+    solve_directly(cycle);
+  } else {
+    check_petsc(PCSetType(cycle, PCMG));
+    check_petsc(PCSetUseAmat(cycle, PETSC_FALSE));
+    check_petsc(PCMGSetLevels(cycle, count, nullptr));
+    // PETSc counts the levels from the coarsest.
+    for (PetscInt height = 0; height < count; ++height) {
+      const std::size_t level = count - 1 - height;
+      KSP smoother = nullptr;
+      PC step = nullptr;
+      check_petsc(PCMGGetSmoother(cycle, height, &smoother));
+      check_petsc(KSPSetOperators(smoother, compact_matrices_[level], compact_matrices_[level]));
+      check_petsc(KSPGetPC(smoother, &step));
+      if (height == 0) {
+        solve_directly(step);
+        continue;
       }
-      row_starts.push_back(static_cast<PetscInt>(columns.size()));
+      check_petsc(KSPSetType(smoother, KSPRICHARDSON));
+      check_petsc(KSPSetTolerances(smoother, 0, 0, PETSC_DEFAULT, 1));
+      check_petsc(PCSetType(step, PCBJACOBI));
+      Matrix interpolation;
+      make_interpolation(levels[level + 1], levels[level], interpolation);
+      check_petsc(PCMGSetInterpolation(cycle, height, interpolation));
     }
-  });
+  }
+  check_petsc(KSPSetFromOptions(solver_));
+}
 
-  const PetscInt size = owned * unknowns_;
+/// Each group takes the change of the larger one that it is in.
+void MacroscopicSystem::make_interpolation(const Level& coarse, const Level& fine,
+                                           Matrix& matrix) const {
+  Matrix scalar;
+  check_petsc(MatCreateAIJ(mesh_.communicator.handle(), fine.count, coarse.count, PETSC_DETERMINE,
+                           PETSC_DETERMINE, 1, nullptr, 0, nullptr, scalar.receive()));
+  for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
+    check_petsc(MatSetValue(scalar, fine.groups[cell], coarse.groups[cell], 1, INSERT_VALUES));
+  }
+  check_petsc(MatAssemblyBegin(scalar, MAT_FINAL_ASSEMBLY));
+  check_petsc(MatAssemblyEnd(scalar, MAT_FINAL_ASSEMBLY));
+  check_petsc(MatCreateMAIJ(scalar, unknowns_, matrix.receive()));
+}
+
+void MacroscopicSystem::allocate(const Linearisation& linearisation, const Level& level,
+                                 Matrix& matrix) const {
+  std::vector<std::vector<PetscInt>> rows(level.count);
+  std::vector<int> cells;
+  for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
+    cells.assign({cell});
+    for (const FaceSide& side : mesh_.cell_faces[cell]) {
+      if (!is_inside_a_group(level, mesh_.faces[side.face]))
+        linearisation.list_cells(side.face, cells);
+    }
+    std::vector<PetscInt>& row = rows[level.groups[cell] - level.first];
+    for (const int other : cells) {
+      if (std::ranges::find(row, level.groups[other]) == row.end())
+        row.push_back(level.groups[other]);
+    }
+  }
+  std::vector<PetscInt> own_counts(level.count);
+  std::vector<PetscInt> halo_counts(level.count);
+  for (int row = 0; row < level.count; ++row) {
+    for (const PetscInt group : rows[row]) ++(level.owns(group) ? own_counts : halo_counts)[row];
+  }
+
+  const PetscInt size = level.count * unknowns_;
   check_petsc(MatCreate(mesh_.communicator.handle(), matrix.receive()));
   check_petsc(MatSetSizes(matrix, size, size, PETSC_DETERMINE, PETSC_DETERMINE));
   check_petsc(MatSetType(matrix, MATBAIJ));
@@ -120,11 +141,31 @@ void MacroscopicSystem::assemble(const Linearisation& linearisation, Matrix& mat
   check_petsc(MatSetFromOptions(matrix));
   check_petsc(MatXAIJSetPreallocation(matrix, unknowns_, own_counts.data(), halo_counts.data(),
                                       nullptr, nullptr));
-  for (int cell = 0; cell < owned; ++cell) {
-    for (PetscInt entry = row_starts[cell]; entry < row_starts[cell + 1]; ++entry) {
-      const double* block = &values[static_cast<std::size_t>(entry) * unknowns_ * unknowns_];
-      check_petsc(MatSetValuesBlocked(matrix, 1, &indices_[cell], 1, &columns[entry], block,
-                                      INSERT_VALUES));
+  check_petsc(MatSetOption(matrix, MAT_NO_OFF_PROC_ENTRIES, PETSC_TRUE));
+}
+
+void MacroscopicSystem::assemble(const Linearisation& linearisation, const Level& level,
+                                 Matrix& matrix) const {
+  allocate(linearisation, level, matrix);
+  const int owned = mesh_.owned_cell_count;
+  std::array<double, std::size_t{most_unknowns} * most_unknowns> values{};
+  const auto add = [&](int row, int column, double sign, const Jacobian& block) {
+    if (row == no_cell || row >= owned) return;
+    for (int i = 0; i < unknowns_; ++i) {
+      for (int j = 0; j < unknowns_; ++j) values[i * unknowns_ + j] = sign * scale_ * block(i, j);
+    }
+    check_petsc(MatSetValuesBlocked(matrix, 1, &level.groups[row], 1, &level.groups[column],
+                                    values.data(), ADD_VALUES));
+  };
+  for (int cell = 0; cell < owned; ++cell) add(cell, cell, 1, sources_[cell]);
+  std::vector<Linearisation::Entry> entries;
+  for (int index = 0; index < mesh_.active_face_count; ++index) {
+    const Face& face = mesh_.faces[index];
+    if (is_inside_a_group(level, face)) continue;
+    linearisation.flux(index, stretch_of(mesh_, level, face), entries);
+    for (const auto& [cell, block] : entries) {
+      add(face.owner, cell, 1, block);
+      add(face.neighbour, cell, -1, block);
     }
   }
   check_petsc(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
@@ -135,9 +176,8 @@ std::vector<Unknowns> MacroscopicSystem::solve(std::span<const Conserved> inflow
   double* right = nullptr;
   check_petsc(VecGetArrayWrite(right_side_, &right));
   for (std::size_t cell = 0; cell < inflows.size(); ++cell) {
-    const Unknowns equations = as_equations(inflows[cell]);
-    for (int i = 0; i < unknowns_; ++i)
-      right[cell * unknowns_ + i] = row_scales_[cell] * equations[i];
+    const Equations equations = as_equations(inflows[cell]);
+    for (int i = 0; i < unknowns_; ++i) right[cell * unknowns_ + i] = scale_ * equations[i];
   }
   check_petsc(VecRestoreArrayWrite(right_side_, &right));
   check_petsc(KSPSolve(solver_, right_side_, solution_));

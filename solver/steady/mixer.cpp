@@ -62,8 +62,7 @@ PetscErrorCode test(SNES /*mixer*/, PetscInt /*iteration*/, PetscReal /*size*/, 
 
 }  // namespace
 
-void mix(const Communicator& ranks, const Mixing& mixing, const MixedFunction& function,
-         std::span<double> x) {
+void mix(const Communicator& ranks, const MixedFunction& function, std::span<double> x) {
   PetscOwner<Vec, VecDestroy> iterate;
   check_petsc(VecCreateMPIWithArray(ranks.handle(), 1, static_cast<PetscInt>(x.size()),
                                     PETSC_DETERMINE, x.data(), iterate.receive()));
@@ -72,9 +71,8 @@ void mix(const Communicator& ranks, const Mixing& mixing, const MixedFunction& f
   check_petsc(SNESCreate(ranks.handle(), mixer.receive()));
   check_petsc(SNESSetType(mixer, SNESANDERSON));
   check_petsc(SNESSetFunction(mixer, nullptr, evaluate, &context));
-  // PETSc sets these two through its options only.
-  const DefaultOption history("-snes_anderson_m", std::to_string(mixing.history));
-  const DefaultOption weight("-snes_anderson_beta", std::to_string(mixing.weight));
+  // PETSc sets this through its options only.
+  const DefaultOption history("-snes_anderson_m", "30");
   check_petsc(SNESSetFromOptions(mixer));
   constexpr PetscInt unlimited = std::numeric_limits<int>::max() - 1;
   check_petsc(SNESSetTolerances(mixer, 0, 0, 0, unlimited, unlimited));
@@ -84,7 +82,7 @@ void mix(const Communicator& ranks, const Mixing& mixing, const MixedFunction& f
 
   Vec residual = nullptr;
   check_petsc(SNESGetFunction(mixer, &residual, nullptr, nullptr));
-  check_petsc(VecAXPY(iterate, -mixing.weight, residual));
+  check_petsc(VecAXPY(iterate, -1, residual));
 }
 
 }  // namespace rarefy

@@ -6,38 +6,78 @@
 namespace rarefy {
 namespace {
 
-/// The half of a Maxwellian that moves along a normal.
-struct HalfRange {
-  Conserved content;
-  Conserved flux;
+/// The molecules above some speed along a normal.
+struct Range {
+  double share;
+  double edge;  ///< Their density in speed where they begin.
 };
 
-HalfRange half_range(const GasState& state, const Vec3& normal, const Gas& gas) {
-  const double temperature = state.temperature;
-  const double drift = dot(state.velocity, normal);
-  const Vec3 sliding = state.velocity - drift * normal;
-  const double ratio = drift / std::sqrt(temperature);
-  // Moments of the normal speed.
-  std::array<double, 4> m{std::erfc(-ratio) / 2};
-  m[1] = drift * m[0] + std::exp(-ratio * ratio) * std::sqrt(temperature / std::numbers::pi) / 2;
-  m[2] = drift * m[1] + temperature / 2 * m[0];
-  m[3] = drift * m[2] + temperature * m[1];
-  const double other_energy = dot(sliding, sliding) / 2 + (2 + gas.internal_dof) * temperature / 4;
-  const auto moments = [&](int k) {
-    Conserved result;
-    result.add(state.density,
-               {m[k], m[k + 1] * normal + m[k] * sliding, m[k + 2] / 2 + m[k] * other_energy});
-    return result;
-  };
-  return {moments(0), moments(1)};
+Range leaving(const GasState& state, const Vec3& normal) {
+  const double ratio = dot(state.velocity, normal) / std::sqrt(state.temperature);
+  return {std::erfc(-ratio) / 2,
+          std::exp(-ratio * ratio) / std::sqrt(std::numbers::pi * state.temperature)};
 }
 
-Conserved euler_flux(const GasState& state, const Vec3& normal, const Gas& gas) {
-  const double drift = dot(state.velocity, normal);
-  Conserved flux{0, state.pressure() * normal, state.pressure() * drift};
-  flux.add(drift, conserved_of(state, gas));
-  return flux;
-}
+/// The moments of a range of a Maxwellian, weighted by the `k`th power of the normal speed.
+class RangeMoments {
+ public:
+  RangeMoments(const GasState& state, const Vec3& normal, const Gas& gas, const Range& range, int k)
+      : state_(state),
+        normal_(normal),
+        drift_(dot(state.velocity, normal)),
+        sliding_(along_plane(state.velocity, normal)),
+        other_heat_((2 + gas.internal_dof) * state.temperature / 4),
+        edge_(range.edge),
+        k_(k),
+        means_{range.share, drift_ * range.share + edge_ * state.temperature / 2} {
+    means_[2] = drift_ * means_[1] + state.temperature / 2 * means_[0];
+    means_[3] = drift_ * means_[2] + state.temperature * means_[1];
+  }
+
+  [[nodiscard]] Conserved value() const { return combine(means_); }
+
+  [[nodiscard]] Jacobian jacobian() const {
+    const double temperature = state_.temperature;
+    const double weight = state_.density * means_[k_];
+    const Equations by_drift =
+        as_equations(combine({edge_, means_[0], 2 * means_[1], 3 * means_[2]}));
+    Jacobian result;
+    result.col(0) = as_equations(value());
+    result.col(1) =
+        as_equations(combine({-drift_ * edge_ / 2, temperature * edge_ / 4,
+                              temperature / 2 * means_[0], 1.5 * temperature * means_[1]}));
+    result(1, 1) += weight * other_heat_;
+    for (int axis = 0; axis < 3; ++axis) {
+      Vec3 along;
+      along[axis] = 1;
+      result.col(2 + axis) =
+          normal_[axis] * by_drift +
+          weight * as_equations({0, along_plane(along, normal_), sliding_[axis]});
+    }
+    return result;
+  }
+
+ private:
+  /// Of the normal speed's first four powers, or their derivatives.
+  using Means = std::array<double, 4>;
+
+  [[nodiscard]] Conserved combine(const Means& of) const {
+    const double other_energy = dot(sliding_, sliding_) / 2 + other_heat_;
+    Conserved result;
+    result.add(state_.density, {of[k_], of[k_ + 1] * normal_ + of[k_] * sliding_,
+                                of[k_ + 2] / 2 + of[k_] * other_energy});
+    return result;
+  }
+
+  GasState state_;
+  Vec3 normal_;
+  double drift_;
+  Vec3 sliding_;
+  double other_heat_;  ///< Of the degrees of freedom besides the normal one.
+  double edge_;
+  int k_;
+  Means means_;
+};
 
 }  // namespace
 
@@ -47,45 +87,40 @@ Conserved conserved_of(const GasState& state, const Gas& gas) {
   return {state.density, state.density * state.velocity, state.density * energy};
 }
 
-Conserved interior_flux(const GasState& owner, const GasState& neighbour, const Vec3& normal,
-                        double streaming, const Gas& gas) {
-  const HalfRange leaving = half_range(owner, normal, gas);
-  const HalfRange entering = half_range(neighbour, -normal, gas);
-  Moments on_face;
-  on_face.conserved = leaving.content;
-  on_face.conserved.add(1, entering.content);
-  const GasState relaxed = on_face.state(gas);
-
-  Conserved flux;
-  flux.add(streaming, leaving.flux);
-  flux.add(-streaming, entering.flux);
-  if (is_physical(relaxed)) flux.add(1 - streaming, euler_flux(relaxed, normal, gas));
-  return flux;
+Equations carried_by(const GasState& state, const Gas& gas) {
+  const double enthalpy = gas.gamma() * gas.heat_capacity() * state.temperature;
+  return as_equations({1, state.velocity, enthalpy + dot(state.velocity, state.velocity) / 2});
 }
 
-Conserved net_of_reflection(const PatchFace& boundary, const Conserved& arriving,
-                            const Vec3& normal, const Gas& gas) {
+Conserved outflow_of(const GasState& state, const Vec3& normal, const Gas& gas) {
+  return RangeMoments(state, normal, gas, leaving(state, normal), 1).value();
+}
+
+Jacobian content_of(const GasState& state, const Gas& gas) {
+  return RangeMoments(state, {1, 0, 0}, gas, {1, 0}, 0).jacobian();
+}
+
+Jacobian whole_flux(const GasState& state, const Vec3& normal, const Gas& gas) {
+  return RangeMoments(state, normal, gas, {1, 0}, 1).jacobian();
+}
+
+Jacobian half_range_flux(const GasState& state, const Vec3& normal, const Gas& gas) {
+  return RangeMoments(state, normal, gas, leaving(state, normal), 1).jacobian();
+}
+
+Jacobian net_of_reflection(const PatchFace& boundary, const Vec3& normal, const Gas& gas) {
   if (boundary.type != BoundaryType::wall && boundary.type != BoundaryType::symmetry) {
-    return arriving;
+    return Jacobian::Identity();
   }
   const double diffuse = boundary.diffuse_share;
-  Conserved net{0, 2 * (1 - diffuse) * dot(arriving.momentum, normal) * normal, 0};
+  const Equations across = as_equations({0, normal, 0});
+  Jacobian net = 2 * (1 - diffuse) * across * across.transpose();
   if (diffuse > 0) {
-    net.add(diffuse, arriving);
-    const Conserved emitted = half_range(boundary.imposed, -normal, gas).flux;
-    net.add(-diffuse * arriving.mass / emitted.mass, emitted);
+    net.diagonal().array() += diffuse;
+    const Equations emitted = as_equations(outflow_of(boundary.imposed, -normal, gas));
+    net.col(0) -= diffuse / emitted[0] * emitted;
   }
   return net;
-}
-
-Conserved boundary_flux(const PatchFace& boundary, const GasState& state, const Vec3& normal,
-                        const Gas& gas) {
-  if (boundary.type == BoundaryType::outflow) return euler_flux(state, normal, gas);
-  Conserved flux = net_of_reflection(boundary, half_range(state, normal, gas).flux, normal, gas);
-  if (boundary.type == BoundaryType::pressure) {
-    flux.add(-1, half_range(pressure_inflow(boundary, normal, state, gas), -normal, gas).flux);
-  }
-  return flux;
 }
 
 }  // namespace rarefy

@@ -4,28 +4,21 @@
 #include <cmath>
 
 #include "rarefy/solver/steady/moment_flux.hpp"
+#include "rarefy/solver/steady/trust.hpp"
 
 namespace rarefy {
 namespace {
 
 /// Below this many free paths across the domain, passes and mixing alone are quicker.
-constexpr double thick_domain = 15;
+constexpr double thick_domain = 6;
 /// The same where a mirror or a periodic pair cuts every sweep short.
 constexpr double thick_cut_domain = 2;
 /// The system is linearised again when the state has moved this far, on average or anywhere.
 constexpr double mean_drift = 0.2;
 constexpr double local_drift = 0.4;
-/// The domain's pseudo time step is the time in which this many changes of velocity cross it.
-constexpr double damping_per_change = 30;
-constexpr double first_velocity_change = 0.01;
-/// One over a cell's pseudo CFL number: after a violent start, when first applied, and at most.
-constexpr double starting_brake = 0.1;
+/// The brake when it is first applied, and at most.
 constexpr double gentlest_brake = 0.05;
-constexpr double hardest_brake = 1;
-
-double diameter(const Subdomain& mesh) {
-  return norm(mesh.upper_corner - mesh.lower_corner);
-}
+constexpr double hardest_brake = 3;
 
 /// The mean over the volume of a function of each owned cell.
 template <class Function>
@@ -61,17 +54,15 @@ Predictor::Predictor(const Discretisation& flow, const Chambers& chambers)
     : flow_(flow),
       mesh_(flow.mesh),
       chambers_(chambers),
-      longest_flight_(1 / wall_hits_per_length(flow)),
-      wanted_damping_(damping_per_change * first_velocity_change / diameter(mesh_)),
-      brakes_(mesh_.owned_cell_count) {}
+      levels_(coarsen(mesh_)),
+      longest_flight_(1 / wall_hits_per_length(flow)) {}
 
-bool Predictor::is_needed(const Discretisation& flow, std::span<const SourceMoments> moments) {
-  const double inverse_free_path = volume_mean(flow.mesh, [&](int cell) {
-    const GasState& state = moments[cell].state;
-    return 1 / (flow.problem.gas.relaxation_time(state) * std::sqrt(state.temperature));
-  });
+double Predictor::need(const Discretisation& flow, const SteadyRules& rules,
+                       std::span<const SourceMoments> moments) {
+  const double inverse_free_path =
+      volume_mean(flow.mesh, [&](int cell) { return 1 / rules.free_path(moments[cell].state); });
   const bool is_cut = std::ranges::any_of(flow.problem.boundaries, cuts_sweeps);
-  return diameter(flow.mesh) * (inverse_free_path + wall_hits_per_length(flow)) >
+  return diameter(flow.mesh) * (inverse_free_path + wall_hits_per_length(flow)) /
          (is_cut ? thick_cut_domain : thick_domain);
 }
 
@@ -84,7 +75,7 @@ bool Predictor::has_drifted(std::span<const SourceMoments> moments) const {
     const Unknowns drift = difference(now, then);
     largest = std::max(largest, step_length(drift, now.temperature));
     // Convection matters once it rivals diffusion.
-    const double speed = norm(then.velocity) + 60 * diffusion_rate_ * diameter(mesh_);
+    const double speed = norm(then.velocity) + 2 * creeping_reynolds * viscous_speed_;
     sum += drift[0] * drift[0] + drift[1] * drift[1] +
            std::pow(norm(now.velocity - then.velocity) / speed, 2);
   }
@@ -108,83 +99,69 @@ void Predictor::remove_net_mass(std::vector<Conserved>& inflows,
   }
 }
 
-void Predictor::linearise(const KineticPass& pass, std::span<const SourceMoments> moments) {
+void Predictor::linearise(const SteadyRules& rules, std::span<const SourceMoments> moments) {
   states_.clear();
   for (const SourceMoments& cell : moments) states_.push_back(cell.state);
-  first_order_ = pass.is_first_order();
-  damping_ = wanted_damping_;
-  // A trace of damping fixes the mass of a closed domain.
-  const double trace = 1e-4 * std::min(diffusion_rate_, 1 / diameter(mesh_));
+  extra_path_ = rules.extra_path();
+  brake_ = wanted_brake_;
+  const double typical_speed = std::sqrt(volume_mean(
+      mesh_, [&](int cell) { return dot(states_[cell].velocity, states_[cell].velocity); }));
+  // The Courant number is that of convection, which is what makes a step overshoot. Sound or
+  // diffusion would make a slow flow crawl.
   std::vector<double> rates(mesh_.owned_cell_count);
   for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
-    rates[cell] = trace + damping_ + brakes_[cell] / flow_.crossing_times[cell];
+    const double speed = norm(states_[cell].velocity) + typical_speed;
+    rates[cell] = brake_ * std::max(0.0, speed - creeping_reynolds * viscous_speed_) /
+                  flow_.thicknesses[cell];
   }
-  braked_ =
-      mesh_.communicator.any(std::ranges::any_of(brakes_, [](double brake) { return brake > 0; }));
+  const double trace = 1e-4 * std::min(viscous_speed_, 1.0) / diameter(mesh_);
   system_.reset();
-
   system_ = std::make_unique<MacroscopicSystem>(
-      flow_, LinearisationPoint{states_, pass.streaming(), rates, longest_flight_, !first_order_});
+      flow_, levels_, LinearisationPoint{states_, rules, rates, longest_flight_, trace});
 }
 
-/// Tightens the brake of each cell whose change was too long, and eases the others. Collective;
-/// true if any has changed.
-bool Predictor::brake(std::span<const Unknowns> changes) {
-  constexpr double least = 1e-3;
-  bool changed = false;
+/// Tighter if many cells' changes were too long, and easier if few were. A change of velocity also
+/// counts against the flow's own speed, which is what its convection is linearised about.
+double Predictor::brake_after(std::span<const Unknowns> changes) const {
+  double fastest = 0;
+  for (int cell = 0; cell < mesh_.owned_cell_count; ++cell)
+    fastest = std::max(fastest, norm(states_[cell].velocity));
+  const double speed = mesh_.communicator.max(fastest) + creeping_reynolds * viscous_speed_;
+  double sum = 0;
   for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
-    const double length = step_length(changes[cell], states_[cell].temperature) / trusted_step;
-    double& brake = brakes_[cell];
-    const double before = brake;
-    if (length > 1) brake = std::clamp(2 * brake, gentlest_brake, hardest_brake);
-    if (length < 0.5) brake = brake < least ? 0 : brake / 4;
-    changed = changed || brake != before;
-  }
-  return mesh_.communicator.any(changed);
-}
-
-double Predictor::damping_after(std::span<const Unknowns> changes) const {
-  const double velocity_change = std::sqrt(volume_mean(mesh_, [&](int cell) {
     const Unknowns& change = changes[cell];
-    return change[2] * change[2] + change[3] * change[3] + change[4] * change[4];
-  }));
-  return damping_per_change * velocity_change / diameter(mesh_);
+    const double length = std::max(2.5 * overreach(change, states_[cell]),
+                                   1.5 * norm({change[2], change[3], change[4]}) / speed);
+    sum += std::pow(std::min(length, 10.0), 4);
+  }
+  const double length = std::pow(mesh_.communicator.sum(sum) / mesh_.global_cell_count, 0.25);
+  if (length > 1) return std::clamp(3 * brake_, gentlest_brake, hardest_brake);
+  if (length > 0.5) return brake_;
+  return brake_ < 1e-3 ? 0 : brake_ * std::max(0.1, 1.5 * length);
 }
 
 std::vector<Unknowns> Predictor::predict(KineticPass& pass,
                                          std::span<const SourceMoments> moments) {
+  const SteadyRules& rules = pass.rules();
   std::vector<Conserved> inflows = pass.inflows();
   remove_net_mass(inflows, moments);
-  const double length = diameter(mesh_);
-  diffusion_rate_ = volume_mean(mesh_, [&](int cell) {
+  viscous_speed_ = volume_mean(mesh_, [&](int cell) {
     const GasState& state = moments[cell].state;
-    return confined_viscosity(state, flow_.problem.gas, longest_flight_) / state.density /
-           (length * length);
+    return confined_viscosity(state, rules.relaxation_time(state), longest_flight_) /
+           (state.density * diameter(mesh_));
   });
 
-  const bool is_first = !system_;
-  const double harmless_damping = 10 * diffusion_rate_;
-  const bool overdamped = damping_ > harmless_damping &&
-                          (damping_ > 4 * wanted_damping_ || wanted_damping_ <= harmless_damping);
-  if (is_first || overdamped || brakes_changed_ || first_order_ != pass.is_first_order() ||
-      has_drifted(moments)) {
-    linearise(pass, moments);
-  }
-  std::vector<Unknowns> changes = system_->solve(inflows);
-  brakes_changed_ = brake(changes);
-  wanted_damping_ = damping_after(changes);
-  // The first prediction was made blind: it may have needed more restraint, or none.
-  if (is_first && (brakes_changed_ || wanted_damping_ <= harmless_damping)) {
-    if (brakes_changed_) {
-      std::ranges::fill(brakes_, starting_brake);
-      wanted_damping_ = damping_;
+  constexpr int most_tries = 3;
+  std::vector<Unknowns> changes;
+  for (int tries = 0; tries == 0 || (tries < most_tries && wanted_brake_ > brake_); ++tries) {
+    if (!system_ || extra_path_ != rules.extra_path() || wanted_brake_ != brake_ ||
+        has_drifted(moments)) {
+      linearise(rules, moments);
     }
-    linearise(pass, moments);
     changes = system_->solve(inflows);
-    wanted_damping_ = damping_after(changes);
+    wanted_brake_ = brake_after(changes);
   }
-  const bool damped = braked_ || damping_ > harmless_damping;
-  quality_ = damped ? Quality::damped : Quality::full;
+  quality_ = brake_ > 0 ? Quality::damped : Quality::full;
   if (!system_->has_solved()) quality_ = Quality::failed;
   return changes;
 }

@@ -12,8 +12,7 @@ namespace rarefy {
 /// Predicts how far the moments still have to move after a pass. A pass carries information about
 /// one mean free path; the macroscopic equations carry it across the domain.
 ///
-/// Far from the solution a pseudo time step holds the prediction back: one for the domain, which
-/// follows the change of velocity, and one for each cell whose step was too long to trust.
+/// While the steps are too long to trust, a pseudo time step holds them back.
 class Predictor {
  public:
   /// Only a full prediction measures the error: a damped or failed one may be far too short.
@@ -21,8 +20,9 @@ class Predictor {
 
   Predictor(const Discretisation& flow, const Chambers& chambers);
 
-  /// Whether the domain is so many mean free paths wide that passes alone are slow. Collective.
-  static bool is_needed(const Discretisation& flow, std::span<const SourceMoments> moments);
+  /// Above 1, the domain is so many free paths wide that passes alone are slow. Collective.
+  static double need(const Discretisation& flow, const SteadyRules& rules,
+                     std::span<const SourceMoments> moments);
 
   /// The change for each owned cell. `moments` are physical and cover the halo. Collective.
   std::vector<Unknowns> predict(KineticPass& pass, std::span<const SourceMoments> moments);
@@ -34,24 +34,23 @@ class Predictor {
   [[nodiscard]] bool has_drifted(std::span<const SourceMoments> moments) const;
   void remove_net_mass(std::vector<Conserved>& inflows,
                        std::span<const SourceMoments> moments) const;
-  void linearise(const KineticPass& pass, std::span<const SourceMoments> moments);
-  [[nodiscard]] double damping_after(std::span<const Unknowns> changes) const;
-  bool brake(std::span<const Unknowns> changes);
+  void linearise(const SteadyRules& rules, std::span<const SourceMoments> moments);
+  [[nodiscard]] double brake_after(std::span<const Unknowns> changes) const;
 
   const Discretisation& flow_;
   const Subdomain& mesh_;
   const Chambers& chambers_;
+  std::vector<Level> levels_;
   double longest_flight_;
   Quality quality_ = Quality::full;
-  bool braked_ = false;
+  double viscous_speed_ = 0;  ///< At which momentum diffuses across the domain.
+  double wanted_brake_ = 0;
+
   std::unique_ptr<MacroscopicSystem> system_;
-  std::vector<GasState> states_;  ///< Where the system was linearised.
-  bool first_order_ = false;
-  double damping_ = 0;
-  double wanted_damping_ = 0;
-  double diffusion_rate_ = 0;
-  std::vector<double> brakes_;  ///< For each owned cell: one over its pseudo CFL number.
-  bool brakes_changed_ = false;
+  // Where it was linearised.
+  std::vector<GasState> states_;
+  double extra_path_ = 0;
+  double brake_ = 0;  ///< One over the pseudo time step's Courant number.
 };
 
 }  // namespace rarefy

@@ -35,6 +35,9 @@ inline double step_length(std::span<const double> step, double temperature) {
   return largest;
 }
 
+/// Below this Reynolds number of the whole domain, a flow is linear in its velocity.
+inline constexpr double creeping_reynolds = 30;
+
 /// The longest step that the linear reasoning behind it can be trusted for.
 inline constexpr double trusted_step = 0.5;
 

@@ -204,7 +204,7 @@ def test_unconverged_run_exits_4_with_results_and_checkpoint(rarefy):
 
 
 def test_a_run_that_stops_improving_says_that_it_stalled(rarefy):
-    results = rarefy.run(rarefy.case(), "solver.tolerance=1e-30", "mesh.box.cells=[3, 3]", expect=4)
+    results = rarefy.run(rarefy.case(), "solver.tolerance=0", "mesh.box.cells=[3, 3]", expect=4)
     assert results.summary["status"] == "stalled"
     assert results.summary["iterations"] < results.summary["case"]["solver"]["max_iterations"]
     assert "Raise solver.max_iterations" not in results.process.stdout

@@ -12,9 +12,12 @@ namespace rarefy {
 namespace {
 
 std::vector<GradientTerm> terms_of(const Mesh& mesh, int cell) {
-  std::vector<GradientTerm> terms;
-  append_gradient_terms(mesh, cell, terms);
-  return terms;
+  Ragged<GradientTerm> terms;
+  Ragged<Vec3> curvatures;
+  append_gradient(mesh, cell, terms, curvatures);
+  // Those cells serve the curvature alone.
+  std::erase_if(terms.values, [](const GradientTerm& term) { return term.weight == Vec3{}; });
+  return terms.values;
 }
 
 /// The largest error over the cells in the gradient of `field`.
@@ -101,7 +104,30 @@ TEST(Gradient, IsACentralDifferenceAcrossPeriodicFaces) {
       return Vec3{8 * std::sin(wave / 8) * std::cos(wave * x[0]), 0};
     };
     EXPECT_LT(gradient_error(mesh, field, central), 1e-13) << rows;
-    EXPECT_EQ(terms_of(mesh, 0).size(), rows == 1 ? 2 : 4);
+    // With two rows, the cells above and below are one, and cancel.
+    EXPECT_EQ(terms_of(mesh, 0).size(), rows < 3 ? 2 : 4);
+  }
+}
+
+TEST(Gradient, ItsCurvatureMakesItExactForAParabolaOnABoundary) {
+  const auto field = [](const Vec3& x) { return x[1] * (1 - x[1]) + x[0] * x[1]; };
+  for (const auto pattern : {CellPattern::whole, CellPattern::simplices}) {
+    const Mesh mesh = make_box({.cells = {8, 8, 1}, .style = {pattern, 0.2}});
+    for (const Face& face : mesh.faces) {
+      if (!face.is_boundary()) continue;
+      Ragged<GradientTerm> terms;
+      Ragged<Vec3> curvatures;
+      append_gradient(mesh, face.owner, terms, curvatures);
+      const Vec3& centre = mesh.cells[face.owner].centre;
+      if (std::abs(centre[0] - 0.5) > 0.25) continue;
+      Vec3 miss{centre[1], 1 - 2 * centre[1] + centre[0]};
+      for (std::size_t i = 0; i < terms.values.size(); ++i) {
+        const auto& [cell, weight] = terms.values[i];
+        miss -= (field(mesh.cells[cell].centre) - field(centre)) * (weight + curvatures.values[i]);
+      }
+      // A straight slope misses by about the cell's size, 0.1.
+      EXPECT_LT(norm(miss), 1e-3);
+    }
   }
 }
 

@@ -87,8 +87,11 @@ void expect_same_faces(const Mesh& mesh, const Subdomain& part, int cell) {
 }
 
 void expect_same_gradient(const Mesh& mesh, const Subdomain& part, int cell) {
-  std::vector<GradientTerm> terms;
-  append_gradient_terms(mesh, part.global_cells[cell], terms);
+  Ragged<GradientTerm> gradients;
+  Ragged<Vec3> curvatures;
+  append_gradient(mesh, part.global_cells[cell], gradients, curvatures);
+  EXPECT_TRUE(std::ranges::equal(part.curvatures[cell], curvatures.values));
+  const std::vector<GradientTerm>& terms = gradients.values;
   ASSERT_EQ(part.gradients[cell].size(), terms.size());
   for (std::size_t i = 0; i < terms.size(); ++i) {
     EXPECT_EQ(global_of(part, part.gradients[cell][i].cell), terms[i].cell);

@@ -39,6 +39,7 @@ std::vector<Scenario> scenarios() {
   return {
       open_box(distorted_box(2, 6), rarefied, coarse_atgj(2, 15), {}),
       open_box(distorted_box(2, 6), dense, coarse_atgj(2), limited),
+      open_box(distorted_box(2, 6), dense, coarse_atgj(2), {.limiter = Limiter::none}),
       open_box(make_box({.cells = {40, 3, 1}}), rarefied, lattice, limited),
       open_box(periodic(make_box({.cells = {6, 1, 1}}), 1), rarefied, lattice,
                {.conservative = false}),

@@ -32,7 +32,9 @@ double difference(const Simulation& first, const Simulation& second) {
   return error.value();
 }
 
-double difference_from_marching(const Scenario& scenario, double duration) {
+double difference_from_marching(Scenario scenario, double duration) {
+  // The two modes limit differently, and the corners of these flows are not smooth.
+  scenario.problem.scheme.limiter = Limiter::none;
   Simulation steady(scenario);
   converge(steady);
   Simulation marched(scenario);
@@ -40,7 +42,7 @@ double difference_from_marching(const Scenario& scenario, double duration) {
   return difference(steady, marched);
 }
 
-// The two modes trace characteristics back over different times, so they differ by a
+// Only the transient step traces characteristics back, so the two modes differ by a
 // discretisation error, which must fall as the mesh is refined.
 TEST(Steady, ApproachesALongTransientRunAsTheMeshIsRefined) {
   for (const double viscosity : {1.0, 0.02}) {
@@ -157,6 +159,17 @@ TEST(Steady, ConvergesOnThinCurvedCells) {
   EXPECT_LE(measured("iterations", converge(simulation)), 60);
 }
 
+TEST(Steady, ConvergesOnStretchedTriangles) {
+  const Mesh mesh =
+      make_box({.size = {30, 1, 1}, .cells = {29, 8, 1}, .style = {CellPattern::simplices, 0.2}});
+  Scenario scenario =
+      make_scenario(mesh, {.viscosity = 50}, coarse_atgj(2, 128), uniform({}), wall(1));
+  scenario.problem.boundaries[0] = {BoundaryType::farfield, uniform({1.05, {}, 1})};
+  scenario.problem.boundaries[1] = {BoundaryType::farfield, uniform({})};
+  Simulation simulation(scenario);
+  EXPECT_LE(measured("iterations", converge(simulation)), 40);
+}
+
 TEST(Steady, SeparateChambersKeepTheirOwnMass) {
   GridSpec grid;
   grid.axes = {{0, {{1, 8}}}, {0, {{1, 4}}}};
@@ -222,16 +235,25 @@ TEST(Steady, ConvergesWithoutConservativeCollisions) {
   EXPECT_LE(measured("iterations", converge(simulation)), 100);
 }
 
-TEST(Steady, FallsBackAndStopsWhenItCannotImprove) {
+TEST(Steady, TheRoundOffFloorIsConvergence) {
+  for (const double viscosity : {0.1, 1e-5}) {
+    Simulation simulation(cavity(distorted_box(2, 4), viscosity));
+    const SteadyResult result = solve_steady(simulation.flow, {.tolerance = 1e-30, .mass = {}});
+    EXPECT_EQ(result.status, SteadyStatus::converged);
+    EXPECT_LT(measured("floor", result.residual), 1e-12);
+    EXPECT_LE(measured("iterations", result.iterations), 150);
+    EXPECT_EQ(result.warnings, std::vector<std::string>{});
+  }
+}
+
+TEST(Steady, StopsAndSaysWhereWhenItCannotImprove) {
   Simulation simulation(cavity(distorted_box(2, 3), 0.1));
-  // Round-off keeps the residual above this.
-  const SteadyResult result = solve_steady(simulation.flow, {.tolerance = 1e-30, .mass = {}});
+  const SteadyResult result = solve_steady(simulation.flow, {.tolerance = 0, .mass = {}});
   EXPECT_EQ(result.status, SteadyStatus::out_of_iterations);
   EXPECT_LT(result.iterations, SteadyOptions().max_iterations);
-  EXPECT_LT(result.residual, 1e-12);
-  ASSERT_EQ(result.warnings.size(), 3);
-  EXPECT_NE(result.warnings.front().find("fell back"), std::string::npos);
-  EXPECT_NE(result.warnings.back().find("stalled"), std::string::npos);
+  ASSERT_EQ(result.warnings.size(), 1);
+  EXPECT_NE(result.warnings.front().find("stalled"), std::string::npos);
+  EXPECT_NE(result.warnings.front().find("changes most at ("), std::string::npos);
 }
 
 TEST(Steady, StopsWhenOutOfIterations) {

@@ -6,8 +6,6 @@
 #include <cmath>
 #include <stdexcept>
 
-#include "rarefy/mesh/gradient_stencil.hpp"
-
 namespace rarefy::oracle {
 namespace {
 
@@ -53,17 +51,19 @@ ScalarDugks::ScalarDugks(const Mesh& mesh, const Problem& problem, const StateFi
       shakhov_(problem),
       dt_(time_step),
       domain_size_(diagonal_of(mesh)),
+      whole_(distribute(&mesh, Communicator(MPI_COMM_SELF))),
+      weights_(whole_, problem),
       stored_(mesh.cells.size(), Distribution(problem.velocities.size())),
       streamed_(stored_),
-      slopes_(mesh.cells.size(), Slopes(problem.velocities.size())),
+      gases_(mesh.cells.size()),
+      slopes_(mesh.cells.size(), Gradients(problem.velocities.size())),
+      limited_(mesh.cells.size()),
       corrections_(mesh.cells.size()),
       emissions_(mesh.faces.size()),
       on_face_(problem.velocities.size()),
       equilibrium_(problem.velocities.size()) {
   if (problem.acceleration != Vec3{}) throw std::invalid_argument("the oracle has no body force");
   for (int cell = 0; cell < std::ssize(mesh.cells); ++cell) {
-    append_gradient_terms(mesh, cell, stencils_.values);
-    stencils_.close_row();
     shakhov_.matched_equilibrium({initial(mesh.cells[cell].centre), {}}, stored_[cell]);
     subtract_half_a_collision(stored_[cell]);
   }
@@ -79,9 +79,12 @@ ScalarDugks::ScalarDugks(const Mesh& mesh, const Problem& problem, const StateFi
 void ScalarDugks::step() {
   const int cells = static_cast<int>(mesh_.cells.size());
   for (int cell = 0; cell < cells; ++cell) collide(cell);
+  choose_stencils();
   for (int cell = 0; cell < cells; ++cell) {
     find_slopes(cell);
-    if (problem_.scheme.limiter == Limiter::venkatakrishnan) limit_slopes(cell);
+    limited_[cell] = problem_.scheme.limiter == Limiter::venkatakrishnan ||
+                     (problem_.scheme.limiter == Limiter::automatic && is_rough(cell));
+    if (limited_[cell]) limit_slopes(cell);
   }
   for (const Face& face : mesh_.faces) {
     reconstruct(face);
@@ -105,7 +108,7 @@ void ScalarDugks::subtract_half_a_collision(Distribution& f) {
 /// Turns f~ into fb+, which streams to the faces, and f~+, which stays.
 void ScalarDugks::collide(int cell) {
   Distribution& f = stored_[cell];
-  const Macroscopic gas = shakhov_.macroscopic(f, dt_);
+  const Macroscopic& gas = gases_[cell] = shakhov_.macroscopic(f, dt_);
   corrections_[cell] = shakhov_.matched_equilibrium(gas, equilibrium_);
   const double share = 3 * (dt_ / 2) / (2 * gas.tau + dt_);
   for (std::size_t k = 0; k < f.size(); ++k) {
@@ -117,9 +120,48 @@ void ScalarDugks::collide(int cell) {
   }
 }
 
+/// The free path over the cell's thickness.
+double ScalarDugks::cell_knudsen(int cell) const {
+  double largest = 0;
+  for (const FaceSide& side : mesh_.cell_faces[cell]) {
+    const Face& face = mesh_.faces[side.face];
+    if (face.owner != face.neighbour) largest = std::max(largest, face.area);
+  }
+  const Macroscopic& gas = gases_[cell];
+  return gas.tau * std::sqrt(gas.state.temperature) * largest / mesh_.cells[cell].volume;
+}
+
+void ScalarDugks::choose_stencils() {
+  std::vector<int> places(mesh_.cells.size());
+  for (int place = 0; place < std::ssize(places); ++place)
+    places[whole_.global_cells[place]] = place;
+  stencils_ = {};
+  for (int cell = 0; cell < std::ssize(places); ++cell) {
+    const int place = places[cell];
+    const SlopeRule rule{
+        .curvature = weights_.curvature_share(place, gases_[cell].state, cell_knudsen(cell))};
+    for (std::size_t i = 0; i < weights_.terms(place).size(); ++i) {
+      stencils_.values.push_back(
+          {whole_.global_cells[weights_.terms(place)[i].cell], weights_.weight(place, i, rule)});
+    }
+    stencils_.close_row();
+  }
+}
+
+bool ScalarDugks::is_rough(int cell) const {
+  const GasState& own = gases_[cell].state;
+  const double share = std::min(0.25, 0.05 + 0.2 * cell_knudsen(cell));
+  return std::ranges::any_of(stencils_[cell], [&](const GradientTerm& term) {
+    const GasState& other = gases_[term.cell].state;
+    return std::abs(other.density / own.density - 1) >= share ||
+           std::abs(other.temperature / own.temperature - 1) >= share ||
+           norm(other.velocity - own.velocity) >= 4 * share * std::sqrt(own.temperature);
+  });
+}
+
 void ScalarDugks::find_slopes(int cell) {
-  Slopes& slopes = slopes_[cell];
-  std::ranges::fill(slopes, Slopes::value_type{});
+  Gradients& slopes = slopes_[cell];
+  std::ranges::fill(slopes, Gradients::value_type{});
   for (const GradientTerm& term : stencils_[cell]) {
     for (std::size_t k = 0; k < slopes.size(); ++k) {
       for (const int part : {0, 1}) {
@@ -165,20 +207,42 @@ Pair ScalarDugks::trace_back(const Face& face, bool in_owner, std::size_t k) con
   const int cell = in_owner ? face.owner : face.neighbour;
   const Vec3 foot = centre_seen_from(face, in_owner) - dt_ / 2 * problem_.velocities.nodes[k];
   const Vec3 offset = foot - mesh_.cells[cell].centre;
-  return {streamed_[cell][k][0] + dot(slopes_[cell][k][0], offset),
-          streamed_[cell][k][1] + dot(slopes_[cell][k][1], offset)};
+  Pair value = streamed_[cell][k];
+  for (const int part : {0, 1}) {
+    const double room = limited_[cell] ? std::abs(value[part]) : HUGE_VAL;
+    value[part] += std::clamp(dot(slopes_[cell][k][part], offset), -room, room);
+  }
+  return value;
 }
 
-/// fb, from the upwind cell. A boundary face takes every velocity from its one cell.
+/// 1 takes each velocity from its upwind cell, and 0 the mean of both.
+double ScalarDugks::upwinding(const Face& face) const {
+  if (face.owner == face.neighbour) return 1;
+  const auto& [a, heat_a, tau_a] = gases_[face.owner];
+  const auto& [b, heat_b, tau_b] = gases_[face.neighbour];
+  const double mach = std::sqrt((dot(a.velocity, a.velocity) + dot(b.velocity, b.velocity)) /
+                                (a.temperature + b.temperature));
+  const double jump = std::abs(a.pressure() - b.pressure()) / (a.pressure() + b.pressure());
+  const double knudsen = std::max(cell_knudsen(face.owner), cell_knudsen(face.neighbour));
+  const double needed =
+      std::min(2.0, (1.7725 * knudsen + mach + 4 * jump) * (1 + dt_ / 4 / std::max(tau_a, tau_b)));
+  return std::max(0.25, needed - needed * needed / 4);
+}
+
+/// fb, mostly from the upwind cell. A boundary face takes every velocity from its one cell.
 void ScalarDugks::reconstruct(const Face& face) {
+  const double bias = face.is_boundary() ? 1 : upwinding(face);
   for (std::size_t k = 0; k < on_face_.size(); ++k) {
     const double speed = dot(problem_.velocities.nodes[k], face.normal);
-    if (face.is_boundary() || std::abs(speed) > grazing) {
+    if (face.is_boundary() || (bias == 1 && std::abs(speed) > grazing)) {
       on_face_[k] = trace_back(face, face.is_boundary() || speed > 0, k);
-    } else {
-      const Pair owner = trace_back(face, true, k);
-      const Pair neighbour = trace_back(face, false, k);
-      on_face_[k] = {(owner[0] + neighbour[0]) / 2, (owner[1] + neighbour[1]) / 2};
+      continue;
+    }
+    const double share = std::abs(speed) > grazing ? (1 + std::copysign(bias, speed)) / 2 : 0.5;
+    const Pair owner = trace_back(face, true, k);
+    const Pair neighbour = trace_back(face, false, k);
+    for (const int part : {0, 1}) {
+      on_face_[k][part] = share * owner[part] + (1 - share) * neighbour[part];
     }
   }
 }

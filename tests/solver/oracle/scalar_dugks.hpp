@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "oracle/shakhov.hpp"
-#include "rarefy/mesh/subdomain.hpp"
+#include "rarefy/solver/slopes.hpp"
 
 namespace rarefy::oracle {
 
@@ -22,13 +22,17 @@ class ScalarDugks {
 
  private:
   using Distribution = std::vector<Pair>;
-  using Slopes = std::vector<std::array<Vec3, 2>>;
+  using Gradients = std::vector<std::array<Vec3, 2>>;
 
   void subtract_half_a_collision(Distribution& f);
   void collide(int cell);
+  [[nodiscard]] double cell_knudsen(int cell) const;
+  void choose_stencils();
   void find_slopes(int cell);
+  [[nodiscard]] bool is_rough(int cell) const;
   void limit_slopes(int cell);
   [[nodiscard]] Pair trace_back(const Face& face, bool in_owner, std::size_t k) const;
+  [[nodiscard]] double upwinding(const Face& face) const;
   void reconstruct(const Face& face);
   void relax(const Face& face);
   void apply_boundary(const Face& face);
@@ -39,12 +43,16 @@ class ScalarDugks {
   Shakhov shakhov_;
   double dt_;
   double domain_size_;
-  Ragged<GradientTerm> stencils_;
+  Subdomain whole_;
+  Slopes weights_;
+  Ragged<GradientTerm> stencils_;  ///< Of this step.
 
   // For each cell.
   std::vector<Distribution> stored_;    ///< f~ = f - (dt / 2) Omega.
   std::vector<Distribution> streamed_;  ///< fb+ = f + (dt / 4) Omega.
-  std::vector<Slopes> slopes_;
+  std::vector<Macroscopic> gases_;
+  std::vector<Gradients> slopes_;
+  std::vector<bool> limited_;
   std::vector<Correction> corrections_;
 
   std::vector<Distribution> emissions_;  ///< For each face: a boundary's Maxwellian.

@@ -4,11 +4,14 @@
 #include <gtest/gtest.h>
 
 #include <cmath>
+#include <numeric>
 #include <string>
 #include <vector>
 
 #include "rarefy/core/error.hpp"
 #include "rarefy/solver/steady.hpp"
+#include "rarefy/solver/steady/sectors.hpp"
+#include "rarefy/solver/steady/sweep_plan.hpp"
 #include "support/simulation.hpp"
 
 namespace rarefy {
@@ -58,7 +61,8 @@ TEST(Ranks, MarchAsOneRankDoesOnTetrahedra) {
   EXPECT_LT(measured("difference", difference_after(10, scenario)), 1e-11);
 }
 
-/// Ranks sweep in different orders, so the answers agree only as far as they have converged.
+/// The prediction is solved loosely, and differently on each count of ranks, so the answers agree
+/// only as far as they have converged.
 double steady_difference(const Scenario& scenario) {
   const SteadyOptions options{.tolerance = 1e-11, .mass = {}};
   Simulation split(scenario, Communicator());
@@ -78,6 +82,35 @@ TEST(Ranks, ReachTheSteadyStateOfOneRankWithEveryBoundaryType) {
 
 TEST(Ranks, ReachTheSteadyStateOfOneRankInADenseClosedCavity) {
   EXPECT_LT(measured("difference", steady_difference(cavity(distorted_box(2, 8), 1e-3))), 1e-9);
+}
+
+TEST(Ranks, SweepThroughEachOtherInOneIteration) {
+  const std::array scenarios{cavity(make_box({.cells = {24, 24, 1}}), 10),
+                             cavity(distorted_box(2, 16, CellPattern::simplices), 10),
+                             cavity(distorted_box(3, 4, CellPattern::simplices), 10),
+                             cavity(distorted_box(2, 24), 1e-3)};
+  for (const Scenario& scenario : scenarios) {
+    Simulation split(scenario, Communicator());
+    Simulation whole(scenario);
+    const int alone = solve_steady(whole.flow, {}).iterations;
+    EXPECT_LE(measured(describe(scenario), solve_steady(split.flow, {}).iterations), alone + 2);
+    EXPECT_LT(difference(split, whole), 1e-6);
+  }
+}
+
+TEST(Ranks, PlanToSweepEveryCellOnceOnATwistedMesh) {
+  const Mesh mesh =
+      make_box({.dimension = 3, .cells = {6, 6, 6}, .style = {CellPattern::mixed, 0.4}});
+  const Subdomain part = distribute(&mesh, Communicator());
+  const std::vector<Sector> sectors = choose_sectors(part, VelocityGrid(coarse_atgj(3, 8), Gas{}));
+  const SweepPlan plan = plan_sweep(part, sectors);
+  std::vector<int> cells(part.owned_cell_count);
+  std::iota(cells.begin(), cells.end(), 0);
+  ASSERT_EQ(plan.orders.size(), sectors.size());
+  for (const std::vector<int>& order : plan.orders) {
+    EXPECT_TRUE(std::ranges::is_permutation(order, cells));
+  }
+  EXPECT_LT(measured("idle share", plan.idle_share), 0.5);
 }
 
 TEST(Ranks, MayOutnumberTheCells) {

@@ -1,0 +1,61 @@
+"""Cases that users bring, with default settings."""
+
+from __future__ import annotations
+
+import statistics
+
+from .random_cases import random_cases
+from .report import Report
+from .runner import Runner
+from .small_cases import PASSAGES, faint_cavity, mean_speed
+
+SEEDS = (1, 2)
+
+
+def dense_gas(runner: Runner) -> Report:
+    report = Report()
+    for name, passage in PASSAGES.items():
+        for knudsen in (1e-2, 1e-3, 1e-4, 1e-5, 1e-6):
+            run = runner.run_text(f"{name}-{knudsen:g}", passage.case(knudsen), ranks=1)
+            report.compare(name, f"Kn = {knudsen:g}", mean_speed(run.summary),
+                           passage.speed(knudsen), passage.limit)
+        # Seven times the decay time of the slowest mode.
+        run = runner.run_text(f"{name}-marched", passage.case(1e-3), "solver.mode=transient",
+                              f"solver.end_time={700 if name == 'duct' else 1400}",
+                              "output.history_every=10000", ranks=1)
+        report.compare(name, "Kn = 0.001, marched", mean_speed(run.summary), passage.speed(1e-3),
+                       passage.limit)
+    return report
+
+
+def faint_flows(runner: Runner) -> Report:
+    report = Report()
+
+    def lid(speed: float, warming: float) -> tuple[float, float]:
+        run = runner.run_text(f"faint-{speed:g}-{warming:g}", faint_cavity(speed, warming), ranks=1)
+        return run.boundaries["top"]["force"][0], run.boundaries["top"]["heat_flow"]
+
+    for speed in (10, 1e-3, 1e-6):
+        report.compare("lid's drag over its speed", f"{speed:g} m/s", lid(speed, 0)[0] / speed,
+                       lid(0.1, 0)[0] / 0.1, 0.001)
+    for warming in (1, 1e-3, 1e-5):
+        report.compare("lid's heat flow over its warming", f"{warming:g} K",
+                       lid(0, warming)[1] / warming, lid(0, 0.1)[1] / 0.1, 0.001)
+    return report
+
+
+def random_sample(runner: Runner) -> Report:
+    report = Report(["seed", "converged, of 100", "median iterations", "the others"])
+    for seed in SEEDS:
+        iterations, others = [], []
+        for index, case in enumerate(random_cases(seed, 100)):
+            run = runner.run_text(f"random-{seed}-{index}", case.text, "solver.max_iterations=150",
+                                  "output.fields=false", ranks=1, may_fail=True)
+            if run.record["exit"] == 0:
+                iterations.append(run.summary["iterations"])
+            else:
+                others.append(case.label)
+        report.missed += len(others) > 2
+        report.rows.append((str(seed), str(len(iterations)), f"{statistics.median(iterations):g}",
+                            "; ".join(others)))
+    return report

@@ -1,0 +1,112 @@
+#include "rarefy/solver/slopes.hpp"
+
+#include <cmath>
+
+#include "rarefy/solver/cell_geometry.hpp"
+#include "rarefy/solver/discretisation.hpp"
+
+namespace rarefy {
+namespace {
+
+/// In thin curved cells a slope can magnify the differences from the neighbours hundreds of times
+/// on its way to a face, which is unstable; on a regular mesh it halves them. Only the slope
+/// towards such a face is cut, so the one across a boundary layer stays.
+bool bound_amplification(const Subdomain& mesh, int cell, std::span<GradientTerm> terms) {
+  const auto amplification_towards = [&](const Vec3& offset) {
+    double sum = 0;
+    for (const GradientTerm& term : terms) sum += std::abs(dot(term.weight, offset));
+    return sum;
+  };
+  // Cutting one direction changes the others, so the worst is sought again each time. The last
+  // resort cuts all.
+  constexpr int most_cuts = 8;
+  for (int cut = 0; cut <= most_cuts; ++cut) {
+    Vec3 worst;
+    for (const FaceSide& side : mesh.cell_faces[cell]) {
+      const Vec3 offset = offset_to_face(mesh, cell, side);
+      if (amplification_towards(offset) > amplification_towards(worst)) worst = offset;
+    }
+    const double excess = amplification_towards(worst);
+    if (excess < 1.01) return cut > 0;
+
+    for (GradientTerm& term : terms) {
+      const Vec3 kept = cut < most_cuts ? along_plane(term.weight, worst / norm(worst)) : Vec3{};
+      term.weight = kept + (term.weight - kept) / (excess * excess);
+    }
+  }
+  return true;
+}
+
+/// A parabola through regular quadrilaterals magnifies by 5/4, and through triangles by more. Much
+/// beyond that comes from an irregular or bent stencil, and is unstable.
+void bound_curvature(const Subdomain& mesh, int cell, std::span<const GradientTerm> terms,
+                     std::span<Vec3> curvatures) {
+  const double most =
+      std::ssize(mesh.cell_faces[cell]) == std::ptrdiff_t{2} * mesh.dimension ? 1.4 : 2;
+  double share = 1;
+  for (const FaceSide& side : mesh.cell_faces[cell]) {
+    const Vec3 offset = offset_to_face(mesh, cell, side);
+    double plain = 0;
+    double curved = 0;
+    for (std::size_t i = 0; i < curvatures.size(); ++i) {
+      plain += std::abs(dot(terms[i].weight, offset));
+      curved += std::abs(dot(terms[i].weight + curvatures[i], offset));
+    }
+    if (curved > most) share = std::min(share, (most - plain) / (curved - plain));
+  }
+  for (Vec3& curvature : curvatures) curvature = share * curvature;
+}
+
+}  // namespace
+
+Slopes::Slopes(const Subdomain& mesh, const Problem& problem)
+    : mesh_(mesh), gradients_(mesh.gradients), curvatures_(mesh.curvatures) {
+  for (int cell = 0; cell < mesh.reconstructed_cell_count; ++cell) {
+    const bool is_cut = bound_amplification(mesh, cell, gradients_[cell]);
+    const auto touches = [&](BoundaryType one, BoundaryType other) {
+      return std::ranges::any_of(mesh.cell_faces[cell], [&](const FaceSide& side) {
+        const Face& face = mesh.faces[side.face];
+        if (!face.is_boundary()) return false;
+        const BoundaryType type = problem.boundaries[face.patch].type;
+        return type == one || type == other;
+      });
+    };
+    if (is_cut || !touches(BoundaryType::wall, BoundaryType::symmetry) ||
+        touches(BoundaryType::farfield, BoundaryType::vacuum)) {
+      std::ranges::fill(curvatures_[cell], Vec3{});
+    }
+    bound_curvature(mesh, cell, gradients_[cell], curvatures_[cell]);
+    for (const FaceSide& side : mesh.cell_faces[cell]) {
+      const Face& face = mesh.faces[side.face];
+      if (!feeds_back(problem, face)) continue;
+      const bool is_outflow = problem.boundaries[face.patch].type == BoundaryType::outflow;
+      const auto kept = [&](const Vec3& weight) {
+        return is_outflow ? Vec3{} : along_plane(weight, face.normal);
+      };
+      for (GradientTerm& term : gradients_[cell]) term.weight = kept(term.weight);
+      for (Vec3& curvature : curvatures_[cell]) curvature = kept(curvature);
+    }
+  }
+}
+
+double Slopes::viscous_share(int cell, const GasState& state, double cell_knudsen) const {
+  // What the curvature adds to the flow through the faces, against the diffusion through them.
+  double convection = 0;
+  double surface = 0;
+  for (const FaceSide& side : mesh_.cell_faces[cell]) {
+    const Face& face = mesh_.faces[side.face];
+    if (face.is_boundary() || face.owner == face.neighbour) continue;
+    const Vec3 offset = offset_to_face(mesh_, cell, side);
+    for (const Vec3& curvature : curvatures_[cell]) {
+      convection += face.area * std::abs(dot(state.velocity, face.normal) * dot(curvature, offset));
+    }
+    surface += face.area;
+  }
+  if (surface == 0) return 0;
+  const double peclet = convection / (surface * cell_knudsen * std::sqrt(state.temperature));
+  // From none in a cell of one free path to all in a cell of four.
+  const double thick = std::min(1.0, (1 / cell_knudsen - 1) / 3);
+  return thick * thick * (3 - 2 * thick) / (1 + peclet * peclet);
+}
+
+}  // namespace rarefy

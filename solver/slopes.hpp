@@ -1,0 +1,55 @@
+#pragma once
+
+#include <algorithm>
+#include <span>
+
+#include "rarefy/mesh/subdomain.hpp"
+#include "rarefy/solver/kernels.hpp"
+#include "rarefy/solver/problem.hpp"
+
+namespace rarefy {
+
+/// How a cell extrapolates to its faces in one pass.
+struct SlopeRule {
+  double factor = 1;     ///< On the slopes of all velocities.
+  double curvature = 0;  ///< The share of the correction that makes a one-sided slope second order.
+  Bound bound{};
+  bool monotone = false;  ///< Venkatakrishnan's limiter acts on each velocity.
+};
+
+/// The mesh's gradients of the reconstructed cells, less the slopes that would make the scheme
+/// unstable. A cell on a pressure boundary keeps its slope along it; one on an outflow keeps none.
+class Slopes {
+ public:
+  Slopes(const Subdomain& mesh, const Problem& problem);
+
+  /// With the weights of the default rule.
+  [[nodiscard]] std::span<const GradientTerm> terms(int cell) const { return gradients_[cell]; }
+  /// A parabola describes a wall cell's gas where that is viscous. It leans on the cells downwind
+  /// of the wall, which is unstable where molecules fly across the cell or the flow sweeps through.
+  [[nodiscard]] double curvature_share(int cell, const GasState& state, double cell_knudsen) const {
+    return cell_knudsen < 1 && !curvatures_[cell].empty() ? viscous_share(cell, state, cell_knudsen)
+                                                          : 0;
+  }
+  [[nodiscard]] bool is_changed_by(int cell, const SlopeRule& rule) const {
+    return rule.factor != 1 || is_curved(cell, rule);
+  }
+  [[nodiscard]] Vec3 weight(int cell, std::size_t term, const SlopeRule& rule) const {
+    Vec3 weight = gradients_[cell][term].weight;
+    if (is_curved(cell, rule)) weight += rule.curvature * curvatures_[cell][term];
+    return rule.factor * weight;
+  }
+
+ private:
+  [[nodiscard]] bool is_curved(int cell, const SlopeRule& rule) const {
+    return rule.curvature > 0 && !curvatures_[cell].empty();
+  }
+
+  [[nodiscard]] double viscous_share(int cell, const GasState& state, double cell_knudsen) const;
+
+  const Subdomain& mesh_;
+  Ragged<GradientTerm> gradients_;
+  Ragged<Vec3> curvatures_;
+};
+
+}  // namespace rarefy

@@ -1,0 +1,101 @@
+#include "rarefy/solver/steady/change.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "rarefy/solver/cell_geometry.hpp"
+
+namespace rarefy {
+namespace {
+
+constexpr double infinity = std::numeric_limits<double>::infinity();
+
+double sum_of_squares(std::span<const double> values) {
+  double sum = 0;
+  for (const double value : values) sum += value * value;
+  return sum;
+}
+
+double measure_departure(const Subdomain& mesh, std::span<const SourceMoments> moments) {
+  Unknowns mean{};
+  std::vector<Variables> variables(moments.size());
+  std::ranges::transform(moments, variables.begin(), encode);
+  for (const Variables& cell : variables) {
+    for (int i = 0; i < most_unknowns; ++i) mean[i] += cell[i] / mesh.global_cell_count;
+  }
+  mesh.communicator.sum_in_place(mean);
+  double sum = 0;
+  for (Variables& cell : variables) {
+    for (int i = 0; i < most_unknowns; ++i) cell[i] -= mean[i];
+    sum += sum_of_squares(cell);
+  }
+  return std::sqrt(mesh.communicator.sum(sum) / mesh.global_cell_count);
+}
+
+}  // namespace
+
+Change measure_change(const Discretisation& flow, std::span<const SourceMoments> moments,
+                      std::span<const Variables> changes, std::span<const double> wall_changes,
+                      double extra_path) {
+  const Subdomain& mesh = flow.mesh;
+  const Communicator& ranks = mesh.communicator;
+  Change result{.departure = measure_departure(mesh, moments), .shortest_path = infinity};
+  double fastest = 0;
+  for (const auto& [state, heat_flux] : moments) {
+    fastest = std::max(fastest, norm(state.velocity));
+    const double path = flow.problem.gas.relaxation_time(state) * std::sqrt(state.temperature);
+    result.shortest_path = std::min(result.shortest_path, path);
+  }
+  result.shortest_path = ranks.min(result.shortest_path);
+  const double speed =
+      ranks.max(fastest) + creeping_reynolds * (extra_path + result.shortest_path) / diameter(mesh);
+
+  std::array sums{sum_of_squares(wall_changes), 0.0};
+  double largest = 0;
+  for (std::size_t cell = 0; cell < changes.size(); ++cell) {
+    const std::span change(changes[cell]);
+    const double temperature = moments[cell].state.temperature;
+    sums[0] += sum_of_squares(change);
+    sums[1] +=
+        std::min(1.0, sum_of_squares(change.first<2>()) + sum_of_squares(change.subspan<2, 3>()) /
+                                                              std::min(temperature, speed * speed));
+    if (const double length = step_length(change, temperature); length > largest) {
+      largest = length;
+      result.worst_cell = static_cast<int>(cell);
+    }
+  }
+  ranks.sum_in_place(sums);
+  result.rms = std::sqrt(sums[0] / mesh.global_cell_count);
+  result.violence = std::sqrt(sums[1] / mesh.global_cell_count);
+  result.largest = ranks.max(largest);
+  if (largest < result.largest) result.worst_cell = no_cell;
+  return result;
+}
+
+double measure_driving(const Discretisation& flow) {
+  const Communicator& ranks = flow.mesh.communicator;
+  Unknowns lowest;
+  Unknowns highest;
+  lowest.fill(infinity);
+  highest.fill(-infinity);
+  double driving = norm(flow.problem.acceleration) * diameter(flow.mesh);
+  for (const PatchFace& boundary : flow.boundaries.faces()) {
+    if (boundary.type == BoundaryType::vacuum) driving = 1;
+    const bool feeds =
+        boundary.type == BoundaryType::farfield || boundary.type == BoundaryType::pressure;
+    if (!feeds && boundary.diffuse_share == 0) continue;
+    const Variables imposed = encode({boundary.imposed, {}});
+    // A wall imposes no density.
+    for (int i = feeds ? 0 : 1; i < most_unknowns; ++i) {
+      lowest[i] = std::min(lowest[i], imposed[i]);
+      highest[i] = std::max(highest[i], imposed[i]);
+    }
+  }
+  for (int i = 0; i < most_unknowns; ++i) {
+    driving = std::max(driving, ranks.max(highest[i]) - ranks.min(lowest[i]));
+  }
+  return ranks.max(driving);
+}
+
+}  // namespace rarefy

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <span>
+
+#include "rarefy/solver/discretisation.hpp"
+#include "rarefy/solver/steady/variables.hpp"
+
+namespace rarefy {
+
+/// The sizes of one iteration's change. It includes the whole macroscopic prediction, so it
+/// estimates the error even where diffusion is slow. All but the last are the same on every rank.
+struct Change {
+  double rms = 0;
+  double largest = 0;
+  /// With velocity against the flow's own, if that is slow: how far from linear the step was.
+  double violence = 0;
+  double departure = 0;  ///< Of the flow itself from a uniform equilibrium, measured as `rms` is.
+  double shortest_path = 0;  ///< The least free path of the true gas.
+  int worst_cell = no_cell;  ///< The one with the largest change, if this rank owns it.
+};
+
+/// `moments` and `changes` are for each owned cell, and `wall_changes` for any wall fluxes that are
+/// iterated with them. Collective.
+Change measure_change(const Discretisation& flow, std::span<const SourceMoments> moments,
+                      std::span<const Variables> changes, std::span<const double> wall_changes,
+                      double extra_path);
+
+/// The largest difference among what the boundaries impose, and what a body force adds to that.
+/// Without any, the steady state is a uniform equilibrium. Collective.
+double measure_driving(const Discretisation& flow);
+
+}  // namespace rarefy

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <petscsys.h>
+
+#include <vector>
+
+#include "rarefy/mesh/subdomain.hpp"
+
+namespace rarefy {
+
+/// The mesh's cells in groups, none of which spans two ranks.
+struct Level {
+  int count = 0;       ///< Of this rank's groups.
+  PetscInt first = 0;  ///< The index of the first among those of all ranks.
+  // For each local cell: its group's index among those of all ranks, and its group's centre.
+  std::vector<PetscInt> groups;
+  std::vector<Vec3> centres;
+
+  [[nodiscard]] bool owns(PetscInt group) const { return group >= first && group < first + count; }
+};
+
+/// The cells themselves, then ever larger groups of them, until a direct solve is cheap. Cells join
+/// their closest neighbours first, so thin ones make rounder groups. Collective.
+std::vector<Level> coarsen(const Subdomain& mesh);
+
+}  // namespace rarefy

@@ -1,0 +1,175 @@
+#include "rarefy/solver/steady/steady_rules.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "rarefy/solver/cell_geometry.hpp"
+
+namespace rarefy {
+namespace {
+
+double squared(double x) {
+  return x * x;
+}
+
+/// In thermal speeds.
+double speed_of(const GasState& state) {
+  return norm(state.velocity) / std::sqrt(state.temperature);
+}
+
+double speed_along(const GasState& state, const Vec3& normal) {
+  return dot(state.velocity, normal) / std::sqrt(state.temperature);
+}
+
+double root_mean_square(double a, double b) {
+  return std::sqrt((a * a + b * b) / 2);
+}
+
+}  // namespace
+
+SteadyRules::SteadyRules(const Discretisation& flow)
+    : flow_(flow),
+      mesh_(flow.mesh),
+      log_pressures_(mesh_.cells.size()),
+      cell_knudsens_(mesh_.reconstructed_cell_count),
+      slopes_(mesh_.reconstructed_cell_count),
+      moment_slopes_(mesh_.reconstructed_cell_count),
+      faces_(mesh_.active_face_count) {}
+
+void SteadyRules::choose(std::span<const SourceMoments> moments) {
+  for (int cell = 0; cell < std::ssize(mesh_.cells); ++cell) {
+    log_pressures_[cell] = std::log(moments[cell].state.pressure());
+  }
+  for (int cell = 0; cell < mesh_.reconstructed_cell_count; ++cell) {
+    cell_knudsens_[cell] = free_path(moments[cell].state) / flow_.thicknesses[cell];
+    const SlopeRule& rule = slopes_[cell] = choose_slope(cell, moments);
+    const std::span terms = flow_.slopes.terms(cell);
+    MomentSlopes& slopes = moment_slopes_[cell] = {};
+    for (std::size_t i = 0; i < terms.size(); ++i) {
+      const Vec3 weight = flow_.slopes.weight(cell, i, rule);
+      const Vec3 gain = moments[terms[i].cell].state.velocity - moments[cell].state.velocity;
+      slopes.log_pressure += (log_pressures_[terms[i].cell] - log_pressures_[cell]) * weight;
+      for (int axis = 0; axis < 3; ++axis) slopes.velocity[axis] += gain[axis] * weight;
+    }
+  }
+  for (int index = 0; index < mesh_.active_face_count; ++index) {
+    const Face& face = mesh_.faces[index];
+    faces_[index] = face.is_boundary() ? choose_boundary(index, moments[face.owner].state)
+                                       : choose_face(face, moments);
+  }
+}
+
+/// Where molecules cross the cell freely, each velocity must stay positive on its own. Where they
+/// collide, only the moments must, and a bound on each velocity would stall the iteration.
+SlopeRule SteadyRules::choose_slope(int cell, std::span<const SourceMoments> moments) const {
+  const GasState& state = moments[cell].state;
+  SlopeRule rule{.curvature = flow_.slopes.curvature_share(cell, state, cell_knudsens_[cell])};
+  if (flow_.problem.scheme.limiter == Limiter::none) return rule;
+
+  // Of a fast molecule on its way across the cell.
+  const double collisions = 1 / (cell_knudsens_[cell] * (speed_of(state) + 3));
+  constexpr double few = 0.1;
+  const double x = std::clamp((collisions - few) / (1 - few), 0.0, 1.0);
+  rule.bound = {.room = 0.5, .strength = 1 - x * x * (3 - 2 * x)};
+  const double cut = 1 - shock_factor(cell) * positivity_factor(cell, rule, moments);
+  rule.factor = 1 - cut / (1 + few / collisions);
+  return rule;
+}
+
+/// Falls to zero inside a shock that the mesh does not resolve. It looks at the pressure alone, so
+/// that a boundary layer keeps its slopes.
+double SteadyRules::shock_factor(int cell) const {
+  constexpr double halving_jump = 0.45;
+  double sum = 0;
+  for (const FaceSide& side : mesh_.cell_faces[cell]) {
+    const int other = cell_across(mesh_, side);
+    if (other != no_cell) sum += squared(log_pressures_[other] - log_pressures_[cell]);
+  }
+  return 1 / (1 + squared(sum / squared(halving_jump)));
+}
+
+/// Keeps the density and the thermal energy on every face well above zero.
+double SteadyRules::positivity_factor(int cell, const SlopeRule& rule,
+                                      std::span<const SourceMoments> moments) const {
+  constexpr double most_change = 0.6;
+  const double capacity = flow_.problem.gas.heat_capacity();
+  const GasState& own = moments[cell].state;
+  // The slopes of mass, momentum and energy in the gas's frame, over the cell's own values.
+  Vec3 mass;
+  std::array<Vec3, 3> momentum;
+  Vec3 energy;
+  const std::span terms = flow_.slopes.terms(cell);
+  for (std::size_t i = 0; i < terms.size(); ++i) {
+    const GasState& other = moments[terms[i].cell].state;
+    const Vec3 weight = flow_.slopes.weight(cell, i, rule);
+    const double ratio = other.density / own.density;
+    const Vec3 slip = (other.velocity - own.velocity) / std::sqrt(own.temperature);
+    mass += (ratio - 1) * weight;
+    for (int axis = 0; axis < 3; ++axis) momentum[axis] += ratio * slip[axis] * weight;
+    energy +=
+        (ratio * (other.temperature / own.temperature + dot(slip, slip) / (2 * capacity)) - 1) *
+        weight;
+  }
+  double sum = 0;
+  for (const FaceSide& side : mesh_.cell_faces[cell]) {
+    const Vec3 offset = offset_to_face(mesh_, cell, side);
+    double change = squared(dot(mass, offset)) + squared(dot(energy, offset));
+    for (const Vec3& slope : momentum) change += squared(dot(slope, offset));
+    sum += squared(change / squared(most_change));
+  }
+  return 1 / std::sqrt(std::sqrt(1 + sum));
+}
+
+/// A boundary's data reach the gas only through its upwinding, so it takes more than an inner face.
+SteadyRules::FaceTerms SteadyRules::choose_boundary(int index, const GasState& gas) const {
+  const Face& face = mesh_.faces[index];
+  const PatchFace& boundary = flow_.boundaries.at(index);
+  const double viscous = viscous_upwinding(cell_knudsens_[face.owner]);
+  const double outwards = speed_along(gas, face.normal);
+  FaceTerms terms;
+  if (boundary.diffuse_share > 0) {
+    terms.rule.upwinding =
+        upwinding_for((8 * viscous + std::abs(outwards)) / boundary.diffuse_share);
+  } else if (boundary.type == BoundaryType::farfield || boundary.type == BoundaryType::pressure) {
+    terms.rule.upwinding =
+        upwinding_for(2 * viscous + speed_of(gas) + 4 * std::max(0.0, -outwards));
+  }
+  return terms;
+}
+
+SteadyRules::FaceTerms SteadyRules::choose_face(const Face& face,
+                                                std::span<const SourceMoments> moments) const {
+  const int owner = face.owner;
+  const int other = face.neighbour;
+  const GasState& a = moments[owner].state;
+  const GasState& b = moments[other].state;
+  // The jumps between what the two cells extrapolate to the face.
+  const Vec3 from_owner = face.centre - mesh_.cells[owner].centre;
+  const Vec3 from_other = face.centre - face.shift - mesh_.cells[other].centre;
+  const MomentSlopes& left = moment_slopes_[owner];
+  const MomentSlopes& right = moment_slopes_[other];
+  const double pressure_step = log_pressures_[owner] - log_pressures_[other];
+  const double pressure_jump =
+      pressure_step + dot(left.log_pressure, from_owner) - dot(right.log_pressure, from_other);
+  Vec3 velocity_jump = a.velocity - b.velocity;
+  for (int axis = 0; axis < 3; ++axis) {
+    velocity_jump[axis] +=
+        dot(left.velocity[axis], from_owner) - dot(right.velocity[axis], from_other);
+  }
+
+  const double thermal_speed = std::sqrt((a.temperature + b.temperature) / 2);
+  const double speed = root_mean_square(speed_of(a), speed_of(b));
+  const double across = root_mean_square(speed_along(a, face.normal), speed_along(b, face.normal));
+  // Flow along the face needs little, which keeps shear layers sharp, unless the mesh does not
+  // resolve it. Then the temperature steps by a tenth, or the velocity's jump rivals the speed.
+  const double contrast = squared(10 * std::log(a.temperature / b.temperature));
+  const double rough = norm(velocity_jump) / thermal_speed;
+  const double along = (0.05 + contrast / (1 + contrast)) * speed +
+                       (rough > 0 ? 30 * rough * rough / (rough + 0.1 * speed) : 0);
+  const Dissipation needed{
+      viscous_upwinding(std::max(cell_knudsens_[owner], cell_knudsens_[other])),
+      2 * std::abs(pressure_step), across + along, speed, thermal_speed};
+  return {{.upwinding = needed.upwinding(), .drift = needed.leakage() * pressure_jump}, needed};
+}
+
+}  // namespace rarefy

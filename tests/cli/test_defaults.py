@@ -1,0 +1,135 @@
+"""Ordinary cases come out right with no [solver] or [velocity] table."""
+
+import re
+import shutil
+import sys
+import tomllib
+from pathlib import Path
+
+import pytest
+from conftest import SOURCE
+from test_mesh import gmsh, indexed_meshes, info
+
+sys.path.insert(0, str(SOURCE / "python"))
+from rarefy_validation.random_cases import random_cases  # noqa: E402
+from rarefy_validation.small_cases import PASSAGES, faint_cavity, mean_speed  # noqa: E402
+
+CASES = Path(__file__).with_name("default_cases")
+BRIEF = ["solver.max_iterations=150", "output.fields=false"]
+
+# A path into the summary, its value and its tolerance.
+EXPECTED = {
+    "dense-periodic": ("momentum.0", 0.006667, 0.015),  # Poiseuille.
+    "dense-channel": ("boundaries.right.mass_flow", 5.31e-4, 0.05),  # The ends take 3 % off it.
+    "slow-wall": ("boundaries.top.force.0", -8.59e-10, 0.01),  # Scaled from 1 m/s.
+    "start-high": ("boundaries.right.mass_flow", 9.51e-9, 0.02),  # From a good start.
+    "thin-triangles": ("boundaries.warm.heat_flow", -0.0410, 0.02),  # On quadrilaterals.
+    "orbit-cylinder": ("boundaries.inner.drag_coefficient", 2.417, 0.015),  # The closed form.
+    "tube-3d": ("boundaries.out.mass_flow", 0.16705, 0.025),  # Varoutis et al. (2008).
+    # Stored results, on the same meshes with full upwinding.
+    "cold-wall": ("boundaries.top.heat_flow", -27.63, 0.02),
+    "wedge": ("boundaries.body.force.0", 5.32, 0.06),
+    "dense-cylinder": ("boundaries.cylinder.force.0", 93.6, 0.02),
+}
+
+
+def copy_case(rarefy, name):
+    case = Path(shutil.copy(CASES / f"{name}.toml", rarefy.folder))
+    if mesh := tomllib.loads(case.read_text())["mesh"].get("file"):
+        gmsh(rarefy.folder, Path(mesh).stem)
+    return case
+
+
+def solve(rarefy, case, *settings, **options):
+    summary = rarefy.run(case, *BRIEF, *settings, flags=["--overwrite"], **options).summary
+    assert summary["warnings"] == []
+    return summary
+
+
+@pytest.mark.parametrize("name", EXPECTED)
+def test_an_ordinary_case(rarefy, name):
+    path, value, tolerance = EXPECTED[name]
+    found = solve(rarefy, copy_case(rarefy, name), ranks=2)
+    for key in path.split("."):
+        found = found[int(key) if key.isdigit() else key]
+    assert found == pytest.approx(value, rel=tolerance)
+
+
+@pytest.mark.parametrize("knudsen", [1e-2, 1e-4, 1e-6])
+@pytest.mark.parametrize("name", PASSAGES)
+def test_dense_gas_flows_as_poiseuille_says(rarefy, name, knudsen):
+    passage = PASSAGES[name]
+    summary = solve(rarefy, rarefy.case(passage.case(knudsen)))
+    assert mean_speed(summary) == pytest.approx(passage.speed(knudsen), rel=passage.limit)
+
+
+def test_so_it_does_when_marched(rarefy):
+    passage = PASSAGES["plates"]
+    summary = solve(rarefy, rarefy.case(passage.case(1e-3)), "solver.mode=transient",
+                    "solver.end_time=1400", "output.history_every=10000")
+    assert mean_speed(summary) == pytest.approx(passage.speed(1e-3), rel=passage.limit)
+
+
+@pytest.mark.parametrize("pressure", [1e3, 1e6])
+def test_faint_loads_are_proportional_to_their_driving(rarefy, pressure):
+    def lid(speed, warming):
+        return solve(rarefy, rarefy.case(faint_cavity(speed, warming, pressure)))["boundaries"]["top"]
+
+    assert lid(1e-6, 0)["force"][0] / 1e-6 == pytest.approx(lid(1, 0)["force"][0], rel=1e-3)
+    assert lid(0, 1e-5)["heat_flow"] / 1e-5 == pytest.approx(lid(0, 0.1)["heat_flow"] / 0.1, 1e-3)
+
+
+def test_a_flow_lost_in_round_off_says_so(rarefy):
+    summary = rarefy.run(rarefy.case(faint_cavity(1e-8, 0, 1e9)), *BRIEF).summary
+    assert [warning for warning in summary["warnings"] if "round-off" in warning]
+
+
+def test_an_open_steady_case_needs_no_start_in_si(rarefy):
+    case = copy_case(rarefy, "dense-channel")
+    given = solve(rarefy, case)["boundaries"]["right"]["mass_flow"]
+    bare = rarefy.case(re.sub(r"\[initial\][^[]*", "", case.read_text()))
+    assert solve(rarefy, bare)["boundaries"]["right"]["mass_flow"] == pytest.approx(given, 1e-3)
+    marched = rarefy("check", bare, "--set", "solver.mode=transient", "--set", "solver.max_steps=1",
+                     expect=2)
+    assert "initial" in marched.stderr
+
+
+def test_thin_triangles_settle_when_marched(rarefy):
+    results = rarefy.run(copy_case(rarefy, "thin-triangles"), "solver.mode=transient",
+                         "solver.limiter=none", "solver.max_steps=20000", "velocity.accuracy=coarse",
+                         "output.history_every=2000")
+    residuals = results.table("history.csv")["residual"]
+    assert residuals == sorted(residuals, reverse=True)
+
+
+def test_gas_stays_at_rest_in_real_meshes(rarefy, reference_data):
+    for path in indexed_meshes(reference_data):
+        walls = "".join(f'"{name}" = {{ type = "wall", temperature = 1 }}\n'
+                        for name in info(rarefy, path)["boundaries"])
+        case = rarefy.case(f'[mesh]\nfile = "{path}"\n[gas]\nknudsen = 1\n[velocity]\n'
+                           f'rule = "half-range-hermite"\npoints = 4\n[boundary]\n{walls}')
+        # Each sweep lets a disturbance cross the mesh, which would take a march very many steps.
+        summary = rarefy.run(case, "solver.tolerance=0", "solver.max_iterations=8",
+                             "output.fields=false", output=path.stem, expect=None).summary
+        assert summary["residual"] < 1e-11, path
+
+
+def test_the_predictions_linear_iterations_do_not_grow_with_the_mesh(rarefy):
+    def most_linear_iterations(cells):
+        results = rarefy.run(SOURCE / "benchmarks/cases/lid.toml", f"mesh.box.cells={[cells] * 2}",
+                             flags=["--petsc", "-macro_ksp_converged_reason"], output=str(cells))
+        return max(map(int, re.findall(r"CONVERGED_RTOL iterations (\d+)", results.process.stdout)))
+
+    assert most_linear_iterations(100) <= most_linear_iterations(25) + 3
+
+
+@pytest.mark.parametrize("case", [case for case in random_cases(1, 40) if "3D" not in case.label],
+                         ids=lambda case: case.label)
+def test_a_random_case_converges(rarefy, case):
+    solve(rarefy, rarefy.case(case.text))
+
+
+def test_a_flow_with_no_steady_state_says_why(rarefy):
+    case = rarefy.case(faint_cavity(600, 0, 1e10))
+    results = rarefy.run(case, "mesh.box.cells=[24, 24]", "solver.max_iterations=100", expect=4)
+    assert re.search(r"changes most at \(.*transient", results.summary["warnings"][0])
