@@ -29,6 +29,11 @@ double survival(const FlowConditions& conditions) {
       knudsen = std::max(knudsen, conditions.knudsen * 2 * speed_squared);
     }
   }
+  // Where a fast wall ends, the gas within a few free paths bears much of its load, however dense.
+  for (const GasState& wall : conditions.wall_states) {
+    const double speed_squared = rounded(dot(wall.velocity, wall.velocity) / wall.temperature, 3);
+    knudsen = std::max(knudsen, 0.01 * std::min(1.0, speed_squared));
+  }
   return 1 - 0.4 / (0.4 + std::sqrt(knudsen));
 }
 
