@@ -62,6 +62,11 @@ void bound_curvature(const Subdomain& mesh, int cell, std::span<const GradientTe
 Slopes::Slopes(const Subdomain& mesh, const Problem& problem)
     : mesh_(mesh), gradients_(mesh.gradients), curvatures_(mesh.curvatures) {
   for (int cell = 0; cell < mesh.reconstructed_cell_count; ++cell) {
+    std::span<const GradientTerm> straight = gradients_[cell];
+    while (!straight.empty() && straight.back().weight == Vec3{}) {
+      straight = straight.first(straight.size() - 1);
+    }
+    straight_counts_.push_back(static_cast<int>(straight.size()));
     const bool is_cut = bound_amplification(mesh, cell, gradients_[cell]);
     const auto touches = [&](BoundaryType one, BoundaryType other) {
       return std::ranges::any_of(mesh.cell_faces[cell], [&](const FaceSide& side) {

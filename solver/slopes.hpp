@@ -23,8 +23,12 @@ class Slopes {
  public:
   Slopes(const Subdomain& mesh, const Problem& problem);
 
-  /// With the weights of the default rule.
+  /// Those that any rule may use, with the weights of the default one.
   [[nodiscard]] std::span<const GradientTerm> terms(int cell) const { return gradients_[cell]; }
+  /// The first of them, which this rule uses.
+  [[nodiscard]] std::span<const GradientTerm> terms(int cell, const SlopeRule& rule) const {
+    return is_curved(cell, rule) ? terms(cell) : terms(cell).first(straight_counts_[cell]);
+  }
   /// A parabola describes a wall cell's gas where that is viscous. It leans on the cells downwind
   /// of the wall, which is unstable where molecules fly across the cell or the flow sweeps through.
   [[nodiscard]] double curvature_share(int cell, const GasState& state, double cell_knudsen) const {
@@ -50,6 +54,7 @@ class Slopes {
   const Subdomain& mesh_;
   Ragged<GradientTerm> gradients_;
   Ragged<Vec3> curvatures_;
+  std::vector<int> straight_counts_;
 };
 
 }  // namespace rarefy

@@ -65,12 +65,10 @@ class ExplicitUpdate final : public CellUpdate {
 
   [[nodiscard]] SlopeRule slope_rule(int cell) const override {
     const Limiter limiter = flow_.problem.scheme.limiter;
-    const bool limited =
-        limiter == Limiter::venkatakrishnan || (limiter == Limiter::automatic && is_rough(cell));
-    return {
-        .curvature = flow_.slopes.curvature_share(cell, states_[cell], collisions_[cell].knudsen),
-        .bound = {1, limited ? 1.0 : 0.0},
-        .monotone = limited};
+    const bool is_needed = limiter == Limiter::automatic && is_rough(cell);
+    return {.curvature = flow_.slopes.curvature_share(cell, states_[cell], collisions_[cell].knudsen),
+            .bound = {1, is_needed ? 1.0 : 0.0},
+            .monotone = is_needed || limiter == Limiter::venkatakrishnan};
   }
 
   [[nodiscard]] FaceRule face_rule(int /*face*/, const std::array<int, 2>& cells) const override {
@@ -118,7 +116,7 @@ class ExplicitUpdate final : public CellUpdate {
   [[nodiscard]] bool is_rough(int cell) const {
     const double share = 0.05 + 0.2 * std::min(1.0, collisions_[cell].knudsen);
     const GasState& own = states_[cell];
-    return !std::ranges::all_of(flow_.slopes.terms(cell), [&](const GradientTerm& term) {
+    return !std::ranges::all_of(flow_.slopes.terms(cell, {}), [&](const GradientTerm& term) {
       const GasState& other = states_[term.cell];
       const Vec3 slip = other.velocity - own.velocity;
       return std::abs(other.density - own.density) < share * own.density &&

@@ -130,9 +130,13 @@ void reconstruct_cell(const VelocityGrid& grid, const Reconstruction cell) {
 
 template <int dimension, int parts>
 void reconstruct(const VelocityGrid& grid, const Reconstruction& cell) {
-  if (!cell.limited_offsets.empty()) {
+  const bool limited = !cell.limited_offsets.empty();
+  const bool bounded = cell.bound.strength > 0;
+  if (limited && bounded) {
     reconstruct_cell<dimension, 2 * parts, true, true>(grid, cell);
-  } else if (cell.bound.strength > 0) {
+  } else if (limited) {
+    reconstruct_cell<dimension, 2 * parts, true, false>(grid, cell);
+  } else if (bounded) {
     reconstruct_cell<dimension, 2 * parts, false, true>(grid, cell);
   } else {
     reconstruct_cell<dimension, 2 * parts, false, false>(grid, cell);

@@ -80,7 +80,7 @@ void Linearisation::find_shares(const Face& face, bool owner_side,
       point_.rules.cell_knudsen(cell) * flow_.thicknesses[cell] < 2 * norm(offset);
   if (!point_.slopes || feeds_back(flow_.problem, face) || !is_thick) return;
   const SlopeRule& rule = point_.rules.slope(cell);
-  const std::span terms = flow_.slopes.terms(cell);
+  const std::span terms = flow_.slopes.terms(cell, rule);
   for (std::size_t i = 0; i < terms.size(); ++i) {
     const Vec3 weight = flow_.slopes.weight(cell, i, rule);
     const Share share{terms[i].cell, dot(weight, offset), dot(weight, face.normal)};

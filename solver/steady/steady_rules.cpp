@@ -43,7 +43,7 @@ void SteadyRules::choose(std::span<const SourceMoments> moments) {
   for (int cell = 0; cell < mesh_.reconstructed_cell_count; ++cell) {
     cell_knudsens_[cell] = free_path(moments[cell].state) / flow_.thicknesses[cell];
     const SlopeRule& rule = slopes_[cell] = choose_slope(cell, moments);
-    const std::span terms = flow_.slopes.terms(cell);
+    const std::span terms = flow_.slopes.terms(cell, rule);
     MomentSlopes& slopes = moment_slopes_[cell] = {};
     for (std::size_t i = 0; i < terms.size(); ++i) {
       const Vec3 weight = flow_.slopes.weight(cell, i, rule);
@@ -98,7 +98,7 @@ double SteadyRules::positivity_factor(int cell, const SlopeRule& rule,
   Vec3 mass;
   std::array<Vec3, 3> momentum;
   Vec3 energy;
-  const std::span terms = flow_.slopes.terms(cell);
+  const std::span terms = flow_.slopes.terms(cell, rule);
   for (std::size_t i = 0; i < terms.size(); ++i) {
     const GasState& other = moments[terms[i].cell].state;
     const Vec3 weight = flow_.slopes.weight(cell, i, rule);

@@ -52,18 +52,20 @@ ScalarDugks::ScalarDugks(const Mesh& mesh, const Problem& problem, const StateFi
       dt_(time_step),
       domain_size_(diagonal_of(mesh)),
       whole_(distribute(&mesh, Communicator(MPI_COMM_SELF))),
+      places_(mesh.cells.size()),
       weights_(whole_, problem),
       stored_(mesh.cells.size(), Distribution(problem.velocities.size())),
       streamed_(stored_),
       gases_(mesh.cells.size()),
       slopes_(mesh.cells.size(), Gradients(problem.velocities.size())),
-      limited_(mesh.cells.size()),
+      bounded_(mesh.cells.size()),
       corrections_(mesh.cells.size()),
       emissions_(mesh.faces.size()),
       on_face_(problem.velocities.size()),
       equilibrium_(problem.velocities.size()) {
   if (problem.acceleration != Vec3{}) throw std::invalid_argument("the oracle has no body force");
   for (int cell = 0; cell < std::ssize(mesh.cells); ++cell) {
+    places_[whole_.global_cells[cell]] = cell;
     shakhov_.matched_equilibrium({initial(mesh.cells[cell].centre), {}}, stored_[cell]);
     subtract_half_a_collision(stored_[cell]);
   }
@@ -82,9 +84,8 @@ void ScalarDugks::step() {
   choose_stencils();
   for (int cell = 0; cell < cells; ++cell) {
     find_slopes(cell);
-    limited_[cell] = problem_.scheme.limiter == Limiter::venkatakrishnan ||
-                     (problem_.scheme.limiter == Limiter::automatic && is_rough(cell));
-    if (limited_[cell]) limit_slopes(cell);
+    bounded_[cell] = problem_.scheme.limiter == Limiter::automatic && is_rough(cell);
+    if (bounded_[cell] || problem_.scheme.limiter == Limiter::venkatakrishnan) limit_slopes(cell);
   }
   for (const Face& face : mesh_.faces) {
     reconstruct(face);
@@ -132,15 +133,12 @@ double ScalarDugks::cell_knudsen(int cell) const {
 }
 
 void ScalarDugks::choose_stencils() {
-  std::vector<int> places(mesh_.cells.size());
-  for (int place = 0; place < std::ssize(places); ++place)
-    places[whole_.global_cells[place]] = place;
   stencils_ = {};
-  for (int cell = 0; cell < std::ssize(places); ++cell) {
-    const int place = places[cell];
+  for (int cell = 0; cell < std::ssize(places_); ++cell) {
+    const int place = places_[cell];
     const SlopeRule rule{
         .curvature = weights_.curvature_share(place, gases_[cell].state, cell_knudsen(cell))};
-    for (std::size_t i = 0; i < weights_.terms(place).size(); ++i) {
+    for (std::size_t i = 0; i < weights_.terms(place, rule).size(); ++i) {
       stencils_.values.push_back(
           {whole_.global_cells[weights_.terms(place)[i].cell], weights_.weight(place, i, rule)});
     }
@@ -151,8 +149,8 @@ void ScalarDugks::choose_stencils() {
 bool ScalarDugks::is_rough(int cell) const {
   const GasState& own = gases_[cell].state;
   const double share = std::min(0.25, 0.05 + 0.2 * cell_knudsen(cell));
-  return std::ranges::any_of(stencils_[cell], [&](const GradientTerm& term) {
-    const GasState& other = gases_[term.cell].state;
+  return std::ranges::any_of(weights_.terms(places_[cell], {}), [&](const GradientTerm& term) {
+    const GasState& other = gases_[whole_.global_cells[term.cell]].state;
     return std::abs(other.density / own.density - 1) >= share ||
            std::abs(other.temperature / own.temperature - 1) >= share ||
            norm(other.velocity - own.velocity) >= 4 * share * std::sqrt(own.temperature);
@@ -209,7 +207,7 @@ Pair ScalarDugks::trace_back(const Face& face, bool in_owner, std::size_t k) con
   const Vec3 offset = foot - mesh_.cells[cell].centre;
   Pair value = streamed_[cell][k];
   for (const int part : {0, 1}) {
-    const double room = limited_[cell] ? std::abs(value[part]) : HUGE_VAL;
+    const double room = bounded_[cell] ? std::abs(value[part]) : HUGE_VAL;
     value[part] += std::clamp(dot(slopes_[cell][k][part], offset), -room, room);
   }
   return value;

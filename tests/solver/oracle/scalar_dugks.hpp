@@ -44,6 +44,7 @@ class ScalarDugks {
   double dt_;
   double domain_size_;
   Subdomain whole_;
+  std::vector<int> places_;  ///< Of each cell in that.
   Slopes weights_;
   Ragged<GradientTerm> stencils_;  ///< Of this step.
 
@@ -52,7 +53,7 @@ class ScalarDugks {
   std::vector<Distribution> streamed_;  ///< fb+ = f + (dt / 4) Omega.
   std::vector<Macroscopic> gases_;
   std::vector<Gradients> slopes_;
-  std::vector<bool> limited_;
+  std::vector<bool> bounded_;
   std::vector<Correction> corrections_;
 
   std::vector<Distribution> emissions_;  ///< For each face: a boundary's Maxwellian.
