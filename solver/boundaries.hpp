@@ -14,6 +14,11 @@ inline Vec3 along_plane(const Vec3& vector, const Vec3& normal) {
   return vector - dot(vector, normal) * normal;
 }
 
+inline bool is_open(BoundaryType type) {
+  return type != BoundaryType::wall && type != BoundaryType::symmetry &&
+         type != BoundaryType::periodic;
+}
+
 /// A face on a patch, with its condition resolved.
 struct PatchFace {
   int face = 0;

@@ -47,6 +47,7 @@ Kernels kernels_for() {
           narrow,
           add_narrow,
           sweep_cell<dimension, parts>,
+          add_inflow<dimension, parts>,
           narrow_outflow<dimension, parts>};
 }
 

@@ -133,6 +133,8 @@ struct Kernels {
   /// says that `values` is such a solution already, and only adds what further inflow brings.
   void (*sweep_cell)(const VelocityGrid&, const Sector&, std::span<const SweepFace> faces,
                      float rate, bool returning, float* values, const float* upcoming);
+  /// Adds max(0, xi . inwards) times the values.
+  void (*add_inflow)(const VelocityGrid&, const float* values, const Vec3& inwards, float* target);
   /// The fluxes of the velocities with xi . normal > 0.
   Conserved (*narrow_outflow)(const VelocityGrid&, const float* values, const Vec3& normal);
 };

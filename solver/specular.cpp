@@ -33,6 +33,18 @@ void SpecularReflection::apply(double* values, const double* equilibrium,
   }
 }
 
+void SpecularReflection::apply_to_correction(const float* leaving, float* entering) const {
+  for (std::size_t part = 0; part < grid_.block_size; part += grid_.size) {
+    for (std::size_t row = 0; row < map_.targets.size(); ++row) {
+      double value = 0;
+      for (const MirrorMap::Source& source : map_.sources[row]) {
+        value += source.factor * leaving[part + source.node];
+      }
+      entering[part + map_.targets[row]] = static_cast<float>(value);
+    }
+  }
+}
+
 /// Adds the equilibrium times a combination of 1, the tangential velocities and the energy to
 /// what enters the gas.
 template <int dimension>

@@ -17,6 +17,9 @@ class SpecularReflection {
   /// does not cross the plane; an exact reflection does not read it.
   void apply(double* values, const double* equilibrium, const GasState& state) const;
 
+  /// The same for a small change, by interpolation alone. Other velocities are left as they are.
+  void apply_to_correction(const float* leaving, float* entering) const;
+
  private:
   template <int dimension>
   void restore_conservation(double* values, const double* equilibrium, const GasState& state) const;

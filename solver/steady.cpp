@@ -137,6 +137,7 @@ class OuterLoop {
   }
 
   void report(bool is_trustworthy) {
+    constexpr int bounce_patience = 2;
     constexpr int floor_patience = 6;
     constexpr int damping_patience = 8;
     constexpr int stall_patience = 150;
@@ -144,7 +145,8 @@ class OuterLoop {
       for (Patience* patience : {&any_gain_, &halving_, &tenfold_gain_})
         patience->note(change_.rms);
     }
-    // What a sweep lags can swing ever wider, as rays between two mirrors do.
+    if (halving_.waited() >= bounce_patience) map_.follow_bounces();
+    // What a sweep still lags can swing ever wider.
     if (any_gain_.waited() >= damping_patience) map_.damp_sweeps(0.4);
     result_.residual = change_.rms / residual_scale();
     ++result_.iterations;

@@ -60,6 +60,21 @@ void sweep_cell(const VelocityGrid& grid, const Sector& sector, std::span<const 
 }
 
 template <int dimension, int parts>
+void add_inflow(const VelocityGrid& grid, const float* values, const Vec3& inwards, float* target) {
+  const std::size_t size = grid.size;
+  const Velocities<dimension, Floats> velocities(grid.single_components);
+  const Packs<dimension, Floats> direction(inwards);
+  for (std::size_t k = 0; k < size; k += hn::Lanes(floats)) {
+    const auto speed = hn::Max(dot(velocities(k), direction), hn::Zero(floats));
+    RAREFY_UNROLL for (int part = 0; part < parts; ++part) {
+      float* const at = target + part * size + k;
+      hn::Store(hn::MulAdd(speed, hn::Load(floats, values + part * size + k), hn::Load(floats, at)),
+                floats, at);
+    }
+  }
+}
+
+template <int dimension, int parts>
 Conserved narrow_outflow(const VelocityGrid& grid, const float* values, const Vec3& normal) {
   const std::size_t size = grid.size;
   const Velocities<dimension, Floats> velocities(grid.single_components);

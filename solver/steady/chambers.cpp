@@ -79,10 +79,9 @@ Chambers::Chambers(const Discretisation& flow) : mesh_(flow.mesh) {
   std::vector<double> diffuse_walls(parts.size());
   std::vector<double> supplies(parts.size());
   for (const PatchFace& boundary : flow.boundaries.faces()) {
-    if (boundary.type == BoundaryType::periodic || boundary.type == BoundaryType::symmetry)
-      continue;
+    if (boundary.type == BoundaryType::periodic) continue;
     const auto part = part_of(mesh_.faces[boundary.face].owner);
-    if (boundary.type != BoundaryType::wall) ++openings[part];
+    if (is_open(boundary.type)) ++openings[part];
     if (boundary.type == BoundaryType::farfield || boundary.type == BoundaryType::pressure) {
       supplies[part] = std::max(supplies[part], boundary.imposed.density);
     }

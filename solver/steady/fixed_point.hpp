@@ -35,6 +35,7 @@ class FixedPointMap {
   /// Makes one pass from `x`, and writes x less its image.
   Change evaluate(std::span<const double> x, std::span<double> residual);
 
+  void follow_bounces() { pass_.follow_bounces(); }
   void damp_sweeps(double share) { pass_.damp(share); }
   /// Gives each part of the mesh that has an opening the density that feeds it.
   void fill_open_parts();

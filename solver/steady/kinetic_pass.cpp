@@ -13,6 +13,7 @@ KineticPass::KineticPass(Discretisation& flow)
       conserving_(flow.grid, flow.kernels, flow.problem.gas, true),
       transport_(flow, true),
       sweep_(flow),
+      bounces_(flow, sweep_),
       target_halo_(mesh_, sizeof(SourceMoments)),
       rules_(flow),
       rates_(mesh_.cells.size()) {
@@ -133,6 +134,7 @@ void KineticPass::run(std::vector<SourceMoments>& targets, bool predicted) {
     rates_[cell] = std::max(rates_[cell], 1e-12 / flow_.crossing_times[cell]);
   }
   sweep_.solve(rates_);
+  if (follows_bounces_ && bounces_.matter(rates_)) bounces_.add(rates_);
 
   const FlushDenormals flush;
   for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) correct(cell);

@@ -3,6 +3,7 @@
 #include <span>
 #include <vector>
 
+#include "rarefy/solver/steady/bounces.hpp"
 #include "rarefy/solver/steady/source_moments.hpp"
 #include "rarefy/solver/steady/steady_rules.hpp"
 #include "rarefy/solver/steady/sweep.hpp"
@@ -45,6 +46,8 @@ class KineticPass final : private CellUpdate {
   /// The Shakhov target holds back part of each change of heat flux. In a thick cell this is what
   /// later passes would add. It is known after `inflows`.
   [[nodiscard]] Vec3 lagging_heat_flux(int cell) const;
+  /// From now on, the sweep follows them where they matter.
+  void follow_bounces() { follows_bounces_ = true; }
   /// From now on, the sweep leaves this share of the residual in thin cells.
   void damp(double share) { damping_ = share; }
   /// Takes what the walls absorb from their cells' distributions.
@@ -74,6 +77,7 @@ class KineticPass final : private CellUpdate {
   Collision conserving_;  ///< Moves f to its targets exactly, even if collisions do not conserve.
   Transport transport_;
   Sweep sweep_;
+  Bounces bounces_;
   HaloExchange target_halo_;
   SteadyRules rules_;
   std::span<const SourceMoments> targets_;
@@ -84,6 +88,7 @@ class KineticPass final : private CellUpdate {
   std::vector<PatchFace*> walls_;
   double vacuum_density_ = 0;
   double damping_ = 0;
+  bool follows_bounces_ = false;
   bool predicted_ = false;
 };
 

@@ -11,8 +11,6 @@ namespace {
 
 /// Below this many free paths across the domain, passes and mixing alone are quicker.
 constexpr double thick_domain = 6;
-/// The same where a mirror or a periodic pair cuts every sweep short.
-constexpr double thick_cut_domain = 2;
 /// The system is linearised again when the state has moved this far, on average or anywhere.
 constexpr double mean_drift = 0.2;
 constexpr double local_drift = 0.4;
@@ -32,20 +30,19 @@ double volume_mean(const Subdomain& mesh, const Function& function) {
   return sums[0] / sums[1];
 }
 
-/// How often a free molecule is scattered by a wall, per length of its flight.
-double wall_hits_per_length(const Discretisation& flow) {
-  std::array<double, 2> sums{};
-  for (const PatchFace& boundary : flow.boundaries.faces())
-    sums[0] += boundary.diffuse_share * flow.mesh.faces[boundary.face].area;
+/// How often a free molecule is scattered by a wall, and how often it leaves by an opening, per
+/// length of its flight.
+std::array<double, 2> hits_per_length(const Discretisation& flow) {
+  std::array<double, 3> sums{};
+  for (const PatchFace& boundary : flow.boundaries.faces()) {
+    const double area = flow.mesh.faces[boundary.face].area;
+    sums[0] += boundary.diffuse_share * area;
+    if (is_open(boundary.type)) sums[1] += area;
+  }
   for (int cell = 0; cell < flow.mesh.owned_cell_count; ++cell)
-    sums[1] += flow.mesh.cells[cell].volume;
+    sums[2] += flow.mesh.cells[cell].volume;
   flow.mesh.communicator.sum_in_place(sums);
-  return sums[0] / (4 * sums[1]);
-}
-
-bool cuts_sweeps(const BoundaryCondition& condition) {
-  return condition.type == BoundaryType::symmetry || condition.type == BoundaryType::periodic ||
-         (condition.type == BoundaryType::wall && condition.accommodation < 0.5);
+  return {sums[0] / (4 * sums[2]), sums[1] / (4 * sums[2])};
 }
 
 }  // namespace
@@ -55,15 +52,17 @@ Predictor::Predictor(const Discretisation& flow, const Chambers& chambers)
       mesh_(flow.mesh),
       chambers_(chambers),
       levels_(coarsen(mesh_)),
-      longest_flight_(1 / wall_hits_per_length(flow)) {}
+      longest_flight_(1 / hits_per_length(flow)[0]) {}
 
 double Predictor::need(const Discretisation& flow, const SteadyRules& rules,
                        std::span<const SourceMoments> moments) {
   const double inverse_free_path =
       volume_mean(flow.mesh, [&](int cell) { return 1 / rules.free_path(moments[cell].state); });
-  const bool is_cut = std::ranges::any_of(flow.problem.boundaries, cuts_sweeps);
-  return diameter(flow.mesh) * (inverse_free_path + wall_hits_per_length(flow)) /
-         (is_cut ? thick_cut_domain : thick_domain);
+  const auto [scatterings, exits] = hits_per_length(flow);
+  // Between glossy walls, the gas takes longer to feel them than to cross the domain.
+  const double size = diameter(flow.mesh);
+  const double reach = std::clamp(1 / (scatterings + exits), size, 100 * size);
+  return (reach * inverse_free_path + size * scatterings) / thick_domain;
 }
 
 bool Predictor::has_drifted(std::span<const SourceMoments> moments) const {

@@ -24,7 +24,7 @@ Sweep::Sweep(const Discretisation& flow)
         const Vec3 n =
             (side.is_owner ? 1 : -1) * face.area / mesh_.cells[cell].volume * face.normal;
         links_.values.push_back(
-            {cell_across(mesh_, side),
+            {face.patch == no_patch ? cell_across(mesh_, side) : no_cell,
              {static_cast<float>(n[0]), static_cast<float>(n[1]), static_cast<float>(n[2])},
              face.is_boundary() && flow.boundaries.at(side.face).type == BoundaryType::outflow});
       }

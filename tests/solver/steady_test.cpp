@@ -170,6 +170,31 @@ TEST(Steady, ConvergesOnStretchedTriangles) {
   EXPECT_LE(measured("iterations", converge(simulation)), 40);
 }
 
+TEST(Steady, ANarrowStripIsAsQuickAndRightAsOneCell) {
+  const auto slab = [](int cells, BoundaryType sides) {
+    Mesh mesh = make_box({.size = {1, 0.125, 1}, .cells = {32, cells, 1}});
+    if (sides == BoundaryType::periodic) mesh = periodic(std::move(mesh), 1);
+    Scenario scenario =
+        make_scenario(std::move(mesh), {.viscosity = 5}, hermite(2, 12), uniform({}), {sides, {}});
+    scenario.problem.boundaries[0] = wall(1);
+    scenario.problem.boundaries[1] = wall(1.2);
+    Simulation simulation(scenario);
+    EXPECT_LE(measured(describe(scenario) + ", iterations", converge(simulation)), 40);
+    return simulation.flow.patch_loads()[0].heat_flow;
+  };
+  const double heat_flow = slab(1, BoundaryType::periodic);
+  EXPECT_NEAR(slab(4, BoundaryType::periodic) / heat_flow, 1, 1e-5);
+  EXPECT_NEAR(slab(4, BoundaryType::symmetry) / heat_flow, 1, 1e-5);
+}
+
+TEST(Steady, ConvergesBetweenGlossyWalls) {
+  Scenario scenario = make_scenario(make_box({.cells = {10, 10, 1}}), {.viscosity = 0.7},
+                                    hermite(2, 8), uniform({}), wall(1, {}, 0.01));
+  scenario.problem.boundaries[0] = wall(1.2, {}, 0.01);
+  Simulation simulation(scenario);
+  EXPECT_LE(measured("iterations", converge(simulation)), 60);
+}
+
 TEST(Steady, SeparateChambersKeepTheirOwnMass) {
   GridSpec grid;
   grid.axes = {{0, {{1, 8}}}, {0, {{1, 4}}}};

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <petscksp.h>
+
+#include <vector>
+
+#include "rarefy/parallel/runtime.hpp"
+#include "rarefy/solver/steady/sweep.hpp"
+
+namespace rarefy {
+
+/// Completes a sweep with what comes back through mirrors, glossy walls and periodic pairs. Between
+/// two that face each other a molecule may bounce hundreds of times, and one sweep follows one
+/// flight. A Krylov method over the cells on those faces finds them all, by further sweeps. PETSc
+/// options with the prefix -bounce_ change it. Every call is collective.
+class Bounces {
+ public:
+  Bounces(const Discretisation& flow, Sweep& sweep);
+
+  /// Whether molecules that collide at these rates, one for each owned cell, bounce often.
+  [[nodiscard]] bool matter(const std::vector<double>& rates) const;
+  /// Adds them to the correction that the sweep holds.
+  void add(const std::vector<double>& rates);
+
+ private:
+  /// A face through which a cell's correction comes back.
+  struct Return {
+    int source;
+    const SpecularReflection* reflection;  ///< Null on a periodic pair.
+    Vec3 inwards;                          ///< The normal, times area and share over volume.
+  };
+
+  static PetscErrorCode multiply(Mat matrix, Vec values, Vec product);
+  void set_up_solver();
+  void read_rim(Vec values);
+  /// Leaves in the sweep what follows when these corrections of the rim come back once.
+  void bounce(Vec values);
+
+  const Discretisation& flow_;
+  const Subdomain& mesh_;
+  Sweep& sweep_;
+  std::size_t block_size_;
+  std::vector<int> rim_;  ///< The owned cells that have such faces.
+  Ragged<Return> returns_;
+  double bounces_per_length_ = 0;  ///< Zero unless some of the faces oppose each other.
+
+  const std::vector<double>* rates_ = nullptr;
+  BlockArray<float> first_flight_;
+  BlockArray<float> inflows_;
+  PetscOwner<Mat, MatDestroy> matrix_;
+  PetscOwner<Vec, VecDestroy> right_side_;
+  PetscOwner<Vec, VecDestroy> solution_;
+  PetscOwner<KSP, KSPDestroy> solver_;
+};
+
+}  // namespace rarefy
