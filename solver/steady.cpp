@@ -34,6 +34,7 @@ class Patience {
       waited_ = 0;
     }
   }
+  void forget() { best_ = infinity; }
   [[nodiscard]] int waited() const { return waited_; }
 
  private:
@@ -103,12 +104,16 @@ class OuterLoop {
     } else if (extra_path() > 0) {
       map_.set_extra_path(next_extra_path(extra_path(), change_), x);
     }
-    if (map_.review_prediction() || starts_again) x = map_.current();
+    const bool is_new_map = map_.review_prediction();
+    // A prediction sees more of the error, so the residuals before it do not compare.
+    if (is_new_map) any_gain_.forget();
+    if (is_new_map || starts_again) x = map_.current();
   }
 
   /// True while the mixing should keep its history.
   bool iterate(std::span<const double> x, std::span<double> residual) {
     change_ = map_.evaluate(x, residual);
+    if (extra_path() == 0) watch_progress();
     const bool is_true_map = extra_path() == 0 && !map_.prediction_is_misplaced();
     report(is_true_map && map_.quality() == Predictor::Quality::full);
     constexpr double nearly_linear = 0.3;
@@ -136,18 +141,19 @@ class OuterLoop {
     return round_off * (10 + 0.1 * diameter(flow_.mesh) / change_.shortest_path);
   }
 
-  void report(bool is_trustworthy) {
-    constexpr int bounce_patience = 2;
-    constexpr int floor_patience = 6;
-    constexpr int damping_patience = 8;
-    constexpr int stall_patience = 150;
-    if (extra_path() == 0) {
-      for (Patience* patience : {&any_gain_, &halving_, &tenfold_gain_})
-        patience->note(change_.rms);
-    }
-    if (halving_.waited() >= bounce_patience) map_.follow_bounces();
+  /// Each remedy costs time or memory, so it waits until the iteration needs it.
+  void watch_progress() {
+    for (Patience* patience : {&any_gain_, &halving_, &tenfold_gain_}) patience->note(change_.rms);
+    if (change_.rms < highest_floor()) return;
+    if (halving_.waited() >= 2) map_.follow_bounces();
+    if (halving_.waited() >= 6) map_.insist_on_prediction();
     // What a sweep still lags can swing ever wider.
-    if (any_gain_.waited() >= damping_patience) map_.damp_sweeps(0.4);
+    if (any_gain_.waited() >= 8) map_.damp_sweeps(0.4);
+  }
+
+  void report(bool is_trustworthy) {
+    constexpr int floor_patience = 6;
+    constexpr int stall_patience = 150;
     result_.residual = change_.rms / residual_scale();
     ++result_.iterations;
     const bool wanted = !observer_ || observer_(result_.iterations, result_.residual);

@@ -66,9 +66,10 @@ class ExplicitUpdate final : public CellUpdate {
   [[nodiscard]] SlopeRule slope_rule(int cell) const override {
     const Limiter limiter = flow_.problem.scheme.limiter;
     const bool is_needed = limiter == Limiter::automatic && is_rough(cell);
-    return {.curvature = flow_.slopes.curvature_share(cell, states_[cell], collisions_[cell].knudsen),
-            .bound = {1, is_needed ? 1.0 : 0.0},
-            .monotone = is_needed || limiter == Limiter::venkatakrishnan};
+    return {
+        .curvature = flow_.slopes.curvature_share(cell, states_[cell], collisions_[cell].knudsen),
+        .bound = {1, is_needed ? 1.0 : 0.0},
+        .monotone = is_needed || limiter == Limiter::venkatakrishnan};
   }
 
   [[nodiscard]] FaceRule face_rule(int /*face*/, const std::array<int, 2>& cells) const override {

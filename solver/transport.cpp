@@ -143,7 +143,8 @@ void Transport::reconstruct(const CellUpdate& update, int cell, std::size_t row)
     targets[i].time = plan.flat ? 0 : face.time;
     targets[i].upwinding = plan.on_boundary ? 1 : face.upwinding;
   }
-  std::span<const StencilTerm> stencil = stencils_[row].first(flow_.slopes.terms(cell, rule).size());
+  std::span<const StencilTerm> stencil =
+      stencils_[row].first(flow_.slopes.terms(cell, rule).size());
   if (flow_.slopes.is_changed_by(cell, rule)) {
     changed_stencil_.assign(stencil.begin(), stencil.end());
     for (std::size_t term = 0; term < stencil.size(); ++term) {

@@ -59,6 +59,7 @@ void FixedPointMap::set_extra_path(double length, std::span<double> x) {
 }
 
 bool FixedPointMap::prediction_is_misplaced() const {
+  if (insists_on_prediction_) return !predictor_;
   const double need = Predictor::need(flow_, pass_.rules(), targets_);
   return predictor_ ? need < 0.5 : need > 1;
 }

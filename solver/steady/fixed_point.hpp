@@ -35,8 +35,11 @@ class FixedPointMap {
   /// Makes one pass from `x`, and writes x less its image.
   Change evaluate(std::span<const double> x, std::span<double> residual);
 
+  // Remedies for slow progress. None changes the fixed point.
+  void insist_on_prediction() { insists_on_prediction_ = true; }
   void follow_bounces() { pass_.follow_bounces(); }
   void damp_sweeps(double share) { pass_.damp(share); }
+
   /// Gives each part of the mesh that has an opening the density that feeds it.
   void fill_open_parts();
   /// Lengthens every free path by `length` from now on, and adjusts `x` to that.
@@ -71,6 +74,7 @@ class FixedPointMap {
   std::vector<SourceMoments> targets_;
   std::vector<PatchFace*> walls_;
   std::optional<Predictor> predictor_;
+  bool insists_on_prediction_ = false;
 };
 
 }  // namespace rarefy
