@@ -46,7 +46,8 @@ class Dice(random.Random):
         """A label, an inlet and an outlet."""
         ratio = self.choice([0, 1 - self.log_uniform(1e-6, 0.1), self.log_uniform(1e-4, 0.9)])
         kind = self.choice(["pressure", "farfield"])
-        inlet, outlet = (f'type = "{kind}", pressure = {p / 2}, temperature = 1' for p in (1, ratio))
+        inlet, outlet = (f'type = "{kind}", pressure = {p / 2}, temperature = 1'
+                         for p in (1, ratio))
         return f"{kind} ratio {ratio:.7g}", inlet, outlet if ratio else 'type = "vacuum"'
 
 
@@ -63,7 +64,8 @@ def _cavity(dice: Dice) -> Flow:
     walls = {side: dice.wall() for side in sides}
     walls["top"] = dice.wall(f", velocity = {_along_x(mach * SOUND_SPEED, dimension)}")
     return Flow(f"{dimension}D cavity, Mach {mach}",
-                f"[mesh.box]\nsize = {size}\ncells = {cells}\n{dice.cell_style()}", walls, dimension)
+                f"[mesh.box]\nsize = {size}\ncells = {cells}\n{dice.cell_style()}",
+                walls, dimension)
 
 
 def _channel(dice: Dice) -> Flow:
@@ -77,7 +79,8 @@ def _channel(dice: Dice) -> Flow:
     if dimension == 3:
         sides |= {"front": wall, "back": wall}
     return Flow(f"{dimension}D channel, {label}",
-                f"[mesh.box]\nsize = {size}\ncells = {cells}\n{dice.cell_style()}", sides, dimension)
+                f"[mesh.box]\nsize = {size}\ncells = {cells}\n{dice.cell_style()}",
+                sides, dimension)
 
 
 def _plates(dice: Dice) -> Flow:

@@ -73,7 +73,8 @@ def test_so_it_does_when_marched(rarefy):
 @pytest.mark.parametrize("pressure", [1e3, 1e6])
 def test_faint_loads_are_proportional_to_their_driving(rarefy, pressure):
     def lid(speed, warming):
-        return solve(rarefy, rarefy.case(faint_cavity(speed, warming, pressure)))["boundaries"]["top"]
+        case = rarefy.case(faint_cavity(speed, warming, pressure))
+        return solve(rarefy, case)["boundaries"]["top"]
 
     assert lid(1e-6, 0)["force"][0] / 1e-6 == pytest.approx(lid(1, 0)["force"][0], rel=1e-3)
     assert lid(0, 1e-5)["heat_flow"] / 1e-5 == pytest.approx(lid(0, 0.1)["heat_flow"] / 0.1, 1e-3)
@@ -96,8 +97,8 @@ def test_an_open_steady_case_needs_no_start_in_si(rarefy):
 
 def test_thin_triangles_settle_when_marched(rarefy):
     results = rarefy.run(copy_case(rarefy, "thin-triangles"), "solver.mode=transient",
-                         "solver.limiter=none", "solver.max_steps=20000", "velocity.accuracy=coarse",
-                         "output.history_every=2000")
+                         "solver.limiter=none", "solver.max_steps=20000",
+                         "velocity.accuracy=coarse", "output.history_every=2000")
     residuals = results.table("history.csv")["residual"]
     assert residuals == sorted(residuals, reverse=True)
 
