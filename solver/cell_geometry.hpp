@@ -21,12 +21,6 @@ inline Vec3 offset_to_face(const Subdomain& mesh, int cell, const FaceSide& side
   return (side.is_owner ? face.centre : face.centre - face.shift) - mesh.cells[cell].centre;
 }
 
-inline double surface_of(const Subdomain& mesh, int cell) {
-  double surface = 0;
-  for (const FaceSide& side : mesh.cell_faces[cell]) surface += mesh.faces[side.face].area;
-  return surface;
-}
-
 inline double diameter(const Subdomain& mesh) {
   return norm(mesh.upper_corner - mesh.lower_corner);
 }

@@ -135,9 +135,14 @@ void BreakdownWatch::report() const {
   flow_.mesh.communicator.together([&] {
     if (broken_step_ != earliest) return;
     const Scheme& scheme = flow_.problem.scheme;
-    const char* cure = scheme.cfl > 1                    ? "Set solver.cfl below 1"
-                       : scheme.limiter == Limiter::none ? "Set solver.limiter = \"auto\""
-                                                         : "Lower solver.cfl";
+    const char* cure = "Lower solver.cfl";
+    if (state_.density > 0 && flow_.problem.gas.prandtl != 1) {
+      cure =
+          "Where a very strong shock forms, the Shakhov model itself can do this, and "
+          "gas.prandtl = 1 cannot. Otherwise lower solver.cfl";
+    }
+    if (scheme.limiter != Limiter::automatic) cure = "Set solver.limiter = \"auto\"";
+    if (scheme.cfl > 1) cure = "Set solver.cfl below 1";
     throw Error(Failure::diverged,
                 fmt::format("the solution diverged in cell {} at {}: density "
                             "{:.4g} and temperature {:.4g}, in reduced units. {}; if that fails, "

@@ -66,6 +66,11 @@ class OuterLoop {
           "energy and momentum, which the steady solver does not keep. Use solver.mode = "
           "\"transient\".");
     }
+    if (map_.chambers().any_is_adrift()) {
+      result_.warnings.emplace_back(
+          "the gas is open through outflow boundaries alone, so nothing sets its density. Make one "
+          "a farfield or pressure boundary, or make a pair periodic.");
+    }
     if (result_.iterations > 0) map_.measure_boundaries();
     finished_ = result_.iterations >= options.max_iterations;
   }
@@ -144,8 +149,8 @@ class OuterLoop {
   /// Each remedy costs time or memory, so it waits until the iteration needs it.
   void watch_progress() {
     for (Patience* patience : {&any_gain_, &halving_, &tenfold_gain_}) patience->note(change_.rms);
-    if (change_.rms < highest_floor()) return;
     if (halving_.waited() >= 2) map_.follow_bounces();
+    if (change_.rms < highest_floor()) return;
     if (halving_.waited() >= 6) map_.insist_on_prediction();
     // What a sweep still lags can swing ever wider.
     if (any_gain_.waited() >= 8) map_.damp_sweeps(0.4);
@@ -175,6 +180,10 @@ class OuterLoop {
       result_.warnings.push_back(fmt::format("the steady iteration {} at a residual of {:.2e}.{}",
                                              verb, result_.residual,
                                              diagnose(flow_, map_.rules(), change_)));
+    }
+    if (extra_path() > 0 && result_.status == SteadyStatus::out_of_iterations) {
+      result_.warnings.emplace_back(
+          "the iteration ended during its start, so the results are those of a more rarefied gas.");
     }
     if (map_.quality() == Predictor::Quality::failed) {
       result_.warnings.emplace_back(

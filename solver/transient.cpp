@@ -19,12 +19,22 @@ double convective_upwinding(const GasState& a, const GasState& b) {
   return speed + 4 * std::abs(a.pressure() - b.pressure()) / (a.pressure() + b.pressure());
 }
 
+/// Far below the greatest density. It is a power of ten, so that a resumed run finds it again.
+double find_thin_density(const Discretisation& flow) {
+  double densest = 1e-30;
+  for (int cell = 0; cell < flow.mesh.owned_cell_count; ++cell) {
+    densest = std::max(densest, flow.moments(cell).conserved.mass);
+  }
+  return std::pow(10, std::round(std::log10(flow.mesh.communicator.max(densest))) - 4);
+}
+
 /// The DUGKS step in a cell. The stored variable is f~ = f - (dt / 2) Omega.
 class ExplicitUpdate final : public CellUpdate {
  public:
   explicit ExplicitUpdate(Discretisation& flow)
       : flow_(flow),
         watch_(flow),
+        thin_density_(find_thin_density(flow)),
         states_(flow.mesh.cells.size()),
         collisions_(flow.mesh.reconstructed_cell_count) {}
 
@@ -35,7 +45,7 @@ class ExplicitUpdate final : public CellUpdate {
     const Problem& problem = flow_.problem;
     const double dt = flow_.stored_time_step;
     double* values = flow_.values[cell];
-    const Moments moments = flow_.moments(cell);
+    const Moments moments = mended_moments(cell);
     const GasState& state = states_[cell] = moments.state(problem.gas);
     const double tau = watch_.check(cell, state) ? problem.gas.relaxation_time(state) : 0;
     if (cell < flow_.mesh.reconstructed_cell_count) {
@@ -94,7 +104,7 @@ class ExplicitUpdate final : public CellUpdate {
     double sum = 0;
     for (int cell = 0; cell < flow_.mesh.owned_cell_count; ++cell) {
       const GasState& before = states_[cell];
-      const GasState after = flow_.moments(cell).state(flow_.problem.gas);
+      const GasState after = mended_moments(cell).state(flow_.problem.gas);
       if (!watch_.check(cell, after) || !is_physical(before)) continue;
       const Vec3 acceleration = after.velocity - before.velocity;
       sum += std::pow(after.density / before.density - 1, 2) +
@@ -111,6 +121,23 @@ class ExplicitUpdate final : public CellUpdate {
     double time = std::numeric_limits<double>::infinity();
     double knudsen = std::numeric_limits<double>::infinity();  ///< Of the cell's thickness.
   };
+
+  /// The Shakhov target is slightly negative in its tails, which can be all that reaches a cell in
+  /// a wake or a vacuum. Such a cell drops its negative values, and keeps its mass if it has any.
+  Moments mended_moments(int cell) {
+    const Moments moments = flow_.moments(cell);
+    const double mass = moments.conserved.mass;
+    if (!(std::abs(mass) < thin_density_) || is_physical(moments.state(flow_.problem.gas))) {
+      return moments;
+    }
+    const std::span values(flow_.values[cell], flow_.grid.block_size);
+    if (std::ranges::min(values) >= 0) return moments;
+    for (double& value : values) value = std::max(value, 0.0);
+    if (mass > 0) {
+      flow_.kernels.scale(flow_.grid, mass / flow_.moments(cell).conserved.mass, values.data());
+    }
+    return flow_.moments(cell);
+  }
 
   /// Whether the state changes by more than a small share from this cell to one of its stencil. The
   /// share is larger in a cell that resolves the free path, where the gas smooths itself.
@@ -139,6 +166,7 @@ class ExplicitUpdate final : public CellUpdate {
 
   Discretisation& flow_;
   BreakdownWatch watch_;
+  double thin_density_;
   std::vector<GasState> states_;
   std::vector<Collisions> collisions_;  ///< For each reconstructed cell.
   bool advancing_ = true;

@@ -77,7 +77,7 @@ Chambers::Chambers(const Discretisation& flow) : mesh_(flow.mesh) {
 
   std::vector<double> openings(parts.size());
   std::vector<double> diffuse_walls(parts.size());
-  std::vector<double> supplies(parts.size());
+  std::vector<double> supplies(parts.size(), -1);
   for (const PatchFace& boundary : flow.boundaries.faces()) {
     if (boundary.type == BoundaryType::periodic) continue;
     const auto part = part_of(mesh_.faces[boundary.face].owner);
@@ -85,6 +85,7 @@ Chambers::Chambers(const Discretisation& flow) : mesh_(flow.mesh) {
     if (boundary.type == BoundaryType::farfield || boundary.type == BoundaryType::pressure) {
       supplies[part] = std::max(supplies[part], boundary.imposed.density);
     }
+    if (boundary.type == BoundaryType::vacuum) supplies[part] = std::max(supplies[part], 0.0);
     diffuse_walls[part] += boundary.diffuse_share;
   }
   mesh_.communicator.sum_in_place(openings);
@@ -93,6 +94,7 @@ Chambers::Chambers(const Discretisation& flow) : mesh_(flow.mesh) {
 
   std::vector<int> chamber_of_part(parts.size(), open);
   for (std::size_t part = 0; part < parts.size(); ++part) {
+    any_is_adrift_ = any_is_adrift_ || (openings[part] > 0 && supplies[part] < 0);
     if (openings[part] > 0) continue;
     chamber_of_part[part] = static_cast<int>(count_++);
     any_is_isolated_ = any_is_isolated_ || diffuse_walls[part] == 0;

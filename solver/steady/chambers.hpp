@@ -22,7 +22,11 @@ class Chambers {
   /// Whether some chamber has no diffuse wall, which leaves its energy free as well.
   [[nodiscard]] bool any_is_isolated() const { return any_is_isolated_; }
 
-  /// The highest density beyond the openings of an owned cell's part; zero if nothing feeds it.
+  /// Whether some part is open through outflows alone, which leaves its density free.
+  [[nodiscard]] bool any_is_adrift() const { return any_is_adrift_; }
+
+  /// The highest density beyond the openings of an owned cell's part: zero for a vacuum, and
+  /// negative if none sets a density.
   [[nodiscard]] double supply(int cell) const { return supplies_[cell]; }
 
   /// For each chamber, the integral of a function of the owned cell.
@@ -35,6 +39,7 @@ class Chambers {
   std::size_t count_ = 0;
   bool fill_the_mesh_ = true;
   bool any_is_isolated_ = false;
+  bool any_is_adrift_ = false;
 };
 
 }  // namespace rarefy

@@ -79,11 +79,13 @@ double measure_driving(const Discretisation& flow) {
   Unknowns highest;
   lowest.fill(infinity);
   highest.fill(-infinity);
+  std::vector<Vec3> mirrors;
   double driving = norm(flow.problem.acceleration) * diameter(flow.mesh);
   for (const PatchFace& boundary : flow.boundaries.faces()) {
     if (boundary.type == BoundaryType::vacuum) driving = 1;
     const bool feeds =
         boundary.type == BoundaryType::farfield || boundary.type == BoundaryType::pressure;
+    if (boundary.reflection != nullptr) mirrors.push_back(flow.mesh.faces[boundary.face].normal);
     if (!feeds && boundary.diffuse_share == 0) continue;
     const Variables imposed = encode({boundary.imposed, {}});
     // A wall imposes no density.
@@ -93,7 +95,13 @@ double measure_driving(const Discretisation& flow) {
     }
   }
   for (int i = 0; i < most_unknowns; ++i) {
-    driving = std::max(driving, ranks.max(highest[i]) - ranks.min(lowest[i]));
+    highest[i] = ranks.max(highest[i]);
+    driving = std::max(driving, highest[i] - ranks.min(lowest[i]));
+  }
+  // A stream that all impose alike still has to go round a mirror.
+  const Vec3 stream{highest[2], highest[3], highest[4]};
+  for (const Vec3& normal : mirrors) {
+    if (std::isfinite(stream[0])) driving = std::max(driving, std::abs(dot(stream, normal)));
   }
   return ranks.max(driving);
 }

@@ -41,7 +41,7 @@ void FixedPointMap::fill_open_parts() {
   std::vector<double> factors(mesh_.owned_cell_count, 1.0);
   for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
     const double density = pass_.moments(cell).state.density;
-    if (chambers_.of(cell) == Chambers::open && density > 0) {
+    if (chambers_.supply(cell) >= 0 && density > 0) {
       factors[cell] = std::max(1e-9, chambers_.supply(cell) / density);
     }
   }
@@ -218,7 +218,7 @@ Change FixedPointMap::evaluate(std::span<const double> x, std::span<double> resi
     images[cell][0] += std::log(factors[cell]);
     Variables miss = load(x, cell);
     for (std::size_t i = 0; i < miss.size(); ++i) miss[i] -= images[cell][i];
-    if (pass_.is_vacuum(pass_.moments(cell).state)) miss = {};
+    if (pass_.is_vacuum(pass_.moments(cell).state)) miss = changes[cell] = {};
     store(miss, residual, cell);
     for (std::size_t i = 0; i < miss.size(); ++i) changes[cell][i] -= miss[i];
   }

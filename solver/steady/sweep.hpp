@@ -12,8 +12,8 @@ namespace rarefy {
 /// downstream for each sector of directions, through all the ranks.
 ///
 /// On an oblique mesh some of a sector's velocities cross a face against that order; a return sweep
-/// within each rank takes those (symmetric Gauss-Seidel). What enters through a patch is taken
-/// as zero, and left to the next iteration.
+/// within each rank takes those (symmetric Gauss-Seidel). What enters through a patch, but for an
+/// outflow, is taken as zero, and left to the next iteration.
 class Sweep {
  public:
   /// Collective.

@@ -103,6 +103,20 @@ def test_thin_triangles_settle_when_marched(rarefy):
     assert residuals == sorted(residuals, reverse=True)
 
 
+def test_a_hypersonic_start_keeps_its_wake_positive(rarefy):
+    case = rarefy.case("""\
+mesh.annulus = { inner_radius = 0.5, outer_radius = 2, radial_cells = 14, angular_cells = 16 }
+gas.knudsen = 0.01
+output.cells_csv = true
+[boundary]
+inner = { type = "wall", temperature = 1 }
+outer = { type = "farfield", density = 1, temperature = 1, mach = [12, 0] }
+""")
+    cells = rarefy.run(case, "solver.mode=transient", "solver.max_steps=150",
+                       "mesh.annulus.first_size=0.01").table("cells.csv")
+    assert 0 < min(cells["density"]) < 1e-3 and min(cells["temperature"]) > 0
+
+
 def test_gas_stays_at_rest_in_real_meshes(rarefy, reference_data):
     for path in indexed_meshes(reference_data):
         walls = "".join(f'"{name}" = {{ type = "wall", temperature = 1 }}\n'

@@ -195,6 +195,34 @@ TEST(Steady, ConvergesBetweenGlossyWalls) {
   EXPECT_LE(measured("iterations", converge(simulation)), 60);
 }
 
+TEST(Steady, AFaintStreamPastAMirrorIsInProportion) {
+  const auto drag_over_speed = [](double speed) {
+    GridSpec grid;
+    grid.axes = {{-2, {{2, 8}}}, {-2, {{2, 8}}}};
+    grid.holes = {{{-0.5, -0.5}, {0.5, 0.5}, "body"}};
+    const StateField stream = uniform({1, {speed, 0}, 1});
+    Scenario scenario = make_scenario(make_grid(grid), {.viscosity = 1}, hermite(2, 8), stream,
+                                      {BoundaryType::farfield, stream});
+    scenario.problem.boundaries.back() = {BoundaryType::symmetry, {}};
+    Simulation simulation(scenario);
+    EXPECT_EQ(solve_steady(simulation.flow, {}).status, SteadyStatus::converged);
+    return simulation.flow.patch_loads().back().force[0] / speed;
+  };
+  EXPECT_NEAR(drag_over_speed(1e-8) / drag_over_speed(1e-4), 1, 1e-3);
+}
+
+TEST(Steady, WarnsIfNothingSetsTheDensity) {
+  Scenario scenario = make_scenario(make_box({.cells = {4, 8, 1}}), {.viscosity = 0.05},
+                                    hermite(2, 8), uniform({}), wall(1));
+  scenario.problem.boundaries[0] = scenario.problem.boundaries[1] = {BoundaryType::outflow, {}};
+  scenario.problem.boundaries[3] = wall(2, {1, 0});
+  Simulation simulation(scenario);
+  const SteadyResult result = solve_steady(simulation.flow, {.max_iterations = 30, .mass = {}});
+  ASSERT_FALSE(result.warnings.empty());
+  EXPECT_NE(result.warnings.front().find("nothing sets its density"), std::string::npos);
+  EXPECT_GT(simulation.flow.totals().mass, 0.1);
+}
+
 TEST(Steady, SeparateChambersKeepTheirOwnMass) {
   GridSpec grid;
   grid.axes = {{0, {{1, 8}}}, {0, {{1, 4}}}};
