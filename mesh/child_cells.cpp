@@ -23,8 +23,8 @@ void split_tetrahedron(std::span<const int> corners, const std::vector<Vec3>& po
     const auto at = [&](int i) { return points[corners[order[i]]]; };
     return norm((at(0) - at(2)) + (at(1) - at(3)));
   };
-  const auto [a, b, c, d] =
-      std::ranges::min({Order{0, 1, 2, 3}, Order{0, 2, 3, 1}, Order{0, 3, 1, 2}}, {}, diagonal);
+  const std::array orders{Order{0, 1, 2, 3}, Order{0, 2, 3, 1}, Order{0, 3, 1, 2}};
+  const auto [a, b, c, d] = *std::ranges::min_element(orders, {}, diagonal);
   const std::array ring{middle(a, c), middle(a, d), middle(b, d), middle(b, c)};
   for (int i = 0; i < 4; ++i) {
     children.add_cell(tetrahedron, {middle(a, b), middle(c, d), ring[i], ring[(i + 1) % 4]});

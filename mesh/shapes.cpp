@@ -96,6 +96,17 @@ void list_faces(CellShape shape, std::span<const int> cell, Ragged<int>& faces) 
   }
 }
 
+namespace {
+
+bool has_face(const Ragged<int>& faces, std::span<const int> corners) {
+  for (std::size_t face = 0; face < faces.size(); ++face) {
+    if (std::ranges::is_permutation(corners, faces[face])) return true;
+  }
+  return false;
+}
+
+}  // namespace
+
 std::vector<int> standard_corners(const Ragged<int>& faces) {
   std::vector<int> all = faces.values;
   sort_unique(all);
@@ -119,11 +130,7 @@ std::vector<int> standard_corners(const Ragged<int>& faces) {
   Ragged<int> expected;
   list_faces(shape, corners, expected);
   for (std::size_t i = 0; i < expected.size(); ++i) {
-    bool is_found = false;
-    for (std::size_t face = 0; face < faces.size(); ++face) {
-      is_found = is_found || std::ranges::is_permutation(expected[i], faces[face]);
-    }
-    if (!is_found) return {};
+    if (!has_face(faces, expected[i])) return {};
   }
   return corners;
 }

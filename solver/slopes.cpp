@@ -57,6 +57,19 @@ void bound_curvature(const Subdomain& mesh, int cell, std::span<const GradientTe
   for (Vec3& curvature : curvatures) curvature = share * curvature;
 }
 
+/// On a wall or a mirror, and away from where a state is imposed.
+bool may_curve(const Subdomain& mesh, const Problem& problem, int cell) {
+  bool is_on_wall = false;
+  for (const FaceSide& side : mesh.cell_faces[cell]) {
+    const Face& face = mesh.faces[side.face];
+    if (!face.is_boundary()) continue;
+    const BoundaryType type = problem.boundaries[face.patch].type;
+    if (type == BoundaryType::farfield || type == BoundaryType::vacuum) return false;
+    is_on_wall = is_on_wall || !is_open(type);
+  }
+  return is_on_wall;
+}
+
 }  // namespace
 
 Slopes::Slopes(const Subdomain& mesh, const Problem& problem)
@@ -68,18 +81,7 @@ Slopes::Slopes(const Subdomain& mesh, const Problem& problem)
     }
     straight_counts_.push_back(static_cast<int>(straight.size()));
     const bool is_cut = bound_amplification(mesh, cell, gradients_[cell]);
-    const auto touches = [&](BoundaryType one, BoundaryType other) {
-      return std::ranges::any_of(mesh.cell_faces[cell], [&](const FaceSide& side) {
-        const Face& face = mesh.faces[side.face];
-        if (!face.is_boundary()) return false;
-        const BoundaryType type = problem.boundaries[face.patch].type;
-        return type == one || type == other;
-      });
-    };
-    if (is_cut || !touches(BoundaryType::wall, BoundaryType::symmetry) ||
-        touches(BoundaryType::farfield, BoundaryType::vacuum)) {
-      std::ranges::fill(curvatures_[cell], Vec3{});
-    }
+    if (is_cut || !may_curve(mesh, problem, cell)) std::ranges::fill(curvatures_[cell], Vec3{});
     bound_curvature(mesh, cell, gradients_[cell], curvatures_[cell]);
     for (const FaceSide& side : mesh.cell_faces[cell]) {
       const Face& face = mesh.faces[side.face];

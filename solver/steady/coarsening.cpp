@@ -65,11 +65,14 @@ void pair_up(const Subdomain& mesh, Grouping& groups) {
   const std::vector<Bond> bonds = find_bonds(mesh, groups);
   std::vector<int> parents(groups.count, -1);
   int count = 0;
+  auto end = bonds.begin();
   for (int group = 0; group < groups.count; ++group) {
+    const auto begin = end;
+    while (end != bonds.end() && end->from == group) ++end;
     if (parents[group] >= 0) continue;
     Bond closest{group, group, 0};
     Bond free = closest;
-    for (const Bond& bond : std::ranges::equal_range(bonds, group, {}, &Bond::from)) {
+    for (const Bond& bond : std::span(begin, end)) {
       // The margin makes a regular mesh pair up regularly, whatever its round-off.
       if (bond.strength > 1.01 * closest.strength) closest = bond;
       if (parents[bond.to] < 0 && bond.strength > 1.01 * free.strength) free = bond;

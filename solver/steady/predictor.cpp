@@ -45,6 +45,12 @@ std::array<double, 2> hits_per_length(const Discretisation& flow) {
   return {sums[0] / (4 * sums[2]), sums[1] / (4 * sums[2])};
 }
 
+double next_brake(double brake, double length) {
+  if (length > 1) return std::clamp(3 * brake, gentlest_brake, hardest_brake);
+  if (length > 0.5) return brake;
+  return brake < 1e-3 ? 0 : brake * std::max(0.1, 1.5 * length);
+}
+
 }  // namespace
 
 Predictor::Predictor(const Discretisation& flow, const Chambers& chambers)
@@ -119,9 +125,9 @@ void Predictor::linearise(const SteadyRules& rules, std::span<const SourceMoment
       flow_, levels_, LinearisationPoint{states_, rules, rates, longest_flight_, trace});
 }
 
-/// Tighter if many cells' changes were too long, and easier if few were. A change of velocity also
+/// Above 1 if the changes of many cells are too long to trust. A change of velocity also
 /// counts against the flow's own speed, which is what its convection is linearised about.
-double Predictor::brake_after(std::span<const Unknowns> changes) const {
+double Predictor::length_of(std::span<const Unknowns> changes) const {
   double fastest = 0;
   for (int cell = 0; cell < mesh_.owned_cell_count; ++cell)
     fastest = std::max(fastest, norm(states_[cell].velocity));
@@ -131,12 +137,9 @@ double Predictor::brake_after(std::span<const Unknowns> changes) const {
     const Unknowns& change = changes[cell];
     const double length = std::max(2.5 * overreach(change, states_[cell]),
                                    1.5 * norm({change[2], change[3], change[4]}) / speed);
-    sum += std::pow(std::min(length, 10.0), 4);
+    sum += std::pow(std::min(length, 1e3), 4);
   }
-  const double length = std::pow(mesh_.communicator.sum(sum) / mesh_.global_cell_count, 0.25);
-  if (length > 1) return std::clamp(3 * brake_, gentlest_brake, hardest_brake);
-  if (length > 0.5) return brake_;
-  return brake_ < 1e-3 ? 0 : brake_ * std::max(0.1, 1.5 * length);
+  return std::pow(mesh_.communicator.sum(sum) / mesh_.global_cell_count, 0.25);
 }
 
 std::vector<Unknowns> Predictor::predict(KineticPass& pass,
@@ -152,13 +155,21 @@ std::vector<Unknowns> Predictor::predict(KineticPass& pass,
 
   constexpr int most_tries = 3;
   std::vector<Unknowns> changes;
+  double length = 0;
   for (int tries = 0; tries == 0 || (tries < most_tries && wanted_brake_ > brake_); ++tries) {
     if (!system_ || extra_path_ != rules.extra_path() || wanted_brake_ != brake_ ||
         has_drifted(moments)) {
       linearise(rules, moments);
     }
     changes = system_->solve(inflows);
-    wanted_brake_ = brake_after(changes);
+    length = length_of(changes);
+    wanted_brake_ = next_brake(brake_, length);
+  }
+  // The brake does not hold a gas at rest. Its step is shortened as a whole, since cutting each
+  // cell's alone would upset the balance of pressure.
+  constexpr double longest = 2;
+  for (Unknowns& change : changes) {
+    for (double& value : change) value *= longest / std::max(longest, length);
   }
   quality_ = brake_ > 0 ? Quality::damped : Quality::full;
   if (!system_->has_solved()) quality_ = Quality::failed;

@@ -35,7 +35,7 @@ class Predictor {
   void remove_net_mass(std::vector<Conserved>& inflows,
                        std::span<const SourceMoments> moments) const;
   void linearise(const SteadyRules& rules, std::span<const SourceMoments> moments);
-  [[nodiscard]] double brake_after(std::span<const Unknowns> changes) const;
+  [[nodiscard]] double length_of(std::span<const Unknowns> changes) const;
 
   const Discretisation& flow_;
   const Subdomain& mesh_;

@@ -17,19 +17,7 @@ Sweep::Sweep(const Discretisation& flow)
       known_(sectors_.size()) {
   mesh_.communicator.together([&] {
     blocks_ = BlockArray<float>(mesh_.reconstructed_cell_count, flow.grid.block_size);
-    for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
-      for (const FaceSide& side : mesh_.cell_faces[cell]) {
-        const Face& face = mesh_.faces[side.face];
-        if (face.owner == face.neighbour) continue;
-        const Vec3 n =
-            (side.is_owner ? 1 : -1) * face.area / mesh_.cells[cell].volume * face.normal;
-        links_.values.push_back(
-            {face.patch == no_patch ? cell_across(mesh_, side) : no_cell,
-             {static_cast<float>(n[0]), static_cast<float>(n[1]), static_cast<float>(n[2])},
-             face.is_boundary() && flow.boundaries.at(side.face).type == BoundaryType::outflow});
-      }
-      links_.close_row();
-    }
+    for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) add_links(cell);
     std::size_t sent = 0;
     std::size_t received = 0;
     for (const SweepPlan::Round& round : plan_.rounds) {
@@ -39,6 +27,19 @@ Sweep::Sweep(const Discretisation& flow)
     outbox_.resize(sent);
     inbox_.resize(received);
   });
+}
+
+void Sweep::add_links(int cell) {
+  for (const FaceSide& side : mesh_.cell_faces[cell]) {
+    const Face& face = mesh_.faces[side.face];
+    if (face.owner == face.neighbour) continue;
+    const Vec3 n = (side.is_owner ? 1 : -1) * face.area / mesh_.cells[cell].volume * face.normal;
+    links_.values.push_back(
+        {face.patch == no_patch ? cell_across(mesh_, side) : no_cell,
+         {static_cast<float>(n[0]), static_cast<float>(n[1]), static_cast<float>(n[2])},
+         face.is_boundary() && flow_.boundaries.at(side.face).type == BoundaryType::outflow});
+  }
+  links_.close_row();
 }
 
 void Sweep::share() {

@@ -35,6 +35,7 @@ class Sweep {
     bool is_outflow;
   };
 
+  void add_links(int cell);
   void sweep(const SweepPlan::Run& run, bool returning, const std::vector<double>& rates);
   [[nodiscard]] int count_values(const SweepPlan::Message& message) const;
   /// Copies the message's slices to or from `buffer`, and returns where they end in it.

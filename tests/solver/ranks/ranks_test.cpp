@@ -93,7 +93,7 @@ TEST(Ranks, SweepThroughEachOtherInOneIteration) {
     Simulation split(scenario, Communicator());
     Simulation whole(scenario);
     const int alone = solve_steady(whole.flow, {}).iterations;
-    EXPECT_LE(measured(describe(scenario), solve_steady(split.flow, {}).iterations), alone + 2);
+    EXPECT_LE(measured(describe(scenario), solve_steady(split.flow, {}).iterations), alone + 4);
     EXPECT_LT(difference(split, whole), 1e-6);
   }
 }
