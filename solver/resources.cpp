@@ -19,7 +19,7 @@ double solver_memory(const RankSize& size, const Gas& gas, SolverMode mode) {
   const double front = std::min(4 * owned, (steady ? 10 : 8) * cut + 3 * halo);
   const double blocks = (steady ? 1.5 : 1) * (owned + 2 * halo) + front;
   // Geometry and schedule; in steady mode also the mixing history and the macroscopic matrices.
-  const double bytes_per_cell = (steady ? 5000 : 800) * size.dimension;
+  const double bytes_per_cell = steady ? (size.dimension == 2 ? 10e3 : 25e3) : 800 * size.dimension;
   return blocks * block + bytes_per_cell * (owned + halo);
 }
 
