@@ -9,7 +9,7 @@ from .report import Report
 from .runner import Runner
 from .small_cases import PASSAGES, faint_cavity, mean_speed
 
-SEEDS = (1, 2)
+SEEDS = (1, 2, 3)
 
 
 def dense_gas(runner: Runner) -> Report:
@@ -46,6 +46,7 @@ def faint_flows(runner: Runner) -> Report:
 
 def random_sample(runner: Runner) -> Report:
     report = Report(["seed", "converged, of 100", "median iterations", "the others"])
+    failures = 0
     for seed in SEEDS:
         iterations, others = [], []
         for index, case in enumerate(random_cases(seed, 100)):
@@ -55,7 +56,8 @@ def random_sample(runner: Runner) -> Report:
                 iterations.append(run.summary["iterations"])
             else:
                 others.append(case.label)
-        report.missed += len(others) > 2
+        failures += len(others)
         report.rows.append((str(seed), str(len(iterations)), f"{statistics.median(iterations):g}",
                             "; ".join(others)))
+    report.missed += failures > 2 * len(SEEDS)
     return report

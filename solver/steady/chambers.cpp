@@ -66,6 +66,35 @@ std::vector<int> distinct_labels(const Subdomain& mesh, const Labels& labels) {
   return all;
 }
 
+std::vector<GasState> find_supplies(const Discretisation& flow, std::size_t parts,
+                                    const std::function<std::size_t(int)>& part_of) {
+  std::vector<double> densities(parts, -1);
+  // For each part: the weight, then that times the temperature and the velocity.
+  std::vector<double> sums(5 * parts);
+  for (const PatchFace& boundary : flow.boundaries.faces()) {
+    if (!is_open(boundary.type) || boundary.type == BoundaryType::outflow) continue;
+    const Face& face = flow.mesh.faces[boundary.face];
+    const std::size_t part = part_of(face.owner);
+    const auto& [density, velocity, temperature] = boundary.imposed;
+    const double fed = boundary.type == BoundaryType::vacuum ? 0 : density;
+    densities[part] = std::max(densities[part], fed);
+    const std::array terms{1.0, temperature, velocity[0], velocity[1], velocity[2]};
+    for (std::size_t i = 0; i < terms.size(); ++i) sums[5 * part + i] += fed * face.area * terms[i];
+  }
+  const Communicator& ranks = flow.mesh.communicator;
+  ranks.sum_in_place(sums);
+  MPI_Allreduce(MPI_IN_PLACE, densities.data(), static_cast<int>(parts), MPI_DOUBLE, MPI_MAX,
+                ranks.handle());
+  std::vector<GasState> supplies;
+  for (std::size_t part = 0; part < parts; ++part) {
+    const double* sum = &sums[5 * part];
+    supplies.push_back(sum[0] > 0 ? GasState{densities[part], Vec3{sum[2], sum[3], sum[4]} / sum[0],
+                                             sum[1] / sum[0]}
+                                  : GasState{densities[part], {}, 1});
+  }
+  return supplies;
+}
+
 }  // namespace
 
 Chambers::Chambers(const Discretisation& flow) : mesh_(flow.mesh) {
@@ -77,31 +106,28 @@ Chambers::Chambers(const Discretisation& flow) : mesh_(flow.mesh) {
 
   std::vector<double> openings(parts.size());
   std::vector<double> diffuse_walls(parts.size());
-  std::vector<double> supplies(parts.size(), -1);
   for (const PatchFace& boundary : flow.boundaries.faces()) {
     if (boundary.type == BoundaryType::periodic) continue;
     const auto part = part_of(mesh_.faces[boundary.face].owner);
     if (is_open(boundary.type)) ++openings[part];
-    if (boundary.type == BoundaryType::farfield || boundary.type == BoundaryType::pressure) {
-      supplies[part] = std::max(supplies[part], boundary.imposed.density);
-    }
-    if (boundary.type == BoundaryType::vacuum) supplies[part] = std::max(supplies[part], 0.0);
     diffuse_walls[part] += boundary.diffuse_share;
   }
   mesh_.communicator.sum_in_place(openings);
   mesh_.communicator.sum_in_place(diffuse_walls);
-  for (double& supply : supplies) supply = mesh_.communicator.max(supply);
+  for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
+    part_of_.push_back(static_cast<int>(part_of(cell)));
+  }
+  supplies_ = find_supplies(flow, parts.size(), part_of);
 
   std::vector<int> chamber_of_part(parts.size(), open);
   for (std::size_t part = 0; part < parts.size(); ++part) {
-    any_is_adrift_ = any_is_adrift_ || (openings[part] > 0 && supplies[part] < 0);
+    any_is_adrift_ = any_is_adrift_ || (openings[part] > 0 && supplies_[part].density < 0);
     if (openings[part] > 0) continue;
     chamber_of_part[part] = static_cast<int>(count_++);
     any_is_isolated_ = any_is_isolated_ || diffuse_walls[part] == 0;
   }
   fill_the_mesh_ = count_ == parts.size();
   for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
-    supplies_.push_back(supplies[part_of(cell)]);
     chamber_of_.push_back(chamber_of_part[part_of(cell)]);
   }
 }

@@ -25,9 +25,10 @@ class Chambers {
   /// Whether some part is open through outflows alone, which leaves its density free.
   [[nodiscard]] bool any_is_adrift() const { return any_is_adrift_; }
 
-  /// The highest density beyond the openings of an owned cell's part: zero for a vacuum, and
-  /// negative if none sets a density.
-  [[nodiscard]] double supply(int cell) const { return supplies_[cell]; }
+  /// The gas that feeds an owned cell's part: the highest density beyond its openings, with their
+  /// mean velocity and temperature. The density is zero for a vacuum, and negative if none sets
+  /// one.
+  [[nodiscard]] const GasState& supply(int cell) const { return supplies_[part_of_[cell]]; }
 
   /// For each chamber, the integral of a function of the owned cell.
   [[nodiscard]] std::vector<double> totals(const std::function<double(int)>& density) const;
@@ -35,7 +36,8 @@ class Chambers {
  private:
   const Subdomain& mesh_;
   std::vector<int> chamber_of_;
-  std::vector<double> supplies_;
+  std::vector<int> part_of_;
+  std::vector<GasState> supplies_;
   std::size_t count_ = 0;
   bool fill_the_mesh_ = true;
   bool any_is_isolated_ = false;

@@ -38,14 +38,13 @@ FixedPointMap::FixedPointMap(Discretisation& flow, std::optional<double> mass)
 }
 
 void FixedPointMap::fill_open_parts() {
-  std::vector<double> factors(mesh_.owned_cell_count, 1.0);
   for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
-    const double density = pass_.moments(cell).state.density;
-    if (chambers_.supply(cell) >= 0 && density > 0) {
-      factors[cell] = std::max(1e-9, chambers_.supply(cell) / density);
-    }
+    GasState supply = chambers_.supply(cell);
+    if (supply.density < 0) continue;
+    if (supply.density == 0) supply.density = pass_.vacuum_density() / 100;
+    pass_.restart(cell, supply);
   }
-  pass_.scale(factors);
+  pass_.guess_walls();
   if (predictor_) predictor_.emplace(flow_, chambers_);
 }
 

@@ -40,7 +40,7 @@ class FixedPointMap {
   void follow_bounces() { pass_.follow_bounces(); }
   void damp_sweeps(double share) { pass_.damp(share); }
 
-  /// Gives each part of the mesh that has an opening the density that feeds it.
+  /// Gives each part of the mesh that has an opening the gas that feeds it.
   void fill_open_parts();
   /// Lengthens every free path by `length` from now on, and adjusts `x` to that.
   void set_extra_path(double length, std::span<double> x);

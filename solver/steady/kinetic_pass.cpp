@@ -35,6 +35,12 @@ void KineticPass::guess_walls() {
   }
 }
 
+void KineticPass::restart(int cell, const GasState& state) {
+  conserving_.set(state);
+  conserving_.fill(flow_.values[cell]);
+  moments_[cell] = measure(cell);
+}
+
 std::vector<double> KineticPass::follow_extra_path(double length) {
   std::vector<double> ratios(mesh_.owned_cell_count, 1.0);
   const double shortening = rules_.extra_path() - length;

@@ -33,6 +33,8 @@ class KineticPass final : private CellUpdate {
   /// says that the targets come from the macroscopic equations, which will ask for `inflows`.
   /// Collective.
   void run(std::vector<SourceMoments>& targets, bool predicted);
+  /// Puts an owned cell in equilibrium.
+  void restart(int cell, const GasState& state);
   /// Multiplies the distribution of each owned cell by its factor.
   void scale(std::span<const double> factors);
   /// The first half of `run`: it finds the fluxes, those on the boundaries too, and unless

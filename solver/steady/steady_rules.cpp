@@ -12,6 +12,12 @@ double squared(double x) {
   return x * x;
 }
 
+/// Smoothly from 0 to 1, as the value goes from `low` to `high`.
+double rise(double low, double high, double value) {
+  const double x = std::clamp((value - low) / (high - low), 0.0, 1.0);
+  return x * x * (3 - 2 * x);
+}
+
 /// In thermal speeds.
 double speed_of(const GasState& state) {
   return norm(state.velocity) / std::sqrt(state.temperature);
@@ -69,23 +75,24 @@ SlopeRule SteadyRules::choose_slope(int cell, std::span<const SourceMoments> mom
   // Of a fast molecule on its way across the cell.
   const double collisions = 1 / (cell_knudsens_[cell] * (speed_of(state) + 3));
   constexpr double few = 0.1;
-  const double x = std::clamp((collisions - few) / (1 - few), 0.0, 1.0);
-  rule.bound = {.room = 0.5, .strength = 1 - x * x * (3 - 2 * x)};
-  const double cut = 1 - shock_factor(cell) * positivity_factor(cell, rule, moments);
+  const double step = pressure_step(cell);
+  // The bound also blunts the rays of a flow that is smooth as a whole, so it spares those.
+  rule.bound = {.room = 0.5, .strength = (1 - rise(few, 1, collisions)) * rise(0.05, 0.15, step)};
+  // This falls to zero inside a shock that the mesh does not resolve.
+  const double shock_factor = 1 / (1 + squared(squared(step / 0.45)));
+  const double cut = 1 - shock_factor * positivity_factor(cell, rule, moments);
   rule.factor = 1 - cut / (1 + few / collisions);
   return rule;
 }
 
-/// Falls to zero inside a shock that the mesh does not resolve. It looks at the pressure alone, so
-/// that a boundary layer keeps its slopes.
-double SteadyRules::shock_factor(int cell) const {
-  constexpr double halving_jump = 0.45;
+/// Of the log pressure, to all the neighbours. A boundary layer has none, and so keeps its slopes.
+double SteadyRules::pressure_step(int cell) const {
   double sum = 0;
   for (const FaceSide& side : mesh_.cell_faces[cell]) {
     const int other = cell_across(mesh_, side);
     if (other != no_cell) sum += squared(log_pressures_[other] - log_pressures_[cell]);
   }
-  return 1 / (1 + squared(sum / squared(halving_jump)));
+  return std::sqrt(sum);
 }
 
 /// Keeps the density and the thermal energy on every face well above zero.
@@ -148,9 +155,9 @@ SteadyRules::FaceTerms SteadyRules::choose_face(const Face& face,
   const Vec3 from_other = face.centre - face.shift - mesh_.cells[other].centre;
   const MomentSlopes& left = moment_slopes_[owner];
   const MomentSlopes& right = moment_slopes_[other];
-  const double pressure_step = log_pressures_[owner] - log_pressures_[other];
+  const double step = log_pressures_[owner] - log_pressures_[other];
   const double pressure_jump =
-      pressure_step + dot(left.log_pressure, from_owner) - dot(right.log_pressure, from_other);
+      step + dot(left.log_pressure, from_owner) - dot(right.log_pressure, from_other);
   Vec3 velocity_jump = a.velocity - b.velocity;
   for (int axis = 0; axis < 3; ++axis) {
     velocity_jump[axis] +=
@@ -167,8 +174,8 @@ SteadyRules::FaceTerms SteadyRules::choose_face(const Face& face,
   const double along = (0.05 + contrast / (1 + contrast)) * speed +
                        (rough > 0 ? 30 * rough * rough / (rough + 0.1 * speed) : 0);
   const Dissipation needed{
-      viscous_upwinding(std::max(cell_knudsens_[owner], cell_knudsens_[other])),
-      2 * std::abs(pressure_step), across + along, speed, thermal_speed};
+      viscous_upwinding(std::max(cell_knudsens_[owner], cell_knudsens_[other])), 2 * std::abs(step),
+      across + along, speed, thermal_speed};
   return {{.upwinding = needed.upwinding(), .drift = needed.leakage() * pressure_jump}, needed};
 }
 

@@ -65,7 +65,7 @@ class SteadyRules {
   };
 
   [[nodiscard]] SlopeRule choose_slope(int cell, std::span<const SourceMoments> moments) const;
-  [[nodiscard]] double shock_factor(int cell) const;
+  [[nodiscard]] double pressure_step(int cell) const;
   [[nodiscard]] double positivity_factor(int cell, const SlopeRule& rule,
                                          std::span<const SourceMoments> moments) const;
   [[nodiscard]] FaceTerms choose_boundary(int index, const GasState& gas) const;
