@@ -11,6 +11,8 @@ namespace {
 
 /// Below this many free paths across the domain, passes and mixing alone are quicker.
 constexpr double thick_domain = 6;
+/// The same far from the solution, where Navier-Stokes misleads a fast rarefied flow.
+constexpr double thick_starting_domain = 20;
 /// The system is linearised again when the state has moved this far, on average or anywhere.
 constexpr double mean_drift = 0.2;
 constexpr double local_drift = 0.4;
@@ -68,7 +70,8 @@ double Predictor::need(const Discretisation& flow, const SteadyRules& rules,
   // Between glossy walls, the gas takes longer to feel them than to cross the domain.
   const double size = diameter(flow.mesh);
   const double reach = std::clamp(1 / (scatterings + exits), size, 100 * size);
-  return (reach * inverse_free_path + size * scatterings) / thick_domain;
+  return (reach * inverse_free_path + size * scatterings) /
+         (rules.extra_path() > 0 ? thick_starting_domain : thick_domain);
 }
 
 bool Predictor::has_drifted(std::span<const SourceMoments> moments) const {
