@@ -129,7 +129,7 @@ bool BreakdownWatch::note(int cell, const GasState& state) {
   return false;
 }
 
-void BreakdownWatch::report() const {
+void BreakdownWatch::report(const char* finding) const {
   const double earliest = flow_.mesh.communicator.min(broken_step_);
   if (std::isinf(earliest)) return;
   flow_.mesh.communicator.together([&] {
@@ -143,12 +143,13 @@ void BreakdownWatch::report() const {
     }
     if (scheme.limiter != Limiter::automatic) cure = "Set solver.limiter = \"auto\"";
     if (scheme.cfl > 1) cure = "Set solver.cfl below 1";
-    throw Error(Failure::diverged,
-                fmt::format("the solution diverged in cell {} at {}: density "
-                            "{:.4g} and temperature {:.4g}, in reduced units. {}; if that fails, "
-                            "use a velocity set that covers this flow, or refine the mesh there.",
-                            flow_.mesh.global_cells[cell_] + 1, describe_place(flow_.mesh, cell_),
-                            state_.density, state_.temperature, cure));
+    throw Error(
+        Failure::diverged,
+        fmt::format("{} in cell {} at {}: density "
+                    "{:.4g} and temperature {:.4g}, in reduced units. {}; if that fails, "
+                    "use a velocity set that covers this flow, or refine the mesh there.",
+                    finding, flow_.mesh.global_cells[cell_] + 1, describe_place(flow_.mesh, cell_),
+                    state_.density, state_.temperature, cure));
   });
 }
 

@@ -58,7 +58,7 @@ class BreakdownWatch {
   bool check(int cell, const GasState& state) { return is_physical(state) || note(cell, state); }
   void count_step() { ++step_; }
   /// Collective. If any rank saw a breakdown, every rank throws a diverged Error for the earliest.
-  void report() const;
+  void report(const char* finding = "the solution diverged") const;
 
  private:
   bool note(int cell, const GasState& state);

@@ -156,7 +156,7 @@ void FixedPointMap::check_result() const {
     const GasState& state = pass_.moments(cell).state;
     if (!pass_.is_vacuum(state)) watch.check(cell, state);
   }
-  watch.report();
+  watch.report("the result is unphysical");
 }
 
 /// An unphysical cell may recover in the next pass; one that has overflowed cannot.
