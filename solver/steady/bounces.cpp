@@ -2,10 +2,22 @@
 
 #include <algorithm>
 #include <exception>
+#include <limits>
 
 #include "rarefy/solver/cell_geometry.hpp"
 
 namespace rarefy {
+namespace {
+
+/// The type that PETSc takes an operation as depends on its version.
+template <class Operation, class Function>
+void set_product(PetscErrorCode (*set)(Mat, MatOperation, Operation), Mat matrix,
+                 Function product) {
+  check_petsc(
+      set(matrix, MATOP_MULT, reinterpret_cast<Operation>(reinterpret_cast<void (*)()>(product))));
+}
+
+}  // namespace
 
 Bounces::Bounces(const Discretisation& flow, Sweep& sweep)
     : flow_(flow), mesh_(flow.mesh), sweep_(sweep), block_size_(flow.grid.block_size) {
@@ -38,7 +50,8 @@ Bounces::Bounces(const Discretisation& flow, Sweep& sweep)
   // much as the distribution.
   const double values = mesh_.communicator.sum(static_cast<double>(rim_.size() * block_size_));
   const double all_values = static_cast<double>(block_size_) * mesh_.global_cell_count;
-  const bool fits = values < std::clamp<double>(all_values / 12, 5e6, PETSC_MAX_INT);
+  const bool fits =
+      values < std::clamp<double>(all_values / 12, 5e6, std::numeric_limits<PetscInt>::max());
   if (opposed_area > 0 && fits) bounces_per_length_ = opposed_area / (4 * sums[0]);
 }
 
@@ -58,7 +71,7 @@ void Bounces::set_up_solver() {
   const auto size = static_cast<PetscInt>(rim_.size() * block_size_);
   check_petsc(MatCreateShell(ranks.handle(), size, size, PETSC_DETERMINE, PETSC_DETERMINE, this,
                              matrix_.receive()));
-  check_petsc(MatShellSetOperation(matrix_, MATOP_MULT, reinterpret_cast<void (*)()>(multiply)));
+  set_product(MatShellSetOperation, matrix_, multiply);
   check_petsc(MatCreateVecs(matrix_, solution_.receive(), right_side_.receive()));
   check_petsc(KSPCreate(ranks.handle(), solver_.receive()));
   check_petsc(KSPSetOptionsPrefix(solver_, "bounce_"));
