@@ -114,7 +114,9 @@ Level make_level(const Subdomain& mesh, const Grouping& groups) {
 }  // namespace
 
 std::vector<Level> coarsen(const Subdomain& mesh) {
-  constexpr double few = 300;
+  // A smoother works within each rank, and does little for a rank of few cells.
+  const double few =
+      std::clamp(100 * mesh.communicator.size(), 300, mesh.dimension == 2 ? 3000 : 800);
   Grouping groups{std::vector<int>(mesh.owned_cell_count), mesh.owned_cell_count};
   std::iota(groups.of.begin(), groups.of.end(), 0);
   std::vector<Level> levels{make_level(mesh, groups)};
