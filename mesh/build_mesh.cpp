@@ -196,7 +196,8 @@ class FaceMatcher {
   }
 
   [[nodiscard]] std::span<const int> sides_of(int cell) const {
-    return std::ranges::equal_range(sides_.cells, cell);
+    const auto [first, last] = std::equal_range(sides_.cells.begin(), sides_.cells.end(), cell);
+    return {first, last};
   }
 
   /// A cell collapsed on purpose still fits its neighbours; a damaged one leaves a gap.
