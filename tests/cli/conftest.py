@@ -4,6 +4,7 @@ import csv
 import json
 import os
 import subprocess
+import sys
 import tempfile
 from pathlib import Path
 
@@ -11,6 +12,7 @@ import pytest
 
 SOURCE = Path(__file__).resolve().parents[2]
 PROGRAM = Path(os.environ.get("RAREFY_PROGRAM", SOURCE / "build" / "rarefy")).resolve()
+sys.path[:0] = [str(SOURCE / "python"), str(SOURCE)]  # For the packages rarefy and validation.
 
 # Keeps Open MPI on this machine, and lets it start more ranks than cores, also as root.
 ENVIRONMENT = {

@@ -8,9 +8,8 @@ import numpy as np
 import pytest
 from conftest import ENVIRONMENT, PROGRAM, SOURCE
 
-sys.path.insert(0, str(SOURCE / "python"))
-from rarefy_validation import exact  # noqa: E402
-from rarefy_validation.report import Report  # noqa: E402
+from validation import exact
+from validation.report import Report
 
 CASES = sorted(path.relative_to(SOURCE / "cases") for path in SOURCE.glob("cases/**/*.toml"))
 

@@ -2,7 +2,6 @@
 
 import re
 import shutil
-import sys
 import tomllib
 from pathlib import Path
 
@@ -10,9 +9,8 @@ import pytest
 from conftest import SOURCE
 from test_mesh import gmsh, indexed_meshes, info
 
-sys.path.insert(0, str(SOURCE / "python"))
-from rarefy_validation.random_cases import random_cases  # noqa: E402
-from rarefy_validation.small_cases import PASSAGES, faint_cavity, mean_speed  # noqa: E402
+from validation.random_cases import random_cases
+from validation.small_cases import PASSAGES, faint_cavity, mean_speed
 
 CASES = Path(__file__).with_name("default_cases")
 BRIEF = ["solver.max_iterations=150", "output.fields=false"]

@@ -1,14 +1,12 @@
 """Automatic velocity sets for long passages and for orbital speed."""
 
 import math
-import sys
 import tomllib
 from pathlib import Path
 
 import pytest
 
-sys.path.insert(0, str(Path(__file__).resolve().parents[2] / "scripts"))
-import velocity_shapes as shapes  # noqa: E402
+from validation import velocity_shapes as shapes
 
 CASES = Path(__file__).with_name("velocity_cases")
 POISEUILLE = Path(__file__).resolve().parents[2] / "cases/plane-flows/poiseuille.toml"

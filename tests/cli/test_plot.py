@@ -1,18 +1,16 @@
 """`rarefy plot` draws the right things from any run's output."""
 
 import shutil
-import sys
 
 import numpy as np
 import pytest
-from conftest import CAVITY, ENVIRONMENT, SOURCE
+from conftest import CAVITY, ENVIRONMENT
 from matplotlib.image import imread
 
-sys.path.insert(0, str(SOURCE / "python"))
-from rarefy_plot import section, surfaces  # noqa: E402
-from rarefy_plot.fields import FieldPlotter  # noqa: E402
-from rarefy_plot.results import Results  # noqa: E402
-from rarefy_plot.vtu import read_vtu  # noqa: E402
+from rarefy_plot import section, surfaces
+from rarefy_plot.fields import FieldPlotter
+from rarefy_plot.results import Results
+from rarefy_plot.vtu import read_vtu
 
 ONE_STEP = ("solver.mode=transient", "solver.max_steps=1")
 

@@ -15,7 +15,7 @@ from typing import Any, Sequence
 
 from rarefy_plot.results import Results, Table, read_table
 
-SOURCE = Path(__file__).resolve().parents[2]
+SOURCE = Path(__file__).resolve().parents[1]
 CASES = SOURCE / "cases"
 
 

@@ -1,4 +1,3 @@
-#!/usr/bin/env python3
 """Measures the automatic velocity sets and the spherical rule, as docs/velocity-sets.md reports.
 
 Each study prints a Markdown table. The exit code is 1 if a figure misses its limit.
@@ -19,7 +18,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import velocity_shapes as shapes
+from . import velocity_shapes as shapes
 
 SOURCE = Path(__file__).resolve().parents[1]
 CASES = SOURCE / "cases"
@@ -303,7 +302,7 @@ STUDIES = {"cavities": study_cavities, "cylinder": study_cylinder, "fine": study
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = argparse.ArgumentParser("scripts/velocity-study.sh", description=__doc__)
     parser.add_argument("study", nargs="+", choices=[*STUDIES, "all"])
     parser.add_argument("--program", type=Path,
                         default=os.environ.get("RAREFY_PROGRAM", SOURCE / "build/rarefy"))
