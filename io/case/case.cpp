@@ -13,7 +13,7 @@ constexpr int most_sampled_points = 100'000;
 constexpr int most_snapshots = 100'000;
 
 std::optional<double> read_time(Section& section, const std::string& key, const Units& units) {
-  const std::optional<double> time = section.optional_real(key, positive);
+  const std::optional<double> time = section.optional_real(key, positive.of(Quantity::time));
   return time ? std::optional(*time / units.time()) : std::nullopt;
 }
 
@@ -44,7 +44,8 @@ std::vector<SampledLine> read_lines(Section table, int dimension) {
   std::vector<SampledLine> lines;
   std::int64_t total = 0;
   for (Section& line : table.named_tables()) {
-    lines.push_back({line.name(), line.vector("from", dimension), line.vector("to", dimension),
+    lines.push_back({line.name(), line.vector("from", dimension, any_position),
+                     line.vector("to", dimension, any_position),
                      line.integer("points", 2, most_sampled_points, 101), line.origin()});
     total += lines.back().points;
   }
@@ -129,6 +130,7 @@ CaseReading read_case(const CaseText& text, const MeshOutline* outline) {
   const int units = document.choice("units", {"reduced", "si"}, 0);
   // After a fault, the likelier meaning gives fewer errors that merely follow from it.
   settings.units.si = units < 0 ? document.table("gas").has("name") : units == 1;
+  if (units != 0) document.allow_units();
   if (const std::optional<MeshRecipe> mesh = read_mesh_keys(document)) {
     settings.mesh = *mesh;
     reading.mesh_is_valid = true;
@@ -139,7 +141,8 @@ CaseReading read_case(const CaseText& text, const MeshOutline* outline) {
   read_state_keys(document, outline, dimension, settings);
   read_gas_keys(document, dimension, settings);
   read_velocity_keys(document, dimension, settings);
-  settings.acceleration = document.table("forcing").vector_or_zero("acceleration", dimension) /
+  settings.acceleration = document.table("forcing").vector_or_zero(
+                              "acceleration", dimension, any_number.of(Quantity::acceleration)) /
                           settings.units.acceleration();
   settings.solver = read_solver(solver, settings.solver.mode, settings.units);
   settings.output = read_output(document.table("output"), dimension, settings);

@@ -7,6 +7,7 @@
 #include <map>
 
 #include "rarefy/core/spelling.hpp"
+#include "rarefy/io/case/quantity.hpp"
 #include "rarefy/io/case/text.hpp"
 
 namespace rarefy {
@@ -72,6 +73,16 @@ void merge_spellings(Setting& table, const std::string& path, Faults& faults) {
   }
 }
 
+/// Whether a number in a list or an inline table is followed by a unit, with no quotes.
+bool has_bare_unit(std::string_view value) {
+  while (!value.empty()) {
+    const std::size_t end = std::min(value.find_first_of("[]{}=,"), value.size());
+    if (split_unit(std::string(value.substr(0, end)))) return true;
+    value.remove_prefix(std::min(end + 1, value.size()));
+  }
+  return false;
+}
+
 std::string syntax_hint(std::string_view value) {
   if (value.empty()) return "";
   if (value.find("\u201C") != std::string_view::npos || value.starts_with("'\u2018")) {
@@ -83,8 +94,10 @@ std::string syntax_hint(std::string_view value) {
   if (std::isalpha(static_cast<unsigned char>(value[0])) != 0) return " Put text in quotes.";
   if (value[0] == '.' || value.ends_with('.')) return " Write a digit on each side of the point.";
   if (value[0] == '(') return " Put a vector in square brackets.";
-  if (value[0] == '{' || value[0] == '[') return "";
-  return " Write a plain number with no unit, or put arithmetic in quotes.";
+  if (value[0] == '{' || value[0] == '[') {
+    return has_bare_unit(value.substr(0, 500)) ? " Put a number with its unit in quotes." : "";
+  }
+  return " Put arithmetic, or a number with its unit, in quotes.";
 }
 
 /// Reports the error. Returns true if it lay in a one-line value, which is then marked in `text`.

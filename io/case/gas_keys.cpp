@@ -55,10 +55,11 @@ Defaults read_preset(Section& gas, bool si) {
 
 double read_gas_constant(Section& gas, const Defaults& defaults) {
   if (gas.one_of({"gas_constant", "molecular_mass"}) == "molecular_mass") {
-    return boltzmann_constant / gas.real("molecular_mass", {1e-31, 1e-18, "one molecule's, in kg"});
+    return boltzmann_constant / gas.real("molecular_mass", {1e-31, 1e-18, "one molecule's, in kg",
+                                                            Quantity::molecular_mass});
   }
   if (gas.has("gas_constant") || defaults.gas_constant) {
-    return gas.real("gas_constant", positive, defaults.gas_constant);
+    return gas.real("gas_constant", positive.of(Quantity::gas_constant), defaults.gas_constant);
   }
   gas.missing("name",
               "Name a preset, or give gas_constant, viscosity, viscosity_temperature and omega.");
@@ -93,7 +94,7 @@ void read_reference_state(Section& reference, Case& settings) {
   };
   const double initial_density = density_of(state);
   units.temperature =
-      reference.optional_real("temperature", positive).value_or(state.temperature());
+      reference.optional_real("temperature", some_temperature).value_or(state.temperature());
   state.temperature = Formula(units.temperature);
   units.density = gives_amount ? density_of(state) : initial_density;
 }
@@ -101,12 +102,16 @@ void read_reference_state(Section& reference, Case& settings) {
 void read_reference(Section reference, int dimension, Case& settings) {
   read_reference_state(reference, settings);
   Reference& scales = settings.reference;
-  scales.length = settings.units.si ? reference.optional_real("length", positive)
-                                    : reference.real("length", positive, 1);
-  scales.area = reference.optional_real("area", positive);
+  scales.length = settings.units.si ? reference.optional_real("length", some_length)
+                                    : reference.real("length", some_length, 1);
+  // In 2D, loads and areas are for a unit of depth.
+  const Range area = positive.of(dimension == 2 ? Quantity::length : Quantity::area);
+  if (dimension == 0) reference.pass_over("area");
+  scales.area = reference.optional_real("area", area);
   if (!scales.area && scales.length) scales.area = std::pow(*scales.length, dimension - 1);
   if (reference.has("velocity")) {
-    const Vec3 velocity = reference.vector("velocity", dimension) / settings.units.speed();
+    const Vec3 velocity =
+        reference.vector("velocity", dimension, any_velocity) / settings.units.speed();
     if (norm(velocity) == 0) reference.fault("velocity", "must not be zero.");
     scales.stream = GasState{1, velocity, 1};
   }
@@ -139,17 +144,17 @@ double read_viscosity(Section& gas, const Defaults& defaults, const Case& settin
     return 1;
   }
   const double temperature =
-      gas.real("viscosity_temperature", positive, defaults.viscosity_temperature);
+      gas.real("viscosity_temperature", some_temperature, defaults.viscosity_temperature);
   double viscosity = 0;
   if (key == "diameter") {
-    const double diameter = gas.real(key, positive);
+    const double diameter = gas.real(key, some_length);
     const double mass = boltzmann_constant / units.gas_constant;
     const double density_times_path =
         mass / (std::numbers::sqrt2 * std::numbers::pi * diameter * diameter);
     viscosity = vhs_viscosity_per_path(settings.gas.omega) * density_times_path *
                 std::sqrt(2 * units.gas_constant * temperature);
   } else {
-    viscosity = gas.real("viscosity", positive, defaults.viscosity);
+    viscosity = gas.real("viscosity", positive.of(Quantity::viscosity), defaults.viscosity);
   }
   return viscosity * std::pow(units.temperature / temperature, settings.gas.omega) /
          units.mass_flux();

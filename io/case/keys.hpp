@@ -7,8 +7,6 @@
 
 namespace rarefy {
 
-inline constexpr double boltzmann_constant = 1.380649e-23;
-
 /// Nothing if the keys have a fault.
 std::optional<MeshRecipe> read_mesh_keys(Section& document);
 

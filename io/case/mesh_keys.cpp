@@ -28,8 +28,8 @@ void read_box(Section section, MeshRecipe& recipe) {
   const int count = section.length("cells");
   // A size with a decimal comma has too many entries, so the counts decide.
   box.dimension = count == 2 || count == 3 ? count : (given == 3 ? 3 : 2);
-  box.size = section.vector("size", box.dimension, positive);
-  box.origin = section.vector_or_zero("origin", box.dimension);
+  box.size = section.vector("size", box.dimension, some_length);
+  box.origin = section.vector_or_zero("origin", box.dimension, any_position);
   box.style = read_style(section, box.dimension);
   const std::vector<int> cells = section.integers("cells", 1, most_along_axis);
   recipe.cells = cells_per_block(box.style, box.dimension);
@@ -44,17 +44,17 @@ void read_box(Section section, MeshRecipe& recipe) {
 }
 
 GridAxis read_axis(Section section) {
-  GridAxis axis{.start = section.real("start", any_number, 0), .segments = {}};
+  GridAxis axis{.start = section.real("start", any_position, 0), .segments = {}};
   double reached = axis.start;
   for (Section& part : section.tables("segments")) {
-    GridSegment segment{.end = part.real("end", any_number),
+    GridSegment segment{.end = part.real("end", any_position),
                         .cells = part.integer("cells", 1, most_along_axis)};
     if (segment.end <= reached && part.has("end")) {
       part.fault("end", fmt::format("must be above {}, where the segment starts.", reached));
     }
     const std::string size = part.one_of({"first_size", "last_size"});
-    if (size == "first_size") segment.first_size = part.real(size, positive);
-    if (size == "last_size") segment.last_size = part.real(size, positive);
+    if (size == "first_size") segment.first_size = part.real(size, some_length);
+    if (size == "last_size") segment.last_size = part.real(size, some_length);
     reached = segment.end;
     axis.segments.push_back(segment);
   }
@@ -68,8 +68,8 @@ void read_grid(Section section, MeshRecipe& recipe) {
   if (section.has("z")) grid.axes.push_back(read_axis(section.table("z")));
   const int dimension = static_cast<int>(grid.axes.size());
   for (Section& hole : section.tables("holes")) {
-    grid.holes.push_back(
-        {hole.vector("lower", dimension), hole.vector("upper", dimension), hole.text("patch")});
+    grid.holes.push_back({hole.vector("lower", dimension, any_position),
+                          hole.vector("upper", dimension, any_position), hole.text("patch")});
   }
   Section sides = section.table("sides");
   for (std::string& name : std::span(grid.sides).first(2 * grid.axes.size())) {
@@ -89,15 +89,15 @@ void read_grid(Section section, MeshRecipe& recipe) {
 void read_annulus(Section section, MeshRecipe& recipe) {
   AnnulusSpec ring;
   const std::size_t faults_before = section.fault_count();
-  ring.inner_radius = section.real("inner_radius", positive);
-  ring.outer_radius = section.real("outer_radius", positive);
+  ring.inner_radius = section.real("inner_radius", some_length);
+  ring.outer_radius = section.real("outer_radius", some_length);
   if (section.fault_count() == faults_before && ring.outer_radius <= ring.inner_radius) {
     section.fault("outer_radius", "must be above inner_radius.");
   }
   ring.half = section.flag("half", false);
   ring.radial_cells = section.integer("radial_cells", 1, most_along_axis);
   ring.angular_cells = section.integer("angular_cells", ring.half ? 2 : 3, most_along_axis);
-  ring.first_size = section.optional_real("first_size", positive).value_or(0);
+  ring.first_size = section.optional_real("first_size", some_length).value_or(0);
   ring.inner = section.text("inner", ring.inner);
   ring.outer = section.text("outer", ring.outer);
   if (section.has("downstream")) ring.downstream = section.text("downstream");
@@ -116,7 +116,7 @@ std::optional<MeshRecipe> read_mesh_keys(Section& document) {
   MeshRecipe recipe;
   recipe.origin = section.origin(kind);
   if (kind == "file") {
-    MeshFile file{section.text("file"), section.real("scale", positive, 1)};
+    MeshFile file{section.text("file"), section.real("scale", some_length, 1)};
     if (!section.is_given("scale")) file.scale.reset();
     if (file.path.empty()) return std::nullopt;
     recipe.source = file;

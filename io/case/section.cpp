@@ -92,6 +92,11 @@ bool Section::is_unread(const std::string& key) const {
   return value != nullptr && value->use == Use::unknown;
 }
 
+bool Section::is_amount(const std::string& key) const {
+  const Setting* value = table_->find(key);
+  return value != nullptr && value->is_amount;
+}
+
 bool Section::has(const std::string& key) {
   if (std::ranges::count(table_->known_keys, key) == 0) table_->known_keys.push_back(key);
   const Setting* value = table_->find(key);
@@ -126,23 +131,49 @@ Setting* Section::take(const std::string& key, const std::optional<Setting>& fal
   return value->kind == Kind::faulty ? nullptr : value;
 }
 
+std::optional<std::string> Section::convert(const std::string& key, Setting& value, Quantity kind) {
+  const std::optional<Measure> measure =
+      value.kind == Kind::text ? split_unit(value.text) : std::nullopt;
+  if (!measure) return value.text;
+  if (!allows_units_ && kind != Quantity::number) {
+    fault(key,
+          "the case is in reduced units. Give a plain number, or put units = \"si\" above the "
+          "first [table].");
+    return std::nullopt;
+  }
+  try {
+    value.is_amount = measure->is_amount();
+    return in_si(*measure, kind);
+  } catch (const Error& error) {
+    fault(key, error.what());
+    return std::nullopt;
+  }
+}
+
 std::optional<Formula> Section::evaluate(const std::string& key, Setting& value, const Range& range,
                                          bool may_vary) {
   const char* subject = value.key.empty() ? "each entry must be" : "must be";
+  const std::optional<std::string> text = convert(key, value, range.kind);
+  if (!text) return std::nullopt;
   std::string cure;
   try {
     const Formula formula =
-        value.kind == Kind::text ? Formula::parse(value.text) : Formula(value.number);
+        value.kind == Kind::text ? Formula::parse(*text) : Formula(value.number);
     const bool numeric = value.kind == Kind::text || value.kind == Kind::number;
     if (numeric && formula.is_constant() && range.holds(formula())) {
       value.kind = Kind::number;
       value.number = formula();
       return formula;
     }
-    if (!formula.is_constant() && may_vary) return formula;
+    if (!formula.is_constant() && may_vary) {
+      value.text = *text;
+      return formula;
+    }
+    if (*text != value.text) cure = fmt::format(" In SI it is {}.", formula());
     if (!formula.is_constant()) cure = " It cannot depend on position.";
   } catch (const Error& error) {
     cure = number_hint(value.text);
+    if (cure.empty() && allows_units_) cure = unit_hint(value.text, range.kind);
     if (cure.empty()) cure = fmt::format(" It is not a formula either: {}.", error.what());
   }
   fault(key, fmt::format("{} {}.{}", subject, range.wording, cure));
@@ -262,8 +293,8 @@ Vec3 Section::vector(const std::string& key, int dimension, const Range& range) 
   return {parts[0](), parts[1](), parts[2]()};
 }
 
-Vec3 Section::vector_or_zero(const std::string& key, int dimension) {
-  return has(key) ? vector(key, dimension) : Vec3{};
+Vec3 Section::vector_or_zero(const std::string& key, int dimension, const Range& range) {
+  return has(key) ? vector(key, dimension, range) : Vec3{};
 }
 
 Formula Section::formula(const std::string& key, const Range& range,
@@ -272,8 +303,9 @@ Formula Section::formula(const std::string& key, const Range& range,
   return value != nullptr ? evaluate(key, *value, range, true).value_or(Formula(1)) : Formula(1);
 }
 
-std::array<Formula, 3> Section::formulas(const std::string& key, int dimension) {
-  return components(key, dimension, any_number, true);
+std::array<Formula, 3> Section::formulas(const std::string& key, int dimension,
+                                         const Range& range) {
+  return components(key, dimension, range, true);
 }
 
 int Section::length(const std::string& key) {
@@ -290,7 +322,9 @@ Section Section::enter(Setting& child, const std::string& path) {
     child.kind = Kind::faulty;
     child.children.clear();
   }
-  return {child, path, *faults_};
+  Section section(child, path, *faults_);
+  section.allows_units_ = allows_units_;
+  return section;
 }
 
 Section Section::table(const std::string& key) {
@@ -331,6 +365,13 @@ void Section::fault(const std::string& key, const std::string& message) {
 void Section::missing(const std::string& key, const std::string& cure) {
   if (table_->kind == Kind::faulty) return;
   faults_->add(table_->line, fmt::format("{} is missing. {}", key_path(path_, key), cure));
+}
+
+void Section::restate(const std::string& key, double number) {
+  Setting* value = table_->find(key);
+  if (value == nullptr || value->kind != Kind::number) return;
+  value->number = number;
+  value->is_amount = false;
 }
 
 void Section::pass_over(const std::string& key) {

@@ -7,22 +7,31 @@
 #include <vector>
 
 #include "rarefy/io/case/formula.hpp"
+#include "rarefy/io/case/quantity.hpp"
 #include "rarefy/io/case/setting.hpp"
 
 namespace rarefy {
 
-/// The numbers that a key accepts.
+/// The numbers that a key accepts, in SI if they come with a unit.
 struct Range {
   double low;
   double high;
   const char* wording;  ///< Follows "must be".
+  Quantity kind = Quantity::number;
 
+  [[nodiscard]] constexpr Range of(Quantity quantity) const {
+    return {low, high, wording, quantity};
+  }
   [[nodiscard]] bool holds(double value) const { return value >= low && value <= high; }
 };
 
 inline constexpr Range any_number{-1e100, 1e100, "a finite number"};
 inline constexpr Range positive{1e-100, 1e100, "a finite number above zero"};
 inline constexpr Range not_negative{0, 1e100, "a finite number, zero or more"};
+inline constexpr Range any_position = any_number.of(Quantity::length);
+inline constexpr Range any_velocity = any_number.of(Quantity::speed);
+inline constexpr Range some_length = positive.of(Quantity::length);
+inline constexpr Range some_temperature = positive.of(Quantity::temperature);
 
 /// Reads the keys of one table. A bad or missing value adds a fault and gives a harmless stand-in,
 /// so that reading goes on. Defaults are written into the table, which thus becomes the resolved
@@ -30,6 +39,9 @@ inline constexpr Range not_negative{0, 1e100, "a finite number, zero or more"};
 class Section {
  public:
   Section(Setting& table, std::string path, Faults& faults);
+
+  /// Lets values have units, here and in the tables that are entered from now on.
+  void allow_units() { allows_units_ = true; }
 
   [[nodiscard]] const std::string& name() const { return table_->key; }
   /// "file:line: table.key", for a fault that is found later.
@@ -39,6 +51,8 @@ class Section {
   [[nodiscard]] bool is_given(const std::string& key) const;
   [[nodiscard]] bool is_overridden(const std::string& key) const;
   [[nodiscard]] bool is_unread(const std::string& key) const;
+  /// The key was read in sccm or the like, so its throughput is that at `standard_temperature`.
+  [[nodiscard]] bool is_amount(const std::string& key) const;
   /// The table itself was reported, so nothing is said of its keys.
   [[nodiscard]] bool is_faulty() const { return table_->kind == Setting::Kind::faulty; }
 
@@ -58,9 +72,9 @@ class Section {
   int choice(const std::string& key, const std::vector<std::string>& keywords,
              std::optional<int> fallback = {});
   Vec3 vector(const std::string& key, int dimension, const Range& range = any_number);
-  Vec3 vector_or_zero(const std::string& key, int dimension);
+  Vec3 vector_or_zero(const std::string& key, int dimension, const Range& range);
   Formula formula(const std::string& key, const Range& range, std::optional<double> fallback = {});
-  std::array<Formula, 3> formulas(const std::string& key, int dimension);
+  std::array<Formula, 3> formulas(const std::string& key, int dimension, const Range& range);
   /// The length of an array; 0 for anything else.
   int length(const std::string& key);
 
@@ -74,6 +88,8 @@ class Section {
   /// Reports the key with its value, or this table if the key is absent or "".
   void fault(const std::string& key, const std::string& message);
   void missing(const std::string& key, const std::string& cure);
+  /// Puts another number in the resolved case, for a key that has been read.
+  void restate(const std::string& key, double number);
   /// Accepts the key without reading it, and leaves it out of the resolved case.
   void pass_over(const std::string& key);
   /// The same for all that is unread, when a fault has made it meaningless.
@@ -83,6 +99,8 @@ class Section {
   /// Marks the key as read. Null if it is absent with no fallback, or was reported already.
   Setting* take(const std::string& key, const std::optional<Setting>& fallback,
                 const std::string& wanted);
+  /// The text without its unit, in SI. Nothing after a fault.
+  std::optional<std::string> convert(const std::string& key, Setting& value, Quantity kind);
   std::optional<Formula> evaluate(const std::string& key, Setting& value, const Range& range,
                                   bool may_vary);
   std::optional<double> whole(const std::string& key, Setting& value, double low, double high);
@@ -93,6 +111,7 @@ class Section {
   Setting* table_;
   std::string path_;
   Faults* faults_;
+  bool allows_units_ = false;
 };
 
 /// Reports each key that no Section asked for, then drops all but what was read.

@@ -23,6 +23,7 @@ struct Setting {
   std::list<Setting> children{};  ///< In the file's order.
 
   Use use = Use::unknown;
+  bool is_amount = false;                 ///< Its unit counted moles, as sccm does.
   std::vector<std::string> known_keys{};  ///< Those that the reader looked for in this table.
 
   /// The child of that key, in any letter case, or null. An exact match comes first.

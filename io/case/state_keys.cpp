@@ -16,26 +16,27 @@ constexpr Range some_gas{positive.low, positive.high,
 void read_velocity(Section& section, int dimension, StateRecipe& state) {
   const std::string key = section.one_of({"velocity", "mach"});
   if (key.empty()) return;
-  state.velocity = section.formulas(key, dimension);
+  state.velocity = section.formulas(key, dimension, key == "mach" ? any_number : any_velocity);
   state.velocity_is_mach = key == "mach";
 }
 
 void read_whole_state(Section& section, bool si, int dimension, StateRecipe& state) {
   if (!read_amount(section, si, state)) section.missing("density", "Give it, or the pressure.");
-  state.temperature = section.formula("temperature", positive);
+  state.temperature = section.formula("temperature", some_temperature);
   read_velocity(section, dimension, state);
 }
 
 void read_wall(Section& section, int dimension, BoundaryRecipe& wall) {
-  wall.state.temperature = section.formula("temperature", positive);
+  wall.state.temperature = section.formula("temperature", some_temperature);
   wall.accommodation = section.real("accommodation", {0, 1, "from 0 to 1"}, 1);
-  if (section.has("velocity")) wall.state.velocity = section.formulas("velocity", dimension);
+  if (section.has("velocity"))
+    wall.state.velocity = section.formulas("velocity", dimension, any_velocity);
   if (!section.has("angular_velocity")) return;
   const bool is_vector = dimension == 0 ? section.length("angular_velocity") > 0 : dimension == 3;
-  wall.state.angular_velocity = is_vector
-                                    ? section.vector("angular_velocity", 3)
-                                    : Vec3(0, 0, section.real("angular_velocity", any_number));
-  wall.state.rotation_centre = section.vector_or_zero("centre", dimension);
+  const Range rate = any_number.of(Quantity::angular_velocity);
+  wall.state.angular_velocity = is_vector ? section.vector("angular_velocity", 3, rate)
+                                          : Vec3(0, 0, section.real("angular_velocity", rate));
+  wall.state.rotation_centre = section.vector_or_zero("centre", dimension, any_position);
 }
 
 /// Keys that another type would take are refused, unless --set has changed the type under them.
@@ -73,8 +74,8 @@ NamedBoundary read_boundary(Section section, bool si, int dimension) {
   if (recipe.type == BoundaryType::farfield) read_whole_state(section, si, dimension, recipe.state);
   if (recipe.type == BoundaryType::pressure) {
     recipe.state.measure = StateRecipe::Amount::pressure;
-    recipe.state.amount = section.formula("pressure", some_gas);
-    recipe.state.temperature = section.formula("temperature", positive);
+    recipe.state.amount = section.formula("pressure", some_gas.of(Quantity::pressure));
+    recipe.state.temperature = section.formula("temperature", some_temperature);
   }
   if (recipe.type == BoundaryType::periodic && section.has("partner")) {
     partner = section.text("partner");
@@ -178,11 +179,11 @@ std::vector<BoundaryRecipe> match_patches(Section& table, std::vector<NamedBound
 Region read_region(Section& section, bool si, int dimension, const StateRecipe& outside) {
   Region region;
   if (section.has("radius") || section.has("centre")) {
-    region.centre = section.vector("centre", dimension);
-    region.radius = section.real("radius", positive);
+    region.centre = section.vector("centre", dimension, any_position);
+    region.radius = section.real("radius", some_length);
   } else {
-    region.lower = section.vector("lower", dimension);
-    region.upper = section.vector("upper", dimension);
+    region.lower = section.vector("lower", dimension, any_position);
+    region.upper = section.vector("upper", dimension, any_position);
     const Vec3 size = region.upper - region.lower;
     if (std::ranges::min(size.components) < 0 && section.has("upper")) {
       section.fault("upper", "must not be below lower along any axis.");
@@ -193,7 +194,7 @@ Region read_region(Section& section, bool si, int dimension, const StateRecipe& 
   read_amount(section, si, region.state);
   read_velocity(section, dimension, region.state);
   if (section.has("temperature"))
-    region.state.temperature = section.formula("temperature", positive);
+    region.state.temperature = section.formula("temperature", some_temperature);
   return region;
 }
 
@@ -229,7 +230,7 @@ void read_initial(Section section, const StateRecipe* fallback, int dimension, C
     read_whole_state(section, si, dimension, state);
   } else {
     if (!read_amount(section, si, state)) state.amount = section.formula("density", some_gas, 1);
-    state.temperature = section.formula("temperature", positive, 1);
+    state.temperature = section.formula("temperature", some_temperature, 1);
     read_velocity(section, dimension, state);
   }
   if (section.has("from")) settings.start_from = section.text("from");
@@ -244,8 +245,10 @@ bool read_amount(Section& section, bool si, StateRecipe& state) {
   const std::vector<std::string> keys{"density", "pressure", "number_density"};
   const std::string key = section.one_of(keys);
   if (key.empty()) return false;
-  state.measure = static_cast<StateRecipe::Amount>(std::ranges::find(keys, key) - keys.begin());
-  state.amount = section.formula(key, some_gas);
+  const std::array kinds{Quantity::density, Quantity::pressure, Quantity::number_density};
+  const auto index = std::ranges::find(keys, key) - keys.begin();
+  state.measure = static_cast<StateRecipe::Amount>(index);
+  state.amount = section.formula(key, some_gas.of(kinds[index]));
   if (key == "number_density" && !si) section.fault(key, "needs units = \"si\". Give density.");
   return true;
 }

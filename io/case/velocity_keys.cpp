@@ -13,7 +13,7 @@ namespace {
 constexpr int largest_count = 1'000'000'000;
 
 double read_temperature(Section& section, const Units& units) {
-  return section.real("temperature", positive, units.temperature) / units.temperature;
+  return section.real("temperature", some_temperature, units.temperature) / units.temperature;
 }
 
 Focus read_focus(Section& section, int dimension, const Units& units) {
@@ -26,9 +26,11 @@ Focus read_focus(Section& section, int dimension, const Units& units) {
     return focus;
   }
   focus.kind = static_cast<Focus::Kind>(std::ranges::find(kinds, kind) - kinds.begin());
-  const double unit = focus.kind == Focus::Kind::velocity ? units.speed() : 1;
-  focus.target = section.vector(kind, dimension) / unit;
-  focus.spacing = section.real("spacing", positive) / unit;
+  const bool is_velocity = focus.kind == Focus::Kind::velocity;
+  const double unit = is_velocity ? units.speed() : 1;
+  focus.target = section.vector(kind, dimension, is_velocity ? any_velocity : any_number) / unit;
+  focus.spacing =
+      section.real("spacing", positive.of(is_velocity ? Quantity::speed : Quantity::angle)) / unit;
   focus.growth = section.real("growth", positive, focus.growth);
   return focus;
 }
@@ -57,9 +59,9 @@ AtgjRule read_atgj(Section& section, int dimension, const Units& units) {
   rule.angular = section.integers("angular", 1, largest_count);
   rule.lambda = section.real("lambda", positive);
   rule.alpha = section.optional_real("alpha", any_number);
-  rule.theta0 = section.optional_real("theta0", any_number);
+  rule.theta0 = section.optional_real("theta0", any_number.of(Quantity::angle));
   rule.temperature = read_temperature(section, units);
-  rule.centre = section.vector_or_zero("centre", dimension) / units.speed();
+  rule.centre = section.vector_or_zero("centre", dimension, any_velocity) / units.speed();
   rule.focusing = read_focusing(section, dimension, units);
   return rule;
 }
@@ -104,8 +106,9 @@ void read_velocity_keys(Section& document, int dimension, Case& settings) {
     settings.rule = HalfRangeHermiteRule{section.integer("points", 1, largest_count),
                                          read_temperature(section, units)};
   } else {
-    settings.rule = NewtonCotesRule{section.integer("points", 1, largest_count),
-                                    section.real("limit", positive) / units.speed()};
+    settings.rule =
+        NewtonCotesRule{section.integer("points", 1, largest_count),
+                        section.real("limit", positive.of(Quantity::speed)) / units.speed()};
   }
   if (settings.rule && dimension != 0 && !section.is_faulty() &&
       document.fault_count() == faults_before) {

@@ -1,0 +1,196 @@
+#include <gmock/gmock.h>
+
+#include <numbers>
+
+#include "rarefy/core/error.hpp"
+#include "rarefy/io/case/case.hpp"
+#include "rarefy/io/case/section.hpp"
+
+namespace rarefy {
+namespace {
+
+using testing::HasSubstr;
+using Overrides = std::vector<std::string>;
+
+/// A table of one key, in an SI case.
+struct OneKey {
+  explicit OneKey(const std::string& text) {
+    table.children.push_back({.kind = Setting::Kind::text, .key = "key", .text = text});
+    section.allow_units();
+  }
+
+  Setting table;
+  Faults faults{"case.toml"};
+  Section section{table, "", faults};
+};
+
+std::string message_of(const Faults& faults) {
+  try {
+    faults.throw_if_any();
+  } catch (const Error& error) {
+    return error.what();
+  }
+  return "";
+}
+
+void expect_values(Quantity kind, double expected, const std::vector<std::string>& texts) {
+  for (const std::string& text : texts) {
+    OneKey one(text);
+    EXPECT_NEAR(one.section.real("key", any_number.of(kind)) / expected, 1, 1e-9) << text;
+    EXPECT_EQ(message_of(one.faults), "");
+  }
+}
+
+TEST(Units, ReadsTheUsualSpellings) {
+  using enum Quantity;
+  expect_values(length, 2e-6,
+                {"2 um", "2um", "2 µm", "2 μm", "2\u00A0microns", " 2e3 nm ", "2e-6"});
+  expect_values(length, 0.0127, {"1/2 in", "12.7 MM", "1.27 cm"});
+  expect_values(temperature, 298.15, {"25 C", "25°C", "25 ° C", "25 degC", "77 °F", "298.15K"});
+  expect_values(temperature, 77.15, {"-196 C", "−196 ℃"});
+  expect_values(pressure, 0.1,
+                {"1e-3 mbar", "1E-3mBar", "1e-3 hPa", "100 mPa", "1e-7 MPa", ".1 pa"});
+  expect_values(pressure, 101325,
+                {"760 Torr", "760 torr", "7.6e5 mTorr", "1 atm", "14.69594878 psi"});
+  expect_values(number_density, 1e16, {"1e10 1/cm3", "1e10/cm^3", "1e10 cm-3", "1e16 m⁻³"});
+  expect_values(number_density, 21e6, {"21/cm3"});
+  expect_values(density, 1.2, {"1.2 kg/m3", "1.2 g/l", "1.2 kg m**-3"});
+  expect_values(speed, 7500, {"7.5 km/s", "27000 km/h", "7500 m s-1"});
+  expect_values(time, 120, {"2 min", "min(2, 3) min", "1.2e5 ms", "1/30 h"});
+  expect_values(viscosity, 2e-5, {"20 uPa s", "20 µPa·s", "0.02 mPa.s", "0.02 cP", "2e-5 kg/m s"});
+  expect_values(gas_constant, 287, {"287 J/(kg K)", "287 J/kg/K", "0.287 kJ/kg C"});
+  expect_values(molecular_mass, 6.642156268e-26, {"40 amu", "40 u", "40 g/mol"});
+  expect_values(volume_flow, 0.3, {"300 l/s", "300 L/s", "1080 m3/h", "1080 m³/h", "18000 l/min"});
+  expect_values(mass_flow, 1e-3, {"1e-3 kg/s", "60 g/min"});
+  expect_values(throughput, 0.1, {"1 mbar l/s", "1 mbar*L/s", "0.1 Pa m3/s", "1 mbar-l/sec"});
+  expect_values(throughput_per_area, 1e-6,
+                {"1e-9 mbar l/(s cm^2)", "1e-9 mbar l/s/cm2", "1e-9 mbar·l/s·cm²", "1e-6 Pa m/s"});
+  expect_values(heat_flux, 1e4, {"1e4 W/m2", "1 W/cm^2", "10 kW/m²"});
+  expect_values(angular_velocity, 100 * std::numbers::pi, {"3000 rpm", "50 Hz", "18000 deg/s"});
+  expect_values(frequency, 2000, {"2 kHz", "2000 1/s", "120000 rpm"});
+  expect_values(angle, std::numbers::pi / 6, {"30 deg", "30°", "pi/6 rad"});
+}
+
+TEST(Units, TellsAStandardFlowFromAThroughput) {
+  expect_values(Quantity::throughput, 20e-6 * 101325 / 60, {"20 sccm", "20 SCCM", "0.02 slm"});
+  for (const auto& [text, is_amount] :
+       {std::pair{"20 sccm", true}, {"1 mol/s", true}, {"1 mbar l/s", false}, {"1", false}}) {
+    OneKey one(text);
+    one.section.real("key", positive.of(Quantity::throughput));
+    EXPECT_EQ(one.section.is_amount("key"), is_amount) << text;
+    one.section.restate("key", 7);
+    EXPECT_EQ(one.table.children.front().number, 7);
+  }
+}
+
+TEST(Units, AUnitAppliesToTheWholeFormula) {
+  OneKey one("20 + 10 * x C");
+  EXPECT_DOUBLE_EQ(one.section.formula("key", some_temperature)({2, 0}), 313.15);
+  EXPECT_EQ(one.table.children.front().text, "(20 + 10 * x) + 273.15");
+  OneKey other("x < 1 ? 2 : 1 + 0.1*sin(x) mbar");
+  EXPECT_DOUBLE_EQ(other.section.formula("key", positive.of(Quantity::pressure))({}), 200);
+}
+
+TEST(Units, NamesTheCureOfEachMistake) {
+  using enum Quantity;
+  for (const auto& [text, kind, cure] : std::vector<std::tuple<std::string, Quantity, std::string>>{
+           {"25 C", pressure,
+            "is a temperature. Give a pressure, in units such as Pa, mbar or Torr"},
+           {"20 sccm", volume_flow, "is a throughput. Give a volume flow"},
+           {"3 l", length, "wrong kind. Give a length"},
+           {"50 1/s", angular_velocity, "rad/s, rpm or Hz"},
+           {"2 mm", number, "no unit"},
+           {"1 mbarr", pressure, "\"mbarr\" is not a known unit. Give a pressure"},
+           {"1 mpa", pressure, "not a known unit"},
+           {"1 m^99999999999", length, "not a known unit"},
+           {"1 m + 2 mm", length, "not a known unit"},
+           {"2 t", molecular_mass, "not a known unit"},
+           {"mm", length, "Put a number before"},
+           {"1,5 mbar", pressure, "decimal comma"},
+           {"1e308 km", length, "finite"},
+           {"x mm", length, "position"},
+           {"-300 C", temperature, "In SI it is -26.85"}}) {
+    OneKey one(text);
+    one.section.real("key", positive.of(kind));
+    EXPECT_THAT(message_of(one.faults), HasSubstr(cure)) << text;
+  }
+}
+
+const std::string base = R"(units = "si"
+mesh.box = { size = [1, 1], cells = [2, 2] }
+gas.name = "argon"
+initial = { pressure = 1, temperature = 300 }
+boundary.all = { type = "wall", temperature = 300 }
+)";
+
+CaseReading read(const Overrides& sets, const std::string& text = base) {
+  const MeshOutline mesh{2, {"all"}};
+  return read_case({"case.toml", text, sets}, &mesh);
+}
+
+std::string flattened(const Setting& setting) {
+  std::string text = setting.key + "=" + setting.spelling();
+  for (const Setting& child : setting.children) text += " " + flattened(child);
+  return text;
+}
+
+TEST(Units, EveryDimensionalKeyResolvesToItsSiNumber) {
+  const auto filled = [](const std::string& set, bool with_units) {
+    const auto value = [&](const char* name, const char* measure, const char* number) {
+      return std::pair{name, std::string(with_units ? measure : number)};
+    };
+    std::string text = set;
+    for (const auto& [name, word] :
+         {value("$a", "'0.3 mm'", "0.0003"), value("$b", "'7 cm'", "0.07"),
+          value("$T", "'25 C'", "298.15"), value("$p", "'1e-3 mbar'", "0.1"),
+          value("$v", "'0.2 km/s'", "200"), value("$t", "'3 ms'", "0.003"),
+          value("$w", "'2 rad/ms'", "2000"), value("$r", "'20 mrad'", "0.02"),
+          value("$n", "'1e12 1/cm3'", "1e18"), value("$d", "'2 mg/m3'", "2e-6"),
+          value("$u", "'20 uPa s'", "2e-5"), value("$R", "'0.2 kJ/(kg K)'", "200"),
+          value("$m", "'5e-23 g'", "5e-26"), value("$g", "'9 mm/s2'", "0.009")}) {
+      for (auto at = text.find(name); at != std::string::npos; at = text.find(name)) {
+        text.replace(at, 2, word);
+      }
+    }
+    return text;
+  };
+  for (const char* set :
+       {"mesh.box={size=[$a, $b], origin=[$a, $a], cells=[2, 2]}", "mesh={file='a.msh', scale=$a}",
+        "mesh.grid={x={start=$a, segments=[{end=$b, cells=2, first_size=$a}]}, "
+        "y={segments=[{end=$b, cells=2, last_size=$a}]}, "
+        "holes=[{lower=[$a, $a], upper=[$b, $b], patch='all'}]}",
+        "mesh.annulus={inner_radius=$a, outer_radius=$b, first_size=$a, radial_cells=2, "
+        "angular_cells=4}",
+        "gas={gas_constant=$R, viscosity=$u, viscosity_temperature=$T, omega=0.5}",
+        "gas={name='air', molecular_mass=$m, diameter=$a}",
+        "reference={length=$a, area=$b, density=$d, temperature=$T, velocity=[$v, 0]}",
+        "initial={number_density=$n, temperature=$T, velocity=[$v, $v]}",
+        "initial.region=[{centre=[$a, $a], radius=$b, temperature=$T}, "
+        "{lower=[$a, $a], upper=[$b, $b], pressure=$p}]",
+        "boundary.all={type='wall', temperature=$T, velocity=[$v, 0], angular_velocity=$w, "
+        "centre=[$a, $b]}",
+        "boundary.all={type='pressure', pressure=$p, temperature=$T}",
+        "forcing.acceleration=[$g, 0]", "solver={mode='transient', end_time=$t}",
+        "output={series_interval=$t, line.cut={from=[$a, $a], to=[$b, $b]}}",
+        "velocity={rule='newton-cotes', points=9, limit=$v}",
+        "velocity={rule='atgj', radial=4, angular=16, lambda=5, theta0=$r, temperature=$T, "
+        "centre=[$v, 0]}",
+        "velocity={rule='atgj', radial=4, angular=16, lambda=5, "
+        "focus=[{along=[1, 0], spacing=$r}, {velocity=[$v, 0], spacing=$v}]}"}) {
+    const CaseReading with_units = read({filled(set, true)});
+    EXPECT_EQ(message_of(with_units.faults), "");
+    EXPECT_EQ(flattened(with_units.settings.resolved),
+              flattened(read({filled(set, false)}).settings.resolved));
+  }
+}
+
+TEST(Units, NeedAnSiCaseAndQuotes) {
+  EXPECT_THAT(message_of(read({"units=reduced", "initial.temperature=25 C"}).faults),
+              HasSubstr("\"25 C\": the case is in reduced units"));
+  for (const char* line : {"solver.end_time = 3 ms", "forcing = { acceleration = [1 m/s2, 0] }"}) {
+    EXPECT_THAT(message_of(read({}, base + line).faults), HasSubstr("with its unit")) << line;
+  }
+}
+
+}  // namespace
+}  // namespace rarefy
