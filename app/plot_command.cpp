@@ -1,4 +1,4 @@
-// `rarefy plot` hands over to the Python package rarefy_plot, which draws with matplotlib.
+// `rarefy plot` hands over to the Python package rarefy.plot, which draws with matplotlib.
 
 #include <fcntl.h>
 #include <fmt/format.h>
@@ -17,11 +17,11 @@ namespace {
 
 namespace fs = std::filesystem;
 
-/// The folder that holds rarefy_plot, in the build tree or an installation.
+/// The folder that holds the Python package, in the build tree or an installation.
 fs::path package_folder() {
   const fs::path program_folder = fs::read_symlink("/proc/self/exe").parent_path();
   for (const char* place : {"python/source", RAREFY_INSTALLED_PYTHON}) {
-    if (fs::exists(program_folder / place / "rarefy_plot")) return program_folder / place;
+    if (fs::exists(program_folder / place / "rarefy/plot")) return program_folder / place;
   }
   throw_system_failure(fmt::format("the plotting scripts are missing from {}. Reinstall rarefy.",
                                    (program_folder / RAREFY_INSTALLED_PYTHON).string()));
@@ -66,11 +66,12 @@ std::string find_python() {
 int plot(const Arguments& arguments) {
   const std::string& folder = arguments.operands[0];
   if (!fs::is_directory(folder)) {
-    throw_bad_input(fmt::format("{} is not a folder. Give the output folder of a run.", folder));
+    throw_bad_input(
+        fmt::format("{} is not a folder. Give the output folder of a run or a sweep.", folder));
   }
   const std::string start =
       "import sys; sys.path[0:1] = [sys.argv.pop(1)]; "
-      "from rarefy_plot.command import main; sys.exit(main())";
+      "from rarefy.plot.command import main; sys.exit(main())";
   std::vector<std::string> words{find_python(), "-B", "-c", start, package_folder().string()};
   for (const auto& [option, values] : arguments.options) {
     for (const std::string& value : values) words.push_back(fmt::format("--{}={}", option, value));
@@ -85,7 +86,7 @@ int plot(const Arguments& arguments) {
 Command plot_command() {
   return {.name = "plot",
           .operands = {"DIR"},
-          .summary = "draw a run's fields, lines, surface loads and convergence",
+          .summary = "draw a run's fields, lines, loads and convergence, or a sweep's curves",
           .options = {{"output", "DIR", "where the PNG files go (default: the run's folder)"},
                       {"window", "X0,X1,Y0,Y1", "2D: draw the fields in this rectangle only"},
                       {"slice", "AXIS=VALUE",

@@ -45,7 +45,7 @@ set(CPACK_PACKAGE_DESCRIPTION
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-# What the linker cannot see: mpirun, `rarefy plot`, and what links with rarefy::quadrature.
+# What the linker cannot see: mpirun, the Python package, and what links with rarefy::quadrature.
 set(CPACK_DEBIAN_PACKAGE_DEPENDS
     "openmpi-bin, python3, python3-matplotlib, python3-numpy, libfmt-dev")
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "libopenblas0-serial, libopenblas-serial-dev")

@@ -49,6 +49,9 @@ run -np 4 run /cases/thermal-cavity/kn1.toml --output cavity
 grep -q '"ranks": 4' "$scratch/data/cavity/summary.json" || fail "the run did not have 4 ranks"
 run plot cavity
 [[ -n $(find "$scratch/data/cavity" -name '*.png') ]] || fail "there is no picture"
+run python3 -c 'import rarefy; rarefy.check("/cases/thermal-cavity/kn1.toml")' ||
+  fail "Python cannot use the package"
+run bash -c '! type -P gcc' || fail "a compiler came into the image"
 
 # As `docker stop` does, once the run is under way.
 status=0
@@ -59,4 +62,4 @@ run bash -c 'rarefy-entrypoint -np 2 run /cases/thermal-cavity/kn1.toml --output
   kill -TERM $!
   wait $!' || status=$?
 ((status == 75)) || fail "SIGTERM gave exit $status, not 75"
-echo "PASSED: the image runs the cavity on 4 ranks, plots it, and stops cleanly on SIGTERM"
+echo "PASSED: the image runs the cavity on 4 ranks, plots it, has the Python package, and stops on SIGTERM"

@@ -22,9 +22,11 @@ rm -rf clone package
 
 for prefix in "$scratch/installed" "$scratch/unpacked/usr"; do
   rm -rf cavity
-  mpirun -np 2 "$prefix/bin/rarefy" run "$prefix/share/rarefy/cases/thermal-cavity/kn1.toml" \
-    --output cavity
+  case=$prefix/share/rarefy/cases/thermal-cavity/kn1.toml
+  mpirun -np 2 "$prefix/bin/rarefy" run "$case" --output cavity
   "$prefix/bin/rarefy" plot cavity
   [[ -n $(find cavity -name '*.png') ]] || fail "$prefix made no picture"
-  echo "PASSED: ${prefix#"$scratch"/} runs the cavity and plots it"
+  PYTHONPATH=$prefix/lib/python3/dist-packages /usr/bin/python3 -c \
+    'import rarefy, sys; rarefy.check(sys.argv[1])' "$case"
+  echo "PASSED: ${prefix#"$scratch"/} runs the cavity, plots it, and has the Python package"
 done

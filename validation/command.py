@@ -6,6 +6,8 @@ import argparse
 from pathlib import Path
 from typing import Callable, Mapping
 
+from rarefy.plot import style
+
 from .report import Report, write
 from .runner import SOURCE, RunFailed, Runner, Skipped
 
@@ -35,6 +37,7 @@ def _options(parser: argparse.ArgumentParser, studies: Mapping[str, Study]) -> a
     return options
 
 
+@style.applied()
 def main(script: str, description: str | None, studies: Mapping[str, Study], page: str) -> int:
     """Returns 1 if a study missed a limit or could not finish, and otherwise 0."""
     options = _options(argparse.ArgumentParser(script, description=description), studies)

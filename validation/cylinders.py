@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 from matplotlib.figure import Figure
 
-from rarefy_plot import style
-from rarefy_plot.fields import FieldPlotter
-from rarefy_plot.results import Table, read_table
+from rarefy.plot import style
+from rarefy.plot.fields import FieldPlotter
+from rarefy.tables import Table, read_table
 
 from .report import MARKS, Report, described, percent
 from .runner import CASES, Run, Runner

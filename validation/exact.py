@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from rarefy_plot.results import Array, Table
+from rarefy.tables import Array, Table
 
 ROOT_PI = math.sqrt(math.pi)
 erfc = np.vectorize(math.erfc)

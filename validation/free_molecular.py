@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from rarefy_plot.fields import FieldPlotter
+from rarefy.plot.fields import FieldPlotter
 
 from . import exact
 from .report import Report, described

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from rarefy_plot import style
-from rarefy_plot.fields import FieldPlotter
-from rarefy_plot.results import Array
+from rarefy.plot import style
+from rarefy.plot.fields import FieldPlotter
+from rarefy.tables import Array
 
 from .report import MARKS, Report, described
 from .runner import Run, Runner, public_table

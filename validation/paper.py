@@ -9,8 +9,8 @@ import sys
 
 import numpy as np
 
-from rarefy_plot import style
-from rarefy_plot.fields import FieldPlotter
+from rarefy.plot import style
+from rarefy.plot.fields import FieldPlotter
 
 from . import cylinders
 from . import thermal_cavity as cavity

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from rarefy_plot import style
+from rarefy.plot import style
 
 from .exact import ROOT_PI
 from .report import Report, described

@@ -10,7 +10,7 @@ from typing import Sequence
 from matplotlib.figure import Figure
 from PIL import Image
 
-from rarefy_plot import style
+from rarefy.plot import style
 
 from .runner import Run
 

@@ -7,13 +7,14 @@ import json
 import os
 import resource
 import shutil
-import subprocess
 import tomllib
+import warnings
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Sequence
 
-from rarefy_plot.results import Results, Table, read_table
+import rarefy
+from rarefy.tables import Table, read_table
 
 SOURCE = Path(__file__).resolve().parents[1]
 CASES = SOURCE / "cases"
@@ -27,7 +28,7 @@ class RunFailed(Exception):
     """The program refused a case, or did not finish it."""
 
 
-class Run(Results):
+class Run(rarefy.Results):
     @property
     def record(self) -> dict[str, Any]:
         """What was run, and the CPU time that it took. Empty if the run did not end."""
@@ -65,10 +66,6 @@ def _case_digest(case: Path) -> str:
 def _cpu_seconds() -> float:
     usage = resource.getrusage(resource.RUSAGE_CHILDREN)
     return usage.ru_utime + usage.ru_stime
-
-
-def _set_flags(settings: Sequence[str]) -> list[str]:
-    return [word for setting in settings for word in ("--set", setting)]
 
 
 @dataclass
@@ -116,23 +113,23 @@ class Runner:
         if resume:
             for name in ("checkpoint.h5", "history.csv"):
                 shutil.copy(resume.folder / name, folder)
-        launcher = ["mpirun", "-np", str(inputs["ranks"])] if inputs["ranks"] > 1 else []
-        command = [*launcher, str(self.program), "run", str(case), "--output", str(folder),
-                   *_set_flags(inputs["settings"]), *(["--resume"] if resume else [])]
-        program, start = _digest(self.program), _cpu_seconds()
-        with open(folder / "log.txt", "w") as log:
-            code = subprocess.call(command, stdin=subprocess.DEVNULL, stdout=log, stderr=log)
-        if code not in (0, 3, 4):  # Divergence and a stall are results; the rest is worth a retry.
-            raise RunFailed(f"exit {code}; see {folder / 'log.txt'}")
+        program, start, code = _digest(self.program), _cpu_seconds(), 0
+        with open(folder / "log.txt", "w") as log, warnings.catch_warnings(
+                action="ignore", category=rarefy.CaseWarning):  # _run prints them, also on reuse.
+            try:
+                rarefy.run(case, folder, overrides=inputs["settings"], ranks=inputs["ranks"],
+                           resume=bool(resume), log=log, program=rarefy.Program(self.program))
+            except (rarefy.Diverged, rarefy.NotConverged) as error:
+                code = error.exit_code  # These are results; the rest is worth a retry.
+            except rarefy.Error as error:
+                raise RunFailed(f"{error} See {folder / 'log.txt'}") from error
         record = {"inputs": inputs, "program": program, "exit": code,
                   "cpu_seconds": _cpu_seconds() - start}
         (folder / "record.json").write_text(json.dumps(record, indent=2))
 
     def velocity_set(self, case: str, *settings: str) -> Table:
-        path = self.output / "velocity-set.csv"
-        path.parent.mkdir(parents=True, exist_ok=True)
-        command = [str(self.program), "quadrature", str(CASES / f"{case}.toml")]
-        with open(path, "w") as file:
-            if subprocess.call(command + _set_flags(settings), stdout=file) != 0:
-                raise RunFailed(f"rarefy quadrature refused {case}")
-        return read_table(path)
+        try:
+            return rarefy.velocity_set(CASES / f"{case}.toml", overrides=settings,
+                                       program=rarefy.Program(self.program))
+        except rarefy.Error as error:
+            raise RunFailed(str(error)) from error

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from rarefy_plot import style
+from rarefy.plot import style
 
 from . import exact
 from .report import MARKS, Report, described

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from rarefy_plot import style
-from rarefy_plot.fields import FieldPlotter
-from rarefy_plot.results import Array, Table, read_table
+from rarefy.plot import style
+from rarefy.plot.fields import FieldPlotter
+from rarefy.tables import Array, Table, read_table
 
 from .exact import conduction
 from .report import MARKS, Report, described

@@ -10,13 +10,16 @@ import json
 import math
 import os
 import random
-import subprocess
 import sys
 import tomllib
+import warnings
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
+
+import rarefy
 
 from . import velocity_shapes as shapes
 
@@ -88,9 +91,10 @@ class Bench:
             case.write_text(text, encoding="utf-8")
         if not (self.reuse and (output / "summary.json").exists()):
             settings = [*settings, "output.cells_csv=true", "output.fields=false"]
-            subprocess.run([self.program, "run", case, "--output", output, "--overwrite",
-                            *(word for setting in settings for word in ("--set", setting))],
-                           stdout=subprocess.DEVNULL, check=False)
+            with (suppress(rarefy.Diverged, rarefy.NotConverged),
+                  warnings.catch_warnings(action="ignore", category=rarefy.CaseWarning)):
+                rarefy.run(case, output, overrides=settings, overwrite=True,
+                           program=rarefy.Program(self.program))
         result = Result(output, json.loads((output / "summary.json").read_text(encoding="utf-8")))
         if result.summary["status"] != "converged":
             self.missed = True

@@ -1,17 +1,25 @@
 """`cmake --install` gives a program and libraries that work away from the checkout."""
 
 import math
+import os
+import re
+import shutil
 import subprocess
+import sys
 
 import pytest
 
-from conftest import ENVIRONMENT, PROGRAM
+from conftest import ENVIRONMENT, PROGRAM, SOURCE
 
 BUILD = PROGRAM.parent
 
 
-def call(*command):
-    result = subprocess.run([*map(str, command)], env=ENVIRONMENT, capture_output=True, text=True)
+def call(*command, cwd=None, **variables):
+    """Only `variables` tell Python where the package and the program are."""
+    inherited = {name: value for name, value in ENVIRONMENT.items()
+                 if name not in ("PYTHONPATH", "RAREFY_PROGRAM")}
+    result = subprocess.run([*map(str, command)], env=inherited | variables, cwd=cwd,
+                            capture_output=True, text=True)
     assert result.returncode == 0, result.stdout + result.stderr
     return result.stdout
 
@@ -36,6 +44,36 @@ def test_the_program_runs_an_installed_case_and_plots_it(prefix, tmp_path):
          "--set", "solver.mode=transient", "--set", "solver.max_steps=2", "--output", tmp_path)
     call(program, "plot", tmp_path)
     assert list(tmp_path.rglob("*.png"))
+
+
+def test_the_manuals_python_example_runs_from_the_installed_package(prefix, tmp_path):
+    page = (prefix / "share/doc/rarefy/docs/python.md").read_text(encoding="utf-8")
+    example = "\n".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL))
+    printed = call(sys.executable, "-c", example, cwd=tmp_path,
+                   PYTHONPATH=str(prefix / "share/rarefy/python")).splitlines()
+    heat, hottest, floor = (float(line.split()[-1]) for line in printed[1:4])
+    assert printed[0].startswith("converged") and printed[4].startswith("stopped at residual")
+    assert heat > 0 and 300 < floor < hottest < 400
+
+
+FIND_BOTH = "import rarefy.plot; print(rarefy.__file__); print(rarefy.Program().find())"
+
+
+def test_debians_python_folder_leads_to_the_package_and_its_program(prefix, tmp_path):
+    folder = prefix / "lib/python3/dist-packages"
+    assert call(sys.executable, "-c", FIND_BOTH, cwd=tmp_path, PYTHONPATH=str(folder)).split() == [
+        str(folder / "rarefy/__init__.py"), str(prefix / "bin/rarefy")]
+
+
+def test_pip_installs_a_package_that_finds_the_program_on_the_path(prefix, tmp_path):
+    # A copy, since setuptools leaves files in the folder that it builds.
+    shutil.copytree(SOURCE / "python", tmp_path / "checkout/python")
+    shutil.copy(SOURCE / "pyproject.toml", tmp_path / "checkout")
+    call(sys.executable, "-m", "pip", "install", "--no-build-isolation", "--no-deps", "--no-index",
+         "--no-cache-dir", "--target", tmp_path / "site", tmp_path / "checkout")
+    assert call(sys.executable, "-c", FIND_BOTH, cwd=tmp_path, PYTHONPATH=str(tmp_path / "site"),
+                PATH=f"{prefix / 'bin'}:{os.environ['PATH']}").split() == [
+        str(tmp_path / "site/rarefy/__init__.py"), str(prefix / "bin/rarefy")]
 
 
 def test_the_quadrature_serves_a_solver_without_mpi_or_petsc(prefix, tmp_path):

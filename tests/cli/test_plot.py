@@ -7,10 +7,10 @@ import pytest
 from conftest import CAVITY, ENVIRONMENT
 from matplotlib.image import imread
 
-from rarefy_plot import section, surfaces
-from rarefy_plot.fields import FieldPlotter
-from rarefy_plot.results import Results
-from rarefy_plot.vtu import read_vtu
+from rarefy.plot import section, surfaces
+from rarefy.plot.fields import FieldPlotter
+from rarefy import Results
+from rarefy.vtu import read_vtu
 
 ONE_STEP = ("solver.mode=transient", "solver.max_steps=1")
 

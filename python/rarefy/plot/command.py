@@ -6,16 +6,10 @@ import argparse
 import math
 import sys
 from pathlib import Path
-from typing import Iterator
 
-from matplotlib.figure import Figure
-
-from . import style
-from .curves import history_figure, line_figure
-from .fields import FIELDS, FieldPlotter
-from .results import BadInput, Results, read_table
+from ..errors import BadInput
+from .folder import each_file
 from .section import Window
-from .surfaces import surface_figure
 
 
 def _number(text: str) -> float:
@@ -33,46 +27,18 @@ def _window(text: str) -> Window:
     return limits[0], limits[1], limits[2], limits[3]
 
 
-def _plane(text: str) -> tuple[int, float]:
+def _plane(text: str) -> tuple[str, float]:
     axis, _, position = text.lower().partition("=")
     if axis not in ("x", "y", "z") or math.isnan(_number(position)):
         raise BadInput(f"--slice {text}: give an axis and a position, such as z=0.5.")
-    return "xyz".index(axis), _number(position)
-
-
-def _figures(options: argparse.Namespace) -> Iterator[tuple[str, Figure]]:
-    """Each figure that the folder has data for, and its file's stem."""
-    window = _window(options.window) if options.window else None
-    planes = [_plane(text) for text in options.slice]
-    results = Results(options.folder)
-    grid = None
-    if results.boundaries and (results.folder / "solution.vtu").exists():
-        plotter = FieldPlotter(results, window, planes)
-        grid = plotter.grid
-        for name in FIELDS:
-            yield "field-" + name.replace("_", "-"), plotter.figure(name)
-    for name, line in results.lines.items():
-        if len(results.line(name)["distance"]):
-            yield Path(line["file"]).stem, line_figure(results, name)
-    for name, patch in results.boundaries.items():
-        if patch["type"] not in ("symmetry", "periodic") and patch["area"] > 0:
-            figure = surface_figure(results, name, grid)
-            if figure:
-                yield Path(patch["file"]).stem, figure
-    if (results.folder / "history.csv").exists():
-        history = read_table(results.folder / "history.csv")
-        if len(history.get("iteration", ())):
-            yield "convergence", history_figure(results, history)
+    return axis, _number(position)
 
 
 def _plot(options: argparse.Namespace) -> None:
-    path = None
-    for stem, figure in _figures(options):
-        path = (options.output or options.folder) / f"{stem}.png"
-        style.save(figure, path)
+    window = _window(options.window) if options.window else None
+    planes = [_plane(text) for text in options.slice]
+    for path in each_file(options.folder, options.output, window, planes):
         print(path, flush=True)
-    if not path:
-        raise BadInput(f"{options.folder} holds no results. Give the output folder of a run.")
 
 
 def main() -> int:

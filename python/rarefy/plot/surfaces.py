@@ -4,12 +4,25 @@ from __future__ import annotations
 
 import numpy as np
 from matplotlib.collections import PolyCollection
+from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 
+from ..results import Results
+from ..tables import Array, Table, vectors
+from ..vtu import Grid
 from . import style
-from .results import Array, Results, Table, vectors
-from .vtu import Grid
+from .labels import Labels
+from .scales import spans_decades
+
+
+def flat_surface(results: Results, name: str) -> Table:
+    """A 2D patch as it lies in the plane: `area` is each face's length, not that of its turn."""
+    surface = results.surface(name)
+    if not Labels(results.summary).axisymmetric:
+        return surface
+    surface = {column: values[surface["area"] > 0] for column, values in surface.items()}
+    return surface | {"area": surface["area"] / (2 * np.pi * surface["y"])}
 
 
 def face_ends(surface: Table) -> tuple[Array, Array]:
@@ -44,27 +57,47 @@ def chains(surface: Table) -> list[list[int]]:
     return found
 
 
-def _loads(results: Results, name: str, surface: Table, tangents: Array | None) -> Table:
-    """What to draw, by label. Vectors become their part along `tangents`, or their size."""
+def _loads(results: Results, name: str, surface: Table,
+           tangents: Array | None) -> list[tuple[str, Array, bool]]:
+    """Each label, its values, and whether they need a log scale.
+
+    Vectors become their part along `tangents`, or their size.
+    """
     def along(prefix: str) -> Array:
         vector = vectors(surface, prefix)
         return np.asarray(np.linalg.norm(vector, axis=1) if tangents is None
-                          else (vector * tangents).sum(axis=1))
+                          else (vector[:, :2] * tangents).sum(axis=1))
 
-    loads = {results.label("pressure", "Pa"): surface["pressure"],
-             results.label("shear stress", "Pa"): along("shear_"),
-             results.label("heat flux out of the gas", "W/m$^2$"): surface["heat_flux"]}
-    if results.boundaries[name]["type"] == "wall":
-        loads[results.label("slip velocity", "m/s")] = along("slip_")
-        loads[results.label("temperature jump", "K")] = surface["temperature_jump"]
+    def add(text: str, unit: str, values: Array, is_positive: bool = False) -> None:
+        loads.append((labels(text, unit), values, is_positive and spans_decades(values)))
+
+    labels = Labels(results.summary)
+    loads: list[tuple[str, Array, bool]] = []
+    add("pressure", "Pa", surface["pressure"], is_positive=True)
+    add("shear stress", "Pa", along("shear_"))
+    add("heat flux out of the gas", "W/m$^2$", surface["heat_flux"])
+    is_wall = results.boundaries[name]["type"] == "wall"
+    if is_wall:
+        add("slip velocity", "m/s", along("slip_"))
+        add("temperature jump", "K", surface["temperature_jump"])
     else:
-        loads[results.label("mass flux out of the gas", "kg/m$^2$s")] = surface["mass_flux"]
-        loads[results.label("temperature", "K")] = surface["temperature"]
-    loads[results.label("density", "kg/m$^3$")] = surface["density"]
+        add("mass flux out of the gas", "kg/m$^2$s", surface["mass_flux"])
+        add("temperature", "K", surface["temperature"])
+    add("density", "kg/m$^3$", surface["density"], is_positive=True)
+    if "incident_mass_flux" in surface:
+        incident = surface["incident_mass_flux"]
+        add("incident mass flux", "kg/m$^2$s", incident, is_positive=True)
+        # Only a wall that sticks or outgasses passes more than round-off.
+        if is_wall and np.abs(surface["mass_flux"]).max() > 1e-9 * incident.max():
+            add("mass flux out of the gas", "kg/m$^2$s", surface["mass_flux"])
+    if labels.axisymmetric and "shear_z" in surface:
+        if np.abs(surface["shear_z"]).max() > 1e-9 * surface["pressure"].max():
+            add("shear stress about the axis", "Pa", surface["shear_z"])
     return loads
 
 
 def _curves(results: Results, name: str, surface: Table) -> Figure:
+    labels = Labels(results.summary)
     pieces = chains(surface)
     order = np.concatenate(pieces)
     tangents = np.column_stack([-surface["ny"], surface["nx"]])
@@ -72,17 +105,20 @@ def _curves(results: Results, name: str, surface: Table) -> Figure:
     position[order] = np.cumsum(surface["area"][order]) - surface["area"][order] / 2
     start = face_ends(surface)[0][order[0]]
     start = np.where(np.abs(start) < 1e-9 * surface["area"].sum(), 0, start)
-    label = f"distance along the patch from ({start[0]:.3g}, {start[1]:.3g})"
+    unit = labels.unit("m", np.append(position, 0))
+    label = "distance from ({}, {}) along the patch".format(*map(unit.figure, start))
     for axis, coordinate in enumerate("xy"):
         if np.abs(tangents[:, axis]).min() > 1 - 1e-9 and np.ptp(tangents[:, axis]) < 1:
-            position, label = surface[coordinate], f"${coordinate}$"
+            position, label = surface[coordinate], labels.coordinate(axis)
+            unit = labels.unit("m", np.concatenate(face_ends(surface))[:, axis])
             tangents = np.abs(tangents)
     loads = _loads(results, name, surface, tangents)
     figure, panels = style.panels(len(loads))
-    for axes, (quantity, values) in zip(panels, loads.items()):
+    for axes, (quantity, values, is_log) in zip(panels, loads):
         for piece in pieces:
             axes.plot(position[piece], values[piece], "C0", marker="o" if len(piece) < 4 else "")
-        axes.set(xlabel=results.label(label, "m"), ylabel=quantity)
+        axes.set(ylabel=quantity, **({"yscale": "log"} if is_log else {}))
+        unit.mark(axes.xaxis, label)
     return figure
 
 
@@ -113,14 +149,17 @@ def _faces(results: Results, name: str, surface: Table, grid: Grid) -> Figure:
     flat = extent.min() <= 1e-9 * extent.max()
     shown = np.delete(np.arange(3), extent.argmin()) if flat else np.arange(3)
     loads = _loads(results, name, surface, None)
+    labels = Labels(results.summary)
+    unit = labels.unit("m", np.array([low, high])[:, shown])
     figure, panels = style.panels(len(loads), size=(4, 3.2), projection=None if flat else "3d")
-    for axes, (quantity, values) in zip(panels, loads.items()):
+    for axes, (quantity, values, is_log) in zip(panels, loads):
         faces = (PolyCollection if flat else Poly3DCollection)(
-            polygons[:, :, shown], array=values, linewidths=0, antialiaseds=False)
+            polygons[:, :, shown], array=values, linewidths=0, antialiaseds=False,
+            norm=LogNorm() if is_log else None)
         axes.add_collection(faces, autolim=False)
         for side, axis in zip("xyz", shown):
-            axes.set(**{f"{side}label": results.label(f"${'xyz'[axis]}$", "m"),
-                        f"{side}lim": (low[axis], high[axis])})
+            axes.set(**{f"{side}lim": (low[axis], high[axis])})
+            unit.mark(getattr(axes, f"{side}axis"), labels.coordinate(axis))
         axes.locator_params(nbins=4)
         if not flat:
             axes.set_box_aspect(extent, zoom=0.85)
@@ -129,14 +168,14 @@ def _faces(results: Results, name: str, surface: Table, grid: Grid) -> Figure:
     return figure
 
 
+@style.applied()
 def surface_figure(results: Results, name: str, grid: Grid | None) -> Figure | None:
     """None for a 3D patch if the run wrote no mesh."""
-    surface = results.surface(name)
-    if "z" not in surface:
-        figure = _curves(results, name, surface)
+    if results.summary["dimension"] == 2:
+        figure = _curves(results, name, flat_surface(results, name))
     elif grid:
-        figure = _faces(results, name, surface, grid)
+        figure = _faces(results, name, results.surface(name), grid)
     else:
         return None
     figure.suptitle(f"{style.plain(name)} ({results.boundaries[name]['type']})")
-    return figure
+    return style.finish(figure)

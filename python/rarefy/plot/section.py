@@ -10,8 +10,8 @@ from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.tri import Triangulation
 
-from .results import Array
-from .vtu import Grid
+from ..tables import Array
+from ..vtu import Grid
 
 Window = Tuple[float, float, float, float]  # x0, x1, y0, y1
 

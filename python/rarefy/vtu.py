@@ -8,7 +8,8 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from .results import Array, BadInput
+from .errors import BadInput
+from .tables import Array
 
 POLYGONS = (5, 7, 9)
 POLYHEDRON = 42
@@ -19,6 +20,8 @@ FACES = {10: "012 013 123 203", 12: "0123 4567 0154 1265 2376 3047",
 
 @dataclass
 class Grid:
+    """A mesh, and the fields in its cells."""
+
     points: Array
     corners: Array  # Cell after cell.
     ends: Array  # Where each cell's corners end.
@@ -29,6 +32,13 @@ class Grid:
     @property
     def dimension(self) -> int:
         return 2 if self.types[0] in POLYGONS else 3
+
+    @property
+    def centres(self) -> Array:
+        """The mean of each cell's corners."""
+        sizes = np.diff(self.ends, prepend=0)
+        sums = np.add.reduceat(self.points[self.corners], self.ends - sizes)
+        return np.asarray(sums / sizes[:, None])
 
     def cell_faces(self) -> tuple[Array, Array]:
         """For every face of every 3D cell: the cell, and the points, padded with the last one."""
@@ -57,8 +67,9 @@ class Grid:
 def read_vtu(path: Path) -> Grid:
     try:
         arrays = _arrays(path.read_bytes())
-        return Grid(arrays["Points"], arrays["connectivity"], arrays["offsets"], arrays["types"],
-                    arrays.get("faces", np.empty(0)), arrays)
+        arrays.pop("faceoffsets", None)
+        return Grid(arrays.pop("Points"), arrays.pop("connectivity"), arrays.pop("offsets"),
+                    arrays.pop("types"), arrays.pop("faces", np.empty(0)), arrays)
     except (ElementTree.ParseError, KeyError, ValueError) as error:
         raise BadInput(f"{path} is damaged, or not as rarefy wrote it. "
                        "Run the case again.") from error
@@ -74,7 +85,7 @@ def _arrays(content: bytes) -> dict[str, Array]:
         at = start + int(element.attrib["offset"])
         size = int.from_bytes(content[at:at + 8], "little" if little else "big")
         kind = np.dtype(element.attrib["type"].lower()).newbyteorder("<" if little else ">")
-        values = np.frombuffer(content, kind, size // kind.itemsize, at + 8)
+        values = np.frombuffer(content, kind, size // kind.itemsize, at + 8).copy()
         width = int(element.attrib["NumberOfComponents"])
         arrays[element.attrib["Name"]] = values.reshape(-1, width) if width > 1 else values
     return arrays

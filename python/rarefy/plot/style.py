@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, Iterator
 
 import matplotlib
 from matplotlib.figure import Figure
@@ -12,7 +13,7 @@ Axes = Any
 
 COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555"]
 
-matplotlib.rcParams.update({
+_SETTINGS = {
     "font.family": "serif",
     "font.serif": ["STIXGeneral"],
     "mathtext.fontset": "stix",
@@ -27,7 +28,14 @@ matplotlib.rcParams.update({
     "lines.linewidth": 1.3,
     "legend.frameon": False,
     "legend.fontsize": 9,
-})
+}
+
+
+@contextmanager
+def applied() -> Iterator[None]:
+    """Also a decorator. The settings are not global, so that a user's own figures keep theirs."""
+    with matplotlib.rc_context(_SETTINGS):
+        yield
 
 
 def panels(count: int, columns: int = 3, size: tuple[float, float] = (3.5, 2.8),
@@ -44,6 +52,17 @@ def plain(name: str) -> str:
     return name.replace("$", r"\$")
 
 
+def finish(figure: Figure) -> Figure:
+    """Lowers each x label that would meet the power of ten at the end of its axis."""
+    for axes in figure.axes:
+        formatter = axes.xaxis.get_major_formatter()
+        formatter.set_locs(axes.xaxis.get_majorticklocs())
+        if axes.name != "3d" and formatter.get_offset():
+            axes.xaxis.labelpad = 18
+    return figure
+
+
+@applied()
 def save(figure: Figure, path: Path, dpi: int = 200) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
     figure.savefig(path, dpi=dpi, bbox_inches="tight", metadata={"Software": None})

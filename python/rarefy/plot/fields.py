@@ -7,14 +7,19 @@ from typing import Sequence
 
 import numpy as np
 from matplotlib.collections import LineCollection
+from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import LogFormatterSciNotation, LogLocator, MaxNLocator
 
+from ..errors import BadInput
+from ..results import Results
+from ..tables import vectors
+from ..vtu import Grid
 from . import style
-from .results import Array, BadInput, Results, vectors
+from .labels import Labels
+from .scales import linear_levels, log_levels, log_range
 from .section import Section, Window, cut, whole
-from .surfaces import face_ends
-from .vtu import Grid, read_vtu
+from .surfaces import face_ends, flat_surface
 
 
 @dataclass(frozen=True)
@@ -24,15 +29,19 @@ class Field:
     colour_map: str
     lines_of: str = ""  # The vector whose streamlines are drawn on top.
     line_colour: str = "white"
+    is_size: bool = False  # Of a vector, so that it may vanish anywhere.
 
 
 FIELDS = {
     "density": Field(r"density $\rho$", "kg/m$^3$", "viridis"),
     "temperature": Field("temperature $T$", "K", "RdYlBu_r", "velocity", "0.15"),
     "pressure": Field("pressure $p$", "Pa", "viridis"),
-    "velocity": Field("speed $|u|$", "m/s", "viridis", "velocity"),
-    "mach": Field("Mach number", "", "viridis"),
-    "heat_flux": Field("heat flux $|q|$", "W/m$^2$", "plasma", "heat_flux"),
+    "velocity": Field("speed $|u|$", "m/s", "viridis", "velocity", is_size=True),
+    "mach": Field("Mach number", "", "viridis", is_size=True),
+    "heat_flux": Field("heat flux $|q|$", "W/m$^2$", "plasma", "heat_flux", is_size=True),
+    "temperature_translational": Field("translational temperature", "K", "RdYlBu_r"),
+    "temperature_rotational": Field("rotational temperature", "K", "RdYlBu_r"),
+    "swirl": Field(r"swirl $u_\theta$", "m/s", "viridis"),
 }
 
 
@@ -42,8 +51,11 @@ class FieldPlotter:
     def __init__(self, results: Results, window: Window | None = None,
                  slices: Sequence[tuple[int, float]] = ()) -> None:
         self.results = results
-        self.grid = read_vtu(results.folder / "solution.vtu")
+        self.labels = Labels(results.summary)
+        self.grid = results.grid
         self.window = window
+        self.unit = self.labels.unit("m", np.reshape(window, (2, 2)).T if window
+                                     else self.grid.points)
         if self.grid.dimension == 2:
             if slices:
                 raise BadInput("--slice is for 3D runs, and this one is 2D. Leave it out.")
@@ -51,7 +63,18 @@ class FieldPlotter:
         else:
             if window:
                 raise BadInput("--window is for 2D runs, and this one is 3D. Leave it out.")
-            self.sections = _slices(self.grid, slices or self._default_planes())
+            self.sections = {
+                f"{self.labels.coordinate(axis)} = {self.unit.quantity(position)}":
+                _slice(self.grid, axis, position)
+                for axis, position in slices or self._default_planes()}
+
+    @property
+    def names(self) -> list[str]:
+        """The fields that this run has."""
+        names = [name for name in FIELDS if name in self.grid.fields]
+        swirl = np.abs(self.grid.fields["velocity"][:, 2]).max() if self.labels.axisymmetric else 0
+        has_swirl = swirl > 1e-9 * self.results.summary["reference"]["thermal_speed"]
+        return names + ["swirl"] if has_swirl else names
 
     def _default_planes(self) -> list[tuple[int, float]]:
         """Through the middle of the walls, so as to cut a body; where they are flat, the mesh's."""
@@ -67,28 +90,40 @@ class FieldPlotter:
             planes.append((axis, middle if abs(middle) > 1e-3 * np.ptp(along) else 0))
         return planes
 
+    @style.applied()
     def figure(self, name: str) -> Figure:
         field = FIELDS[name]
-        values = self.grid.fields[name]
+        values = self.grid.fields["velocity"][:, 2] if name == "swirl" else self.grid.fields[name]
         if values.ndim > 1:
             values = np.linalg.norm(values, axis=1)
         windows = [self.window or section.bounds for section in self.sections.values()]
-        shown = [section.at_points(values) for section in self.sections.values()]
-        levels = _levels(np.concatenate(shown))
+        limits = None if name == "swirl" else log_range(values, field.is_size)
+        if limits:  # Interpolating the logarithm keeps a steep fall smooth.
+            logarithms = np.log(np.maximum(values, limits[0]))
+            shown = [np.exp(section.at_points(logarithms)) for section in self.sections.values()]
+            levels = log_levels(*limits)
+        else:
+            shown = [section.at_points(values) for section in self.sections.values()]
+            levels = linear_levels(np.concatenate(shown))
         shape = min(max(_shape(window) for window in windows), 1.5)
         width = 4.4 if len(windows) == 1 else 3.2
         figure, panels = style.panels(len(windows), size=(width + 1, width * shape + 0.35))
         for axes, (title, section), window, at_points in zip(panels, self.sections.items(),
                                                              windows, shown):
             contours = axes.tricontourf(section.triangulation(np.isfinite(at_points)), at_points,
-                                        levels, cmap=field.colour_map)
+                                        levels, cmap=field.colour_map,
+                                        norm=LogNorm(levels[0], levels[-1]) if limits else None)
             if field.lines_of:
                 self._draw_streamlines(axes, section, window, field)
             self._draw_frame(axes, section, window, title)
         bar = panels[-1].inset_axes((1.04, 0, 0.045, 1))
-        figure.colorbar(contours, cax=bar, ticks=MaxNLocator(7, steps=[1, 2, 5, 10]),
-                        label=self.results.label(field.label, field.unit))
-        return figure
+        ticks, formatter = MaxNLocator(7, steps=[1, 2, 5, 10]), None
+        if limits:
+            ticks = LogLocator(subs=(1, 2, 5) if limits[1] < 300 * limits[0] else (1,))
+            formatter = LogFormatterSciNotation(minor_thresholds=(np.inf, np.inf))
+        figure.colorbar(contours, cax=bar, ticks=ticks, format=formatter,
+                        label=self.labels(field.label, field.unit)).minorticks_off()
+        return style.finish(figure)
 
     def _draw_streamlines(self, axes: style.Axes, section: Section, window: Window,
                           field: Field) -> None:
@@ -107,12 +142,12 @@ class FieldPlotter:
         if self.grid.dimension == 2:  # A thin plate has gas on both sides, so no outline.
             for name, patch in self.results.boundaries.items():
                 if patch["type"] == "wall":
-                    faces = np.stack(face_ends(self.results.surface(name)), axis=1)
+                    faces = np.stack(face_ends(flat_surface(self.results, name)), axis=1)
                     axes.add_collection(LineCollection(faces, colors="black", linewidths=1.2,
                                                        capstyle="round", zorder=3))
-        across, up = (self.results.label(f"${'xyz'[axis]}$", "m") for axis in section.axes)
-        axes.set(xlim=window[:2], ylim=window[2:], xlabel=across, ylabel=up, title=title,
-                 facecolor="0.88")
+        for axis, coordinate in zip((axes.xaxis, axes.yaxis), section.axes):
+            self.unit.mark(axis, self.labels.coordinate(coordinate))
+        axes.set(xlim=window[:2], ylim=window[2:], title=title, facecolor="0.88")
         axes.set_box_aspect(_shape(window))
 
 
@@ -122,22 +157,10 @@ def _shape(window: Window) -> float:
     return shape if 1 / 8 <= shape <= 8 else 0.4 if shape < 1 else 2.5
 
 
-def _levels(values: Array) -> Array:
-    values = values[np.isfinite(values)]  # An unconverged run may hold others.
-    low, high = values.min(), values.max()
-    least_range = max(1e-9 * max(abs(low), abs(high)), 1e-30)
-    if high - low < least_range:
-        low, high = low - least_range, high + least_range
-    return np.asarray(MaxNLocator(36, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high))
-
-
-def _slices(grid: Grid, planes: Sequence[tuple[int, float]]) -> dict[str, Section]:
-    sections = {}
-    for axis, position in planes:
-        section = cut(grid, axis, position)
-        if not section:
-            along = grid.points[:, axis]
-            raise BadInput(f"the plane {'xyz'[axis]}={position:g} misses the mesh, which spans "
-                           f"{along.min():g} to {along.max():g}. Choose another with --slice.")
-        sections[f"${'xyz'[axis]}$ = {position:.3g}"] = section
-    return sections
+def _slice(grid: Grid, axis: int, position: float) -> Section:
+    section = cut(grid, axis, position)
+    if not section:
+        along = grid.points[:, axis]
+        raise BadInput(f"the plane {'xyz'[axis]}={position:g} misses the mesh, which spans "
+                       f"{along.min():g} to {along.max():g}. Choose another with --slice.")
+    return section
