@@ -88,7 +88,8 @@ def sweep_figure(sweep: Sweep) -> Figure:
     patches = list(dict.fromkeys(name for columns in quantities.values() for name in columns
                                  if name))
     labels = Labels(next((results.summary for results in sweep.finished_runs()), {}))
-    figure, panels = style.panels(len(quantities), size=(3.9, 2.9))
+    figure, panels = style.panels(len(quantities), columns=2 if len(quantities) == 4 else 3,
+                                  size=(3.9, 2.9))
     legend = {}
     for axes, (ending, columns) in zip(panels, quantities.items()):
         for name, values in columns.items():
@@ -112,7 +113,7 @@ def sweep_figure(sweep: Sweep) -> Figure:
                  ylabel=labels(text, si_unit.format(labels.depth)))
         if not is_text and spans_decades(x):
             axes.set_xscale("log")
-        _set_ordinate(axes, np.concatenate(list(columns.values())), ending == "iterations")
+        _set_ordinate(axes, list(columns.values()), ending == "iterations")
     if legend:
         # The space keeps matplotlib from hiding a name that starts with an underscore.
         figure.legend(legend.values(), [" " + style.plain(entry) for entry in legend], ncol=4,
@@ -120,9 +121,13 @@ def sweep_figure(sweep: Sweep) -> Figure:
     return style.finish(figure)
 
 
-def _set_ordinate(axes: style.Axes, values: Array, is_count: bool) -> None:
+def _set_ordinate(axes: style.Axes, curves: list[Array], is_count: bool) -> None:
+    values = np.concatenate(curves)
+    keep_signs = all(spans_decades(curve) or spans_decades(-curve) for curve in curves)
     if spans_decades(values):
         axes.set_yscale("log")
+    elif keep_signs:  # As an inlet's and an outlet's flows do.
+        axes.set_yscale("symlog", linthresh=10 ** np.floor(np.log10(np.nanmin(np.abs(values)))))
     elif is_count:
         axes.set_ylim(0, 1.1 * max(np.nan_to_num(values).max(), 1))
         axes.yaxis.set_major_locator(MaxNLocator(6, integer=True))
