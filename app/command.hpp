@@ -54,5 +54,6 @@ Command quadrature_command();
 Command mesh_info_command();
 Command mesh_convert_command();
 Command refine_command();
+Command sweep_command();
 
 }  // namespace rarefy

@@ -3,7 +3,7 @@
 namespace rarefy {
 
 std::vector<Command> all_commands() {
-  std::vector<Command> commands{run_command(), check_command(), refine_command(),
+  std::vector<Command> commands{run_command(), check_command(), refine_command(), sweep_command(),
                                 quadrature_command()};
   commands.push_back(plot_command());
   commands.push_back(mesh_info_command());

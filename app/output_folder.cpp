@@ -31,6 +31,8 @@ TableFormat format_of(const Setup& setup) {
   return {setup.settings, setup.subdomain.dimension};
 }
 
+}  // namespace
+
 void make_folder(const fs::path& folder) {
   std::error_code error;
   fs::create_directories(folder, error);
@@ -40,8 +42,6 @@ void make_folder(const fs::path& folder) {
               fmt::format("cannot make the output folder {}: {}. Choose another with --output.",
                           folder.string(), error.message()));
 }
-
-}  // namespace
 
 fs::path output_path(const Arguments& arguments) {
   if (const auto given = arguments.value("output")) {

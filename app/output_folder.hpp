@@ -16,6 +16,9 @@ inline constexpr const char* checkpoint_name = "checkpoint.h5";
 std::filesystem::path output_path(const Arguments& arguments);
 Option output_option();
 
+/// With its parents. Throws an Error that names --output. Not collective.
+void make_folder(const std::filesystem::path& folder);
+
 /// The same answer on every rank, whatever their own view of the disk. Collective.
 bool exists_on_root(const std::filesystem::path& file, const Communicator& communicator);
 

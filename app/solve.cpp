@@ -155,23 +155,26 @@ Ending Run::solve() {
 }
 
 std::optional<Ending> Run::iterate_with_one_set() {
+  // The solver keeps a converged distribution's wall fluxes only in a run that it takes as begun.
+  const int lead = options_.starts_near_answer && record_.iterations == 0 ? 1 : 0;
   const SteadyOptions options{.tolerance = settings_.solver.tolerance,
-                              .max_iterations = settings_.solver.max_iterations,
-                              .completed_iterations = static_cast<int>(record_.iterations),
+                              .max_iterations = settings_.solver.max_iterations + lead,
+                              .completed_iterations = static_cast<int>(record_.iterations) + lead,
                               .mass = record_.initial_mass};
   bool must_stop = false;
   bool has_outgrown_set = false;
-  const SteadyResult result = solve_steady(flow_, options, [&](int iteration, double residual) {
+  const SteadyResult result = solve_steady(flow_, options, [&](int count, double residual) {
+    const int iteration = count - lead;
     record_.residual = residual;
     must_stop = !arrive(iteration);
-    has_outgrown_set = !must_stop && iteration < options.max_iterations &&
+    has_outgrown_set = !must_stop && count < options.max_iterations &&
                        adaptation_.is_due(iteration) && adaptation_.check(flow_);
     return !must_stop && !has_outgrown_set;
   });
   if (has_outgrown_set) return std::nullopt;
-  if (result.iterations > record_.iterations) {
+  if (result.iterations - lead > record_.iterations) {
     record_.residual = result.residual;
-    arrive(result.iterations);
+    arrive(result.iterations - lead);
   }
   solver_warnings_ = result.warnings;
   if (result.status == SteadyStatus::interrupted) return interrupted;

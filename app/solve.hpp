@@ -12,6 +12,7 @@ struct RunOptions {
   std::filesystem::path folder;
   std::optional<double> walltime{};    ///< In seconds since the program started.
   std::optional<RunRecord> resumed{};  ///< What `read_checkpoint` gave for this flow and folder.
+  bool starts_near_answer = false;     ///< The flow is made of other runs' steady answers.
 };
 
 struct RunResult {
