@@ -78,11 +78,16 @@ def check(case: Case, *, overrides: Overrides = (), ranks: int | None = None,
 
 
 def sweep(case: Case, vary: Mapping[str, Iterable[Any]], output: PathLike | None = None, *,
-          overrides: Overrides = (), ranks: int = 1, log: TextIO | None = None,
+          overrides: Overrides = (), ranks: int = 1, resume: bool = False, overwrite: bool = False,
+          walltime: float | str | None = None, petsc: str | None = None, log: TextIO | None = None,
           program: Program = Program()) -> Sweep:
-    """Solves a case for the values that `vary` lists for each key."""
+    """Solves a case for every combination of the values that `vary` lists for each key.
+
+    If some runs fail the others are still made, and the error's `results` are the Sweep.
+    """
     folder = output_folder(case, output, "-sweep")
-    options = _options(output=folder)
+    options = _options(output=folder, resume=bool(resume), overwrite=bool(overwrite),
+                       walltime=walltime, petsc=petsc or None)
     for key, values in vary.items():
         if isinstance(values, (str, Mapping)) or not isinstance(values, Iterable):
             raise BadInput(f"vary[{key!r}] = {values!r}: give a list of values.")
@@ -90,7 +95,11 @@ def sweep(case: Case, vary: Mapping[str, Iterable[Any]], output: PathLike | None
     with (case_file(case, folder) as file,
           _results_on_failure(folder / "sweep.csv", lambda: Sweep(folder))):
         program.call(["sweep", str(file), *options, *set_options(overrides)], ranks, log)
-    return Sweep(folder)
+    done = Sweep(folder)
+    runs = map(done.run, range(len(done.succeeded)))
+    _warn(f"{results.folder.name}: {sentence}" for results in runs
+          for sentence in results.summary["warnings"])
+    return done
 
 
 def refine(case: Case, output: PathLike | None = None, *, mesh: bool = False,

@@ -19,6 +19,7 @@ from .results import PathLike
 from .signals import SignalRelay
 
 _PACKAGE = Path(__file__).resolve().parent
+_OUTCOME = re.compile(r"Results are in|runs failed:|sweep stopped early")
 
 
 def _own_program() -> Path:
@@ -104,7 +105,7 @@ def _failure(code: int, printed: str, complaints: str) -> Error:
     if kind in (NotConverged, Interrupted) and printed.strip():
         # These are outcomes, which the program reports on standard output.
         lines = printed.strip().splitlines()
-        start = max((i for i, line in enumerate(lines) if "Results are in" in line), default=-1)
-        return kind("\n".join(lines[start:]))
+        starts = [i for i, line in enumerate(lines) if _OUTCOME.search(line)]
+        return kind("\n".join(lines[starts[-1] if starts else -1:]))
     ending = f"was killed by signal {-code}" if code < 0 else f"ended with exit code {code}"
     return kind(f"the program {ending}.\n{complaints}".strip())

@@ -126,9 +126,9 @@ class Sweep:
         """Whether the run of each row ended well."""
         return np.isin(self.table["status"].astype(str), ("converged", "end_time", "max_steps"))
 
-    def finished_runs(self) -> Iterator[Results]:
-        runs = (Results(path.parent) for path in sorted(self.folder.glob("*/summary.json")))
-        return (results for results in runs if results.boundaries)
+    def run(self, row: int) -> Results:
+        """The results behind a row of the table."""
+        return Results(self.folder / str(self.table["folder"][row]))
 
 
 def load(folder: PathLike) -> Results:

@@ -1,19 +1,22 @@
 """`rarefy plot` draws a sweep's table as curves."""
 
 import numpy as np
+import pytest
 from test_plot import pictures
 
 from rarefy import load_sweep
+from rarefy.plot.abscissa import abscissa
+from rarefy.plot.labels import Labels
 from rarefy.plot.sweeps import sweep_figure
 
 TABLE = """\
-gas.name,boundary.in.pressure,status,iterations,in.mass_flow,wall.mass_flow,wall.force_x,conductance
-argon,100 Pa,converged,30,-500,1e-15,40,5
-argon,1 Pa,converged,20,-1,1e-15,0.4,1
-argon,10 Pa,max_iterations,99,-7,1e-15,3,0.7
-helium,100 Pa,diverged,3,,,,
-helium,1 Pa,converged,21,-0.3,1e-15,0.4,3
-helium,10 Pa,converged,22,-4,1e-15,4,4
+gas.name,gas.knudsen,status,iterations,in.mass_flow,wall.mass_flow,wall.force_x,conductance,folder
+argon,100,converged,30,-500,1e-15,40,5,a
+argon,1,converged,20,-1,1e-15,0.4,1,b
+argon,10,max_iterations,99,-7,1e-15,3,0.7,c
+helium,100,diverged,3,,,,,d
+helium,1,converged,21,-0.3,1e-15,0.4,3,e
+helium,10,converged,22,-4,1e-15,4,4,f
 """
 
 
@@ -28,7 +31,7 @@ def test_the_numeric_key_is_the_abscissa_and_failed_runs_leave_marked_gaps(raref
     assert list(axes) == ["conductance", "mass flow out of the gas", "force along $x$",
                           "iterations"]
     conductance = axes["conductance"]
-    assert conductance.get_xlabel() == "boundary.in.pressure (Pa)"
+    assert conductance.get_xlabel() == "gas.knudsen"
     assert conductance.get_xscale() == "log" and conductance.get_yscale() == "linear"
     argon, helium, failed = conductance.lines
     assert np.array_equal(argon.get_xydata(), [[1, 1], [10, np.nan], [100, 5]], equal_nan=True)
@@ -42,8 +45,18 @@ def test_the_numeric_key_is_the_abscissa_and_failed_runs_leave_marked_gaps(raref
     assert pictures(rarefy.folder) == {"sweep.png"}
 
 
-def test_words_can_be_the_abscissa_and_every_run_may_fail(tmp_path):
-    axes, figure = panels(tmp_path, "gas.name,status,iterations,in.mass_flow\n"
-                                    "argon,diverged,,\nneon,diverged,4,\n")
+def test_words_can_be_the_abscissa_and_a_pending_run_has_not_failed(tmp_path):
+    axes, _ = panels(tmp_path, "gas.name,status,iterations,folder\n"
+                               "argon,bad_input,,a\nneon,diverged,4,b\nair,pending,,c\n")
     assert list(axes) == ["iterations"]
     assert list(axes["iterations"].lines[-1].get_xdata()) == ["argon", "neon"]
+
+
+@pytest.mark.parametrize("words, positions, ending", [
+    (["[1, 5]", "[2, 5]"], [1, 2], "along $x$ (m/s)"),
+    (["[2, 0, 0]", "[1.414, 0, 1.414]", "[0, 0, 2]"], [0, 45, 90], "$x$ to $z$ (degrees)"),
+    (["[3, 4]", "[6, 8]"], [5, 10], "magnitude (m/s)"),
+    (["[3, 4]", "[1, 9]"], ["[3, 4]", "[1, 9]"], "velocity")])
+def test_a_vector_is_placed_by_what_changes(words, positions, ending):
+    x, label = abscissa("initial.velocity", np.array(words), Labels({"units": "si"}))
+    assert list(x) == pytest.approx(positions) and label.endswith(ending)

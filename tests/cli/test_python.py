@@ -15,6 +15,7 @@ from conftest import CAVITY, ENVIRONMENT, PROGRAM, SOURCE, Program
 
 import rarefy
 from rarefy import toml_text
+from rarefy.plot import figures
 from rarefy.tables import parse_table
 
 pytestmark = pytest.mark.filterwarnings("ignore::rarefy.CaseWarning")
@@ -114,6 +115,18 @@ def test_a_missing_program_or_launcher_is_named(case):
 def test_the_programs_warnings_are_pythons(case):
     with pytest.warns(rarefy.CaseWarning, match="across"):
         rarefy.check(case, overrides={"boundary.top.velocity": [0.1, 0.005]})
+
+
+def test_a_sweep_gives_its_table_also_when_a_run_fails(case):
+    vary = {"gas.knudsen": np.array([0.5, 1]), "boundary.top.velocity": [(0.1, 0)]}
+    with pytest.raises(rarefy.NotConverged, match="^2 of 2 runs failed") as caught:
+        rarefy.sweep(case, vary, "out", overrides={"solver.max_iterations": 2})
+    assert not caught.value.results.succeeded.any()
+    sweep = rarefy.sweep(case, vary, "out", resume=True)
+    assert sweep.keys == list(vary) and list(sweep.table["gas.knudsen"]) == [0.5, 1]
+    assert sweep.table["top.force_x"][1] == sweep.run(1).boundaries["top"]["force"][0] < 0
+    assert rarefy.load_sweep("out").succeeded.all()
+    assert dict(figures("out"))["sweep"].axes[0].get_xlabel() == "gas.knudsen"
 
 
 def test_refine_and_the_velocity_set(case):

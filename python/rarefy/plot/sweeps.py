@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import FixedLocator, MaxNLocator
 
 from ..results import Sweep
 from ..tables import Array, Table
 from . import style
+from .abscissa import abscissa
 from .labels import Labels
 from .scales import spans_decades
 
@@ -27,17 +30,6 @@ _QUANTITIES = {
 _MARKERS = "osD^v<>"
 
 
-def _abscissa(words: Array) -> tuple[Array, str]:
-    """Numbers and their unit if all values are like "20 sccm"; otherwise the values as they are."""
-    if words.dtype.kind != "U":
-        return words, ""
-    numbers, _, units = np.char.partition(words, " ").T
-    try:
-        return (numbers.astype(float), units[0]) if len(set(units)) == 1 else (words, "")
-    except ValueError:
-        return words, ""
-
-
 def _families(table: Table, keys: list[str]) -> dict[str, Array]:
     """The rows that share their values of `keys`, by legend entry."""
     entries = np.array([", ".join(f"{key} = {table[key][row]}".removesuffix(".0") for key in keys)
@@ -45,19 +37,19 @@ def _families(table: Table, keys: list[str]) -> dict[str, Array]:
     return {entry: np.flatnonzero(entries == entry) for entry in dict.fromkeys(entries)}
 
 
-def _round_off(sweep: Sweep, ending: str) -> float:
+def _round_off(summary: dict[str, Any], ending: str) -> float:
     """A load below this is what a converged run leaves of none."""
-    for results in sweep.finished_runs():
-        reference, patches = results.summary["reference"], results.boundaries.values()
-        speed, length = reference["thermal_speed"], reference["length"]
-        force = reference["pressure"] * max(patch["area"] for patch in patches)
-        scales = {"mass": force / speed, "throughput": force * speed, "force": force,
-                  "torque": force * length, "heat": force * speed}
-        return 1e-12 * float(scales.get(ending.partition("_")[0], 0))
-    return 0
+    if not summary:
+        return 0
+    reference, patches = summary["reference"], summary["boundaries"].values()
+    speed = reference["thermal_speed"]
+    force = reference["pressure"] * max(patch["area"] for patch in patches)
+    scales = {"mass": force / speed, "throughput": force * speed, "force": force,
+              "torque": force * reference["length"], "heat": force * speed}
+    return 1e-12 * float(scales.get(ending.partition("_")[0], 0))
 
 
-def _panels(sweep: Sweep) -> dict[str, Table]:
+def _panels(sweep: Sweep, summary: dict[str, Any]) -> dict[str, Table]:
     """For each quantity that is not nil, the few columns that matter most, by patch."""
     panels = {}
     for ending in _QUANTITIES:
@@ -65,7 +57,7 @@ def _panels(sweep: Sweep) -> dict[str, Table]:
                    for name, values in sweep.table.items()
                    if name.rpartition(".")[2] == ending and name not in sweep.keys}
         size = {name: np.nan_to_num(np.abs(values)).max() for name, values in columns.items()}
-        least = max(1e-6 * max(size.values(), default=0), _round_off(sweep, ending))
+        least = max(1e-6 * max(size.values(), default=0), _round_off(summary, ending))
         names = sorted(size, key=size.__getitem__, reverse=True)[:len(style.COLOURS)]
         kept = {name: values for name, values in columns.items()
                 if name in names and size[name] > least}
@@ -78,16 +70,20 @@ def _panels(sweep: Sweep) -> dict[str, Table]:
 def sweep_figure(sweep: Sweep) -> Figure:
     """The key with the most values is the abscissa, and the others make families of curves."""
     table = sweep.table
-    key = max(sweep.keys, key=lambda name: (_abscissa(table[name])[0].dtype.kind != "U",
-                                            len(set(table[name]))))
-    x, unit = _abscissa(table[key])
+    good_runs = map(sweep.run, np.flatnonzero(sweep.succeeded))
+    summaries = (results.summary for results in good_runs if results.boundaries)
+    summary: dict[str, Any] = next(summaries, {})
+    labels = Labels(summary)
+    choices = [abscissa(key, table[key], labels) for key in sweep.keys]
+    x, x_label = max(choices, key=lambda pair: (
+        len(set(pair[0])) > 1, pair[0].dtype.kind != "U", len(set(pair[0]))))
+    failed = x[~sweep.succeeded & (table["status"] != "pending")]
     is_text = x.dtype.kind == "U"
     families = _families(table, [name for name in sweep.keys if len(set(table[name])) > 1
                                  and len(set(zip(table[name], x))) > len(set(x))])
-    quantities = _panels(sweep) | {"iterations": {"": table["iterations"]}}
+    quantities = _panels(sweep, summary) | {"iterations": {"": table["iterations"]}}
     patches = list(dict.fromkeys(name for columns in quantities.values() for name in columns
                                  if name))
-    labels = Labels(next((results.summary for results in sweep.finished_runs()), {}))
     figure, panels = style.panels(len(quantities), columns=2 if len(quantities) == 4 else 3,
                                   size=(3.9, 2.9))
     legend = {}
@@ -103,17 +99,21 @@ def sweep_figure(sweep: Sweep) -> Figure:
                     legend[name] = curve
                 elif not name and family:
                     legend[family] = curve
-        if not sweep.succeeded.all():
-            failed = x[~sweep.succeeded]
+        if len(failed):
             (legend["failed run"],) = axes.plot(failed, np.zeros(len(failed)), "rx", clip_on=False,
                                                 transform=axes.get_xaxis_transform())
         text, si_unit = _QUANTITIES.get(ending, (ending, ""))
         text = text.replace("$y$", labels.coordinate(1))
-        axes.set(xlabel=style.plain(f"{key} ({unit})" if unit else key),
-                 ylabel=labels(text, si_unit.format(labels.depth)))
-        if not is_text and spans_decades(x):
+        axes.set(xlabel=x_label, ylabel=labels(text, si_unit.format(labels.depth)))
+        if is_text:
+            axes.tick_params(axis="x", labelrotation=90 if len("".join(set(x))) > 30 else 0)
+        elif spans_decades(x):
             axes.set_xscale("log")
-        _set_ordinate(axes, list(columns.values()), ending == "iterations")
+        if ending == "iterations":
+            axes.set_ylim(0, 1.1 * max(np.nan_to_num(table[ending]).max(), 1))
+            axes.yaxis.set_major_locator(MaxNLocator(6, integer=True))
+        elif axes.get_xscale() == "log":  # Against an angle, a tiny load is only a zero.
+            _fit_decades(axes, list(columns.values()))
     if legend:
         # The space keeps matplotlib from hiding a name that starts with an underscore.
         figure.legend(legend.values(), [" " + style.plain(entry) for entry in legend], ncol=4,
@@ -121,13 +121,15 @@ def sweep_figure(sweep: Sweep) -> Figure:
     return style.finish(figure)
 
 
-def _set_ordinate(axes: style.Axes, curves: list[Array], is_count: bool) -> None:
+def _fit_decades(axes: style.Axes, curves: list[Array]) -> None:
+    """Gives curves that span decades a log scale: on both sides of zero, for flows in and out."""
     values = np.concatenate(curves)
-    keep_signs = all(spans_decades(curve) or spans_decades(-curve) for curve in curves)
     if spans_decades(values):
         axes.set_yscale("log")
-    elif keep_signs:  # As an inlet's and an outlet's flows do.
-        axes.set_yscale("symlog", linthresh=10 ** np.floor(np.log10(np.nanmin(np.abs(values)))))
-    elif is_count:
-        axes.set_ylim(0, 1.1 * max(np.nan_to_num(values).max(), 1))
-        axes.yaxis.set_major_locator(MaxNLocator(6, integer=True))
+    elif all(spans_decades(curve) or spans_decades(-curve) for curve in curves):
+        low, high = np.log10([np.nanmin(np.abs(values)), np.nanmax(np.abs(values))])
+        stride = np.ceil((high - low) / 4)
+        ticks = 10 ** np.arange(np.floor(low), high + stride, stride)
+        axes.set_yscale("symlog", linthresh=ticks[0], linscale=stride)
+        axes.yaxis.set_major_locator(FixedLocator([*-ticks, 0, *ticks]))
+        axes.autoscale(axis="y")
