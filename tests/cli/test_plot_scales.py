@@ -86,12 +86,17 @@ def with_columns(results, read, **columns):
     setattr(results, read, changed)
 
 
+def centroid_radius(faces):
+    return faces["y"] + (faces["area"] * faces["nx"]) ** 2 / (12 * np.maximum(faces["y"], 1e-30))
+
+
 def test_a_turned_run_has_a_radius_swirl_and_whole_loads(folder):
     results = Results(folder)
     lengths = results.surface("right")["area"]
     results.summary["axisymmetric"] = True
     results.fields["velocity"][:, 2] = 1
-    with_columns(results, "surface", area=lambda table: 2 * np.pi * table["y"] * table["area"])
+    with_columns(results, "surface", area=lambda table: 2 * np.pi * table["y"] * table["area"],
+                 y=centroid_radius)
     plotter = FieldPlotter(results)
     assert "swirl" in plotter.names and "swirl" not in FieldPlotter(Results(folder)).names
     assert plotter.figure("swirl").axes[0].get_ylabel() == "$r$ (µm)"

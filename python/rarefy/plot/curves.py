@@ -55,11 +55,11 @@ def line_figure(results: Results, name: str) -> Figure:
             axes.plot(_broken(position, distance), _broken(line[column], distance),
                       label=entries[column])
         if columns[0] in ("density", "temperature", "pressure") and spans_decades(line[columns[0]]):
-            axes.set_yscale("log")
+            style.set_log_ordinate(axes)
         axes.set_ylabel(quantity)
         labels.unit("m", position).mark(axes.xaxis, label)
         if len(columns) > 1:
-            axes.legend()
+            axes.legend(ncol=1 + len(columns) // 4)
     figure.suptitle(style.plain(name))
     return style.finish(figure)
 

@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogFormatterSciNotation, LogLocator, MaxNLocator
+from matplotlib.ticker import MaxNLocator
 
 from ..errors import BadInput
 from ..results import Results
@@ -117,12 +117,11 @@ class FieldPlotter:
                 self._draw_streamlines(axes, section, window, field)
             self._draw_frame(axes, section, window, title)
         bar = panels[-1].inset_axes((1.04, 0, 0.045, 1))
-        ticks, formatter = MaxNLocator(7, steps=[1, 2, 5, 10]), None
+        colours = figure.colorbar(contours, cax=bar, ticks=MaxNLocator(7, steps=[1, 2, 5, 10]),
+                                  label=self.labels(field.label, field.unit))
         if limits:
-            ticks = LogLocator(subs=(1, 2, 5) if limits[1] < 300 * limits[0] else (1,))
-            formatter = LogFormatterSciNotation(minor_thresholds=(np.inf, np.inf))
-        figure.colorbar(contours, cax=bar, ticks=ticks, format=formatter,
-                        label=self.labels(field.label, field.unit)).minorticks_off()
+            style.tick_decades(bar.yaxis, *limits)
+            colours.minorticks_off()
         return style.finish(figure)
 
     def _draw_streamlines(self, axes: style.Axes, section: Section, window: Window,

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Iterator
 
 import matplotlib
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogFormatterSciNotation, LogLocator, NullFormatter
 
 Axes = Any
 
@@ -50,6 +52,18 @@ def panels(count: int, columns: int = 3, size: tuple[float, float] = (3.5, 2.8),
 def plain(name: str) -> str:
     """A user's name for something, made safe from being read as mathematics."""
     return name.replace("$", r"\$")
+
+
+def tick_decades(axis: Any, low: float, high: float) -> None:
+    """Labels the powers of ten, and 2 and 5 times them where they are too few."""
+    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
+    axis.set_major_formatter(LogFormatterSciNotation(minor_thresholds=(math.inf, math.inf)))
+    axis.set_minor_formatter(NullFormatter())
+
+
+def set_log_ordinate(axes: Axes) -> None:
+    axes.set_yscale("log")
+    tick_decades(axes.yaxis, *axes.get_ylim())
 
 
 def finish(figure: Figure) -> Figure:

@@ -17,12 +17,22 @@ from .scales import spans_decades
 
 
 def flat_surface(results: Results, name: str) -> Table:
-    """A 2D patch as it lies in the plane: `area` is each face's length, not that of its turn."""
+    """A 2D patch as it lies in the plane: each face has its middle, and its length as `area`."""
     surface = results.surface(name)
     if not Labels(results.summary).axisymmetric:
         return surface
     surface = {column: values[surface["area"] > 0] for column, values in surface.items()}
-    return surface | {"area": surface["area"] / (2 * np.pi * surface["y"])}
+    # A turned face of length L and middle radius m has the area 2 pi m L, and its centroid at the
+    # radius m + (L nx)^2 / (12 m). Bisect for m, from where the face would touch the axis.
+    moment, nx = surface["area"] / (2 * np.pi), surface["nx"]
+    low, high = np.sqrt(moment * np.abs(nx) / 2), surface["y"]
+    for _ in range(60):
+        middle = (low + high) / 2
+        shift = moment ** 2 * nx / (12 * middle ** 3)
+        is_below = middle + shift * nx < surface["y"]
+        low, high = np.where(is_below, middle, low), np.where(is_below, high, middle)
+    return surface | {"x": surface["x"] + shift * surface["ny"], "y": middle,
+                      "area": moment / middle}
 
 
 def face_ends(surface: Table) -> tuple[Array, Array]:
@@ -104,7 +114,7 @@ def _curves(results: Results, name: str, surface: Table) -> Figure:
     position = np.empty(len(order))
     position[order] = np.cumsum(surface["area"][order]) - surface["area"][order] / 2
     start = face_ends(surface)[0][order[0]]
-    start = np.where(np.abs(start) < 1e-9 * surface["area"].sum(), 0, start)
+    start = np.where(np.abs(start) < 1e-6 * surface["area"].sum(), 0, start)
     unit = labels.unit("m", np.append(position, 0))
     label = "distance from ({}, {}) along the patch".format(*map(unit.figure, start))
     for axis, coordinate in enumerate("xy"):
@@ -117,7 +127,9 @@ def _curves(results: Results, name: str, surface: Table) -> Figure:
     for axes, (quantity, values, is_log) in zip(panels, loads):
         for piece in pieces:
             axes.plot(position[piece], values[piece], "C0", marker="o" if len(piece) < 4 else "")
-        axes.set(ylabel=quantity, **({"yscale": "log"} if is_log else {}))
+        axes.set_ylabel(quantity)
+        if is_log:
+            style.set_log_ordinate(axes)
         unit.mark(axes.xaxis, label)
     return figure
 

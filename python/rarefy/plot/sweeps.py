@@ -125,7 +125,7 @@ def _fit_decades(axes: style.Axes, curves: list[Array]) -> None:
     """Gives curves that span decades a log scale: on both sides of zero, for flows in and out."""
     values = np.concatenate(curves)
     if spans_decades(values):
-        axes.set_yscale("log")
+        style.set_log_ordinate(axes)
     elif all(spans_decades(curve) or spans_decades(-curve) for curve in curves):
         low, high = np.log10([np.nanmin(np.abs(values)), np.nanmax(np.abs(values))])
         stride = np.ceil((high - low) / 4)
