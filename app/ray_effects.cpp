@@ -48,7 +48,7 @@ std::optional<double> more_angles(double angle_factor, int dimension) {
 LoadShift largest_shift(const Setup& setup, std::span<const PatchLoads> before,
                         std::span<const PatchLoads> after) {
   const auto loads = [&](std::span<const PatchLoads> list, int patch) {
-    return loads_of(list[patch], setup.settings.boundaries[patch].type == BoundaryType::wall);
+    return loads_of(list[patch], traits_of(setup.settings.boundaries[patch].type).is_wall());
   };
   LoadShift largest;
   for (std::size_t kind = 0; kind < load_kinds; ++kind) {

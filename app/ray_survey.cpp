@@ -21,7 +21,7 @@ std::vector<Outline> outlines_of(const Mesh& mesh, std::span<const BoundaryCondi
   std::vector<Outline> outlines(boundaries.size());
   for (int index = 0; index < std::ssize(mesh.faces); ++index) {
     const Face& face = mesh.faces[index];
-    if (!face.is_boundary() || boundaries[face.patch].type == BoundaryType::symmetry) continue;
+    if (!face.is_boundary() || traits_of(boundaries[face.patch].type).is_mirror()) continue;
     outlines[face.patch].faces.push_back(index);
     outlines[face.patch].size += face.area;
   }
@@ -64,8 +64,8 @@ SmallestView find_smallest_view(const Mesh& mesh, std::span<const BoundaryCondit
       const Sight sight = lines.follow(probe(face, mesh.dimension, index), limit);
       // A far field around a body looks the same in all directions.
       const bool is_distinct = sight.patch != no_patch &&
-                               boundaries[sight.patch].type != BoundaryType::outflow &&
-                               (boundaries[sight.patch].type != BoundaryType::farfield ||
+                               !traits_of(boundaries[sight.patch].type).copies_gas() &&
+                               (!traits_of(boundaries[sight.patch].type).is_stream() ||
                                 outlines[sight.patch].size < sight.distance / 2);
       distances.push_back(is_distinct ? sight.distance : 0);
     }

@@ -63,10 +63,9 @@ Sight SightLines::follow(Ray ray, double limit) {
       ray.point += exit.side->is_owner ? -face.shift : face.shift;
       continue;
     }
-    const BoundaryType type = boundaries_[face.patch].type;
-    if (type != BoundaryType::symmetry) {
-      return {type == BoundaryType::wall ? Sight::End::wall : Sight::End::opening, distance, ray,
-              face.patch};
+    const BoundaryTraits& traits = traits_of(boundaries_[face.patch].type);
+    if (!traits.is_mirror()) {
+      return {traits.is_wall() ? Sight::End::wall : Sight::End::opening, distance, ray, face.patch};
     }
     ray.direction -= 2 * dot(ray.direction, face.normal) * face.normal;
   }

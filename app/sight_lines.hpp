@@ -3,7 +3,7 @@
 #include <span>
 
 #include "rarefy/mesh/mesh.hpp"
-#include "rarefy/solver/problem.hpp"
+#include "rarefy/solver/boundary/traits.hpp"
 
 namespace rarefy {
 

@@ -64,10 +64,6 @@ double flow_length(int dimension, double volume, double wall_area) {
   return std::min(side, 2 * dimension * volume / wall_area);
 }
 
-bool gives_gas(const BoundaryCondition& boundary) {
-  return boundary.type == BoundaryType::farfield || boundary.type == BoundaryType::pressure;
-}
-
 /// Adds what this rank's boundary faces prescribe, and returns its area of walls.
 double survey_boundaries(const Subdomain& subdomain, std::span<const BoundaryCondition> boundaries,
                          FlowConditions& conditions) {
@@ -77,16 +73,17 @@ double survey_boundaries(const Subdomain& subdomain, std::span<const BoundaryCon
       continue;
     }
     const BoundaryCondition& boundary = boundaries[face.patch];
-    if (boundary.type == BoundaryType::wall) {
+    const BoundaryTraits& traits = traits_of(boundary.type);
+    if (traits.is_wall()) {
       const GasState wall = boundary.state(face.centre);
       const Vec3 sliding = wall.velocity - dot(wall.velocity, face.normal) * face.normal;
       conditions.wall_states.push_back({1, sliding, wall.temperature});
       wall_area += face.area;
-    } else if (gives_gas(boundary)) {
+    } else if (traits.gives_gas) {
       conditions.gas_states.push_back(boundary.state(face.centre));
-    } else if (boundary.type == BoundaryType::symmetry) {
+    } else if (traits.is_mirror()) {
       conditions.symmetry_normals.push_back(face.normal);
-    } else if (boundary.type == BoundaryType::vacuum) {
+    } else if (traits.is_empty()) {
       conditions.vacuum = true;
     }
   }
@@ -103,7 +100,7 @@ bool is_fed_throughout(const Mesh& mesh, std::span<const BoundaryCondition> boun
     front.push_back(cell);
   };
   for (const Face& face : mesh.faces) {
-    if (face.is_boundary() && gives_gas(boundaries[face.patch])) reach(face.owner);
+    if (face.is_boundary() && traits_of(boundaries[face.patch].type).gives_gas) reach(face.owner);
   }
   while (!front.empty()) {
     const int cell = front.back();
@@ -153,7 +150,7 @@ Survey survey_case(const Case& settings, const Mesh* mesh, const Subdomain& subd
   conditions.gamma = gas.gamma();
   conditions.walls_are_diffuse =
       std::ranges::all_of(boundaries, [](const BoundaryCondition& patch) {
-        return patch.type != BoundaryType::wall || patch.accommodation == 1;
+        return !traits_of(patch.type).is_wall() || patch.accommodation == 1;
       });
   double volume = 0;
   double wall_area = 0;

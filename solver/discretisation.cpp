@@ -8,7 +8,7 @@
 #include <utility>
 
 #include "rarefy/core/error.hpp"
-#include "rarefy/solver/cell_geometry.hpp"
+#include "rarefy/solver/transport/cell_geometry.hpp"
 
 namespace rarefy {
 namespace {
@@ -79,10 +79,11 @@ Problem checked(const Subdomain& mesh, Problem problem) {
 Discretisation::Discretisation(const Subdomain& subdomain, Problem description)
     : mesh(subdomain),
       problem(checked(subdomain, std::move(description))),
+      model(make_model(problem.gas)),
       grid(problem.velocities, problem.gas),
       kernels(select_kernels(grid)),
-      collision(grid, kernels, problem.gas, problem.scheme.conservative),
-      boundaries(mesh, problem, grid, kernels),
+      collision(grid, kernels, *model, problem.scheme.conservative),
+      boundaries(mesh, problem, *model, grid, kernels),
       values(mesh.cells.size(), grid.block_size),
       crossing_times(find_crossing_times(mesh, grid)),
       thicknesses(find_thicknesses(mesh)),
@@ -102,11 +103,10 @@ void Discretisation::change_time_step(double time_step) {
   if (time_step == stored_time_step) return;
   const double lag = stored_time_step / 2;
   for (int cell = 0; cell < mesh.owned_cell_count; ++cell) {
-    const Moments sums = moments(cell);
-    const GasState state = sums.state(problem.gas);
-    if (!is_physical(state)) continue;
-    const double tau = problem.gas.relaxation_time(state);
-    if (!collision.set(state, heat_flux(sums, state, tau, lag))) continue;
+    const SourceMoments stored = measure(cell);
+    if (!is_physical(stored.state)) continue;
+    const auto [gas, tau] = model->recover(stored, lag);
+    if (!collision.set(gas)) continue;
     const double share = (lag - time_step / 2) / (tau + lag);
     collision.blend(values[cell], {values[cell], 1 - share, share});
   }

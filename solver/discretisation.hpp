@@ -3,29 +3,18 @@
 #include <limits>
 #include <string>
 
-#include "rarefy/solver/boundaries.hpp"
-#include "rarefy/solver/slopes.hpp"
+#include "rarefy/solver/boundary/boundaries.hpp"
+#include "rarefy/solver/transport/slopes.hpp"
 
 namespace rarefy {
-
-/// Whether the face is a boundary that takes part of what it injects from the gas. That is stable
-/// only if the gas is not extrapolated to it.
-inline bool feeds_back(const Problem& problem, const Face& face) {
-  if (!face.is_boundary()) return false;
-  const BoundaryType type = problem.boundaries[face.patch].type;
-  return type == BoundaryType::outflow || type == BoundaryType::pressure;
-}
 
 /// The state behind a Flow, and what both solvers need to advance it.
 struct Discretisation {
   Discretisation(const Subdomain& subdomain, Problem description);
 
   [[nodiscard]] Moments moments(int cell) const { return kernels.moments(grid, values[cell]); }
-  /// The heat flux of f, given the moments of f - lag Omega.
-  [[nodiscard]] Vec3 heat_flux(const Moments& moments, const GasState& state, double tau,
-                               double lag) const {
-    return (tau / (tau + lag * problem.gas.prandtl)) * moments.energy_flux_in(state.velocity);
-  }
+  /// Of the stored variable.
+  [[nodiscard]] SourceMoments measure(int cell) const { return model->measure(moments(cell)); }
   /// `states` has an entry for each owned cell.
   void set_equilibrium(std::span<const GasState> states);
   /// Converts the stored variable to that of another time step.
@@ -33,6 +22,7 @@ struct Discretisation {
 
   const Subdomain& mesh;
   Problem problem;
+  std::unique_ptr<GasModel> model;
   VelocityGrid grid;
   Kernels kernels;
   Collision collision;

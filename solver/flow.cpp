@@ -18,9 +18,10 @@ CellFields fields_of(const Discretisation& flow, int cell) {
   CellFields fields;
   const GasState& state = fields.state = state_or_vacuum(moments, flow.problem.gas);
   if (!is_physical(state)) return fields;
-  const double tau = flow.problem.gas.relaxation_time(state);
   const double lag = flow.stored_time_step / 2;
-  fields.heat_flux = flow.heat_flux(moments, state, tau, lag);
+  const Colliding gas = flow.model->recover(flow.model->measure(moments), lag);
+  const double tau = gas.time;
+  fields.heat_flux = gas.moments.heat_flux;
 
   const auto stress = [&](int i, int j) {
     if (j >= flow.mesh.dimension) return 0.0;
@@ -52,7 +53,7 @@ BoundaryFaceFields fields_of(const Discretisation& flow, const PatchFace& bounda
   fields.energy_flux = flux.energy;
   fields.gas = state_or_vacuum(boundary.moments, flow.problem.gas);
   fields.imposed = boundary.imposed;
-  const GasState& frame = boundary.type == BoundaryType::wall ? fields.imposed : fields.gas;
+  const GasState& frame = boundary.traits->is_wall() ? fields.imposed : fields.gas;
   fields.heat_flux = dot(boundary.moments.energy_flux_in(frame.velocity), fields.normal);
   return fields;
 }

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "rarefy/solver/velocity_grid.hpp"
+#include "rarefy/solver/kernels/velocity_grid.hpp"
 
 namespace rarefy {
 

@@ -9,10 +9,10 @@
 #include <limits>
 
 #include "rarefy/core/error.hpp"
-#include "rarefy/solver/cell_geometry.hpp"
 #include "rarefy/solver/steady/diagnosis.hpp"
 #include "rarefy/solver/steady/fixed_point.hpp"
 #include "rarefy/solver/steady/mixer.hpp"
+#include "rarefy/solver/transport/cell_geometry.hpp"
 
 namespace rarefy {
 namespace {

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <limits>
 
-#include "rarefy/solver/transport.hpp"
+#include "rarefy/solver/transport/transport.hpp"
 
 namespace rarefy {
 namespace {
@@ -45,15 +45,16 @@ class ExplicitUpdate final : public CellUpdate {
     const Problem& problem = flow_.problem;
     const double dt = flow_.stored_time_step;
     double* values = flow_.values[cell];
-    const Moments moments = mended_moments(cell);
-    const GasState& state = states_[cell] = moments.state(problem.gas);
-    const double tau = watch_.check(cell, state) ? problem.gas.relaxation_time(state) : 0;
+    const SourceMoments stored = flow_.model->measure(mended_moments(cell));
+    const GasState& state = states_[cell] = stored.state;
+    const auto [gas, tau] =
+        watch_.check(cell, state) ? flow_.model->recover(stored, dt / 2) : Colliding{};
     if (cell < flow_.mesh.reconstructed_cell_count) {
       collisions_[cell] = {};
       if (tau > 0)
         collisions_[cell] = {tau, tau * std::sqrt(state.temperature) / flow_.thicknesses[cell]};
     }
-    if (tau == 0 || !flow_.collision.set(state, flow_.heat_flux(moments, state, tau, dt / 2))) {
+    if (tau == 0 || !flow_.collision.set(gas)) {
       std::copy_n(values, flow_.grid.block_size, streamed);
       return {};
     }

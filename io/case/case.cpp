@@ -114,10 +114,6 @@ double Case::mean_free_path_of(const GasState& state) const {
          (viscosity_per_path * state.density * std::sqrt(state.temperature));
 }
 
-std::vector<std::string> boundary_keywords() {
-  return {"wall", "farfield", "pressure", "symmetry", "vacuum", "outflow", "periodic"};
-}
-
 CaseReading read_case(const CaseText& text, const MeshOutline* outline) {
   CaseReading reading{{}, Faults(text.name)};
   std::optional<Setting> tree = parse_document(text.bytes, reading.faults);

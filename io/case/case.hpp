@@ -15,7 +15,7 @@
 #include "rarefy/mesh/generators.hpp"
 #include "rarefy/quadrature/automatic.hpp"
 #include "rarefy/quadrature/velocity_rule.hpp"
-#include "rarefy/solver/problem.hpp"
+#include "rarefy/solver/boundary/traits.hpp"
 #include "rarefy/solver/resources.hpp"
 
 // An `origin` is "file:line: key", for a fault that only the mesh reveals.
@@ -68,10 +68,7 @@ struct BoundaryRecipe {
   int partner = no_patch;  ///< Set on one of a periodic pair.
   std::string origin;
 
-  [[nodiscard]] bool has_state() const {
-    return type == BoundaryType::wall || type == BoundaryType::farfield ||
-           type == BoundaryType::pressure;
-  }
+  [[nodiscard]] bool has_state() const { return traits_of(type).has_state(); }
 };
 
 struct SampledLine {
@@ -134,9 +131,6 @@ struct Case {
   [[nodiscard]] const StateRecipe& initial_recipe(const Vec3& position) const;
   [[nodiscard]] double mean_free_path_of(const GasState& state) const;
 };
-
-/// The keyword of each BoundaryType, in its order.
-std::vector<std::string> boundary_keywords();
 
 struct CaseText {
   std::string name;  ///< Of the file, for messages.

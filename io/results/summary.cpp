@@ -114,7 +114,7 @@ Json lines_of(const std::vector<SampledLine>& lines) {
 std::optional<ForceCoefficients> force_coefficients(const Case& settings, int dimension,
                                                     const Summary::Results& results, int patch) {
   const Reference& reference = settings.reference;
-  if (settings.boundaries[patch].type != BoundaryType::wall || !reference.stream ||
+  if (!traits_of(settings.boundaries[patch].type).is_wall() || !reference.stream ||
       !reference.area) {
     return std::nullopt;
   }

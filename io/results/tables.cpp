@@ -168,7 +168,7 @@ void write_boundary_csv(const std::filesystem::path& file, const TableFormat& fo
   const Units& units = format.settings.units;
   write_table(file, format.dimension, faces, [&](Row& row, const BoundaryFaceFields& face) {
     const Vec3 traction = units.pressure() * face.momentum_flux;
-    const GasState& wall = type == BoundaryType::wall ? face.imposed : face.gas;
+    const GasState& wall = traits_of(type).is_wall() ? face.imposed : face.gas;
     row.add({"x", "y", "z"}, face.centre);
     row.add("area", face.area);
     row.add({"nx", "ny", "nz"}, face.normal);

@@ -4,7 +4,7 @@
 #include <exception>
 #include <limits>
 
-#include "rarefy/solver/cell_geometry.hpp"
+#include "rarefy/solver/transport/cell_geometry.hpp"
 
 namespace rarefy {
 namespace {

@@ -5,7 +5,7 @@
 #include <numeric>
 
 #include "rarefy/mesh/halo_exchange.hpp"
-#include "rarefy/solver/cell_geometry.hpp"
+#include "rarefy/solver/transport/cell_geometry.hpp"
 
 namespace rarefy {
 namespace {
@@ -72,11 +72,11 @@ std::vector<GasState> find_supplies(const Discretisation& flow, std::size_t part
   // For each part: the weight, then that times the temperature and the velocity.
   std::vector<double> sums(5 * parts);
   for (const PatchFace& boundary : flow.boundaries.faces()) {
-    if (!is_open(boundary.type) || boundary.type == BoundaryType::outflow) continue;
+    if (!boundary.traits->is_open() || boundary.traits->copies_gas()) continue;
     const Face& face = flow.mesh.faces[boundary.face];
     const std::size_t part = part_of(face.owner);
     const auto& [density, velocity, temperature] = boundary.imposed;
-    const double fed = boundary.type == BoundaryType::vacuum ? 0 : density;
+    const double fed = boundary.traits->is_empty() ? 0 : density;
     densities[part] = std::max(densities[part], fed);
     const std::array terms{1.0, temperature, velocity[0], velocity[1], velocity[2]};
     for (std::size_t i = 0; i < terms.size(); ++i) sums[5 * part + i] += fed * face.area * terms[i];
@@ -107,9 +107,9 @@ Chambers::Chambers(const Discretisation& flow) : mesh_(flow.mesh) {
   std::vector<double> openings(parts.size());
   std::vector<double> diffuse_walls(parts.size());
   for (const PatchFace& boundary : flow.boundaries.faces()) {
-    if (boundary.type == BoundaryType::periodic) continue;
+    if (boundary.traits->is_joint()) continue;
     const auto part = part_of(mesh_.faces[boundary.face].owner);
-    if (is_open(boundary.type)) ++openings[part];
+    if (boundary.traits->is_open()) ++openings[part];
     diffuse_walls[part] += boundary.diffuse_share;
   }
   mesh_.communicator.sum_in_place(openings);

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <limits>
 
-#include "rarefy/solver/cell_geometry.hpp"
+#include "rarefy/solver/transport/cell_geometry.hpp"
 
 namespace rarefy {
 namespace {
@@ -82,9 +82,8 @@ double measure_driving(const Discretisation& flow) {
   std::vector<Vec3> mirrors;
   double driving = norm(flow.problem.acceleration) * diameter(flow.mesh);
   for (const PatchFace& boundary : flow.boundaries.faces()) {
-    if (boundary.type == BoundaryType::vacuum) driving = 1;
-    const bool feeds =
-        boundary.type == BoundaryType::farfield || boundary.type == BoundaryType::pressure;
+    if (boundary.traits->is_empty()) driving = 1;
+    const bool feeds = boundary.traits->gives_gas;
     if (boundary.reflection != nullptr) mirrors.push_back(flow.mesh.faces[boundary.face].normal);
     if (!feeds && boundary.diffuse_share == 0) continue;
     const Variables imposed = encode({boundary.imposed, {}});

@@ -1,16 +1,15 @@
 #include "rarefy/solver/steady/kinetic_pass.hpp"
 
 #include <algorithm>
-#include <numbers>
 
-#include "rarefy/solver/steady/moment_flux.hpp"
+#include "rarefy/solver/boundary/boundary.hpp"
 
 namespace rarefy {
 
 KineticPass::KineticPass(Discretisation& flow)
     : flow_(flow),
       mesh_(flow.mesh),
-      conserving_(flow.grid, flow.kernels, flow.problem.gas, true),
+      conserving_(flow.grid, flow.kernels, *flow.model, true),
       transport_(flow, true),
       sweep_(flow),
       bounces_(flow, sweep_),
@@ -23,7 +22,7 @@ KineticPass::KineticPass(Discretisation& flow)
     if (boundary.diffuse_share > 0) walls_.push_back(&boundary);
   }
   guess_walls();
-  for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) moments_.push_back(measure(cell));
+  for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) moments_.push_back(flow.measure(cell));
   update_vacuum();
 }
 
@@ -38,7 +37,7 @@ void KineticPass::guess_walls() {
 void KineticPass::restart(int cell, const GasState& state) {
   conserving_.set(state);
   conserving_.fill(flow_.values[cell]);
-  moments_[cell] = measure(cell);
+  moments_[cell] = flow_.measure(cell);
 }
 
 std::vector<double> KineticPass::follow_extra_path(double length) {
@@ -61,19 +60,13 @@ void KineticPass::update_vacuum() {
   vacuum_density_ = 1e-7 * mesh_.communicator.max(densest);
 }
 
-SourceMoments KineticPass::measure(int cell) const {
-  const Moments moments = flow_.moments(cell);
-  const GasState state = moments.state(flow_.problem.gas);
-  return {state, moments.energy_flux_in(state.velocity)};
-}
-
 /// Leaves the collision and force terms in `scratch`. A predicted change of equilibrium is added to
 /// f at once, or the sweep's first-order diffusion would act on it; any other is left to the sweep.
 Polynomial KineticPass::prepare(int cell, double* streamed, double* scratch) {
   Collision& collision = conserving_;
   const std::size_t size = flow_.grid.block_size;
   double* values = flow_.values[cell];
-  const SourceMoments own = cell < mesh_.owned_cell_count ? moments_[cell] : measure(cell);
+  const SourceMoments own = cell < mesh_.owned_cell_count ? moments_[cell] : flow_.measure(cell);
   const SourceMoments& target = is_vacuum(own.state) ? own : targets_[cell];
 
   // A cell that an overshoot has made unphysical starts again from equilibrium.
@@ -83,11 +76,11 @@ Polynomial KineticPass::prepare(int cell, double* streamed, double* scratch) {
   const double kept = restarts ? 0 : share > 0 ? target.state.density / own.state.density : 1;
   bool collides = is_physical(target.state);
   if (collides && !restarts && share > 0) {
-    collides = collision.set(own.state, own.heat_flux);
+    collides = collision.set(own);
     collision.blend(values, {streamed, 1, -1});
     rest = streamed;
   }
-  if (!collides || !collision.set(target.state, target.heat_flux)) {
+  if (!collides || !collision.set(target)) {
     rates_[cell] = 0;
     if (scratch != nullptr) std::fill_n(scratch, size, 0.0);
     std::copy_n(values, size, streamed);
@@ -103,7 +96,7 @@ Polynomial KineticPass::prepare(int cell, double* streamed, double* scratch) {
                        flow_.kernels.moments(flow_.grid, scratch).conserved);
   }
   if (!flow_.problem.scheme.conservative) {
-    flow_.collision.set(target.state, target.heat_flux);
+    flow_.collision.set(target);
     flow_.collision.blend(streamed, {scratch, -rate, rate});
   }
   if (const Vec3& acceleration = flow_.problem.acceleration; acceleration != Vec3{}) {
@@ -158,7 +151,7 @@ void KineticPass::correct(int cell) {
   const bool was_moved = predicted_ && !is_vacuum(moments_[cell].state);
   const GasState before = (was_moved ? targets_[cell] : moments_[cell]).state;
   flow_.kernels.add_narrow(flow_.grid, change, values);
-  moments_[cell] = measure(cell);
+  moments_[cell] = flow_.measure(cell);
   const GasState& after = moments_[cell].state;
   if (after.density > suspect_fall * before.density &&
       after.temperature > suspect_fall * before.temperature) {
@@ -169,7 +162,7 @@ void KineticPass::correct(int cell) {
     values[k] = std::max(values[k], least_kept * std::abs(old));
     change[k] = static_cast<float>(values[k] - old);
   }
-  moments_[cell] = measure(cell);
+  moments_[cell] = flow_.measure(cell);
 }
 
 void KineticPass::scale(std::span<const double> factors) {
@@ -200,8 +193,7 @@ double KineticPass::withdrawn_share(int cell) const {
 Vec3 KineticPass::lagging_heat_flux(int cell) const {
   if (!is_physical(swept_[cell].state) || is_vacuum(swept_[cell].state)) return {};
   const double share = withdrawn_share(cell);
-  return share * (1 / flow_.problem.gas.prandtl - 1) *
-         (swept_[cell].heat_flux - targets_[cell].heat_flux);
+  return share * flow_.model->held_back(targets_[cell], swept_[cell]).heat_flux;
 }
 
 /// What the sweep's correction in a cell sends out along a normal, less its withdrawn part.
@@ -219,31 +211,21 @@ Conserved KineticPass::correction_outflow(int cell, const Vec3& normal) {
 
 /// The part of that which the face lets through, with what its rule adds from the other direction.
 Conserved KineticPass::correction_flux(int cell, const FaceSide& side) {
-  const Gas& gas = flow_.problem.gas;
   const Face& face = mesh_.faces[side.face];
   const Vec3 normal = side.is_owner ? face.normal : -face.normal;
   const double upwinding = rules_.face(side.face).rule.upwinding;
   const PatchFace* boundary = face.is_boundary() ? &flow_.boundaries.at(side.face) : nullptr;
-  const bool extrapolates = boundary != nullptr && boundary->type == BoundaryType::outflow;
-  const double central = extrapolates ? 1 : 1 - upwinding;
+  const bool is_two_way = upwinding < 1 || (boundary != nullptr && boundary->traits->copies_gas());
 
   Conserved flux = correction_outflow(cell, normal);
-  const Conserved returning = central > 0 ? correction_outflow(cell, -normal) : Conserved{};
-  if (boundary == nullptr) {
-    flux.add(-central / 2, flux);
-    flux.add(-central / 2, returning);
-    return flux;
+  const Conserved returning = is_two_way ? correction_outflow(cell, -normal) : Conserved{};
+  if (boundary != nullptr) {
+    return as_conserved(boundary->kind->net_flux(*boundary, targets_[cell].state, upwinding,
+                                                 as_equations(flux), as_equations(returning)));
   }
-  const Equations reflected = net_of_reflection(*boundary, normal, gas) * as_equations(flux);
-  flux.add(-1, returning);
-  Equations extrapolated = as_equations(flux);
-  if (boundary->type == BoundaryType::wall) {
-    const GasState& state = targets_[cell].state;
-    const Vec3 rebound = 2 * std::sqrt(state.temperature / std::numbers::pi) * normal;
-    extrapolated += flux.mass * (as_equations({0, rebound, 0}) - carried_by(state, gas));
-  }
-  const Equations net = (1 - central) * reflected + central * extrapolated;
-  return {net[0], {net[2], net[3], net[4]}, net[1]};
+  flux.add((upwinding - 1) / 2, flux);
+  flux.add((upwinding - 1) / 2, returning);
+  return flux;
 }
 
 /// Adds the fluxes of the sweep's correction face by face, so that the inflows conserve even where

@@ -3,11 +3,11 @@
 #include <span>
 #include <vector>
 
+#include "rarefy/solver/gas/unknowns.hpp"
 #include "rarefy/solver/steady/bounces.hpp"
-#include "rarefy/solver/steady/source_moments.hpp"
 #include "rarefy/solver/steady/steady_rules.hpp"
 #include "rarefy/solver/steady/sweep.hpp"
-#include "rarefy/solver/transport.hpp"
+#include "rarefy/solver/transport/transport.hpp"
 
 namespace rarefy {
 
@@ -67,7 +67,6 @@ class KineticPass final : private CellUpdate {
   [[nodiscard]] FaceRule face_rule(int face, const std::array<int, 2>& /*cells*/) const override {
     return rules_.face(face).rule;
   }
-  [[nodiscard]] SourceMoments measure(int cell) const;
   void correct(int cell);
   Conserved correction_outflow(int cell, const Vec3& normal);
   Conserved correction_flux(int cell, const FaceSide& side);

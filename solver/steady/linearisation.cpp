@@ -4,44 +4,14 @@
 #include <cmath>
 #include <numbers>
 
+#include "rarefy/solver/boundary/boundary.hpp"
+
 namespace rarefy {
 namespace {
 
 GasState mean(const GasState& a, const GasState& b) {
   return {(a.density + b.density) / 2, 0.5 * (a.velocity + b.velocity),
           (a.temperature + b.temperature) / 2};
-}
-
-/// How one state follows another.
-template <class Function>
-Jacobian differentiate(const GasState& state, const Function& function) {
-  constexpr double step = 1e-4;
-  const auto nudged = [&](int unknown, double change) {
-    GasState result = state;
-    if (unknown == 0) result.density *= std::exp(change);
-    if (unknown == 1) result.temperature *= std::exp(change);
-    if (unknown > 1) result.velocity[unknown - 2] += change;
-    return function(result);
-  };
-  Jacobian block;
-  for (int unknown = 0; unknown < most_unknowns; ++unknown) {
-    const Unknowns change = difference(nudged(unknown, step), nudged(unknown, -step));
-    block.col(unknown) = Equations(change.data()) / (2 * step);
-  }
-  return block;
-}
-
-/// The flux per unit of gradient and of viscosity, against the gradient. Besides viscosity and
-/// conduction, mass diffuses down a pressure gradient for half a collision time: that is negligible
-/// in a continuum, and keeps the pressure's response bounded on scales below the mean free path.
-Jacobian diffusivity(const GasState& state, const Gas& gas) {
-  Jacobian block = Jacobian::Zero();
-  block.col(0) = block.col(1) = carried_by(state, gas) / 2;
-  for (int axis = 0; axis < 3; ++axis) {
-    block(2 + axis, 2 + axis) = 1;
-    block(1, 2 + axis) = state.velocity[axis];
-  }
-  return block;
 }
 
 }  // namespace
@@ -116,27 +86,8 @@ void Linearisation::boundary_flux(int index, std::vector<Entry>& entries) const 
   const PatchFace& boundary = flow_.boundaries.at(index);
   const double upwinding = point_.rules.face(index).rule.upwinding;
   const GasState& own = point_.states[face.owner];
-  Jacobian net = net_of_reflection(boundary, face.normal, gas_);
-  Jacobian by_value = Jacobian::Zero();
-  Jacobian by_slope = Jacobian::Zero();
-  double passed = boundary.type == BoundaryType::outflow ? 1 : 0;
-  if (boundary.type == BoundaryType::wall && upwinding < 1) {
-    const Equations across = as_equations({0, face.normal, 0});
-    net = upwinding * net + 2 * (1 - upwinding) * across * across.transpose();
-    by_slope = diffusivity(own, gas_);
-    by_slope.leftCols<2>().setZero();
-    by_slope(1, 1) = gas_.gamma() * gas_.heat_capacity() * own.temperature / gas_.prandtl;
-    by_slope *=
-        (upwinding - 1) * confined_viscosity(own, point_.rules.relaxation_time(own), point_.flight);
-  }
-  if (boundary.type == BoundaryType::farfield || boundary.type == BoundaryType::pressure) {
-    const auto entering = [&](const GasState& gas) {
-      return entering_state(boundary, face.normal, gas, upwinding, gas_);
-    };
-    by_value = -half_range_flux(entering(own), -face.normal, gas_) * differentiate(own, entering) +
-               (1 - upwinding) * half_range_flux(own, -face.normal, gas_);
-    passed = 1 - upwinding;
-  }
+  auto [net, passed, by_value, by_slope] = boundary.kind->respond(boundary, own, upwinding);
+  by_slope *= confined_viscosity(own, point_.rules.relaxation_time(own), point_.flight);
   find_shares(face, true, shares_);
   for (const Share& share : shares_) {
     const GasState& state = point_.states[share.cell];
@@ -167,7 +118,7 @@ void Linearisation::interior_flux(int index, double stretch, std::vector<Entry>&
       upwinding * middle.density * std::sqrt(middle.temperature / std::numbers::pi) / 2;
   const double jump_damping = std::max(0.0, viscosity / distance - upwind_damping);
   const Equations leak = leakage * middle.density * carried_by(middle, gas_);
-  const double conduction = gas_.gamma() * gas_.heat_capacity() * middle.temperature / gas_.prandtl;
+  const double conduction = conductivity(middle, gas_);
 
   for (int side = 0; side < 2; ++side) {
     const double sign = side == 0 ? 1 : -1;

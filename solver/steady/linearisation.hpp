@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "rarefy/solver/steady/moment_flux.hpp"
+#include "rarefy/solver/gas/continuum.hpp"
 #include "rarefy/solver/steady/steady_rules.hpp"
 
 namespace rarefy {

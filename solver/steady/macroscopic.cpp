@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "rarefy/solver/cell_geometry.hpp"
+#include "rarefy/solver/transport/cell_geometry.hpp"
 
 namespace rarefy {
 namespace {

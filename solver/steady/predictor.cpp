@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "rarefy/solver/steady/moment_flux.hpp"
+#include "rarefy/solver/gas/continuum.hpp"
 #include "rarefy/solver/steady/trust.hpp"
 
 namespace rarefy {
@@ -39,7 +39,7 @@ std::array<double, 2> hits_per_length(const Discretisation& flow) {
   for (const PatchFace& boundary : flow.boundaries.faces()) {
     const double area = flow.mesh.faces[boundary.face].area;
     sums[0] += boundary.diffuse_share * area;
-    if (is_open(boundary.type)) sums[1] += area;
+    if (boundary.traits->is_open()) sums[1] += area;
   }
   for (int cell = 0; cell < flow.mesh.owned_cell_count; ++cell)
     sums[2] += flow.mesh.cells[cell].volume;

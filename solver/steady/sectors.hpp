@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "rarefy/mesh/subdomain.hpp"
-#include "rarefy/solver/velocity_grid.hpp"
+#include "rarefy/solver/kernels/velocity_grid.hpp"
 
 namespace rarefy {
 

@@ -3,19 +3,14 @@
 #include <algorithm>
 #include <cmath>
 
-#include "rarefy/solver/cell_geometry.hpp"
+#include "rarefy/solver/boundary/boundary.hpp"
+#include "rarefy/solver/transport/cell_geometry.hpp"
 
 namespace rarefy {
 namespace {
 
 double squared(double x) {
   return x * x;
-}
-
-/// Smoothly from 0 to 1, as the value goes from `low` to `high`.
-double rise(double low, double high, double value) {
-  const double x = std::clamp((value - low) / (high - low), 0.0, 1.0);
-  return x * x * (3 - 2 * x);
 }
 
 /// In thermal speeds.
@@ -127,21 +122,11 @@ double SteadyRules::positivity_factor(int cell, const SlopeRule& rule,
   return 1 / std::sqrt(std::sqrt(1 + sum));
 }
 
-/// A boundary's data reach the gas only through its upwinding, so it takes more than an inner face.
 SteadyRules::FaceTerms SteadyRules::choose_boundary(int index, const GasState& gas) const {
-  const Face& face = mesh_.faces[index];
   const PatchFace& boundary = flow_.boundaries.at(index);
-  const double viscous = viscous_upwinding(cell_knudsens_[face.owner]);
-  const double outwards = speed_along(gas, face.normal);
-  FaceTerms terms;
-  if (boundary.diffuse_share > 0) {
-    terms.rule.upwinding =
-        upwinding_for((8 * viscous + std::abs(outwards)) / boundary.diffuse_share);
-  } else if (boundary.type == BoundaryType::farfield || boundary.type == BoundaryType::pressure) {
-    terms.rule.upwinding =
-        upwinding_for(2 * viscous + speed_of(gas) + 4 * std::max(0.0, -outwards));
-  }
-  return terms;
+  const BoundaryFlow beside{viscous_upwinding(cell_knudsens_[mesh_.faces[index].owner]),
+                            speed_of(gas), speed_along(gas, boundary.normal)};
+  return {{.upwinding = boundary.kind->upwinding(boundary, beside)}, {}};
 }
 
 SteadyRules::FaceTerms SteadyRules::choose_face(const Face& face,

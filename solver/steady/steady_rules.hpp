@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "rarefy/solver/discretisation.hpp"
-#include "rarefy/solver/face_rule.hpp"
-#include "rarefy/solver/steady/source_moments.hpp"
+#include "rarefy/solver/gas/unknowns.hpp"
+#include "rarefy/solver/transport/face_rule.hpp"
 
 namespace rarefy {
 

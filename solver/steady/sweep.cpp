@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "rarefy/solver/cell_geometry.hpp"
 #include "rarefy/solver/steady/sectors.hpp"
+#include "rarefy/solver/transport/cell_geometry.hpp"
 
 namespace rarefy {
 
@@ -37,7 +37,7 @@ void Sweep::add_links(int cell) {
     links_.values.push_back(
         {face.patch == no_patch ? cell_across(mesh_, side) : no_cell,
          {static_cast<float>(n[0]), static_cast<float>(n[1]), static_cast<float>(n[2])},
-         face.is_boundary() && flow_.boundaries.at(side.face).type == BoundaryType::outflow});
+         face.is_boundary() && flow_.boundaries.at(side.face).traits->copies_gas()});
   }
   links_.close_row();
 }

@@ -8,7 +8,7 @@
 #include <numeric>
 #include <queue>
 
-#include "rarefy/solver/cell_geometry.hpp"
+#include "rarefy/solver/transport/cell_geometry.hpp"
 
 namespace rarefy {
 namespace {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "rarefy/solver/steady/source_moments.hpp"
+#include "rarefy/solver/gas/unknowns.hpp"
 
 namespace rarefy {
 

@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "oracle/shakhov.hpp"
-#include "rarefy/solver/slopes.hpp"
+#include "rarefy/solver/transport/slopes.hpp"
 
 namespace rarefy::oracle {
 

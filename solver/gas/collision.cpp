@@ -1,9 +1,9 @@
-#include "rarefy/solver/collision.hpp"
+#include "rarefy/solver/gas/collision.hpp"
 
 #include <cmath>
 #include <numbers>
 
-#include "rarefy/solver/small_system.hpp"
+#include "rarefy/solver/gas/small_system.hpp"
 
 namespace rarefy {
 namespace {
@@ -60,11 +60,11 @@ std::optional<Polynomial> match_moments(const GaussianMoments& sums, const Polyn
 
 }  // namespace
 
-Collision::Collision(const VelocityGrid& grid, const Kernels& kernels, const Gas& gas,
+Collision::Collision(const VelocityGrid& grid, const Kernels& kernels, const GasModel& model,
                      bool conservative)
     : grid_(grid),
       kernels_(kernels),
-      gas_(gas),
+      model_(model),
       conservative_(conservative),
       gaussian_(grid.size) {}
 
@@ -73,9 +73,9 @@ double Collision::peak(const GasState& state) const {
   return state.density / (grid_.dimension == 2 ? area : area * std::sqrt(area));
 }
 
-Polynomial Collision::shakhov_shape(const GasState& state, const Vec3& heat_flux) const {
-  const Vec3 skew =
-      (0.8 * (1 - gas_.prandtl) / (state.pressure() * std::sqrt(state.temperature))) * heat_flux;
+Polynomial Collision::skewed_shape(const Target& target) const {
+  const GasState& state = target.state;
+  const Vec3 skew = (0.8 / (state.pressure() * std::sqrt(state.temperature))) * target.heat_flux;
   return {1, -(grid_.dimension + 2) / 2.0 * skew, 0, skew};
 }
 
@@ -86,11 +86,11 @@ std::optional<Polynomial> Collision::match_moments_of(const Polynomial& shape) c
                               : match_moments<3>(sums_, shape, integral);
 }
 
-bool Collision::set(const GasState& state, const Vec3& heat_flux) {
-  state_ = state;
+bool Collision::aim_at(const Target& target) {
+  const GasState& state = state_ = target.state;
   kernels_.fill_gaussian(grid_, state, gaussian_.data());
   if (conservative_) sums_ = kernels_.gaussian_moments(grid_, state, gaussian_.data());
-  const Polynomial shape = shakhov_shape(state, heat_flux);
+  const Polynomial shape = skewed_shape(target);
   const std::optional<Polynomial> matched = match_moments_of(shape);
   correction_ = matched.value_or(shape);
   equilibrium_ = {state.velocity, state.temperature, {}};
@@ -119,10 +119,11 @@ void Collision::add_source(const Vec3& acceleration, double heating, const Blend
   }
 }
 
-Equilibrium Collision::borrow(const GasState& state, const Vec3& heat_flux,
-                              const Polynomial& correction, double factor,
-                              const Vec3& drift) const {
-  Polynomial shape = shakhov_shape(state, heat_flux);
+Equilibrium Collision::borrow(const SourceMoments& moments, const Polynomial& correction,
+                              double factor, const Vec3& drift) const {
+  const Target target = model_.target(moments);
+  const GasState& state = target.state;
+  Polynomial shape = skewed_shape(target);
   shape.add(1, correction);
   Equilibrium result{state.velocity, state.temperature, {}};
   const double height = peak(state);

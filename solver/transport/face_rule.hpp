@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+
 // Full upwinding damps a jump between a face's two sides at the speed of sound. In a slow dense gas
 // that swamps the viscosity, however small the jump. So each face takes only the share of it that
 // it needs: enough to match diffusion and convection across a cell, and all where the pressure
@@ -14,6 +16,12 @@ struct FaceRule {
   double upwinding = 1;  ///< 1 takes each velocity from upwind, 0 the mean of both sides.
   double drift = 0;      ///< A velocity along the normal, added to the gas on the face.
 };
+
+/// Smoothly from 0 to 1, as the value goes from `low` to `high`.
+inline double rise(double low, double high, double value) {
+  const double x = std::clamp((value - low) / (high - low), 0.0, 1.0);
+  return x * x * (3 - 2 * x);
+}
 
 /// The upwinding that damps a jump in velocity as the viscosity would across the cell.
 inline double viscous_upwinding(double cell_knudsen) {

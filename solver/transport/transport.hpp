@@ -3,10 +3,10 @@
 #include <vector>
 
 #include "rarefy/mesh/halo_exchange.hpp"
-#include "rarefy/solver/cell_geometry.hpp"
 #include "rarefy/solver/discretisation.hpp"
-#include "rarefy/solver/face_rule.hpp"
-#include "rarefy/solver/schedule.hpp"
+#include "rarefy/solver/transport/cell_geometry.hpp"
+#include "rarefy/solver/transport/face_rule.hpp"
+#include "rarefy/solver/transport/schedule.hpp"
 
 namespace rarefy {
 

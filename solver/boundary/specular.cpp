@@ -1,8 +1,8 @@
-#include "rarefy/solver/specular.hpp"
+#include "rarefy/solver/boundary/specular.hpp"
 
 #include <cmath>
 
-#include "rarefy/solver/small_system.hpp"
+#include "rarefy/solver/gas/small_system.hpp"
 
 namespace rarefy {
 

@@ -1,4 +1,4 @@
-#include "rarefy/solver/velocity_grid.hpp"
+#include "rarefy/solver/kernels/velocity_grid.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -4,7 +4,7 @@
 #include <span>
 
 #include "rarefy/mesh/subdomain.hpp"
-#include "rarefy/solver/kernels.hpp"
+#include "rarefy/solver/kernels/kernels.hpp"
 #include "rarefy/solver/problem.hpp"
 
 namespace rarefy {

@@ -5,15 +5,9 @@
 #include <cmath>
 #include <span>
 
-#include "rarefy/core/gas_state.hpp"
+#include "rarefy/solver/gas/moments.hpp"
 
 namespace rarefy {
-
-/// The moments that fix a cell's Shakhov equilibrium.
-struct SourceMoments {
-  GasState state;
-  Vec3 heat_flux;
-};
 
 /// Changes of log density, log temperature and velocity. In 2D the last is unused.
 inline constexpr int most_unknowns = 5;

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "rarefy/quadrature/mirror_map.hpp"
-#include "rarefy/solver/collision.hpp"
+#include "rarefy/solver/gas/collision.hpp"
 
 namespace rarefy {
 

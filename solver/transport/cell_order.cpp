@@ -1,9 +1,9 @@
-#include "rarefy/solver/cell_order.hpp"
+#include "rarefy/solver/transport/cell_order.hpp"
 
 #include <algorithm>
 #include <utility>
 
-#include "rarefy/solver/cell_geometry.hpp"
+#include "rarefy/solver/transport/cell_geometry.hpp"
 
 namespace rarefy {
 namespace {

@@ -52,6 +52,16 @@ struct Moments {
   }
 };
 
+/// The moments that fix where collisions take a distribution.
+struct SourceMoments {
+  GasState state;
+  Vec3 heat_flux;
+};
+
+inline Vec3 along_plane(const Vec3& vector, const Vec3& normal) {
+  return vector - dot(vector, normal) * normal;
+}
+
 /// False for a vacuum, a negative density or temperature, and NaN.
 inline bool is_physical(const GasState& state) {
   constexpr double tiny = 1e-100;

@@ -1,6 +1,6 @@
 // Compiles the loops in kernels/ once for each instruction set, and picks one at run time.
 
-#include "rarefy/solver/kernels.hpp"
+#include "rarefy/solver/kernels/kernels.hpp"
 
 #if defined(__x86_64__)
 #include <xmmintrin.h>
@@ -14,7 +14,7 @@
 // The kernels keep vectors in arrays, which sizeless vector types do not allow.
 #define HWY_DISABLED_TARGETS (HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV | HWY_SSSE3)
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "rarefy/solver/kernels.cpp"
+#define HWY_TARGET_INCLUDE "rarefy/solver/kernels/kernels.cpp"
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 

@@ -1,4 +1,4 @@
-#include "rarefy/solver/transport.hpp"
+#include "rarefy/solver/transport/transport.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -159,7 +159,6 @@ void Transport::reconstruct(const CellUpdate& update, int cell, std::size_t row)
 
 void Transport::deliver_flux(int face, const FluxPlan& plan, const FaceRule& rule,
                              double duration) {
-  const Gas& gas = flow_.problem.gas;
   const VelocityGrid& grid = flow_.grid;
   const Kernels& kernels = flow_.kernels;
   FluxDelivery delivery = plan.delivery;
@@ -172,19 +171,19 @@ void Transport::deliver_flux(int face, const FluxPlan& plan, const FaceRule& rul
   Polynomial correction;
   for (const int cell : plan.cells) correction.add(0.5, corrections_[cell]);
 
-  const Moments moments = kernels.moments(grid, plan.values);
-  const GasState state = moments.state(gas);
+  const SourceMoments stored = flow_.model->measure(kernels.moments(grid, plan.values));
+  const GasState& state = stored.state;
   if (changes && is_physical(state)) {
-    const double tau = gas.relaxation_time(state);
+    const auto [gas, tau] = flow_.model->recover(stored, rule.implicit);
     const double share = rule.implicit / (tau + rule.implicit);
     const Equilibrium equilibrium =
-        flow_.collision.borrow(state, flow_.heat_flux(moments, state, tau, rule.implicit),
-                               correction, share, rule.drift * delivery.normal);
+        flow_.collision.borrow(gas, correction, share, rule.drift * delivery.normal);
     if (!plan.on_patch) {
       kernels.deliver_relaxed(grid, plan.values, 1 - share, equilibrium, delivery);
       return;
     }
-    kernels.fill_gaussian(grid, state, gaussian_.data());
+    kernels.fill_gaussian(grid, {1, equilibrium.velocity, equilibrium.temperature},
+                          gaussian_.data());
     kernels.blend(grid, equilibrium, gaussian_.data(), plan.values, {plan.values, 1 - share, 1},
                   {});
   }

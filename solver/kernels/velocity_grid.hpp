@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "rarefy/quadrature/velocity_set.hpp"
-#include "rarefy/solver/aligned_array.hpp"
 #include "rarefy/solver/gas.hpp"
+#include "rarefy/solver/kernels/aligned_array.hpp"
 
 namespace rarefy {
 

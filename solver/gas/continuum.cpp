@@ -1,4 +1,4 @@
-#include "rarefy/solver/steady/moment_flux.hpp"
+#include "rarefy/solver/gas/continuum.hpp"
 
 #include <cmath>
 #include <numbers>
@@ -108,19 +108,18 @@ Jacobian half_range_flux(const GasState& state, const Vec3& normal, const Gas& g
   return RangeMoments(state, normal, gas, leaving(state, normal), 1).jacobian();
 }
 
-Jacobian net_of_reflection(const PatchFace& boundary, const Vec3& normal, const Gas& gas) {
-  if (boundary.type != BoundaryType::wall && boundary.type != BoundaryType::symmetry) {
-    return Jacobian::Identity();
+Jacobian diffusivity(const GasState& state, const Gas& gas) {
+  Jacobian block = Jacobian::Zero();
+  block.col(0) = block.col(1) = carried_by(state, gas) / 2;
+  for (int axis = 0; axis < 3; ++axis) {
+    block(2 + axis, 2 + axis) = 1;
+    block(1, 2 + axis) = state.velocity[axis];
   }
-  const double diffuse = boundary.diffuse_share;
-  const Equations across = as_equations({0, normal, 0});
-  Jacobian net = 2 * (1 - diffuse) * across * across.transpose();
-  if (diffuse > 0) {
-    net.diagonal().array() += diffuse;
-    const Equations emitted = as_equations(outflow_of(boundary.imposed, -normal, gas));
-    net.col(0) -= diffuse / emitted[0] * emitted;
-  }
-  return net;
+  return block;
+}
+
+double conductivity(const GasState& state, const Gas& gas) {
+  return gas.gamma() * gas.heat_capacity() * state.temperature / gas.prandtl;
 }
 
 }  // namespace rarefy

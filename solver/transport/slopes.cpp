@@ -1,9 +1,10 @@
-#include "rarefy/solver/slopes.hpp"
+#include "rarefy/solver/transport/slopes.hpp"
 
 #include <cmath>
 
-#include "rarefy/solver/cell_geometry.hpp"
-#include "rarefy/solver/discretisation.hpp"
+#include "rarefy/solver/boundary/traits.hpp"
+#include "rarefy/solver/transport/cell_geometry.hpp"
+#include "rarefy/solver/transport/face_rule.hpp"
 
 namespace rarefy {
 namespace {
@@ -63,9 +64,9 @@ bool may_curve(const Subdomain& mesh, const Problem& problem, int cell) {
   for (const FaceSide& side : mesh.cell_faces[cell]) {
     const Face& face = mesh.faces[side.face];
     if (!face.is_boundary()) continue;
-    const BoundaryType type = problem.boundaries[face.patch].type;
-    if (type == BoundaryType::farfield || type == BoundaryType::vacuum) return false;
-    is_on_wall = is_on_wall || !is_open(type);
+    const BoundaryTraits& traits = traits_of(problem.boundaries[face.patch].type);
+    if (traits.is_open() && !traits.feeds_back) return false;
+    is_on_wall = is_on_wall || !traits.is_open();
   }
   return is_on_wall;
 }
@@ -86,7 +87,7 @@ Slopes::Slopes(const Subdomain& mesh, const Problem& problem)
     for (const FaceSide& side : mesh.cell_faces[cell]) {
       const Face& face = mesh.faces[side.face];
       if (!feeds_back(problem, face)) continue;
-      const bool is_outflow = problem.boundaries[face.patch].type == BoundaryType::outflow;
+      const bool is_outflow = traits_of(problem.boundaries[face.patch].type).copies_gas();
       const auto kept = [&](const Vec3& weight) {
         return is_outflow ? Vec3{} : along_plane(weight, face.normal);
       };
@@ -112,8 +113,7 @@ double Slopes::viscous_share(int cell, const GasState& state, double cell_knudse
   if (surface == 0) return 0;
   const double peclet = convection / (surface * cell_knudsen * std::sqrt(state.temperature));
   // From none in a cell of one free path to all in a cell of four.
-  const double thick = std::min(1.0, (1 / cell_knudsen - 1) / 3);
-  return thick * thick * (3 - 2 * thick) / (1 + peclet * peclet);
+  return rise(1, 4, 1 / cell_knudsen) / (1 + peclet * peclet);
 }
 
 }  // namespace rarefy

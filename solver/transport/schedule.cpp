@@ -1,9 +1,9 @@
-#include "rarefy/solver/schedule.hpp"
+#include "rarefy/solver/transport/schedule.hpp"
 
 #include <algorithm>
 #include <cmath>
 
-#include "rarefy/solver/cell_order.hpp"
+#include "rarefy/solver/transport/cell_order.hpp"
 
 namespace rarefy {
 namespace {

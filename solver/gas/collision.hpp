@@ -2,22 +2,26 @@
 
 #include <optional>
 
-#include "rarefy/solver/kernels.hpp"
+#include "rarefy/solver/gas/model.hpp"
+#include "rarefy/solver/kernels/kernels.hpp"
 
 namespace rarefy {
 
-/// Builds the discrete Shakhov equilibrium of one state at a time.
+/// Builds the discrete form f_S of a model's target, for one gas at a time.
 ///
 /// A finite rule does not return the moments of the continuous f_S, and the error would be divided
 /// by tau. So the polynomial that multiplies the Gaussian is solved for: the discrete mass,
 /// momentum, energy and heat flux are then exact.
 class Collision {
  public:
-  Collision(const VelocityGrid& grid, const Kernels& kernels, const Gas& gas, bool conservative);
+  Collision(const VelocityGrid& grid, const Kernels& kernels, const GasModel& model,
+            bool conservative);
 
-  /// Takes up a physical state and its heat flux. False if the velocity set is too coarse there to
+  /// Takes up a physical gas. False if the velocity set is too coarse there to
   /// conserve; f_S is then the continuous one.
-  bool set(const GasState& state, const Vec3& heat_flux = {});
+  bool set(const SourceMoments& moments) { return aim_at(model_.target(moments)); }
+  /// The same for a Maxwellian.
+  bool set(const GasState& state) { return aim_at({state, {}}); }
 
   /// Writes blends of `values` and the current f_S.
   void blend(const double* values, const Blend& first, const Blend& second = {}) const;
@@ -33,18 +37,18 @@ class Collision {
   /// `factor` times f_S with a correction borrowed from a state nearby. Faces use this: their flux
   /// is conservative whatever f_S is. To that it adds the change of the Maxwellian under a small
   /// `drift` of its velocity.
-  [[nodiscard]] Equilibrium borrow(const GasState& state, const Vec3& heat_flux,
-                                   const Polynomial& correction, double factor,
-                                   const Vec3& drift) const;
+  [[nodiscard]] Equilibrium borrow(const SourceMoments& moments, const Polynomial& correction,
+                                   double factor, const Vec3& drift) const;
 
  private:
+  bool aim_at(const Target& target);
   [[nodiscard]] double peak(const GasState& state) const;
-  [[nodiscard]] Polynomial shakhov_shape(const GasState& state, const Vec3& heat_flux) const;
+  [[nodiscard]] Polynomial skewed_shape(const Target& target) const;
   [[nodiscard]] std::optional<Polynomial> match_moments_of(const Polynomial& shape) const;
 
   const VelocityGrid& grid_;
   const Kernels& kernels_;
-  Gas gas_;
+  const GasModel& model_;
   bool conservative_;
 
   GasState state_;

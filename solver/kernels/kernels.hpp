@@ -4,8 +4,8 @@
 #include <cstdint>
 #include <span>
 
-#include "rarefy/solver/moments.hpp"
-#include "rarefy/solver/velocity_grid.hpp"
+#include "rarefy/solver/gas/moments.hpp"
+#include "rarefy/solver/kernels/velocity_grid.hpp"
 
 namespace rarefy {
 

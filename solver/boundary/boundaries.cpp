@@ -1,0 +1,81 @@
+#include "rarefy/solver/boundary/boundaries.hpp"
+
+#include "rarefy/solver/boundary/outflow.hpp"
+#include "rarefy/solver/boundary/periodic.hpp"
+#include "rarefy/solver/boundary/pressure.hpp"
+#include "rarefy/solver/boundary/symmetry.hpp"
+#include "rarefy/solver/boundary/vacuum.hpp"
+#include "rarefy/solver/boundary/wall.hpp"
+
+namespace rarefy {
+namespace {
+
+struct Kind {
+  const BoundaryTraits* traits;
+  std::unique_ptr<Boundary> (*make)(const PatchSetting&);
+};
+
+template <class Class>
+std::unique_ptr<Boundary> make(const PatchSetting& setting) {
+  return std::make_unique<Class>(setting);
+}
+
+template <class... Classes>
+constexpr std::array list_of{Kind{&Classes::traits, make<Classes>}...};
+
+/// In the order of BoundaryType.
+constexpr auto kinds = list_of<Wall, Farfield, Pressure, Symmetry, Vacuum, Outflow, Periodic>;
+
+}  // namespace
+
+const BoundaryTraits& traits_of(BoundaryType type) {
+  return *kinds[static_cast<std::size_t>(type)].traits;
+}
+
+std::vector<std::string> boundary_keywords() {
+  std::vector<std::string> keywords(kinds.size());
+  std::ranges::transform(kinds, keywords.begin(),
+                         [](const Kind& kind) { return kind.traits->keyword; });
+  return keywords;
+}
+
+Boundaries::Boundaries(const Subdomain& mesh, const Problem& problem, const GasModel& model,
+                       const VelocityGrid& grid, const Kernels& kernels)
+    : workshop_(std::make_unique<Workshop>(problem, model, grid, kernels)),
+      kinds_(mesh.patches.size()),
+      position_(mesh.active_face_count) {
+  for (int index = 0; index < mesh.active_face_count; ++index) {
+    const Face& face = mesh.faces[index];
+    if (face.patch == no_patch) continue;
+    const BoundaryCondition& condition = problem.boundaries[face.patch];
+    const Kind& kind = kinds[static_cast<std::size_t>(face.is_boundary() ? condition.type
+                                                                         : BoundaryType::periodic)];
+    std::unique_ptr<Boundary>& patch = kinds_[face.patch];
+    if (!patch) patch = kind.make({*workshop_, condition, mesh.patches[face.patch].name});
+    position_[index] = static_cast<int>(faces_.size());
+    PatchFace& boundary = faces_.emplace_back();
+    boundary.face = index;
+    boundary.normal = face.normal;
+    boundary.kind = patch.get();
+    boundary.traits = kind.traits;
+    if (condition.state) boundary.imposed = condition.state(face.centre);
+    patch->resolve(boundary);
+  }
+}
+
+Boundaries::~Boundaries() = default;
+
+void Boundaries::apply(int face, const GasState& gas, double upwinding, double* values) {
+  const VelocityGrid& grid = workshop_->grid;
+  const Kernels& kernels = workshop_->kernels;
+  PatchFace& boundary = faces_[position_[face]];
+  boundary.kind->apply(boundary, gas, upwinding, values);
+  boundary.moments = kernels.moments(grid, values);
+  if (boundary.guessed_flux) {
+    const double surplus = *boundary.guessed_flux - boundary.absorbed_flux;
+    kernels.replace_inflow(grid, values, boundary.normal, 1,
+                           {boundary.emission, surplus / boundary.emission_flux});
+  }
+}
+
+}  // namespace rarefy

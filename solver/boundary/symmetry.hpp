@@ -1,0 +1,34 @@
+#pragma once
+
+#include "rarefy/solver/boundary/boundary.hpp"
+
+namespace rarefy {
+
+/// From the flux that arrives at a mirror to what is left of it: twice its normal momentum.
+inline Jacobian net_of_mirror(const Vec3& normal) {
+  const Equations across = as_equations({0, normal, 0});
+  return 2 * across * across.transpose();
+}
+
+class Symmetry : public Boundary {
+ public:
+  static constexpr BoundaryTraits traits{"symmetry", BoundaryTraits::Role::mirror};
+  using Boundary::Boundary;
+
+  void resolve(PatchFace& face) override { shop_.find_reflection(face); }
+  void apply(PatchFace& face, const GasState& gas, double /*upwinding*/, double* values) override {
+    shop_.reflect(face, gas, values);
+  }
+
+  [[nodiscard]] BoundaryResponse respond(const PatchFace& face, const GasState& /*gas*/,
+                                         double /*upwinding*/) const override {
+    return {.net = net_of_mirror(face.normal)};
+  }
+  [[nodiscard]] Equations net_flux(const PatchFace& face, const GasState& /*gas*/,
+                                   double /*upwinding*/, const Equations& arriving,
+                                   const Equations& /*departing*/) const override {
+    return net_of_mirror(face.normal) * arriving;
+  }
+};
+
+}  // namespace rarefy

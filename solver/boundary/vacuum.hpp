@@ -1,0 +1,18 @@
+#pragma once
+
+#include "rarefy/solver/boundary/boundary.hpp"
+
+namespace rarefy {
+
+class Vacuum final : public Boundary {
+ public:
+  static constexpr BoundaryTraits traits{"vacuum", BoundaryTraits::Role::opening};
+  using Boundary::Boundary;
+
+  void apply(PatchFace& face, const GasState& /*gas*/, double /*upwinding*/,
+             double* values) override {
+    shop_.kernels.replace_inflow(shop_.grid, values, face.normal, 0, {values, 0});
+  }
+};
+
+}  // namespace rarefy

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <memory>
+
+#include "rarefy/solver/gas/moments.hpp"
+
+namespace rarefy {
+
+/// The moments of the distribution that collisions relax towards.
+struct Target {
+  GasState state;
+  Vec3 heat_flux;
+};
+
+/// A gas as its collisions see it.
+struct Colliding {
+  SourceMoments moments;
+  double time = 0;  ///< tau, in which the distribution relaxes to its target.
+};
+
+/// A kinetic model with one rate of relaxation: Omega = (target - f) / tau. All states are
+/// physical.
+class GasModel {
+ public:
+  virtual ~GasModel() = default;
+
+  /// From the sums of f, whatever its state.
+  [[nodiscard]] virtual SourceMoments measure(const Moments& sums) const = 0;
+  /// The gas of f, given the moments of f - lag Omega.
+  [[nodiscard]] virtual Colliding recover(const SourceMoments& stored, double lag) const = 0;
+  [[nodiscard]] virtual Target target(const SourceMoments& moments) const = 0;
+  /// The target holds back part of each change in the moments that are not conserved. After a first
+  /// collision has moved them `from` some values `to` others, this is what later ones will add.
+  [[nodiscard]] virtual SourceMoments held_back(const SourceMoments& from,
+                                                const SourceMoments& to) const = 0;
+};
+
+std::unique_ptr<GasModel> make_model(const Gas& gas);
+
+}  // namespace rarefy
