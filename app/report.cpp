@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "log.hpp"
 #include "rarefy/core/spelling.hpp"
 #include "version.hpp"
@@ -41,6 +43,21 @@ void report_mesh(const Setup& setup) {
   for (const std::string& note : setup.settings.mesh.notes) say("note", note);
 }
 
+/// Where the temperature changes much, within a few of the paths in which rotation follows it. A
+/// shock or a jet into vacuum is always that short.
+bool rotation_would_lag(const Setup& setup) {
+  const FlowConditions& conditions = setup.conditions;
+  std::vector<GasState> states = expected_states(conditions);
+  std::ranges::copy(given_states(conditions), std::back_inserter(states));
+  if (setup.settings.gas.internal_dof == 0 || states.empty()) return false;
+  const auto [coldest, hottest] = std::ranges::minmax(states, {}, &GasState::temperature);
+  const bool is_supersonic = std::ranges::any_of(states, [&](const GasState& state) {
+    return norm(state.velocity) > setup.settings.gas.sound_speed(state.temperature);
+  });
+  const double span = 1 - coldest.temperature / hottest.temperature;
+  return span * std::min(1.0, (is_supersonic ? 100 : 5) * conditions.knudsen) > 0.05;
+}
+
 void report_gas(const Setup& setup) {
   const Case& settings = setup.settings;
   const Units& units = settings.units;
@@ -54,6 +71,15 @@ void report_gas(const Setup& setup) {
   say("", fmt::format("viscosity {}, omega {:.6g}, Pr {:.4g}, gamma {:.4g}",
                       with_unit(units.mass_flux() * settings.gas.viscosity, " Pa s"),
                       settings.gas.omega, settings.gas.prandtl, settings.gas.gamma()));
+  if (const auto& rotation = settings.gas.rotation) {
+    say("", rotation->parker_temperature > 0
+                ? "rotation relaxes by Parker's law"
+                : fmt::format("rotation relaxes in {:.4g} collisions", rotation->collisions));
+  } else if (rotation_would_lag(setup)) {
+    say("note",
+        "rotation is held in equilibrium, but in this flow it would lag: the two temperatures "
+        "would differ. Set gas.rotation = \"relaxing\".");
+  }
   say("reference",
       fmt::format("{} units: density {}, temperature {}, pressure {}", units.si ? "SI" : "reduced",
                   with_unit(units.density, " kg/m3"), with_unit(units.temperature, " K"),

@@ -19,21 +19,26 @@ CellFields fields_of(const Discretisation& flow, int cell) {
   const GasState& state = fields.state = state_or_vacuum(moments, flow.problem.gas);
   if (!is_physical(state)) return fields;
   const double lag = flow.stored_time_step / 2;
-  const Colliding gas = flow.model->recover(flow.model->measure(moments), lag);
+  const SourceMoments stored = flow.model->measure(moments);
+  const Colliding gas = flow.model->recover(stored, lag);
   const double tau = gas.time;
   fields.heat_flux = gas.moments.heat_flux;
+  fields.translational_excess = gas.moments.translational_excess(flow.problem.gas);
+  fields.rotational_excess = gas.moments.rotational_excess;
 
+  const double pressure =
+      state.pressure() + state.density * stored.translational_excess(flow.problem.gas) / 2;
   const auto stress = [&](int i, int j) {
     if (j >= flow.mesh.dimension) return 0.0;
     const double convected = state.density * state.velocity[i] * state.velocity[j];
-    return tau / (tau + lag) *
-           (moments.momentum_flux[i][j] - convected - (i == j ? state.pressure() : 0));
+    return tau / (tau + lag) * (moments.momentum_flux[i][j] - convected - (i == j ? pressure : 0));
   };
   fields.stress = {stress(0, 0), stress(1, 1), stress(2, 2),
                    stress(0, 1), stress(1, 2), stress(0, 2)};
-  // In 2D the third component shares h equally with the internal degrees of freedom.
+  // In 2D the third component shares its excess with those that follow it at once.
   if (flow.mesh.dimension == 2) {
-    fields.stress[2] = -(fields.stress[0] + fields.stress[1]) / flow.grid.hidden_dof;
+    fields.stress[2] =
+        -(fields.stress[0] + fields.stress[1]) / (1 + flow.model->equilibrated_dof());
   }
   return fields;
 }

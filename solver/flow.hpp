@@ -15,6 +15,14 @@ struct CellFields {
   Vec3 heat_flux;
   /// The pressure tensor less its isotropic part: xx, yy, zz, xy, yz, xz.
   std::array<double, 6> stress{};
+  // The temperatures of translation and rotation, less the state's, which is their mean by energy.
+  double translational_excess = 0;
+  double rotational_excess = 0;
+
+  /// The isotropic part of the pressure tensor.
+  [[nodiscard]] double pressure() const {
+    return state.density * (state.temperature + translational_excess) / 2;
+  }
 };
 
 /// What crosses a face of a patch: per unit area, net, leaving the gas.
@@ -81,8 +89,8 @@ class Flow {
 
   // The stored values and their time step are the whole state: restoring both resumes bit for bit.
 
-  /// g for each node in the velocity set's order, then h if the gas has one, each multiplied by
-  /// the node's weight.
+  /// g for each node in the velocity set's order, then h if the gas has one, then in 2D
+  /// rotation's share of h if that relaxes. Each is multiplied by the node's weight.
   [[nodiscard]] std::size_t values_per_cell() const;
   void read_cell(int cell, std::span<double> values) const;
   void write_cell(int cell, std::span<const double> values);

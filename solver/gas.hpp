@@ -1,10 +1,18 @@
 #pragma once
 
 #include <cmath>
+#include <optional>
 
 #include "rarefy/core/gas_state.hpp"
 
 namespace rarefy {
+
+/// How fast rotation follows translation: dTr/dt = nu (Tt - Tr) / Z, where nu is the collision
+/// frequency of variable hard spheres.
+struct Rotation {
+  double collisions = 5;          ///< Z, or in Parker's law its limit when hot.
+  double parker_temperature = 0;  ///< T* of Parker's law; zero for a constant Z.
+};
 
 /// The Shakhov gas in reduced units.
 struct Gas {
@@ -12,6 +20,8 @@ struct Gas {
   double omega = 0.81;   ///< mu is proportional to T^omega.
   double prandtl = 2.0 / 3.0;
   double internal_dof = 0;
+  /// Gives the internal degrees of freedom, of which there must be some, their own temperature.
+  std::optional<Rotation> rotation{};
 
   [[nodiscard]] double viscosity_at(double temperature) const {
     return viscosity * std::pow(temperature, omega);

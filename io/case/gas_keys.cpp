@@ -2,27 +2,10 @@
 #include <numbers>
 
 #include "rarefy/io/case/keys.hpp"
+#include "rarefy/io/case/presets.hpp"
 
 namespace rarefy {
 namespace {
-
-struct Preset {
-  const char* name;
-  double mass;
-  double viscosity;
-  double omega;
-  double internal_dof;
-  double prandtl;
-};
-
-// Mass, viscosity and omega: Bird, Molecular Gas Dynamics and the Direct Simulation of Gas Flows
-// (1994), appendix A.
-constexpr double preset_temperature = 273;
-constexpr std::array<Preset, 5> presets{{{"helium", 6.65e-27, 1.865e-5, 0.66, 0, 2.0 / 3},
-                                         {"neon", 33.5e-27, 2.975e-5, 0.66, 0, 2.0 / 3},
-                                         {"argon", 66.3e-27, 2.117e-5, 0.81, 0, 2.0 / 3},
-                                         {"nitrogen", 46.5e-27, 1.656e-5, 0.74, 2, 0.72},
-                                         {"air", 48.1e-27, 1.719e-5, 0.77, 2, 0.71}}};
 
 /// What a key of [gas] is when it is not given.
 struct Defaults {
@@ -32,6 +15,8 @@ struct Defaults {
   std::optional<double> omega{};
   double internal_dof = 0;
   double prandtl = 2.0 / 3;
+  std::optional<double> rotational_collisions{};
+  std::optional<Rotation> parker{};  ///< With its temperature in kelvin.
 };
 
 Defaults read_preset(Section& gas, bool si) {
@@ -50,7 +35,9 @@ Defaults read_preset(Section& gas, bool si) {
           preset_temperature,
           preset.omega,
           preset.internal_dof,
-          preset.prandtl};
+          preset.prandtl,
+          preset.rotational_collisions,
+          preset.parker};
 }
 
 double read_gas_constant(Section& gas, const Defaults& defaults) {
@@ -116,7 +103,7 @@ void read_reference(Section reference, int dimension, Case& settings) {
     scales.stream = GasState{1, velocity, 1};
   }
   for (const BoundaryRecipe& boundary : settings.boundaries) {
-    if (scales.stream || boundary.type != BoundaryType::farfield) continue;
+    if (scales.stream || !traits_of(boundary.type).is_stream()) continue;
     const GasState state = settings.state_at(boundary.state, {});
     const bool uniform = std::ranges::all_of(boundary.state.velocity, &Formula::is_constant) &&
                          boundary.state.amount.is_constant() &&
@@ -160,6 +147,30 @@ double read_viscosity(Section& gas, const Defaults& defaults, const Case& settin
          units.mass_flux();
 }
 
+/// Its keys are checked even where rotation is in equilibrium, so that one --set switches it.
+void read_rotation(Section& gas, const Defaults& defaults, Case& settings) {
+  const bool relaxes = gas.choice("rotation", {"equilibrium", "relaxing"}, 0) == 1;
+  const std::string key = "rotational_collisions";
+  if (!relaxes && !gas.has(key)) return;
+  Rotation rotation;
+  if (gas.is_word(key, "parker")) {
+    if (!defaults.parker) {
+      gas.fault(key,
+                "Parker's law has constants for nitrogen, air and oxygen only. Give a number.");
+    }
+    rotation = defaults.parker.value_or(rotation);
+    rotation.parker_temperature /= settings.units.temperature;
+  } else {
+    rotation.collisions = gas.real(key, {0.1, 1e9, "from 0.1 to 1e9, or \"parker\""},
+                                   defaults.rotational_collisions.value_or(rotation.collisions));
+  }
+  if (!relaxes) return;
+  if (settings.gas.internal_dof == 0) {
+    gas.fault("rotation", "a monatomic gas has none. Give internal_dof = 2, or a molecule's name.");
+  }
+  settings.gas.rotation = rotation;
+}
+
 }  // namespace
 
 void read_gas_keys(Section& document, int dimension, Case& settings) {
@@ -174,6 +185,7 @@ void read_gas_keys(Section& document, int dimension, Case& settings) {
   read_mean_free_path(gas, settings);
   read_reference(document.table("reference"), dimension, settings);
   settings.gas.viscosity = read_viscosity(gas, defaults, settings);
+  read_rotation(gas, defaults, settings);
   if (document.fault_count() == 0 && !positive.holds(settings.gas.viscosity)) {
     gas.fault("", "the mean free path is beyond all range. Check the gas and the reference state.");
   }

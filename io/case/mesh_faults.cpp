@@ -91,7 +91,7 @@ void fit_to_mesh(Case& settings, Mesh& mesh, Faults& faults) {
   }
   for (int patch = 0; patch < std::ssize(motions); ++patch) {
     const BoundaryRecipe& boundary = settings.boundaries[patch];
-    if (boundary.type == BoundaryType::wall) {
+    if (traits_of(boundary.type).is_wall()) {
       check_wall_motion(motions[patch], boundary, settings, faults);
     }
     try {

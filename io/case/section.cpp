@@ -249,6 +249,20 @@ std::string Section::text(const std::string& key, const std::optional<std::strin
   return "";
 }
 
+bool Section::is_word(const std::string& key, const std::string& keyword) {
+  const Setting* value = table_->find(key);
+  if (value == nullptr || value->kind != Setting::Kind::text ||
+      lower_case(value->text) != keyword) {
+    return false;
+  }
+  return choice(key, {keyword}) == 0;
+}
+
+bool Section::is_table(const std::string& key) {
+  const Setting* value = table_->find(key);
+  return value != nullptr && value->kind == Setting::Kind::table;
+}
+
 int Section::choice(const std::string& key, const std::vector<std::string>& keywords,
                     std::optional<int> fallback) {
   std::optional<Setting> standard;

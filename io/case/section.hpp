@@ -68,6 +68,10 @@ class Section {
   std::vector<int> integers(const std::string& key, int low, int high);
   bool flag(const std::string& key, bool fallback);
   std::string text(const std::string& key, const std::optional<std::string>& fallback = {});
+  /// Whether the key holds this keyword. If so, it has been read.
+  bool is_word(const std::string& key, const std::string& keyword);
+  /// Whether the key holds a table.
+  bool is_table(const std::string& key);
   /// The index of the keyword, or -1 after a fault.
   int choice(const std::string& key, const std::vector<std::string>& keywords,
              std::optional<int> fallback = {});

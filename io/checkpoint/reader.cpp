@@ -106,8 +106,10 @@ void require_same_velocities(const hdf5::File& file, const VelocitySet& set) {
 
 void require_same_gas(const Header& header, const Flow& flow, const ReferenceScales& scales) {
   if (header.values_per_cell != static_cast<std::int64_t>(flow.values_per_cell())) {
-    refuse_case("gas", fmt::format("it has {} values in a cell, and this gas.internal_dof needs {}",
-                                   header.values_per_cell, flow.values_per_cell()));
+    refuse_case(
+        "gas", fmt::format(
+                   "it has {} values in a cell, and this gas.internal_dof and gas.rotation need {}",
+                   header.values_per_cell, flow.values_per_cell()));
   }
   const Vec3 stored{header.scales.density, header.scales.temperature, header.scales.speed};
   const Vec3 wanted{scales.density, scales.temperature, scales.speed};

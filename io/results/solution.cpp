@@ -43,6 +43,10 @@ std::vector<CellField> field_arrays(std::span<const Sample> cells, const Case& s
                                 array("heat_flux", "HeatFlux", FieldKind::vector),
                                 array("stress", "Stress", FieldKind::symmetric_tensor),
                                 array("knudsen", "Knudsen")};
+  if (settings.gas.rotation) {
+    arrays.push_back(array("temperature_translational", "TemperatureTranslational"));
+    arrays.push_back(array("temperature_rotational", "TemperatureRotational"));
+  }
   const Units& units = settings.units;
   for (const Sample& cell : cells) {
     auto next = arrays.begin();
@@ -54,11 +58,14 @@ std::vector<CellField> field_arrays(std::span<const Sample> cells, const Case& s
     append(std::array{state.density}, units.density);
     append(state.velocity.components, units.speed());
     append(std::array{state.temperature}, units.temperature);
-    append(std::array{state.pressure()}, units.pressure());
+    append(std::array{cell.fields.pressure()}, units.pressure());
     append(std::array{mach_number(state, settings.gas)}, 1);
     append(cell.fields.heat_flux.components, units.energy_flux());
     append(cell.fields.stress, units.pressure());
     append(std::array{settings.mean_free_path_of(state)}, 1 / length);
+    if (!settings.gas.rotation) continue;
+    append(std::array{state.temperature + cell.fields.translational_excess}, units.temperature);
+    append(std::array{state.temperature + cell.fields.rotational_excess}, units.temperature);
   }
   return arrays;
 }

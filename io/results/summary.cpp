@@ -48,7 +48,8 @@ void add_gas(Json& json, const Case& settings, double length) {
                  {"prandtl", gas.prandtl},
                  {"internal_dof", gas.internal_dof},
                  {"gamma", gas.gamma()},
-                 {"gas_constant", units.gas_constant}};
+                 {"gas_constant", units.gas_constant},
+                 {"rotation", gas.rotation ? "relaxing" : "equilibrium"}};
   json["reference"] = {{"length", length},
                        {"density", units.density},
                        {"temperature", units.temperature},

@@ -63,8 +63,18 @@ void add_state(Row& row, const GasState& state, const Units& units) {
 
 void add_fields(Row& row, const CellFields& fields, const Units& units) {
   add_state(row, fields.state, units);
-  row.add("pressure", units.pressure() * fields.state.pressure());
+  row.add("pressure", units.pressure() * fields.pressure());
   row.add({"qx", "qy", "qz"}, units.energy_flux() * fields.heat_flux);
+}
+
+/// Those that only some cases have. They end a row.
+void add_further_fields(Row& row, const CellFields& fields, const Case& settings) {
+  const Units& units = settings.units;
+  if (settings.gas.rotation) {
+    const double mean = fields.state.temperature;
+    row.add("temperature_translational", units.temperature * (mean + fields.translational_excess));
+    row.add("temperature_rotational", units.temperature * (mean + fields.rotational_excess));
+  }
 }
 
 Vec3 tangential(const Vec3& vector, const Vec3& normal) {
@@ -142,6 +152,7 @@ void write_cells_csv(const std::filesystem::path& file, const TableFormat& forma
     row.add({"x", "y", "z"}, cell.position);
     row.add("volume", cell.volume);
     add_fields(row, cell.fields, format.settings.units);
+    add_further_fields(row, cell.fields, format.settings);
   });
 }
 
@@ -160,6 +171,7 @@ void write_line_csv(const std::filesystem::path& file, const TableFormat& format
     if (format.dimension == 3) {
       row.add({"stress_zz", "stress_yz", "stress_xz"}, units.pressure() * Vec3(zz, yz, xz));
     }
+    add_further_fields(row, point.fields, format.settings);
   });
 }
 

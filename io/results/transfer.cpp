@@ -43,6 +43,8 @@ void blend(CellFields& mean, const CellFields& part, double share) {
   const double mass_share = share * part.state.density / mean.state.density;
   move(mean.state.velocity, part.state.velocity, mass_share);
   move(mean.state.temperature, part.state.temperature, mass_share);
+  move(mean.translational_excess, part.translational_excess, mass_share);
+  move(mean.rotational_excess, part.rotational_excess, mass_share);
   move(mean.heat_flux, part.heat_flux, share);
   for (std::size_t i = 0; i < mean.stress.size(); ++i) move(mean.stress[i], part.stress[i], share);
 }

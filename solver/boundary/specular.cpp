@@ -82,6 +82,9 @@ void SpecularReflection::restore_conservation(double* values, const double* equi
     for (std::size_t i = 0; i < size; ++i) change += rows[i][size] * basis[i] * equilibrium[k];
     values[k] += change;
     if (grid_.has_h()) values[grid_.size + k] += hidden_energy * change;
+    if (grid_.parts > 2) {
+      values[2 * grid_.size + k] += grid_.internal_dof * state.temperature / 2 * change;
+    }
   }
 }
 

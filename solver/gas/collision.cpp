@@ -79,6 +79,13 @@ Polynomial Collision::skewed_shape(const Target& target) const {
   return {1, -(grid_.dimension + 2) / 2.0 * skew, 0, skew};
 }
 
+Equilibrium::Internal Collision::internal_part(const Target& target, double factor) const {
+  if (target.internal_heat_flux == Vec3{}) return {target.internal_temperature};
+  const GasState& state = target.state;
+  const double scale = 4 * factor * peak(state) / (state.density * std::sqrt(state.temperature));
+  return {target.internal_temperature, 0, scale * target.internal_heat_flux};
+}
+
 std::optional<Polynomial> Collision::match_moments_of(const Polynomial& shape) const {
   if (!conservative_) return shape;
   const double integral = state_.density / peak(state_);
@@ -93,7 +100,10 @@ bool Collision::aim_at(const Target& target) {
   const Polynomial shape = skewed_shape(target);
   const std::optional<Polynomial> matched = match_moments_of(shape);
   correction_ = matched.value_or(shape);
-  equilibrium_ = {state.velocity, state.temperature, {}};
+  equilibrium_ = {state.velocity, state.temperature, {}, internal_part(target, 1)};
+  if (conservative_ && sums_.sum > 0) {
+    equilibrium_.internal.constant = -dot(equilibrium_.internal.linear, sums_.first[0]) / sums_.sum;
+  }
   equilibrium_.polynomial.add(peak(state), correction_);
   correction_.add(-1, shape);
   return matched.has_value();
@@ -111,7 +121,7 @@ void Collision::add_source(const Vec3& acceleration, double heating, const Blend
                          2 / std::sqrt(state_.temperature) * acceleration,
                          warming,
                          {}};
-  Equilibrium force{state_.velocity, state_.temperature, {}};
+  Equilibrium force{state_.velocity, state_.temperature, {}, {equilibrium_.internal.temperature}};
   force.polynomial.add(peak(state_), match_moments_of(shape).value_or(shape));
   for (const Blend& blend : {first, second}) {
     if (blend.target == nullptr) continue;
@@ -125,7 +135,7 @@ Equilibrium Collision::borrow(const SourceMoments& moments, const Polynomial& co
   const GasState& state = target.state;
   Polynomial shape = skewed_shape(target);
   shape.add(1, correction);
-  Equilibrium result{state.velocity, state.temperature, {}};
+  Equilibrium result{state.velocity, state.temperature, {}, internal_part(target, factor)};
   const double height = peak(state);
   result.polynomial.add(factor * height, shape);
   result.polynomial.linear += 2 * height / std::sqrt(state.temperature) * drift;

@@ -44,6 +44,7 @@ class Collision {
   bool aim_at(const Target& target);
   [[nodiscard]] double peak(const GasState& state) const;
   [[nodiscard]] Polynomial skewed_shape(const Target& target) const;
+  [[nodiscard]] Equilibrium::Internal internal_part(const Target& target, double factor) const;
   [[nodiscard]] std::optional<Polynomial> match_moments_of(const Polynomial& shape) const;
 
   const VelocityGrid& grid_;

@@ -8,8 +8,10 @@ namespace rarefy {
 
 /// The moments of the distribution that collisions relax towards.
 struct Target {
-  GasState state;
-  Vec3 heat_flux;
+  GasState state;  ///< With the temperature of translation.
+  Vec3 heat_flux;  ///< That translation carries.
+  double internal_temperature = state.temperature;
+  Vec3 internal_heat_flux{};
 };
 
 /// A gas as its collisions see it.
@@ -30,9 +32,12 @@ class GasModel {
   [[nodiscard]] virtual Colliding recover(const SourceMoments& stored, double lag) const = 0;
   [[nodiscard]] virtual Target target(const SourceMoments& moments) const = 0;
   /// The target holds back part of each change in the moments that are not conserved. After a first
-  /// collision has moved them `from` some values `to` others, this is what later ones will add.
-  [[nodiscard]] virtual SourceMoments held_back(const SourceMoments& from,
-                                                const SourceMoments& to) const = 0;
+  /// collision has moved them `from` some values `to` others, this is what later ones will add in a
+  /// cell that keeps the share `staying` of its molecules.
+  [[nodiscard]] virtual SourceMoments held_back(const SourceMoments& from, const SourceMoments& to,
+                                                double staying) const = 0;
+  /// The internal degrees of freedom that share their energy with translation at once.
+  [[nodiscard]] virtual double equilibrated_dof() const = 0;
 };
 
 std::unique_ptr<GasModel> make_model(const Gas& gas);

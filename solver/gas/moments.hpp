@@ -24,6 +24,9 @@ struct Moments {
   Conserved conserved;
   std::array<Vec3, 3> momentum_flux;
   Vec3 energy_flux;
+  // The internal degrees of freedom's share of the energy and its flux, where that is stored apart.
+  double internal_energy = 0;
+  Vec3 internal_flux{};
 
   [[nodiscard]] Vec3 momentum_flux_along(const Vec3& direction) const {
     return {dot(momentum_flux[0], direction), dot(momentum_flux[1], direction),
@@ -38,8 +41,8 @@ struct Moments {
   [[nodiscard]] GasState state(const Gas& gas) const {
     const double volume = 1 / conserved.mass;
     const Vec3 velocity = volume * conserved.momentum;
-    const double internal_energy = volume * conserved.energy - dot(velocity, velocity) / 2;
-    return {conserved.mass, velocity, internal_energy / gas.heat_capacity()};
+    const double thermal_energy = volume * conserved.energy - dot(velocity, velocity) / 2;
+    return {conserved.mass, velocity, thermal_energy / gas.heat_capacity()};
   }
 
   /// The energy flux seen by an observer who moves with `frame`: at the gas's own velocity, the
@@ -55,7 +58,25 @@ struct Moments {
 /// The moments that fix where collisions take a distribution.
 struct SourceMoments {
   GasState state;
-  Vec3 heat_flux;
+  Vec3 heat_flux{};
+  // These two are zero unless rotation has its own temperature.
+  double rotational_excess = 0;  ///< Of that temperature over the state's.
+  Vec3 rotational_heat_flux{};   ///< A part of `heat_flux`.
+
+  /// Of the temperature of translation over the state's.
+  [[nodiscard]] double translational_excess(const Gas& gas) const {
+    return -gas.internal_dof / 3 * rotational_excess;
+  }
+  void scale_heat_flux(double factor) {
+    heat_flux = factor * heat_flux;
+    rotational_heat_flux = factor * rotational_heat_flux;
+  }
+  /// Adds what the other has beyond its state.
+  void add_departure(const SourceMoments& other) {
+    heat_flux += other.heat_flux;
+    rotational_excess += other.rotational_excess;
+    rotational_heat_flux += other.rotational_heat_flux;
+  }
 };
 
 inline Vec3 along_plane(const Vec3& vector, const Vec3& normal) {

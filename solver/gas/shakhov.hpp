@@ -24,10 +24,12 @@ class Shakhov final : public GasModel {
     return {moments.state, (1 - gas_.prandtl) * moments.heat_flux};
   }
 
-  [[nodiscard]] SourceMoments held_back(const SourceMoments& from,
-                                        const SourceMoments& to) const override {
-    return {{}, (1 / gas_.prandtl - 1) * (to.heat_flux - from.heat_flux)};
+  [[nodiscard]] SourceMoments held_back(const SourceMoments& from, const SourceMoments& to,
+                                        double staying) const override {
+    return {{}, staying * (1 / gas_.prandtl - 1) * (to.heat_flux - from.heat_flux)};
   }
+
+  [[nodiscard]] double equilibrated_dof() const override { return gas_.internal_dof; }
 
  private:
   Gas gas_;

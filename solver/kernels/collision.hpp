@@ -1,5 +1,9 @@
 // Moments and the Shakhov equilibrium.
 
+/// Whether the last part of a block is the internal energy alone.
+template <int dimension, int parts>
+inline constexpr bool has_internal_part = dimension + parts == 5;
+
 template <int dimension, int parts>
 Moments moments(const VelocityGrid& grid, const double* values) {
   const std::size_t size = grid.size;
@@ -9,6 +13,8 @@ Moments moments(const VelocityGrid& grid, const double* values) {
   Packs<dimension> momentum;
   Packs<dimension> twice_energy_flux;
   PackRows<dimension, dimension> momentum_flux;
+  Pack twice_internal = splat(0);
+  Packs<dimension> twice_internal_flux;
 
   for (std::size_t k = 0; k < size; k += lanes) {
     const Packs<dimension> xi = velocities(k);
@@ -16,7 +22,7 @@ Moments moments(const VelocityGrid& grid, const double* values) {
     Packs<dimension> carried;
     RAREFY_UNROLL for (int i = 0; i < dimension; ++i) carried[i] = hn::Mul(g, xi[i]);
     const Pack energy =
-        parts == 2 ? dot_plus(carried, xi, hn::Load(doubles, values + size + k)) : dot(carried, xi);
+        parts > 1 ? dot_plus(carried, xi, hn::Load(doubles, values + size + k)) : dot(carried, xi);
     mass = hn::Add(mass, g);
     twice_energy = hn::Add(twice_energy, energy);
     RAREFY_UNROLL for (int i = 0; i < dimension; ++i) {
@@ -26,9 +32,20 @@ Moments moments(const VelocityGrid& grid, const double* values) {
         momentum_flux[i][j] = hn::MulAdd(carried[i], xi[j], momentum_flux[i][j]);
       }
     }
+    if constexpr (has_internal_part<dimension, parts>) {
+      const Pack r = hn::Load(doubles, values + (parts - 1) * size + k);
+      twice_internal = hn::Add(twice_internal, r);
+      RAREFY_UNROLL for (int i = 0; i < dimension; ++i) {
+        twice_internal_flux[i] = hn::MulAdd(r, xi[i], twice_internal_flux[i]);
+      }
+    }
   }
 
   Moments result;
+  if constexpr (has_internal_part<dimension, parts>) {
+    result.internal_energy = total(doubles, twice_internal) / 2;
+    result.internal_flux = 0.5 * twice_internal_flux.totals();
+  }
   result.conserved = {total(doubles, mass), momentum.totals(), total(doubles, twice_energy) / 2};
   result.energy_flux = 0.5 * twice_energy_flux.totals();
   RAREFY_UNROLL for (int i = 0; i < dimension; ++i) {
@@ -94,7 +111,7 @@ GaussianMoments gaussian_moments(const VelocityGrid& grid, const GasState& state
   return result;
 }
 
-/// Evaluates an Equilibrium's g and h.
+/// Evaluates an Equilibrium's parts.
 template <int dimension, int parts>
 class EquilibriumShape {
  public:
@@ -103,7 +120,9 @@ class EquilibriumShape {
         quadratic_(splat(equilibrium.polynomial.quadratic)),
         linear_(equilibrium.polynomial.linear),
         cubic_(equilibrium.polynomial.cubic),
-        h_per_g_(splat(grid.hidden_dof * equilibrium.temperature / 2)),
+        internal_per_g_(splat(grid.internal_dof * equilibrium.internal.temperature / 2)),
+        internal_constant_(splat(equilibrium.internal.constant)),
+        internal_linear_(equilibrium.internal.linear),
         half_temperature_(splat(equilibrium.temperature / 2)) {}
 
   /// The factors that multiply the Gaussian.
@@ -111,9 +130,14 @@ class EquilibriumShape {
     const Pack skew = dot(cubic_, c);
     Packs<parts> shape;
     shape[0] = hn::MulAdd(square, hn::Add(quadratic_, skew), dot_plus(linear_, c, constant_));
-    if constexpr (parts == 2) {
-      shape[1] = hn::Mul(h_per_g_, shape[0]);
-      if constexpr (dimension == 2) shape[1] = hn::MulAdd(half_temperature_, skew, shape[1]);
+    if constexpr (has_internal_part<dimension, parts>) {
+      shape[parts - 1] = shape[1] =
+          dot_plus(internal_linear_, c, hn::MulAdd(internal_per_g_, shape[0], internal_constant_));
+    } else if constexpr (parts == 2) {
+      shape[1] = hn::Mul(internal_per_g_, shape[0]);
+    }
+    if constexpr (dimension == 2) {
+      shape[1] = hn::MulAdd(half_temperature_, hn::Add(shape[0], skew), shape[1]);
     }
     return shape;
   }
@@ -123,7 +147,9 @@ class EquilibriumShape {
   Pack quadratic_;
   Packs<dimension> linear_;
   Packs<dimension> cubic_;
-  Pack h_per_g_;
+  Pack internal_per_g_;
+  Pack internal_constant_;
+  Packs<dimension> internal_linear_;
   Pack half_temperature_;
 };
 

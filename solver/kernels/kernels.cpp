@@ -53,7 +53,7 @@ Kernels kernels_for() {
 
 void choose_kernels(const VelocityGrid& grid, Kernels& kernels) {
   if (grid.dimension == 2) {
-    kernels = kernels_for<2, 2>();
+    kernels = grid.parts == 3 ? kernels_for<2, 3>() : kernels_for<2, 2>();
   } else {
     kernels = grid.has_h() ? kernels_for<3, 2>() : kernels_for<3, 1>();
   }

@@ -24,12 +24,20 @@ struct Polynomial {
   }
 };
 
-/// A Gaussian times a polynomial: with G = weight exp(-c^2), K hidden degrees of freedom and
-/// D dimensions, g = G polynomial and h = (T / 2) (K g + (3 - D) G cubic . c).
+/// A Gaussian times a polynomial. With G = weight exp(-c^2) and D dimensions, g = G polynomial. The
+/// N internal degrees of freedom have r = (N / 2) Tr g + G (constant + linear . c), and
+/// h = r + (3 - D) (T / 2) (g + G cubic . c).
 struct Equilibrium {
+  struct Internal {
+    double temperature = 1;
+    double constant = 0;
+    Vec3 linear{};
+  };
+
   Vec3 velocity;
   double temperature = 1;
   Polynomial polynomial;
+  Internal internal;  ///< Only its temperature counts unless r is stored apart.
 };
 
 /// Sums of G, G c^(2k) c_i and G c^(2k) c_i c_j for k = 0, 1, 2.

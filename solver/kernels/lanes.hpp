@@ -1,5 +1,5 @@
 // Vector types and small helpers. Like every file in this folder, kernels.cpp includes it once
-// for each instruction set. `parts` is 2 where a block holds g and h, and 1 for g alone.
+// for each instruction set. `parts` counts those of a block, as VelocityGrid describes them.
 
 namespace hn = hwy::HWY_NAMESPACE;
 

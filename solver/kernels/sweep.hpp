@@ -91,7 +91,7 @@ Conserved narrow_outflow(const VelocityGrid& grid, const float* values, const Ve
       momentum[i] = hn::MulAdd(flux, xi[i], momentum[i]);
     }
     auto energy = hn::Mul(flux, dot(xi, xi));
-    if constexpr (parts == 2)
+    if constexpr (parts > 1)
       energy = hn::MulAdd(speed, hn::Load(floats, values + size + k), energy);
     twice_energy = hn::Add(twice_energy, energy);
   }

@@ -60,9 +60,11 @@ std::vector<SortKey> sort_by_direction(const VelocitySet& set) {
 
 VelocityGrid::VelocityGrid(const VelocitySet& set, const Gas& gas)
     : dimension(set.dimension),
-      hidden_dof(hidden_dof_of(set.dimension, gas)),
+      internal_dof(gas.internal_dof),
+      hidden_dof(3 - dimension + internal_dof),
+      parts(parts_of(dimension, gas)),
       size(padded(set.size())),
-      block_size(has_h() ? 2 * size : size),
+      block_size(parts * size),
       weights(size) {
   for (int axis = 0; axis < 3; ++axis) {
     components[axis] = AlignedArray<double>(size);

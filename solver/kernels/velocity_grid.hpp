@@ -21,22 +21,25 @@ struct Sector {
 /// A velocity set laid out for the kernels: sorted by direction, so that most vectors lie on one
 /// side of a face, and padded with nodes of no weight.
 ///
-/// A distribution is a block of `block_size` values: g for each velocity, then h if the gas has
-/// one. Values carry their node's weight, so a moment is a plain sum.
+/// A distribution is a block of up to three parts, each with a value for each velocity. g is the
+/// mass. h is twice the energy that the velocities do not resolve, if there is any. In 2D, r is the
+/// share of h that is rotation, if that has its own temperature; in 3D all of h is. Values carry
+/// their node's weight, so a moment is a plain sum.
 struct VelocityGrid {
   static constexpr std::size_t padding = 16;
 
   VelocityGrid(const VelocitySet& set, const Gas& gas);
 
   static std::size_t padded(std::size_t count) { return (count + padding - 1) / padding * padding; }
-  /// The degrees of freedom that h carries.
-  static double hidden_dof_of(int dimension, const Gas& gas) {
-    return 3 - dimension + gas.internal_dof;
+  static int parts_of(int dimension, const Gas& gas) {
+    return 1 + (dimension == 2 ? 1 + (gas.rotation ? 1 : 0) : gas.internal_dof > 0 ? 1 : 0);
   }
-  [[nodiscard]] bool has_h() const { return hidden_dof > 0; }
+  [[nodiscard]] bool has_h() const { return parts > 1; }
 
   int dimension;
-  double hidden_dof;
+  double internal_dof;
+  double hidden_dof;  ///< Those that h carries.
+  int parts;
   std::size_t size;  ///< With the padding.
   std::size_t block_size;
 

@@ -42,7 +42,8 @@ Change measure_change(const Discretisation& flow, std::span<const SourceMoments>
   const Communicator& ranks = mesh.communicator;
   Change result{.departure = measure_departure(mesh, moments), .shortest_path = infinity};
   double fastest = 0;
-  for (const auto& [state, heat_flux] : moments) {
+  for (const SourceMoments& cell : moments) {
+    const GasState& state = cell.state;
     fastest = std::max(fastest, norm(state.velocity));
     const double path = flow.problem.gas.relaxation_time(state) * std::sqrt(state.temperature);
     result.shortest_path = std::min(result.shortest_path, path);

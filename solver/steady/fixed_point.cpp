@@ -20,7 +20,7 @@ double trust_factor(std::span<const double> step, double temperature) {
 FixedPointMap::FixedPointMap(Discretisation& flow, std::optional<double> mass)
     : flow_(flow),
       mesh_(flow.mesh),
-      stride_(2 * mesh_.dimension + 2),
+      used_(variables_in_use(mesh_.dimension, flow.problem.gas)),
       chambers_(flow),
       pass_(flow),
       targets_(mesh_.cells.size()),
@@ -52,7 +52,7 @@ void FixedPointMap::set_extra_path(double length, std::span<double> x) {
   const std::vector<double> ratios = pass_.follow_extra_path(length);
   for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
     Variables variables = load(x, cell);
-    scale_heat_flux(variables, ratios[cell]);
+    scale_departure(variables, ratios[cell]);
     store(variables, x, cell);
   }
 }
@@ -78,16 +78,12 @@ bool FixedPointMap::review_prediction() {
 
 Variables FixedPointMap::load(std::span<const double> x, int cell) const {
   Variables variables{};
-  const double* entries = &x[cell * stride_];
-  std::copy_n(entries, mesh_.dimension + 2, variables.begin());
-  std::copy_n(entries + mesh_.dimension + 2, mesh_.dimension, variables.begin() + most_unknowns);
+  for (std::size_t i = 0; i < used_.size(); ++i) variables[used_[i]] = x[cell * used_.size() + i];
   return variables;
 }
 
 void FixedPointMap::store(const Variables& variables, std::span<double> x, int cell) const {
-  double* entries = &x[cell * stride_];
-  std::copy_n(variables.begin(), mesh_.dimension + 2, entries);
-  std::copy_n(variables.begin() + most_unknowns, mesh_.dimension, entries + mesh_.dimension + 2);
+  for (std::size_t i = 0; i < used_.size(); ++i) x[cell * used_.size() + i] = variables[used_[i]];
 }
 
 /// The cell's moments, or after an overshoot the state it was last given, thinned.
@@ -173,7 +169,7 @@ void FixedPointMap::check_for_breakdown() const {
 Variables FixedPointMap::add_prediction(int cell, const Unknowns& prediction,
                                         Variables& image) const {
   SourceMoments moments = usable_moments(cell);
-  moments.heat_flux += pass_.lagging_heat_flux(cell);
+  moments.add_departure(pass_.lagging_departure(cell));
   image = encode(moments);
   if (!pass_.is_vacuum(moments.state)) {
     const Unknowns swept = difference(moments.state, targets_[cell].state);
@@ -189,7 +185,7 @@ Variables FixedPointMap::add_prediction(int cell, const Unknowns& prediction,
     withheld[i] = excess * taken[i];
   }
   // The heat flux must not grow with its scale.
-  scale_heat_flux(image, std::min(1.0, heat_flux_scale(base) / heat_flux_scale(predicted)));
+  scale_departure(image, std::min(1.0, heat_flux_scale(base) / heat_flux_scale(predicted)));
   return withheld;
 }
 

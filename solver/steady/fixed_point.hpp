@@ -55,7 +55,7 @@ class FixedPointMap {
  private:
   [[nodiscard]] Variables load(std::span<const double> x, int cell) const;
   void store(const Variables& variables, std::span<double> x, int cell) const;
-  [[nodiscard]] std::size_t first_wall() const { return stride_ * mesh_.owned_cell_count; }
+  [[nodiscard]] std::size_t first_wall() const { return used_.size() * mesh_.owned_cell_count; }
   [[nodiscard]] double wall_scale() const { return 100 * pass_.vacuum_density(); }
   [[nodiscard]] double encode_wall(double flux) const;
 
@@ -67,7 +67,7 @@ class FixedPointMap {
 
   Discretisation& flow_;
   const Subdomain& mesh_;
-  std::size_t stride_;
+  std::vector<int> used_;  ///< The entries of Variables that a vector holds.
   Chambers chambers_;
   std::vector<double> masses_;
   KineticPass pass_;

@@ -48,7 +48,7 @@ std::vector<double> KineticPass::follow_extra_path(double length) {
     if (!is_physical(own.state) || !conserving_.set(own.state)) continue;
     const double ratio = ratios[cell] = 1 - shortening / rules_.free_path(own.state);
     conserving_.blend(flow_.values[cell], {flow_.values[cell], ratio, 1 - ratio});
-    own.heat_flux = ratio * own.heat_flux;
+    own = flow_.measure(cell);
   }
   rules_.set_extra_path(length);
   return ratios;
@@ -86,7 +86,7 @@ Polynomial KineticPass::prepare(int cell, double* streamed, double* scratch) {
     std::copy_n(values, size, streamed);
     return {};
   }
-  const double rate = rates_[cell] = 1 / rules_.relaxation_time(target.state);
+  const double rate = rates_[cell] = 1 / rules_.relaxation_time(target);
   collision.blend(rest, {streamed, kept, share}, {scratch, -rate * kept, rate * (1 - share)});
   if (scratch != nullptr && share > 0) std::copy_n(streamed, size, values);
 
@@ -171,7 +171,7 @@ void KineticPass::scale(std::span<const double> factors) {
     if (factor == 1) continue;
     flow_.kernels.scale(flow_.grid, factor, flow_.values[cell]);
     moments_[cell].state.density *= factor;
-    moments_[cell].heat_flux = factor * moments_[cell].heat_flux;
+    moments_[cell].scale_heat_flux(factor);
   }
   for (PatchFace* wall : walls_) wall->absorbed_flux *= factors[mesh_.faces[wall->face].owner];
 }
@@ -190,16 +190,18 @@ double KineticPass::withdrawn_share(int cell) const {
   return 1 - upwinding_for(2 * rules_.cell_knudsen(cell));
 }
 
-Vec3 KineticPass::lagging_heat_flux(int cell) const {
+SourceMoments KineticPass::lagging_departure(int cell) const {
   if (!is_physical(swept_[cell].state) || is_vacuum(swept_[cell].state)) return {};
-  const double share = withdrawn_share(cell);
-  return share * flow_.model->held_back(targets_[cell], swept_[cell]).heat_flux;
+  return flow_.model->held_back(targets_[cell], swept_[cell], withdrawn_share(cell));
 }
 
 /// What the sweep's correction in a cell sends out along a normal, less its withdrawn part.
 Conserved KineticPass::correction_outflow(int cell, const Vec3& normal) {
   Conserved flux = flow_.kernels.narrow_outflow(flow_.grid, sweep_[cell], normal);
-  flux.energy += dot(lagging_heat_flux(cell), normal) / 2;
+  const SourceMoments lagging = lagging_departure(cell);
+  flux.energy += dot(lagging.heat_flux, normal) / 2;
+  flux.momentum +=
+      targets_[cell].state.density * lagging.translational_excess(flow_.problem.gas) / 4 * normal;
   const double share = withdrawn_share(cell);
   const GasState swept = swept_[cell].state;
   if (share > 0 && is_physical(swept)) {

@@ -45,9 +45,9 @@ class KineticPass final : private CellUpdate {
   /// In a thick cell the sweep moves the moments too little to help, but enough to upset the
   /// balance of pressure. This share of that move is taken back, and left out of the inflows.
   [[nodiscard]] double withdrawn_share(int cell) const;
-  /// The Shakhov target holds back part of each change of heat flux. In a thick cell this is what
-  /// later passes would add. It is known after `inflows`.
-  [[nodiscard]] Vec3 lagging_heat_flux(int cell) const;
+  /// What later passes would add to the moments that are not conserved, in a thick cell. It is
+  /// known after `inflows`.
+  [[nodiscard]] SourceMoments lagging_departure(int cell) const;
   /// From now on, the sweep follows them where they matter.
   void follow_bounces() { follows_bounces_ = true; }
   /// From now on, the sweep leaves this share of the residual in thin cells.

@@ -45,6 +45,10 @@ class SteadyRules {
   [[nodiscard]] double relaxation_time(const GasState& state) const {
     return flow_.problem.gas.relaxation_time(state) + extra_path_ / std::sqrt(state.temperature);
   }
+  /// The one that collisions use. The other serves for estimates.
+  [[nodiscard]] double relaxation_time(const SourceMoments& gas) const {
+    return flow_.model->recover(gas, 0).time + extra_path_ / std::sqrt(gas.state.temperature);
+  }
   [[nodiscard]] double free_path(const GasState& state) const {
     return relaxation_time(state) * std::sqrt(state.temperature);
   }

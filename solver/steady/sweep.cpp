@@ -52,7 +52,7 @@ int Sweep::count_values(const SweepPlan::Message& message) const {
   for (const auto& [sector, cell] : message.slices) {
     count += sectors_[sector].end - sectors_[sector].begin;
   }
-  return static_cast<int>(flow_.grid.has_h() ? 2 * count : count);
+  return static_cast<int>(flow_.grid.parts * count);
 }
 
 float* Sweep::copy(const SweepPlan::Message& message, float* buffer, bool is_outgoing) {
