@@ -202,7 +202,8 @@ bool Adaptation::follow_rays(const Flow& flow) {
 
 void Adaptation::change(Flow& flow, const std::string& position) {
   say(fmt::format("\nAt {}, {}.\nGoing on with {} velocities in place of {}:\n\n{}", position,
-                  reason_, next_->problem.velocities.size(), plan_.problem.velocities.size(),
+                  reason_, setup_.in_use(next_->problem.velocities.size()),
+                  setup_.in_use(plan_.problem.velocities.size()),
                   to_toml(next_->rule, conditions_.dimension, setup_.rule_units())));
   carry_over(flow, next_->problem);
   plan_ = std::move(*next_);

@@ -68,7 +68,7 @@ int check(const Arguments& arguments) {
   report_plan(setup, plan);
   setup.communicator().together([&] {
     if (text && setup.communicator().is_root()) {
-      report_partition(setup, plan.problem.velocities.size(), ranks);
+      report_partition(setup, setup.in_use(plan.problem.velocities.size()), ranks);
     }
   });
   say("The case is ready to run.");

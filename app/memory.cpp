@@ -14,7 +14,8 @@ constexpr double bytes_per_velocity = 100;
 
 }  // namespace
 
-double rank_memory(const RankSize& size, const Case& settings) {
+double rank_memory(RankSize size, const Case& settings) {
+  size.axisymmetric = settings.mesh.axisymmetric;
   const double bytes_per_cell = size.dimension == 3 ? 900 : 500;  // Of the subdomain.
   return program_bytes + solver_memory(size, settings.gas, settings.solver.mode) +
          bytes_per_cell * static_cast<double>(size.owned_cells + size.halo_cells) +

@@ -6,7 +6,7 @@
 namespace rarefy {
 
 /// An estimate of all that a rank needs, in bytes.
-double rank_memory(const RankSize& size, const Case& settings);
+double rank_memory(RankSize size, const Case& settings);
 
 /// What the ranks that share a machine hold or need, summed. Collective.
 double sum_on_machine(double value, const Communicator& communicator);

@@ -208,6 +208,7 @@ Summary::Results OutputFolder::write_results() {
     for (const BoundaryFaceFields& face : patches[patch]) {
       results.area_vectors[patch] += face.area * face.normal;
     }
+    if (setup_->subdomain.axisymmetric) results.area_vectors[patch][1] = 0;
   }
   const std::vector<CellFields> fields = flow_->cell_fields();
   attempt([&] { write_lines(fields); });

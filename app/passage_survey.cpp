@@ -147,6 +147,24 @@ std::vector<int> sample_walls(const Mesh& mesh, std::span<const BoundaryConditio
   return sample;
 }
 
+/// What a passage in the plane is, once turned about the axis. `radius` is that of its wall.
+std::vector<Passage> turned(const Passage& plane, double radius, double gap) {
+  const Vec3 axis{1, 0, 0};
+  const double along = std::abs(plane.direction[0]);
+  if (along < plane.aperture) return {{axis, plane.aperture, true}};
+  const bool is_tube = radius < gap;
+  std::vector<Passage> passages;
+  if (is_tube || std::abs(plane.direction[1]) < plane.aperture) {
+    passages.push_back({axis, plane.aperture, false});
+  }
+  // The gap between two cones is a sheet, whose bend cuts the flights around the axis short.
+  const double aperture = std::max(plane.aperture, std::sqrt(gap * along / (2 * radius)));
+  if (aperture < widest_aperture) {
+    passages.push_back({{-plane.direction[1], plane.direction[0]}, aperture, true});
+  }
+  return passages;
+}
+
 /// Keeps the narrowest view of each passage, with the mean direction of the views that are nearly
 /// as narrow.
 std::vector<Passage> merged(std::vector<Passage> views) {
@@ -197,7 +215,10 @@ std::vector<Passage> find_passages(const Mesh& mesh, std::span<const BoundaryCon
         length = sight.distance;
       }
     }
-    if (axis) viewpoint.survey(*axis, gap, views);
+    std::vector<Passage> seen;
+    if (axis) viewpoint.survey(*axis, gap, seen);
+    if (mesh.axisymmetric && !seen.empty()) seen = turned(seen.front(), face.centre[1], gap);
+    views.insert(views.end(), seen.begin(), seen.end());
   }
   return merged(std::move(views));
 }

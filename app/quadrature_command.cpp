@@ -21,7 +21,7 @@ int quadrature(const Arguments& arguments) {
   const Setup setup(arguments, Placement::elsewhere);
   setup.communicator().together([&] {
     if (!setup.communicator().is_root()) return;
-    print_csv(make_velocity_set(setup.rule, setup.subdomain.dimension),
+    print_csv(make_velocity_set(setup.rule, setup.conditions.dimension),
               setup.settings.units.speed());
   });
   return 0;

@@ -42,7 +42,7 @@ double parse_factor(const Arguments& arguments) {
 
 VelocityRule finer_rule(const Setup& setup, const VelocityRule& first, double factor) {
   VelocityRule rule = refined(first, factor);
-  const std::vector<ParameterFault> faults = validate(rule, setup.subdomain.dimension);
+  const std::vector<ParameterFault> faults = validate(rule, setup.conditions.dimension);
   if (!faults.empty()) {
     throw_bad_input(fmt::format("The finer set is too large: its velocity.{} {}. Lower --factor.",
                                 faults.front().key, faults.front().message));
@@ -78,8 +78,8 @@ struct Stage {
 
 Stage finish_stage(int exit_code, const Flow& flow, const VelocityRule& rule) {
   return {exit_code,
-          {flow.problem().velocities.size(), flow.subdomain().global_cell_count, flow.cell_fields(),
-           flow.patch_loads()},
+          {flow.problem().velocities.size() / (flow.problem().is_swirl_free ? 2 : 1),
+           flow.subdomain().global_cell_count, flow.cell_fields(), flow.patch_loads()},
           rule};
 }
 
@@ -115,8 +115,9 @@ Stage solve_first(const Setup& setup, const fs::path& folder) {
 
 void announce(const Setup& setup, const Setup& finer, const Plan& plan) {
   if (&finer == &setup) {
-    say(fmt::format("\nSolving again with {} velocities:\n{}", plan.problem.velocities.size(),
-                    to_toml(plan.rule, setup.subdomain.dimension, setup.rule_units())));
+    say(fmt::format("\nSolving again with {} velocities:\n{}",
+                    setup.in_use(plan.problem.velocities.size()),
+                    to_toml(plan.rule, setup.conditions.dimension, setup.rule_units())));
     say_warnings(plan.warnings);
     return;
   }

@@ -19,10 +19,11 @@ std::string format_vector(const Vec3& vector, int dimension) {
 
 void report_mesh(const Setup& setup) {
   const Subdomain& subdomain = setup.subdomain;
-  say("mesh",
-      fmt::format("{}D, {} cells, from {} to {}", subdomain.dimension, subdomain.global_cell_count,
-                  format_vector(subdomain.lower_corner, subdomain.dimension),
-                  format_vector(subdomain.upper_corner, subdomain.dimension)));
+  say("mesh", fmt::format("{}D{}, {} cells, from {} to {}", subdomain.dimension,
+                          subdomain.axisymmetric ? " turned about the x axis" : "",
+                          subdomain.global_cell_count,
+                          format_vector(subdomain.lower_corner, subdomain.dimension),
+                          format_vector(subdomain.upper_corner, subdomain.dimension)));
   std::vector<double> face_counts(subdomain.patches.size());
   for (const Face& face : subdomain.faces) {
     if (face.patch != no_patch && face.owner < subdomain.owned_cell_count)
@@ -89,12 +90,12 @@ void report_gas(const Setup& setup) {
 void report_velocities(const Setup& setup, const Plan& plan) {
   say("velocities",
       fmt::format("{}{}; errors: moments {:.1e}, wall fluxes {:.1e}; outer share {:.1e}",
-                  plan.problem.velocities.size(),
+                  setup.in_use(plan.problem.velocities.size()),
                   !plan.choice                      ? ""
                   : plan.choice->is_from_checkpoint ? ", from the checkpoint"
                                                     : ", chosen automatically",
                   plan.quality.moment_error, plan.quality.flux_error, plan.quality.outer_share));
-  say("\n" + to_toml(plan.rule, setup.subdomain.dimension, setup.rule_units()));
+  say("\n" + to_toml(plan.rule, setup.conditions.dimension, setup.rule_units()));
 }
 
 }  // namespace

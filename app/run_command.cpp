@@ -16,11 +16,12 @@ namespace {
 int run(const Arguments& arguments) {
   RunOptions options{output_path(arguments)};
   if (const auto limit = arguments.value("walltime")) options.walltime = parse_walltime(*limit);
-  const Setup setup(arguments);
+  Setup setup(arguments);
 
   const std::filesystem::path checkpoint = options.folder / checkpoint_name;
   const bool found = exists_on_root(checkpoint, setup.communicator());
   const bool resume = arguments.has("resume");
+  if (found && resume) setup.continue_from(checkpoint);
   const Plan plan = found && resume ? plan_for_checkpoint(setup, checkpoint) : make_plan(setup);
   if (found && !resume && !arguments.has("overwrite")) {
     throw_bad_input(

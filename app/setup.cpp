@@ -25,7 +25,9 @@ void require_memory_for_recipe(const Case& settings, int ranks, double ranks_on_
   const auto* grid = std::get_if<GridSpec>(&mesh.source);
   if ((grid != nullptr && !grid->holes.empty()) || mesh.cells > most_cells) return;
   const std::size_t velocities =
-      settings.rule ? count_nodes(*settings.rule, mesh.dimension) : fewest_velocities;
+      settings.rule ? count_nodes(*settings.rule, settings.velocity_dimension(mesh.dimension)) /
+                          (mesh.axisymmetric ? 2 : 1)
+                    : fewest_velocities;
   const auto cells = static_cast<std::size_t>(mesh.cells / ranks);
   const double bytes = rank_memory({mesh.dimension, cells, 0, velocities}, settings);
   require_memory(bytes, bytes * ranks_on_machine, mesh.cells, velocities);
@@ -52,22 +54,24 @@ Plan plan_with(const Setup& setup, const VelocityRule& rule, std::size_t velocit
   const Case& settings = setup.settings;
   const auto owned = static_cast<std::size_t>(subdomain.owned_cell_count);
   const double bytes = rank_memory(
-      {subdomain.dimension, owned, subdomain.cells.size() - owned, velocities}, settings);
+      {subdomain.dimension, owned, subdomain.cells.size() - owned, setup.in_use(velocities)},
+      settings);
   const double machine_bytes = sum_on_machine(bytes, world);
   Plan plan{rule, {}, {}, {}, world.max(bytes), world.sum(bytes)};
   world.together([&] {
     if (setup.placement == Placement::here) {
       require_memory(bytes, machine_bytes, subdomain.global_cell_count, velocities);
     }
-    plan.problem = {settings.gas, make_set(), setup.boundaries(), settings.acceleration,
-                    settings.solver.scheme};
+    plan.problem = {settings.gas,           make_set(),
+                    setup.boundaries(),     settings.acceleration,
+                    settings.solver.scheme, setup.is_swirl_free};
     plan.quality = assess(plan.problem.velocities, setup.conditions);
   });
   return plan;
 }
 
 Plan checked_plan(const Setup& setup, const VelocityRule& rule, const std::string& cure) {
-  const int dimension = setup.subdomain.dimension;
+  const int dimension = setup.conditions.dimension;
   Plan plan = plan_with(setup, rule, count_nodes(rule, dimension),
                         [&] { return make_velocity_set(rule, dimension); });
   setup.communicator().together([&] { require_usable(plan.quality, rule, setup.rule_units()); });
@@ -114,6 +118,11 @@ std::vector<GasState> given_start(const Setup& setup) {
   return states;
 }
 
+bool any_swirls(const std::vector<GasState>& states, const Communicator& ranks) {
+  return ranks.any(
+      std::ranges::any_of(states, [](const GasState& state) { return state.velocity[2] != 0; }));
+}
+
 }  // namespace
 
 Option set_option() {
@@ -138,6 +147,14 @@ Setup::Setup(const Arguments& arguments, Placement where, const MeshChange& chan
   malloc_trim(0);  // Gives the whole mesh's memory back to the system.
   samplers = make_samplers(subdomain, settings);
   rule = settings.rule ? *settings.rule : first_choice(conditions, settings);
+  is_swirl_free = subdomain.axisymmetric && !settings.may_swirl();
+  if (is_swirl_free && settings.start_from) is_swirl_free = !any_swirls(given_start(*this), world);
+}
+
+void Setup::continue_from(const std::filesystem::path& checkpoint) {
+  is_swirl_free =
+      is_swirl_free &&
+      !any_swirls(read_checkpoint_states(checkpoint, subdomain, scales()), communicator());
 }
 
 double Setup::reference_length() const {
@@ -195,7 +212,7 @@ std::vector<GasState> starting_states(const Setup& setup) {
   std::vector<GasState> states = given_start(setup);
   // Another run's states are worth keeping, as the set can follow them.
   if (!setup.start_is_a_guess || setup.settings.start_from) return states;
-  const VelocitySet set = make_velocity_set(setup.rule, setup.subdomain.dimension);
+  const VelocitySet set = make_velocity_set(setup.rule, setup.conditions.dimension);
   const SetQuality quality = assess(set, {}, global_extremes(states, setup.communicator()));
   if (quality.moment_error <= poor_guess_error + assess(set, setup.conditions).moment_error)
     return states;

@@ -38,9 +38,16 @@ struct Setup {
   std::vector<LineSampler> samplers;
   FlowConditions conditions;
   bool start_is_a_guess = false;  ///< The initial state is not among the conditions.
+  bool is_swirl_free = false;     ///< The flow is axisymmetric, and nothing turns about the axis.
   VelocityRule rule;              ///< The case's own, or the automatic choice.
 
   [[nodiscard]] const Communicator& communicator() const { return subdomain.communicator; }
+  /// Keeps any swirl that the gas in a checkpoint has.
+  void continue_from(const std::filesystem::path& checkpoint);
+  /// How many of a set's velocities the solver needs.
+  [[nodiscard]] std::size_t in_use(std::size_t velocities) const {
+    return is_swirl_free ? velocities / 2 : velocities;
+  }
   [[nodiscard]] double reference_length() const;
   [[nodiscard]] ReferenceScales scales() const;
   [[nodiscard]] RuleUnits rule_units() const;

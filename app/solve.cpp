@@ -262,8 +262,8 @@ Summary Run::summarise() const {
   const Plan& plan = adaptation_.plan();
   Summary summary;
   summary.version = version();
-  summary.velocity_rule = to_toml(plan.rule, setup_.subdomain.dimension, setup_.rule_units());
-  summary.velocities = plan.problem.velocities.size();
+  summary.velocity_rule = to_toml(plan.rule, setup_.conditions.dimension, setup_.rule_units());
+  summary.velocities = setup_.in_use(plan.problem.velocities.size());
   summary.reference_length = setup_.reference_length();
   summary.quality_before = plan.quality;
   summary.warnings = settings_.warnings;

@@ -35,7 +35,7 @@ Choice choice_in(const std::string& text, const Setup& setup) {
 }  // namespace
 
 std::string describe_set(const Setup& setup, const Plan& plan) {
-  std::string table = to_toml(plan.rule, setup.subdomain.dimension);
+  std::string table = to_toml(plan.rule, setup.conditions.dimension);
   if (!plan.choice) return table;
   return fmt::format("{}{}{}\n{}{}", basis_of(setup), factor_label, plan.choice->angle_factor,
                      plan.choice->has_settled_rays ? settled_line : "", table);
@@ -44,7 +44,7 @@ std::string describe_set(const Setup& setup, const Plan& plan) {
 Plan plan_for_checkpoint(const Setup& setup, const std::filesystem::path& checkpoint) {
   if (setup.settings.rule) return make_plan(setup);
   StoredVelocities stored = read_checkpoint_velocities(checkpoint, setup.subdomain);
-  const int dimension = setup.subdomain.dimension;
+  const int dimension = setup.conditions.dimension;
   std::optional<VelocityRule> rule = read_velocity_table(stored.rule, dimension);
   if (!rule) rule = recognise_rule(stored.set);
   // Reading the checkpoint will then say how its set differs.

@@ -146,7 +146,8 @@ Survey survey_case(const Case& settings, const Mesh* mesh, const Subdomain& subd
       communicator.any(communicator.is_root() && settings.solver.mode == SolverMode::steady &&
                        is_fed_throughout(*mesh, boundaries));
   FlowConditions& conditions = survey.conditions;
-  conditions.dimension = subdomain.dimension;
+  conditions.dimension = settings.velocity_dimension(subdomain.dimension);
+  conditions.axisymmetric = subdomain.axisymmetric;
   conditions.gamma = gas.gamma();
   conditions.walls_are_diffuse =
       std::ranges::all_of(boundaries, [](const BoundaryCondition& patch) {
@@ -166,6 +167,12 @@ Survey survey_case(const Case& settings, const Mesh* mesh, const Subdomain& subd
   conditions.gas_states = global_extremes(conditions.gas_states, communicator);
   conditions.wall_states = global_extremes(conditions.wall_states, communicator);
   conditions.symmetry_normals = distinct_normals(conditions.symmetry_normals, communicator);
+  if (conditions.axisymmetric) {
+    // The set keeps its circles, so it can serve no other planes than these.
+    std::erase_if(conditions.symmetry_normals,
+                  [](const Vec3& normal) { return std::abs(normal[1]) > 1e-9; });
+    conditions.symmetry_normals.insert(conditions.symmetry_normals.begin(), {{0, 1, 0}, {0, 0, 1}});
+  }
   conditions.vacuum = communicator.any(conditions.vacuum);
 
   double free_path = 0;
@@ -176,7 +183,7 @@ Survey survey_case(const Case& settings, const Mesh* mesh, const Subdomain& subd
   volume = communicator.sum(volume);
   wall_area = communicator.sum(wall_area);
   // Rounded, because the sums' last digits depend on the number of ranks.
-  conditions.knudsen = rounded(free_path / flow_length(subdomain.dimension, volume, wall_area), 2);
+  conditions.knudsen = rounded(free_path / flow_length(conditions.dimension, volume, wall_area), 2);
   survey_sight_lines(mesh, boundaries, free_path, settings.acceleration != Vec3{}, communicator,
                      conditions);
   return survey;

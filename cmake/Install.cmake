@@ -15,7 +15,7 @@ set(public_core error gas_state ragged vec3)
 set(public_quadrature atgj automatic flow_conditions half_range_hermite newton_cotes velocity_rule
                       velocity_set)
 set(public_parallel communicator runtime)
-set(public_mesh elements generators mesh periodic subdomain)
+set(public_mesh axisymmetric elements generators mesh periodic subdomain)
 set(public_solver flow gas problem steady transient)
 set(public_io field_file mesh_file)
 

@@ -76,6 +76,9 @@ struct Mesh {
   /// For each periodic face, its points on the neighbour's side, ordered out of the neighbour.
   std::map<int, std::vector<int>> partner_points;
   std::vector<InnerSurface> inner_surfaces{};
+  /// The 2D mesh stands for its turn about the x axis. Its own areas and volumes stay those of the
+  /// plane; see axisymmetric.hpp.
+  bool axisymmetric = false;
 };
 
 }  // namespace rarefy

@@ -56,6 +56,11 @@ class PatchMatcher {
     // One pair of points gives the shift without the rounding of a long sum.
     const auto [point, image] = *pairing.points.begin();
     pairing.shift = mesh_.points[image] - mesh_.points[point];
+    const double rise = std::abs(pairing.shift[1]);
+    if (mesh_.axisymmetric && rise > tolerance * mesh_.faces[near.front()].area) {
+      refuse("in an axisymmetric mesh they must be at the same radius");
+    }
+    if (mesh_.axisymmetric) pairing.shift[1] = 0;
     return pairing;
   }
 
@@ -110,13 +115,7 @@ void snap_points(Mesh& mesh, const Pairing& pairing) {
     moved = moved || place != mesh.points[point];
     mesh.points[point] = place;
   }
-  if (!moved) return;
-  for (std::size_t face = 0; face < mesh.faces.size(); ++face) {
-    measure_face(mesh.points, mesh.face_points[face], mesh.faces[face]);
-  }
-  for (std::size_t cell = 0; cell < mesh.cells.size(); ++cell) {
-    mesh.cells[cell] = measure_cell(mesh.points, outward_faces(mesh, cell));
-  }
+  if (moved) remeasure(mesh);
 }
 
 void merge_faces(Mesh& mesh, const Pairing& pairing) {

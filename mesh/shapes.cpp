@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "rarefy/mesh/geometry.hpp"
+
 namespace rarefy {
 namespace {
 
@@ -185,6 +187,15 @@ Ragged<int> outward_faces(const Mesh& mesh, std::size_t cell) {
   Ragged<int> faces;
   for (const FaceSide side : mesh.cell_faces[cell]) faces.append_row(outward_points(mesh, side));
   return faces;
+}
+
+void remeasure(Mesh& mesh) {
+  for (std::size_t face = 0; face < mesh.faces.size(); ++face) {
+    measure_face(mesh.points, mesh.face_points[face], mesh.faces[face]);
+  }
+  for (std::size_t cell = 0; cell < mesh.cells.size(); ++cell) {
+    mesh.cells[cell] = measure_cell(mesh.points, outward_faces(mesh, cell));
+  }
 }
 
 }  // namespace rarefy

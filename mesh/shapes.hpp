@@ -42,4 +42,7 @@ std::vector<int> outward_points(const Mesh& mesh, FaceSide side);
 /// The faces of a cell, each by its `outward_points`.
 Ragged<int> outward_faces(const Mesh& mesh, std::size_t cell);
 
+/// Finds the geometry of all faces and cells again, after points have moved.
+void remeasure(Mesh& mesh);
+
 }  // namespace rarefy

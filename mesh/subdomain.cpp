@@ -51,10 +51,11 @@ void transfer(Archive archive, Subdomain& part) {
     ((match_size(values), archive.transfer(values.data(), values.size() * sizeof(values[0]))), ...);
   };
   scalars(part.dimension, part.global_cell_count, part.lower_corner, part.upper_corner,
-          part.owned_cell_count, part.reconstructed_cell_count, part.active_face_count);
+          part.owned_cell_count, part.reconstructed_cell_count, part.active_face_count,
+          part.axisymmetric);
   arrays(part.cells, part.global_cells, part.halo_homes, part.faces, part.global_faces,
          part.cell_faces.offsets, part.cell_faces.values, part.gradients.offsets,
-         part.gradients.values, part.curvatures.offsets, part.curvatures.values);
+         part.gradients.values, part.curvatures.offsets, part.curvatures.values, part.patch_areas);
   match_size(part.patches);
   for (Patch& patch : part.patches) {
     arrays(patch.name);

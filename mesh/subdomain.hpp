@@ -46,6 +46,11 @@ struct Subdomain {
   /// For those of them on a boundary, whose gradient is one-sided: what to add to each weight to
   /// make it exact for a quadratic field. The rows of the others are empty.
   Ragged<Vec3> curvatures;
+
+  /// Areas and volumes are then those of the full turn about the x axis, and the centre of a face
+  /// is that of its turned area.
+  bool axisymmetric = false;
+  std::vector<double> patch_areas{};  ///< Over all ranks.
 };
 
 /// Splits the mesh with METIS and gives each rank its part. Collective; only the root's `mesh` is

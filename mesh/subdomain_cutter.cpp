@@ -4,6 +4,7 @@
 #include <limits>
 #include <utility>
 
+#include "rarefy/mesh/axisymmetric.hpp"
 #include "rarefy/mesh/gradient_stencil.hpp"
 #include "rarefy/mesh/partition.hpp"
 
@@ -17,6 +18,12 @@ Subdomain describe_whole(const Mesh& mesh) {
   whole.dimension = mesh.dimension;
   whole.global_cell_count = static_cast<int>(mesh.cells.size());
   whole.patches = mesh.patches;
+  whole.axisymmetric = mesh.axisymmetric;
+  whole.patch_areas.resize(mesh.patches.size());
+  for (int face = 0; face < std::ssize(mesh.faces); ++face) {
+    const int patch = mesh.faces[face].patch;
+    if (patch != no_patch) whole.patch_areas[patch] += turned_face(mesh, face).area;
+  }
   constexpr double huge = std::numeric_limits<double>::max();
   whole.lower_corner = {huge, huge, huge};
   whole.upper_corner = -whole.lower_corner;
@@ -116,11 +123,11 @@ void SubdomainCutter::sort_halo_from(int first_cell, Subdomain& subdomain) {
 
 void SubdomainCutter::copy_with_local_indices(Subdomain& subdomain) const {
   subdomain.cells.reserve(subdomain.global_cells.size());
-  for (const int cell : subdomain.global_cells) subdomain.cells.push_back(mesh_.cells[cell]);
+  for (const int cell : subdomain.global_cells) subdomain.cells.push_back(turned_cell(mesh_, cell));
 
   subdomain.faces.reserve(subdomain.global_faces.size());
   for (const int global_face : subdomain.global_faces) {
-    Face& face = subdomain.faces.emplace_back(mesh_.faces[global_face]);
+    Face& face = subdomain.faces.emplace_back(turned_face(mesh_, global_face));
     face.owner = local_cells_[face.owner];
     if (!face.is_boundary()) face.neighbour = local_cells_[face.neighbour];
   }

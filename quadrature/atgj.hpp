@@ -25,11 +25,16 @@ struct Focus {
 
 /// Uneven directions. They lie on circles about `pole`, and start half a step from `meridian`.
 struct Focusing {
-  std::vector<Focus> foci;  ///< With none, the directions are even and the rest is not used.
+  std::vector<Focus> foci;  ///< With none, and the default pole, the rest is not used.
   Vec3 pole{0, 0, 1};
   Vec3 meridian{1, 0, 0};
   int sectors = 4;  ///< The count on each circle is a multiple of this.
 };
+
+/// Circles about the x axis, as axisymmetric flow needs. Foci must keep their steps even.
+inline Focusing about_x_axis() {
+  return {{}, {1, 0, 0}, {0, 1, 0}};
+}
 
 /// The arctangent Gauss-Jacobi rule: rings in two dimensions, spherical shells in three.
 struct AtgjRule {
@@ -43,7 +48,9 @@ struct AtgjRule {
   Vec3 centre;
   Focusing focusing{};  ///< It adds directions to those of `angular`.
 
-  [[nodiscard]] bool is_focused() const { return !focusing.foci.empty(); }
+  [[nodiscard]] bool is_focused() const {
+    return !focusing.foci.empty() || focusing.pole != Focusing{}.pole;
+  }
   [[nodiscard]] int angular_at(int ring) const;
   [[nodiscard]] double alpha_or_default() const;
 };

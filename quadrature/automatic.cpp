@@ -98,7 +98,11 @@ AtgjRule choose_around(const Vec3& centre, const FlowConditions& conditions,
   rule.centre = centre;
   rule.theta0 = symmetry.theta0;
   rule.angular = choose_even_angles(rule, states, conditions, targets, symmetry.step);
-  fill_vector_width(rule, conditions.dimension, symmetry.step);
+  if (conditions.axisymmetric) {
+    rule.focusing = about_x_axis();
+  } else {
+    fill_vector_width(rule, conditions.dimension, symmetry.step);
+  }
   return with_passages_resolved(rule, states, conditions, targets);
 }
 
@@ -107,9 +111,10 @@ AtgjRule choose_around(const Vec3& centre, const FlowConditions& conditions,
 std::optional<GasState> find_beam(const FlowConditions& conditions) {
   const std::vector<GasState> gases = extreme_states(conditions.gas_states);
   const auto beam = std::ranges::find_if(gases, is_narrow);
-  if (beam == gases.end() || conditions.knudsen < least_beam_knudsen ||
-      conditions.wall_states.empty() || !conditions.walls_are_diffuse ||
-      std::ranges::any_of(conditions.wall_states, is_narrow)) {
+  // About the pole, a focus needs only more circles.
+  const bool is_cheap = conditions.knudsen >= least_beam_knudsen || conditions.axisymmetric;
+  if (beam == gases.end() || !is_cheap || conditions.wall_states.empty() ||
+      !conditions.walls_are_diffuse || std::ranges::any_of(conditions.wall_states, is_narrow)) {
     return std::nullopt;
   }
   const auto is_another = [&](const GasState& gas) {

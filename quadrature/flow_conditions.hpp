@@ -38,6 +38,8 @@ struct FlowConditions {
   SmallestView smallest_view{};
   double angle_factor = 1;               ///< The loads need this many times the usual angles.
   std::vector<GasState> found_states{};  ///< Those that a run has produced so far.
+  /// The flow is so about the x axis. `dimension` is then 3, and the normals include y and z.
+  bool axisymmetric = false;
 };
 
 /// The few states that are the hottest, the coldest, the fastest along each axis and so on. The

@@ -86,7 +86,7 @@ void check(const AtgjRule& rule, int dimension, Faults& faults) {
   faults.require(norm(rule.centre) <= largest_real && (dimension == 3 || rule.centre[2] == 0),
                  "centre", fmt::format("must be a finite velocity with {} components", dimension));
   if (rule.is_focused()) {
-    faults.require(!rule.theta0, "theta0", "must be left out with a focus; use meridian");
+    faults.require(!rule.theta0, "theta0", "must be left out with a focus or a pole; use meridian");
     check(rule.focusing, dimension, faults);
   }
 }
@@ -146,6 +146,7 @@ std::string toml(const Focusing& focusing, int dimension, const RuleUnits& units
     text += fmt::format("meridian = {}\n", toml(focusing.meridian, dimension));
   }
   if (focusing.sectors != defaults.sectors) text += fmt::format("sectors = {}\n", focusing.sectors);
+  if (focusing.foci.empty()) return text;
   const char* separator = "focus = [";
   for (const Focus& focus : focusing.foci) {
     constexpr std::array keys{"along", "across", "velocity"};

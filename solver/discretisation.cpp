@@ -15,8 +15,8 @@ namespace {
 
 /// The nodes that can be the fastest through some cell: any other is slower than a node in nearly
 /// its own direction.
-std::vector<Vec3> outer_nodes(const VelocityGrid& grid) {
-  std::vector<Vec3> result;
+std::vector<std::size_t> outer_nodes(const VelocityGrid& grid) {
+  std::vector<std::size_t> result;
   const std::vector<Vec3>& nodes = grid.sorted.nodes;
   for (const Sector& sector : grid.sectors) {
     double fastest = 0;
@@ -24,26 +24,30 @@ std::vector<Vec3> outer_nodes(const VelocityGrid& grid) {
       fastest = std::max(fastest, norm(nodes[k]));
     }
     for (std::size_t k = sector.begin; k < sector.end; ++k) {
-      if (norm(nodes[k]) >= 0.8 * fastest) result.push_back(nodes[k]);
+      if (norm(nodes[k]) >= 0.8 * fastest) result.push_back(k);
     }
   }
   return result;
 }
 
 std::vector<double> find_crossing_times(const Subdomain& mesh, const VelocityGrid& grid) {
-  const std::vector<Vec3> nodes = outer_nodes(grid);
+  const std::vector<std::size_t> nodes = outer_nodes(grid);
   std::vector<double> times(mesh.reconstructed_cell_count);
   for (int cell = 0; cell < mesh.reconstructed_cell_count; ++cell) {
     double fastest = 0;
-    for (const Vec3& node : nodes) {
-      double rate = 0;
+    const auto& [centre, volume] = mesh.cells[cell];
+    for (const std::size_t k : nodes) {
+      const Vec3& node = grid.sorted.nodes[k];
+      double rate = grid.turning
+                        ? volume / centre[1] * (grid.turning->loss[k] + grid.turning->gain[k]) / 2
+                        : 0;
       for (const FaceSide& side : mesh.cell_faces[cell]) {
         const Face& face = mesh.faces[side.face];
         rate += face.area * std::abs(dot(node, face.normal)) / 2;
       }
       fastest = std::max(fastest, rate);
     }
-    times[cell] = mesh.cells[cell].volume / fastest;
+    times[cell] = volume / fastest;
   }
   return times;
 }
@@ -63,9 +67,10 @@ std::vector<double> find_thicknesses(const Subdomain& mesh) {
 }
 
 Problem checked(const Subdomain& mesh, Problem problem) {
-  if (problem.velocities.dimension != mesh.dimension) {
-    throw_bad_input(fmt::format("the mesh has {} dimensions but the velocity set has {}.",
-                                mesh.dimension, problem.velocities.dimension));
+  if (problem.velocities.dimension != (mesh.axisymmetric ? 3 : mesh.dimension)) {
+    throw_bad_input(fmt::format("the mesh needs velocities in {} dimensions, but they have {}.",
+                                mesh.axisymmetric ? 3 : mesh.dimension,
+                                problem.velocities.dimension));
   }
   if (problem.boundaries.size() != mesh.patches.size()) {
     throw_bad_input(fmt::format("the mesh has {} patches but there are {} boundary conditions.",
@@ -74,13 +79,18 @@ Problem checked(const Subdomain& mesh, Problem problem) {
   return problem;
 }
 
+VelocityGrid::Symmetry symmetry_of(const Subdomain& mesh, const Problem& problem) {
+  using enum VelocityGrid::Symmetry;
+  return !mesh.axisymmetric ? none : problem.is_swirl_free ? axial_without_swirl : axial;
+}
+
 }  // namespace
 
 Discretisation::Discretisation(const Subdomain& subdomain, Problem description)
     : mesh(subdomain),
       problem(checked(subdomain, std::move(description))),
       model(make_model(problem.gas)),
-      grid(problem.velocities, problem.gas),
+      grid(problem.velocities, problem.gas, symmetry_of(mesh, problem)),
       kernels(select_kernels(grid)),
       collision(grid, kernels, *model, problem.scheme.conservative),
       boundaries(mesh, problem, *model, grid, kernels),
@@ -93,7 +103,9 @@ void Discretisation::set_equilibrium(std::span<const GasState> states) {
   for (int cell = 0; cell < mesh.owned_cell_count; ++cell) {
     std::fill_n(values[cell], grid.block_size, 0.0);
     if (!is_physical(states[cell])) continue;
-    collision.set(states[cell]);
+    GasState state = states[cell];
+    if (grid.is_folded()) state.velocity[2] = 0;
+    collision.set(state);
     collision.fill(values[cell]);
   }
   stored_time_step = 0;

@@ -29,14 +29,14 @@ CellFields fields_of(const Discretisation& flow, int cell) {
   const double pressure =
       state.pressure() + state.density * stored.translational_excess(flow.problem.gas) / 2;
   const auto stress = [&](int i, int j) {
-    if (j >= flow.mesh.dimension) return 0.0;
+    if (j >= flow.grid.dimension) return 0.0;
     const double convected = state.density * state.velocity[i] * state.velocity[j];
     return tau / (tau + lag) * (moments.momentum_flux[i][j] - convected - (i == j ? pressure : 0));
   };
   fields.stress = {stress(0, 0), stress(1, 1), stress(2, 2),
                    stress(0, 1), stress(1, 2), stress(0, 2)};
   // In 2D the third component shares its excess with those that follow it at once.
-  if (flow.mesh.dimension == 2) {
+  if (flow.grid.dimension == 2) {
     fields.stress[2] =
         -(fields.stress[0] + fields.stress[1]) / (1 + flow.model->equilibrated_dof());
   }
@@ -120,6 +120,7 @@ Totals Flow::totals() const {
   }
   const auto sum = [&](int index) { return static_cast<double>(sums[index]); };
   Totals totals{sum(3), {sum(0), sum(1), sum(2)}, sum(4)};
+  if (subdomain().axisymmetric) totals.momentum = {totals.momentum[0], 0};
   sum_over_ranks(subdomain().communicator, std::span(&totals, 1));
   return totals;
 }
@@ -151,34 +152,34 @@ std::vector<PatchLoads> Flow::patch_loads() const {
   sum_over_ranks(subdomain().communicator, std::span(loads));
   for (PatchLoads& patch : loads) {
     if (patch.area > 0) patch.mean_pressure /= patch.area;
+    if (subdomain().axisymmetric) patch.force = {patch.force[0], 0};
   }
   return loads;
 }
 
 std::size_t Flow::values_per_cell() const {
-  const VelocityGrid& grid = discretisation_->grid;
-  return grid.block_size / grid.size * grid.origin.size();
+  return discretisation_->grid.parts * problem().velocities.size();
 }
 
 void Flow::read_cell(int cell, std::span<double> values) const {
   const VelocityGrid& grid = discretisation_->grid;
-  const std::size_t count = grid.origin.size();
-  const double* block = discretisation_->values[cell];
-  for (std::size_t part = 0; part < grid.block_size / grid.size; ++part) {
-    for (std::size_t k = 0; k < count; ++k) {
-      values[part * count + grid.origin[k]] = block[part * grid.size + k];
+  for (int part = 0; part < grid.parts; ++part) {
+    const double* block = discretisation_->values[cell] + part * grid.size;
+    double* nodes = &values[part * problem().velocities.size()];
+    for (std::size_t k = 0; k < grid.origin.size(); ++k) nodes[grid.origin[k]] = block[k];
+    for (std::size_t k = 0; k < grid.image.size(); ++k) {
+      nodes[grid.origin[k]] = nodes[grid.image[k]] = block[k] / 2;
     }
   }
 }
 
 void Flow::write_cell(int cell, std::span<const double> values) {
   const VelocityGrid& grid = discretisation_->grid;
-  const std::size_t count = grid.origin.size();
-  double* block = discretisation_->values[cell];
-  for (std::size_t part = 0; part < grid.block_size / grid.size; ++part) {
-    for (std::size_t k = 0; k < count; ++k) {
-      block[part * grid.size + k] = values[part * count + grid.origin[k]];
-    }
+  for (int part = 0; part < grid.parts; ++part) {
+    double* block = discretisation_->values[cell] + part * grid.size;
+    const double* nodes = &values[part * problem().velocities.size()];
+    for (std::size_t k = 0; k < grid.origin.size(); ++k) block[k] = nodes[grid.origin[k]];
+    for (std::size_t k = 0; k < grid.image.size(); ++k) block[k] += nodes[grid.image[k]];
   }
 }
 

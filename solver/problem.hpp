@@ -8,7 +8,7 @@
 
 namespace rarefy {
 
-enum class BoundaryType { wall, farfield, pressure, symmetry, vacuum, outflow, periodic };
+enum class BoundaryType { wall, farfield, pressure, symmetry, vacuum, outflow, periodic, axis };
 
 /// A state as a function of position. It is called during set-up only.
 using StateField = std::function<GasState(const Vec3&)>;
@@ -36,6 +36,9 @@ struct Problem {
   std::vector<BoundaryCondition> boundaries;  ///< One for each patch of the mesh.
   Vec3 acceleration;
   Scheme scheme;
+  /// An axisymmetric mesh needs a 3D set on circles about the x axis. If nothing turns about that
+  /// axis, this lets the solver use half of them.
+  bool is_swirl_free = false;
 };
 
 }  // namespace rarefy

@@ -9,7 +9,7 @@ namespace rarefy {
 
 double solver_memory(const RankSize& size, const Gas& gas, SolverMode mode) {
   const bool steady = mode == SolverMode::steady;
-  const double parts = VelocityGrid::parts_of(size.dimension, gas);
+  const double parts = VelocityGrid::parts_of(size.axisymmetric ? 3 : size.dimension, gas);
   const double block = 8 * parts * static_cast<double>(VelocityGrid::padded(size.velocities));
   const auto owned = static_cast<double>(size.owned_cells);
   const auto halo = static_cast<double>(size.halo_cells);

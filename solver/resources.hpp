@@ -13,7 +13,8 @@ struct RankSize {
   int dimension = 2;
   std::size_t owned_cells = 0;
   std::size_t halo_cells = 0;
-  std::size_t velocities = 0;
+  std::size_t velocities = 0;  ///< Those in use.
+  bool axisymmetric = false;
 };
 
 /// An estimate of the memory that one rank's solver needs, in bytes.

@@ -84,8 +84,7 @@ class ExplicitUpdate final : public CellUpdate {
   }
 
   [[nodiscard]] FaceRule face_rule(int /*face*/, const std::array<int, 2>& cells) const override {
-    const double half_step = flow_.stored_time_step / 2;
-    FaceRule rule{half_step, half_step / 2};
+    FaceRule rule = centre_rule();
     const auto [a, b] = cells;
     const double viscous =
         viscous_upwinding(std::max(collisions_[a].knudsen, collisions_[b].knudsen));
@@ -96,6 +95,10 @@ class ExplicitUpdate final : public CellUpdate {
       rule.upwinding = std::max(least_upwinding, upwinding_for(needed * lost));
     }
     return rule;
+  }
+
+  [[nodiscard]] FaceRule centre_rule() const override {
+    return {flow_.stored_time_step / 2, flow_.stored_time_step / 4};
   }
 
   void count_step() { watch_.count_step(); }

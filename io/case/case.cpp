@@ -109,6 +109,12 @@ const StateRecipe& Case::initial_recipe(const Vec3& position) const {
   return last != regions.rend() ? last->state : initial;
 }
 
+bool Case::may_swirl() const {
+  const auto swirls = [](const auto& holder) { return holder.state.may_swirl(); };
+  return initial.may_swirl() || std::ranges::any_of(regions, swirls) ||
+         std::ranges::any_of(boundaries, swirls);
+}
+
 double Case::mean_free_path_of(const GasState& state) const {
   return gas.viscosity_at(state.temperature) /
          (viscosity_per_path * state.density * std::sqrt(state.temperature));
@@ -131,15 +137,19 @@ CaseReading read_case(const CaseText& text, const MeshOutline* outline) {
     settings.mesh = *mesh;
     reading.mesh_is_valid = true;
   }
+  settings.mesh.axisymmetric = document.table("mesh").flag("axisymmetric", false);
   const int dimension = outline != nullptr ? outline->dimension : settings.mesh.dimension;
   Section solver = document.table("solver");
   settings.solver.mode = read_mode(solver);
   read_state_keys(document, outline, dimension, settings);
   read_gas_keys(document, dimension, settings);
-  read_velocity_keys(document, dimension, settings);
+  read_velocity_keys(document, settings.velocity_dimension(dimension), settings);
   settings.acceleration = document.table("forcing").vector_or_zero(
                               "acceleration", dimension, any_number.of(Quantity::acceleration)) /
                           settings.units.acceleration();
+  if (settings.mesh.axisymmetric && settings.acceleration[1] != 0) {
+    document.table("forcing").fault("acceleration", "in an axisymmetric case it must be along x.");
+  }
   settings.solver = read_solver(solver, settings.solver.mode, settings.units);
   settings.output = read_output(document.table("output"), dimension, settings);
   finish_reading(*tree, reading.faults);

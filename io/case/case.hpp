@@ -33,7 +33,8 @@ struct MeshRecipe {
   int dimension = 0;                       ///< With `cells`, zero for a file.
   double cells = 0;                        ///< Before any holes are taken out.
   std::vector<std::string> bounded_names;  ///< Of the [boundary] tables, but for periodic ones.
-  std::vector<std::string> notes;          ///< What was made of a file. On the root.
+  bool axisymmetric = false;
+  std::vector<std::string> notes;  ///< What was made of a file. On the root.
 };
 
 /// A state as the case gives it, in the case's units.
@@ -48,6 +49,11 @@ struct StateRecipe {
   Vec3 angular_velocity;
   Vec3 rotation_centre;
   std::string origin;
+
+  /// About the axis of an axisymmetric case.
+  [[nodiscard]] bool may_swirl() const {
+    return !velocity[2].is_constant() || velocity[2]() != 0 || angular_velocity != Vec3{};
+  }
 };
 
 /// A ball if it has a radius, and otherwise a box.
@@ -129,6 +135,11 @@ struct Case {
   /// In reduced units.
   [[nodiscard]] GasState state_at(const StateRecipe& recipe, const Vec3& position) const;
   [[nodiscard]] const StateRecipe& initial_recipe(const Vec3& position) const;
+  /// Of the velocity set, on a mesh of this one.
+  [[nodiscard]] int velocity_dimension(int dimension) const {
+    return mesh.axisymmetric ? 3 : dimension;
+  }
+  [[nodiscard]] bool may_swirl() const;
   [[nodiscard]] double mean_free_path_of(const GasState& state) const;
 };
 

@@ -8,6 +8,7 @@
 #include "rarefy/core/error.hpp"
 #include "rarefy/io/case/mesh_faults.hpp"
 #include "rarefy/io/case/text.hpp"
+#include "rarefy/mesh/axisymmetric.hpp"
 #include "rarefy/mesh/elements.hpp"
 
 namespace rarefy {
@@ -89,6 +90,7 @@ LoadedCase load_on_root(const CaseText& text,
   Mesh& mesh = imported.mesh;
   try {
     imported = make_mesh(first.settings, text.name);
+    if (recipe.axisymmetric) make_axisymmetric(mesh);
   } catch (const Error& error) {
     if (error.failure() != Failure::bad_input) throw;
     first.faults.add_placed(fmt::format("{}: {}", recipe.origin, error.what()));
@@ -103,6 +105,7 @@ LoadedCase load_on_root(const CaseText& text,
   record_import(imported, reading.settings);
   if (change) {
     change(reading.settings, mesh);
+    if (recipe.axisymmetric) make_axisymmetric(mesh);
     check_states(reading.settings, mesh, reading.faults);
     reading.faults.throw_if_any();
   }
@@ -143,6 +146,10 @@ LoadedCase load_case(const fs::path& file, const std::vector<std::string>& overr
   broadcast(outline, communicator);
   Case& settings = loaded.settings;
   if (!communicator.is_root()) settings = read_case(text, &outline).settings;
+  if (settings.mesh.axisymmetric) {
+    const double area = communicator.max(settings.reference.area.value_or(0));
+    if (area > 0) settings.reference.area = area;
+  }
   if (settings.start_from) {
     std::string path = resolve(*settings.start_from, file, was_typed(settings, "initial", "from"));
     communicator.broadcast(path);

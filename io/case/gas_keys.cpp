@@ -92,10 +92,13 @@ void read_reference(Section reference, int dimension, Case& settings) {
   scales.length = settings.units.si ? reference.optional_real("length", some_length)
                                     : reference.real("length", some_length, 1);
   // In 2D, loads and areas are for a unit of depth.
-  const Range area = positive.of(dimension == 2 ? Quantity::length : Quantity::area);
+  const Range area =
+      positive.of(settings.velocity_dimension(dimension) == 2 ? Quantity::length : Quantity::area);
   if (dimension == 0) reference.pass_over("area");
   scales.area = reference.optional_real("area", area);
-  if (!scales.area && scales.length) scales.area = std::pow(*scales.length, dimension - 1);
+  // An axisymmetric case takes its frontal area, once the mesh is known.
+  if (!scales.area && scales.length && !settings.mesh.axisymmetric)
+    scales.area = std::pow(*scales.length, dimension - 1);
   if (reference.has("velocity")) {
     const Vec3 velocity =
         reference.vector("velocity", dimension, any_velocity) / settings.units.speed();

@@ -5,6 +5,7 @@
 #include <set>
 
 #include "rarefy/core/error.hpp"
+#include "rarefy/io/case/axis_faults.hpp"
 #include "rarefy/io/case/section.hpp"
 #include "rarefy/mesh/periodic.hpp"
 
@@ -81,6 +82,7 @@ void check_states(const Case& settings, const Mesh& mesh, Faults& faults) {
 
 void fit_to_mesh(Case& settings, Mesh& mesh, Faults& faults) {
   check_states(settings, mesh, faults);
+  fit_to_axis(settings, mesh, faults);
   std::vector<WallMotion> motions(mesh.patches.size());
   for (const Face& face : mesh.faces) {
     if (face.patch == no_patch || !settings.boundaries[face.patch].has_state()) continue;

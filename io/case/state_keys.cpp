@@ -13,27 +13,49 @@ constexpr Range some_gas{positive.low, positive.high,
                          "a finite number above zero (for no gas at all, a boundary has type = "
                          "\"vacuum\")"};
 
-void read_velocity(Section& section, int dimension, StateRecipe& state) {
+/// What the reading of a state depends on.
+struct Space {
+  bool si;
+  int dimension;
+  bool axisymmetric;
+
+  /// Of a velocity. About an axis, a third is the swirl.
+  [[nodiscard]] int components(Section& section, const std::string& key) const {
+    return axisymmetric && section.length(key) == 3 ? 3 : dimension;
+  }
+};
+
+void read_velocity(Section& section, const Space& space, StateRecipe& state) {
   const std::string key = section.one_of({"velocity", "mach"});
   if (key.empty()) return;
-  state.velocity = section.formulas(key, dimension, key == "mach" ? any_number : any_velocity);
+  state.velocity = section.formulas(key, space.components(section, key),
+                                    key == "mach" ? any_number : any_velocity);
   state.velocity_is_mach = key == "mach";
 }
 
-void read_whole_state(Section& section, bool si, int dimension, StateRecipe& state) {
-  if (!read_amount(section, si, state)) section.missing("density", "Give it, or the pressure.");
+void read_whole_state(Section& section, const Space& space, StateRecipe& state) {
+  if (!read_amount(section, space.si, state))
+    section.missing("density", "Give it, or the pressure.");
   state.temperature = section.formula("temperature", some_temperature);
-  read_velocity(section, dimension, state);
+  read_velocity(section, space, state);
 }
 
-void read_wall(Section& section, int dimension, BoundaryRecipe& wall) {
+void read_wall(Section& section, const Space& space, BoundaryRecipe& wall) {
+  const int dimension = space.dimension;
   wall.state.temperature = section.formula("temperature", some_temperature);
   wall.accommodation = section.real("accommodation", {0, 1, "from 0 to 1"}, 1);
   if (section.has("velocity"))
-    wall.state.velocity = section.formulas("velocity", dimension, any_velocity);
+    wall.state.velocity =
+        section.formulas("velocity", space.components(section, "velocity"), any_velocity);
   if (!section.has("angular_velocity")) return;
   const bool is_vector = dimension == 0 ? section.length("angular_velocity") > 0 : dimension == 3;
   const Range rate = any_number.of(Quantity::angular_velocity);
+  if (space.axisymmetric) {
+    wall.state.angular_velocity = {section.real("angular_velocity", rate), 0, 0};
+    if (section.has("centre"))
+      section.fault("centre", "an axisymmetric wall turns about the axis.");
+    return;
+  }
   wall.state.angular_velocity = is_vector ? section.vector("angular_velocity", 3, rate)
                                           : Vec3(0, 0, section.real("angular_velocity", rate));
   wall.state.rotation_centre = section.vector_or_zero("centre", dimension, any_position);
@@ -60,7 +82,7 @@ struct NamedBoundary {
   bool has_type = false;
 };
 
-NamedBoundary read_boundary(Section section, bool si, int dimension) {
+NamedBoundary read_boundary(Section section, const Space& space) {
   const int type = section.choice("type", boundary_keywords());
   if (type < 0) {
     section.pass_over_rest();
@@ -70,8 +92,8 @@ NamedBoundary read_boundary(Section section, bool si, int dimension) {
   std::string partner;
   recipe.type = static_cast<BoundaryType>(type);
   recipe.origin = recipe.state.origin = section.origin();
-  if (recipe.type == BoundaryType::wall) read_wall(section, dimension, recipe);
-  if (recipe.type == BoundaryType::farfield) read_whole_state(section, si, dimension, recipe.state);
+  if (recipe.type == BoundaryType::wall) read_wall(section, space, recipe);
+  if (recipe.type == BoundaryType::farfield) read_whole_state(section, space, recipe.state);
   if (recipe.type == BoundaryType::pressure) {
     recipe.state.measure = StateRecipe::Amount::pressure;
     recipe.state.amount = section.formula("pressure", some_gas.of(Quantity::pressure));
@@ -176,7 +198,8 @@ std::vector<BoundaryRecipe> match_patches(Section& table, std::vector<NamedBound
   return recipes;
 }
 
-Region read_region(Section& section, bool si, int dimension, const StateRecipe& outside) {
+Region read_region(Section& section, const Space& space, const StateRecipe& outside) {
+  const int dimension = space.dimension;
   Region region;
   if (section.has("radius") || section.has("centre")) {
     region.centre = section.vector("centre", dimension, any_position);
@@ -191,8 +214,8 @@ Region read_region(Section& section, bool si, int dimension, const StateRecipe& 
   }
   region.state = outside;
   region.state.origin = section.origin();
-  read_amount(section, si, region.state);
-  read_velocity(section, dimension, region.state);
+  read_amount(section, space.si, region.state);
+  read_velocity(section, space, region.state);
   if (section.has("temperature"))
     region.state.temperature = section.formula("temperature", some_temperature);
   return region;
@@ -215,7 +238,8 @@ const StateRecipe* default_start(const std::vector<NamedBoundary>& boundaries,
   return settings.units.si && settings.solver.mode == SolverMode::steady ? highest : nullptr;
 }
 
-void read_initial(Section section, const StateRecipe* fallback, int dimension, Case& settings) {
+void read_initial(Section section, const StateRecipe* fallback, const Space& space,
+                  Case& settings) {
   const bool si = settings.units.si;
   StateRecipe& state = settings.initial;
   state.origin = section.origin();
@@ -227,15 +251,15 @@ void read_initial(Section section, const StateRecipe* fallback, int dimension, C
   if (!gives_state && fallback != nullptr) {
     state = *fallback;
   } else if (si) {
-    read_whole_state(section, si, dimension, state);
+    read_whole_state(section, space, state);
   } else {
     if (!read_amount(section, si, state)) state.amount = section.formula("density", some_gas, 1);
     state.temperature = section.formula("temperature", some_temperature, 1);
-    read_velocity(section, dimension, state);
+    read_velocity(section, space, state);
   }
   if (section.has("from")) settings.start_from = section.text("from");
   for (Section& region : section.tables("region")) {
-    settings.regions.push_back(read_region(region, si, dimension, state));
+    settings.regions.push_back(read_region(region, space, state));
   }
 }
 
@@ -255,16 +279,17 @@ bool read_amount(Section& section, bool si, StateRecipe& state) {
 
 void read_state_keys(Section& document, const MeshOutline* outline, int dimension, Case& settings) {
   Section table = document.table("boundary");
+  const Space space{settings.units.si, dimension, settings.mesh.axisymmetric};
   std::vector<NamedBoundary> boundaries;
   for (const Section& section : table.named_tables()) {
-    boundaries.push_back(read_boundary(section, settings.units.si, dimension));
+    boundaries.push_back(read_boundary(section, space));
     const NamedBoundary& read = boundaries.back();
     if (!read.has_type || read.recipe.type != BoundaryType::periodic) {
       settings.mesh.bounded_names.push_back(section.name());
     }
   }
   if (outline != nullptr) settings.boundaries = match_patches(table, boundaries, *outline);
-  read_initial(document.table("initial"), default_start(boundaries, settings), dimension, settings);
+  read_initial(document.table("initial"), default_start(boundaries, settings), space, settings);
 }
 
 }  // namespace rarefy

@@ -2,9 +2,11 @@
 
 #include <algorithm>
 
+#include "rarefy/core/error.hpp"
 #include "rarefy/io/case/document.hpp"
 #include "rarefy/io/case/keys.hpp"
 #include "rarefy/io/case/velocity_table.hpp"
+#include "rarefy/solver/kernels/turning.hpp"
 
 namespace rarefy {
 namespace {
@@ -35,8 +37,9 @@ Focus read_focus(Section& section, int dimension, const Units& units) {
   return focus;
 }
 
-Focusing read_focusing(Section& section, int dimension, const Units& units) {
-  Focusing focusing;
+Focusing read_focusing(Section& section, int dimension, const Case& settings) {
+  const Units& units = settings.units;
+  Focusing focusing = settings.mesh.axisymmetric ? about_x_axis() : Focusing{};
   for (Section& entry : section.tables("focus")) {
     focusing.foci.push_back(read_focus(entry, dimension, units));
   }
@@ -48,12 +51,15 @@ Focusing read_focusing(Section& section, int dimension, const Units& units) {
   }
   if (section.has("sectors")) focusing.sectors = section.integer("sectors", 1, largest_count);
   for (const char* key : {"pole", "meridian", "sectors"}) {
-    if (focusing.foci.empty() && section.has(key)) section.fault(key, "needs velocity.focus.");
+    if (focusing.foci.empty() && focusing.pole == Focusing{}.pole && section.has(key)) {
+      section.fault(key, "needs velocity.focus.");
+    }
   }
   return focusing;
 }
 
-AtgjRule read_atgj(Section& section, int dimension, const Units& units) {
+AtgjRule read_atgj(Section& section, int dimension, const Case& settings) {
+  const Units& units = settings.units;
   AtgjRule rule;
   rule.radial = section.integer("radial", 1, largest_count);
   rule.angular = section.integers("angular", 1, largest_count);
@@ -62,7 +68,7 @@ AtgjRule read_atgj(Section& section, int dimension, const Units& units) {
   rule.theta0 = section.optional_real("theta0", any_number.of(Quantity::angle));
   rule.temperature = read_temperature(section, units);
   rule.centre = section.vector_or_zero("centre", dimension, any_velocity) / units.speed();
-  rule.focusing = read_focusing(section, dimension, units);
+  rule.focusing = read_focusing(section, dimension, settings);
   return rule;
 }
 
@@ -84,6 +90,17 @@ void pass_over_other_rules(Section& section, const std::string& rule, Case& sett
   }
 }
 
+void check_rule(Section& section, const VelocityRule& rule, int dimension, bool axisymmetric) {
+  const std::vector<ParameterFault> faults = validate(rule, dimension);
+  for (const ParameterFault& fault : faults) section.fault(fault.key, fault.message + ".");
+  if (!axisymmetric || !faults.empty()) return;
+  try {
+    find_circles(make_velocity_set(rule, dimension));
+  } catch (const Error& error) {
+    section.fault("rule", error.what());
+  }
+}
+
 }  // namespace
 
 void read_velocity_keys(Section& document, int dimension, Case& settings) {
@@ -101,7 +118,7 @@ void read_velocity_keys(Section& document, int dimension, Case& settings) {
     const int accuracy = section.choice("accuracy", {"coarse", "normal", "fine"}, 1);
     settings.accuracy = static_cast<Accuracy>(std::max(accuracy, 0));
   } else if (rule == "atgj") {
-    settings.rule = read_atgj(section, dimension, units);
+    settings.rule = read_atgj(section, dimension, settings);
   } else if (rule == "half-range-hermite") {
     settings.rule = HalfRangeHermiteRule{section.integer("points", 1, largest_count),
                                          read_temperature(section, units)};
@@ -112,9 +129,7 @@ void read_velocity_keys(Section& document, int dimension, Case& settings) {
   }
   if (settings.rule && dimension != 0 && !section.is_faulty() &&
       document.fault_count() == faults_before) {
-    for (const ParameterFault& fault : validate(*settings.rule, dimension)) {
-      section.fault(fault.key, fault.message + ".");
-    }
+    check_rule(section, *settings.rule, dimension, settings.mesh.axisymmetric);
   }
   pass_over_other_rules(section, rule, settings);
 }

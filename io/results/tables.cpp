@@ -70,6 +70,10 @@ void add_fields(Row& row, const CellFields& fields, const Units& units) {
 /// Those that only some cases have. They end a row.
 void add_further_fields(Row& row, const CellFields& fields, const Case& settings) {
   const Units& units = settings.units;
+  if (settings.mesh.axisymmetric) {
+    row.add("w", units.speed() * fields.state.velocity[2]);
+    row.add("qz", units.energy_flux() * fields.heat_flux[2]);
+  }
   if (settings.gas.rotation) {
     const double mean = fields.state.temperature;
     row.add("temperature_translational", units.temperature * (mean + fields.translational_excess));
@@ -168,8 +172,10 @@ void write_line_csv(const std::filesystem::path& file, const TableFormat& format
     row.add("stress_xx", units.pressure() * xx);
     row.add("stress_yy", units.pressure() * yy);
     row.add("stress_xy", units.pressure() * xy);
-    if (format.dimension == 3) {
-      row.add({"stress_zz", "stress_yz", "stress_xz"}, units.pressure() * Vec3(zz, yz, xz));
+    if (format.settings.velocity_dimension(format.dimension) == 3) {
+      row.add("stress_zz", units.pressure() * zz);
+      row.add("stress_yz", units.pressure() * yz);
+      row.add("stress_xz", units.pressure() * xz);
     }
     add_further_fields(row, point.fields, format.settings);
   });
@@ -193,6 +199,10 @@ void write_boundary_csv(const std::filesystem::path& file, const TableFormat& fo
     row.add({"slip_x", "slip_y", "slip_z"},
             units.speed() * tangential(face.gas.velocity - wall.velocity, face.normal));
     row.add("temperature_jump", units.temperature * (face.gas.temperature - wall.temperature));
+    if (!format.settings.mesh.axisymmetric) return;
+    row.add("shear_z", traction[2]);
+    row.add("w", units.speed() * face.gas.velocity[2]);
+    row.add("slip_z", units.speed() * (face.gas.velocity[2] - wall.velocity[2]));
   });
 }
 

@@ -24,7 +24,7 @@ template <class... Classes>
 constexpr std::array list_of{Kind{&Classes::traits, make<Classes>}...};
 
 /// In the order of BoundaryType.
-constexpr auto kinds = list_of<Wall, Farfield, Pressure, Symmetry, Vacuum, Outflow, Periodic>;
+constexpr auto kinds = list_of<Wall, Farfield, Pressure, Symmetry, Vacuum, Outflow, Periodic, Axis>;
 
 }  // namespace
 

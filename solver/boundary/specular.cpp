@@ -26,7 +26,7 @@ void SpecularReflection::apply(double* values, const double* equilibrium,
     }
   }
   if (map_.exact) return;
-  if (grid_.dimension == 2) {
+  if (grid_.moving_axes == 2) {
     restore_conservation<2>(values, equilibrium, state);
   } else {
     restore_conservation<3>(values, equilibrium, state);

@@ -31,4 +31,11 @@ class Symmetry : public Boundary {
   }
 };
 
+/// The line y = 0 of an axisymmetric mesh. It has no area, so nothing crosses it.
+class Axis final : public Symmetry {
+ public:
+  static constexpr BoundaryTraits traits{"axis", BoundaryTraits::Role::mirror};
+  using Symmetry::Symmetry;
+};
+
 }  // namespace rarefy

@@ -4,6 +4,11 @@
 template <int dimension, int parts>
 inline constexpr bool has_internal_part = dimension + parts == 5;
 
+/// On a folded grid, the sums that are odd in z cancel against those of the mirror images.
+inline void drop_swirl(std::array<Vec3, 3>& tensor) {
+  tensor[0][2] = tensor[1][2] = tensor[2][0] = tensor[2][1] = 0;
+}
+
 template <int dimension, int parts>
 Moments moments(const VelocityGrid& grid, const double* values) {
   const std::size_t size = grid.size;
@@ -52,6 +57,10 @@ Moments moments(const VelocityGrid& grid, const double* values) {
     RAREFY_UNROLL for (int j = 0; j <= i; ++j) {
       result.momentum_flux[i][j] = result.momentum_flux[j][i] = total(doubles, momentum_flux[i][j]);
     }
+  }
+  if (dimension == 3 && grid.is_folded()) {
+    result.conserved.momentum[2] = result.energy_flux[2] = result.internal_flux[2] = 0;
+    drop_swirl(result.momentum_flux);
   }
   return result;
 }
@@ -107,6 +116,10 @@ GaussianMoments gaussian_moments(const VelocityGrid& grid, const GasState& state
             total(doubles, second[power * dimension + i][j]);
       }
     }
+  }
+  for (int power = 0; power < 3 && dimension == 3 && grid.is_folded(); ++power) {
+    result.first[power][2] = 0;
+    drop_swirl(result.second[power]);
   }
   return result;
 }

@@ -31,31 +31,37 @@ namespace rarefy::HWY_NAMESPACE {
 #include "rarefy/solver/kernels/reconstruction.hpp"
 #include "rarefy/solver/kernels/sweep.hpp"
 
-template <int dimension, int parts>
+#include "rarefy/solver/kernels/circles.hpp"
+
+/// `space` is the dimension of the mesh, and `dimension` that of the velocities.
+template <int space, int dimension, int parts>
 Kernels kernels_for() {
   return {moments<dimension, parts>,
           fill_gaussian<dimension>,
           gaussian_moments<dimension>,
           blend<dimension, parts>,
-          reconstruct<dimension, parts>,
+          reconstruct<space, parts>,
           deliver_relaxed<dimension, parts>,
-          deliver<dimension, parts>,
+          deliver<space, parts>,
+          turn,
           scale,
-          outflow<dimension>,
-          replace_inflow<dimension, parts>,
+          outflow<space>,
+          replace_inflow<space, parts>,
 
           narrow,
           add_narrow,
-          sweep_cell<dimension, parts>,
-          add_inflow<dimension, parts>,
+          sweep_cell<space, parts, space != dimension>,
+          add_inflow<space, parts>,
           narrow_outflow<dimension, parts>};
 }
 
 void choose_kernels(const VelocityGrid& grid, Kernels& kernels) {
   if (grid.dimension == 2) {
-    kernels = grid.parts == 3 ? kernels_for<2, 3>() : kernels_for<2, 2>();
+    kernels = grid.parts == 3 ? kernels_for<2, 2, 3>() : kernels_for<2, 2, 2>();
+  } else if (grid.turning) {
+    kernels = grid.has_h() ? kernels_for<2, 3, 2>() : kernels_for<2, 3, 1>();
   } else {
-    kernels = grid.has_h() ? kernels_for<3, 2>() : kernels_for<3, 1>();
+    kernels = grid.has_h() ? kernels_for<3, 3, 2>() : kernels_for<3, 3, 1>();
   }
 }
 

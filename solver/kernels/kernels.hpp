@@ -100,6 +100,19 @@ struct FluxDelivery {
   const double* upcoming;  ///< A block to fetch into cache meanwhile.
 };
 
+/// Adds to `target` the factor times r times the rate at which turning changes `values`.
+struct Turn {
+  const double* values;
+  double* target;  ///< It may be `values`.
+  double factor;
+  /// For the rate along a molecule's path, which leaves out how the paths spread.
+  bool follows_molecules;
+  Bound bound;
+  double* work;  ///< `work_size` finite values.
+
+  static std::size_t work_size(const Turning& turning) { return 2 * turning.line.size() + 64; }
+};
+
 struct WeightedBlock {
   const double* values;
   double factor;
@@ -110,6 +123,16 @@ struct SweepFace {
   std::array<float, 3> normal;  ///< Out of the cell, times area over volume.
   const float* upstream;        ///< The neighbour's block; null if nothing enters.
   bool returns_own = false;     ///< What enters is the cell's own value.
+};
+
+/// A cell in the sweep.
+struct SweepCell {
+  std::span<const SweepFace> faces;
+  float rate;
+  float curvature;  ///< In an axisymmetric flow, 1 / r.
+  float* values;
+  const float* upcoming;  ///< A block to fetch into cache meanwhile.
+  float* work;            ///< A part of a block.
 };
 
 /// The loops over velocity, for one instruction set, dimension and block layout. Pointers are
@@ -127,6 +150,7 @@ struct Kernels {
   void (*deliver_relaxed)(const VelocityGrid&, const double* values, double own, const Equilibrium&,
                           const FluxDelivery&);
   void (*deliver)(const VelocityGrid&, const double* values, const FluxDelivery&);
+  void (*turn)(const VelocityGrid&, const Turning&, const Turn&);
   void (*scale)(const VelocityGrid&, double factor, double* values);
 
   /// The mass flux of the velocities with xi . normal > 0.
@@ -139,8 +163,7 @@ struct Kernels {
   void (*add_narrow)(const VelocityGrid&, const float* change, double* values);
   /// Solves (rate + upwind transport) x = values in place, for one cell and sector. `returning`
   /// says that `values` is such a solution already, and only adds what further inflow brings.
-  void (*sweep_cell)(const VelocityGrid&, const Sector&, std::span<const SweepFace> faces,
-                     float rate, bool returning, float* values, const float* upcoming);
+  void (*sweep_cell)(const VelocityGrid&, const Sector&, const SweepCell&, bool returning);
   /// Adds max(0, xi . inwards) times the values.
   void (*add_inflow)(const VelocityGrid&, const float* values, const Vec3& inwards, float* target);
   /// The fluxes of the velocities with xi . normal > 0.

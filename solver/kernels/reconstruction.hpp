@@ -74,6 +74,12 @@ HWY_INLINE PackRows<items, dimension> slopes_at(const Reconstruction& cell,
   return slopes;
 }
 
+HWY_INLINE Pack bounded_by(const Bound& bound, Pack value, Pack centre) {
+  const Pack room = hn::Mul(splat(bound.room), hn::Abs(centre));
+  const Pack cut = hn::Min(hn::Max(value, hn::Sub(centre, room)), hn::Add(centre, room));
+  return hn::MulAdd(splat(1 - bound.strength), hn::Sub(value, cut), cut);
+}
+
 /// A cell's share of a face value: more for the velocities that leave it than for those that enter.
 HWY_INLINE Pack upwind_share(Pack normal_speed, double upwinding) {
   const Pack bias = splat(upwinding / 2);
@@ -111,12 +117,7 @@ void reconstruct_cell(const VelocityGrid& grid, const Reconstruction cell) {
         double* const target = block + item_offset(item, size, k);
 
         Pack value = dot_plus(foot, slopes[item], centre[item]);
-        if constexpr (bounded) {
-          const Pack room = hn::Mul(splat(cell.bound.room), hn::Abs(centre[item]));
-          const Pack cut =
-              hn::Min(hn::Max(value, hn::Sub(centre[item], room)), hn::Add(centre[item], room));
-          value = hn::MulAdd(splat(1 - cell.bound.strength), hn::Sub(value, cut), cut);
-        }
+        if constexpr (bounded) value = bounded_by(cell.bound, value, centre[item]);
         if (HWY_UNLIKELY(crossing == Crossing::mixed)) {
           const Pack speed = dot(xi[item % 2], Packs<dimension>(face.normal));
           value = hn::Mul(value, upwind_share(speed, face.upwinding));

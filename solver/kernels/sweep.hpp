@@ -18,9 +18,25 @@ inline void add_narrow(const VelocityGrid& grid, const float* change, double* va
   }
 }
 
-template <int dimension, int parts>
-void sweep_cell(const VelocityGrid& grid, const Sector& sector, std::span<const SweepFace> faces,
-                float rate, bool returning, float* values, const float* upcoming) {
+/// Adds what turns into each velocity from its source, which is solved by then. `shares` has what
+/// each keeps of that.
+template <int parts>
+void add_turned(const VelocityGrid& grid, const Sector& sector, const int* sources,
+                const float* shares, float* values) {
+  const std::size_t size = grid.size;
+  const std::size_t end = sector.end;
+  for (std::size_t k = sector.begin; k < end; ++k) {
+    RAREFY_UNROLL for (int part = 0; part < parts; ++part) {
+      values[part * size + k] += shares[k] * values[part * size + sources[k]];
+    }
+  }
+}
+
+template <int dimension, int parts, bool turns>
+void sweep_cell(const VelocityGrid& grid, const Sector& sector, const SweepCell& cell,
+                bool returning) {
+  const auto [faces, rate, curvature, values, upcoming, work] = cell;
+  const Turning* const turning = grid.turning ? &*grid.turning : nullptr;
   const std::size_t size = grid.size;
   const std::size_t end = sector.end;
   const std::size_t width = hn::Lanes(floats);
@@ -33,6 +49,10 @@ void sweep_cell(const VelocityGrid& grid, const Sector& sector, std::span<const 
                                    hn::FirstN(floats, std::min(end - k, width)));
     const Packs<dimension, Floats> xi = velocities(k);
     auto diagonal = hn::Set(floats, rate);
+    if constexpr (turns) {
+      diagonal = hn::MulAdd(hn::Set(floats, curvature), hn::Load(floats, turning->loss.data() + k),
+                            diagonal);
+    }
     Packs<parts, Floats> inflow;
     for (const SweepFace& face : faces) {
       Packs<dimension, Floats> normal;
@@ -48,6 +68,10 @@ void sweep_cell(const VelocityGrid& grid, const Sector& sector, std::span<const 
       }
     }
     const auto inverse = hn::Div(hn::Set(floats, 1), diagonal);
+    if constexpr (turns) {
+      const auto gain = hn::Load(floats, turning->gain.data() + k);
+      hn::Store(hn::Mul(hn::Mul(gain, inverse), hn::Set(floats, curvature)), floats, work + k);
+    }
     RAREFY_UNROLL for (int part = 0; part < parts; ++part) {
       float* const at = values + part * size + k;
       __builtin_prefetch(upcoming + part * size + k);
@@ -56,6 +80,9 @@ void sweep_cell(const VelocityGrid& grid, const Sector& sector, std::span<const 
           hn::MulAdd(inflow[part], inverse, returning ? source : hn::Mul(source, inverse));
       hn::Store(hn::IfThenElse(inside, solution, source), floats, at);
     }
+  }
+  if constexpr (turns) {
+    if (!returning) add_turned<parts>(grid, sector, turning->source.data(), work, values);
   }
 }
 

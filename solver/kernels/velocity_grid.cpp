@@ -42,43 +42,77 @@ void place_on_sphere(const Vec3& size, SortKey& key) {
   }
 }
 
-std::vector<SortKey> sort_by_direction(const VelocitySet& set) {
-  std::vector<SortKey> keys(set.size());
+/// By direction in the mesh's plane. A molecule's flight turns it away from the axis, and so only
+/// ever to later nodes.
+void place_about_axis(const Vec3& node, SortKey& key) {
+  place_on_circle({std::abs(node[0]), std::abs(node[1])}, key);
+  const bool is_inward = node[1] < 0;
+  key.orthant = (node[0] < 0 ? 2 : 0) + (is_inward ? 0 : 1);
+  key.speed = node[1];
+  if (is_inward) {
+    key.sector = -key.sector;
+    key.position = -key.position;
+  }
+}
+
+std::vector<SortKey> sort_by_direction(const VelocitySet& set, VelocityGrid::Symmetry symmetry) {
+  using enum VelocityGrid::Symmetry;
+  std::vector<SortKey> keys;
   for (std::size_t k = 0; k < set.size(); ++k) {
     const Vec3& node = set.nodes[k];
-    keys[k].node = k;
-    keys[k].speed = norm(node);
-    keys[k].orthant = (node[0] < 0 ? 1 : 0) + (node[1] < 0 ? 2 : 0) + (node[2] < 0 ? 4 : 0);
+    if (symmetry == axial_without_swirl && node[2] < 0) continue;
+    SortKey& key = keys.emplace_back();
+    key.node = k;
+    if (symmetry != none) {
+      place_about_axis(node, key);
+      continue;
+    }
+    key.speed = norm(node);
+    key.orthant = (node[0] < 0 ? 1 : 0) + (node[1] < 0 ? 2 : 0) + (node[2] < 0 ? 4 : 0);
     const Vec3 size{std::abs(node[0]), std::abs(node[1]), std::abs(node[2])};
-    (set.dimension == 2 ? place_on_circle : place_on_sphere)(size, keys[k]);
+    (set.dimension == 2 ? place_on_circle : place_on_sphere)(size, key);
   }
   std::sort(keys.begin(), keys.end());
   return keys;
 }
 
+std::vector<std::size_t> find_images(const Ragged<int>& circles,
+                                     const std::vector<std::size_t>& origin) {
+  std::vector<std::size_t> of_node(circles.values.size());
+  for (std::size_t circle = 0; circle < circles.size(); ++circle) {
+    const std::span nodes = circles[circle];
+    for (std::size_t j = 0; j < nodes.size(); ++j) of_node[nodes[j]] = nodes[nodes.size() - 1 - j];
+  }
+  std::vector<std::size_t> images(origin.size());
+  std::ranges::transform(origin, images.begin(), [&](std::size_t node) { return of_node[node]; });
+  return images;
+}
+
 }  // namespace
 
-VelocityGrid::VelocityGrid(const VelocitySet& set, const Gas& gas)
+VelocityGrid::VelocityGrid(const VelocitySet& set, const Gas& gas, Symmetry symmetry)
     : dimension(set.dimension),
+      moving_axes(symmetry == Symmetry::axial_without_swirl ? 2 : dimension),
       internal_dof(gas.internal_dof),
       hidden_dof(3 - dimension + internal_dof),
       parts(parts_of(dimension, gas)),
-      size(padded(set.size())),
+      size(padded(is_folded() ? set.size() / 2 : set.size())),
       block_size(parts * size),
       weights(size) {
+  const Ragged<int> circles = symmetry == Symmetry::none ? Ragged<int>{} : find_circles(set);
   for (int axis = 0; axis < 3; ++axis) {
     components[axis] = AlignedArray<double>(size);
     single_components[axis] = AlignedArray<float>(size + padding);
   }
   sorted.dimension = dimension;
-  const std::vector<SortKey> keys = sort_by_direction(set);
+  const std::vector<SortKey> keys = sort_by_direction(set, symmetry);
   for (std::size_t k = 0; k < keys.size(); ++k) {
     const SortKey& key = keys[k];
     const Vec3& node = set.nodes[key.node];
     origin.push_back(key.node);
     sorted.nodes.push_back(node);
-    sorted.weights.push_back(set.weights[key.node]);
-    weights[k] = set.weights[key.node];
+    weights[k] = (is_folded() ? 2 : 1) * set.weights[key.node];
+    sorted.weights.push_back(weights[k]);
     for (int axis = 0; axis < 3; ++axis) {
       components[axis][k] = node[axis];
       single_components[axis][k] = static_cast<float>(node[axis]);
@@ -87,8 +121,10 @@ VelocityGrid::VelocityGrid(const VelocitySet& set, const Gas& gas)
       sectors.push_back({k, k, {}, key.orthant});
     }
     sectors.back().end = k + 1;
-    if (key.speed > 0) sectors.back().direction += node / key.speed;
+    if (node != Vec3{}) sectors.back().direction += node / norm(node);
   }
+  if (is_folded()) image = find_images(circles, origin);
+  if (symmetry != Symmetry::none) turning.emplace(set, circles, origin, size);
 }
 
 }  // namespace rarefy

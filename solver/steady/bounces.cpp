@@ -29,7 +29,7 @@ Bounces::Bounces(const Discretisation& flow, Sweep& sweep)
     sums[0] += volume;
     for (const FaceSide& side : mesh_.cell_faces[cell]) {
       const Face& face = mesh_.faces[side.face];
-      if (face.patch == no_patch || face.owner == face.neighbour) continue;
+      if (face.patch == no_patch || face.owner == face.neighbour || face.area == 0) continue;
       const PatchFace& boundary = flow.boundaries.at(side.face);
       if (face.is_boundary() && boundary.reflection == nullptr) continue;
       const double area = face.area * (1 - boundary.diffuse_share);

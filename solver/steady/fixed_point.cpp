@@ -20,7 +20,7 @@ double trust_factor(std::span<const double> step, double temperature) {
 FixedPointMap::FixedPointMap(Discretisation& flow, std::optional<double> mass)
     : flow_(flow),
       mesh_(flow.mesh),
-      used_(variables_in_use(mesh_.dimension, flow.problem.gas)),
+      used_(variables_in_use(flow.grid.moving_axes, flow.problem.gas)),
       chambers_(flow),
       pass_(flow),
       targets_(mesh_.cells.size()),

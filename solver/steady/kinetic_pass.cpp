@@ -230,6 +230,14 @@ Conserved KineticPass::correction_flux(int cell, const FaceSide& side) {
   return flux;
 }
 
+/// What it does through the two sides of a ring's wedge.
+Vec3 KineticPass::correction_hoop_force(int cell) {
+  const Vec3 stress =
+      correction_outflow(cell, {0, 0, 1}).momentum - correction_outflow(cell, {0, 0, -1}).momentum;
+  const auto& [centre, volume] = mesh_.cells[cell];
+  return volume / centre[1] * Vec3{0, stress[2], -stress[1]};
+}
+
 /// Adds the fluxes of the sweep's correction face by face, so that the inflows conserve even where
 /// the sweep left something out.
 std::vector<Conserved> KineticPass::inflows() {
@@ -248,6 +256,9 @@ std::vector<Conserved> KineticPass::inflows() {
       const int other = cell_across(mesh_, side);
       if (other != no_cell && other < mesh_.owned_cell_count) inflows_[other].add(face.area, flux);
     }
+  }
+  for (int cell = 0; cell < mesh_.owned_cell_count && mesh_.axisymmetric; ++cell) {
+    inflows_[cell].momentum += correction_hoop_force(cell);
   }
   return std::move(inflows_);
 }

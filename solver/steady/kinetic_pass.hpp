@@ -70,6 +70,7 @@ class KineticPass final : private CellUpdate {
   void correct(int cell);
   Conserved correction_outflow(int cell, const Vec3& normal);
   Conserved correction_flux(int cell, const FaceSide& side);
+  Vec3 correction_hoop_force(int cell);
   void update_vacuum();
   void update_walls();
 

@@ -35,6 +35,16 @@ Jacobian Linearisation::sources(int cell) const {
   inertia.col(1) += slowness * state.density * carried_by(state, gas_);
   Jacobian block = point_.damping[cell] * inertia - force * content.row(0) + point_.trace * content;
   block.row(1) -= force.transpose() * content;
+  if (mesh_.axisymmetric) {
+    // The hoop stress, of the gas's motion and of its viscosity.
+    const double radius = mesh_.cells[cell].centre[1];
+    const Jacobian around = whole_flux(state, {0, 0, 1}, gas_) / radius;
+    block.row(3) -= around.row(4);
+    block.row(4) += around.row(3);
+    block.diagonal().tail<2>().array() +=
+        confined_viscosity(state, point_.rules.relaxation_time(state), point_.flight) /
+        (radius * radius);
+  }
   return mesh_.cells[cell].volume * block;
 }
 

@@ -34,7 +34,7 @@ class Linearisation {
 
   Linearisation(const Discretisation& flow, const LinearisationPoint& point);
 
-  /// Of an owned cell's own losses: the body force and the pseudo time step.
+  /// Of an owned cell's own losses: the body force, the hoop stress and the time step.
   [[nodiscard]] Jacobian sources(int cell) const;
   /// Of the flow through an active face, out of its owner. A cell may have several entries. On a
   /// coarse level the two sides are `stretch` times further apart than the cells are.

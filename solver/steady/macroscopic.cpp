@@ -42,8 +42,8 @@ bool is_inside_a_group(const Level& level, const Face& face) {
 MacroscopicSystem::MacroscopicSystem(const Discretisation& flow, std::span<const Level> levels,
                                      LinearisationPoint point)
     : mesh_(flow.mesh),
-      unknowns_(mesh_.dimension + 2),
-      scale_(std::pow(diameter(mesh_), 1 - mesh_.dimension)) {
+      unknowns_(flow.grid.moving_axes + 2),
+      scale_(std::pow(diameter(mesh_), 1 - flow.grid.dimension)) {
   const Linearisation whole(flow, point);
   for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) sources_.push_back(whole.sources(cell));
   assemble(whole, levels.front(), matrix_);

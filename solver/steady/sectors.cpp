@@ -6,8 +6,8 @@
 namespace rarefy {
 namespace {
 
-Sector sector_of(const VelocityGrid& grid, std::size_t begin, std::size_t end) {
-  Sector sector{begin, end, {}};
+Sector sector_of(const VelocityGrid& grid, std::size_t begin, std::size_t end, int orthant) {
+  Sector sector{begin, end, {}, orthant};
   for (std::size_t k = begin; k < end; ++k) {
     const Vec3& node = grid.sorted.nodes[k];
     if (node != Vec3{}) sector.direction += node / norm(node);
@@ -65,7 +65,8 @@ std::size_t find_cut(const VelocityGrid& grid, const Sector& sector) {
   for (std::size_t k = sector.begin + 1; k < sector.end && !spans_a_border; ++k) {
     const Vec3& a = grid.sorted.nodes[k - 1];
     const Vec3& b = grid.sorted.nodes[k];
-    if (norm(cross(a, b)) > 1e-7 * norm(a) * norm(b)) cuts.push_back(k);
+    const double apart = grid.turning ? std::abs(cross(a, b)[2]) : norm(cross(a, b));
+    if (apart > 1e-7 * norm(a) * norm(b)) cuts.push_back(k);
   }
   return cuts.empty() ? 0 : std::ranges::min(cuts, {}, from_middle);
 }
@@ -103,8 +104,8 @@ std::vector<Sector> choose_sectors(const Subdomain& mesh, const VelocityGrid& gr
     const std::size_t cut = find_cut(grid, *sector);
     const bool is_large = mesh.communicator.size() > 1 && end - begin > 2 * batch;
     if (cut > 0 && (is_large || (end - begin > narrowest && is_too_wide(mesh, grid, *sector)))) {
-      *sector = sector_of(grid, cut, end);
-      sector = sectors.insert(sector, sector_of(grid, begin, cut));
+      *sector = sector_of(grid, cut, end, orthant);
+      sector = sectors.insert(sector, sector_of(grid, begin, cut, orthant));
     } else {
       ++sector;
     }

@@ -14,7 +14,8 @@ Sweep::Sweep(const Discretisation& flow)
       axis_aligned_(is_axis_aligned(mesh_)),
       sectors_(choose_sectors(mesh_, flow.grid)),
       plan_(plan_sweep(mesh_, sectors_)),
-      known_(sectors_.size()) {
+      known_(sectors_.size()),
+      work_(flow.grid.size) {
   mesh_.communicator.together([&] {
     blocks_ = BlockArray<float>(mesh_.reconstructed_cell_count, flow.grid.block_size);
     for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) add_links(cell);
@@ -122,9 +123,12 @@ void Sweep::sweep(const SweepPlan::Run& run, bool returning, const std::vector<d
           {link.normal, is_known ? blocks_[link.neighbour] : nullptr, link.is_outflow});
     }
     const int upcoming = cell_at(std::min(i + look_ahead, run.end - 1));
-    flow_.kernels.sweep_cell(flow_.grid, sectors_[run.sector], faces_,
-                             static_cast<float>(rates[cell]), returning, blocks_[cell],
-                             blocks_[upcoming]);
+    const double curvature = mesh_.axisymmetric ? 1 / mesh_.cells[cell].centre[1] : 0;
+    flow_.kernels.sweep_cell(
+        flow_.grid, sectors_[run.sector],
+        {faces_, static_cast<float>(rates[cell]), static_cast<float>(curvature), blocks_[cell],
+         blocks_[upcoming], work_.data()},
+        returning);
     known[cell] = true;
   }
 }

@@ -51,6 +51,7 @@ class Sweep {
   SweepPlan plan_;
   std::vector<std::vector<bool>> known_;  ///< For each sector and cell.
   std::vector<SweepFace> faces_;
+  AlignedArray<float> work_;
   std::vector<float> outbox_;
   std::vector<float> inbox_;
 };

@@ -62,12 +62,13 @@ std::vector<int> upstream_first(const Subdomain& mesh, const Vec3& direction) {
 /// ranks let it.
 class Front {
  public:
-  Front(const Subdomain& mesh, const Vec3& direction)
+  /// If it `follows` another sector, each cell also waits to be released by that.
+  Front(const Subdomain& mesh, const Vec3& direction, bool follows)
       : mesh_(mesh),
         direction_(direction),
         order_(upstream_first(mesh, direction)),
         places_(mesh.reconstructed_cell_count, -1),
-        awaited_(order_.size()) {
+        awaited_(order_.size(), follows ? 1 : 0) {
     for (int place = 0; place < std::ssize(order_); ++place) places_[order_[place]] = place;
     for (int place = 0; place < std::ssize(order_); ++place) {
       for (const FaceSide& side : mesh.cell_faces[order_[place]]) {
@@ -96,7 +97,12 @@ class Front {
     }
   }
 
-  /// How far upstream the first waiting cell is. It waits for other ranks only.
+  void release(int cell) {
+    if (--awaited_[places_[cell]] == 0) ready_.push(places_[cell]);
+  }
+
+  /// How far upstream the first waiting cell is. Once the sector before is done, it waits for other
+  /// ranks only.
   [[nodiscard]] double blocked_position() {
     while (blocked_ < order_.size() && awaited_[blocked_] <= 0) ++blocked_;
     return blocked_ < order_.size() ? dot(mesh_.cells[order_[blocked_]].centre, direction_)
@@ -123,7 +129,9 @@ class Rehearsal {
   Rehearsal(const Subdomain& mesh, std::span<const Sector> sectors)
       : mesh_(mesh), ranks_(mesh.communicator), sectors_(sectors), urgent_first_(sectors.size()) {
     ranks_.together([&] {
-      for (const Sector& sector : sectors) fronts_.emplace_back(mesh, sector.direction);
+      for (std::size_t sector = 0; sector < sectors.size(); ++sector) {
+        fronts_.emplace_back(mesh, sectors[sector].direction, follows(sector));
+      }
     });
     for (int cell = mesh.owned_cell_count; cell < mesh.reconstructed_cell_count; ++cell) {
       const RemoteCell& home = mesh.halo_homes[cell - mesh.owned_cell_count];
@@ -136,6 +144,8 @@ class Rehearsal {
     }
     std::iota(urgent_first_.begin(), urgent_first_.end(), 0);
     std::ranges::stable_sort(urgent_first_, {}, [&](int sector) {
+      // The longest way is then through the sectors that follow.
+      while (follows(sector)) --sector;
       const Vec3& direction = sectors[sector].direction;
       return dot(offset, direction) / (norm(direction) + 1e-300);
     });
@@ -169,6 +179,11 @@ class Rehearsal {
     std::vector<SweepPlan::Slice> outgoing;
   };
 
+  [[nodiscard]] bool follows(std::size_t sector) const {
+    return mesh_.axisymmetric && sector > 0 && sector < sectors_.size() &&
+           sectors_[sector].follows(sectors_[sector - 1]);
+  }
+
   /// Returns the count of values visited.
   double visit(double most, SweepPlan::Round& round) {
     double work = 0;
@@ -178,6 +193,7 @@ class Rehearsal {
       while (work < most && fronts_[sector].can_go_on()) {
         order.push_back(fronts_[sector].take());
         address(sector, order.back());
+        if (follows(sector + 1)) fronts_[sector + 1].release(order.back());
         work += static_cast<double>(sectors_[sector].end - sectors_[sector].begin);
       }
       const auto end = static_cast<int>(order.size());
@@ -231,6 +247,7 @@ class Rehearsal {
     MPI_Allreduce(own.data(), least.data(), static_cast<int>(own.size()), MPI_DOUBLE, MPI_MIN,
                   ranks_.handle());
     for (std::size_t sector = 0; sector < own.size(); ++sector) {
+      if (follows(sector) && std::isfinite(least[sector - 1])) continue;
       if (std::isfinite(own[sector]) && own[sector] == least[sector]) fronts_[sector].unblock();
     }
   }

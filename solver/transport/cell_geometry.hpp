@@ -1,5 +1,7 @@
 #pragma once
 
+#include <numbers>
+
 #include "rarefy/mesh/subdomain.hpp"
 
 namespace rarefy {
@@ -19,6 +21,11 @@ inline int neighbour_or_owner(const Face& face) {
 inline Vec3 offset_to_face(const Subdomain& mesh, int cell, const FaceSide& side) {
   const Face& face = mesh.faces[side.face];
   return (side.is_owner ? face.centre : face.centre - face.shift) - mesh.cells[cell].centre;
+}
+
+/// The cell's size in the mesh's own dimensions: in 2D an area, also if it is axisymmetric.
+inline double plain_volume(const Subdomain& mesh, const Cell& cell) {
+  return mesh.axisymmetric ? cell.volume / (2 * std::numbers::pi * cell.centre[1]) : cell.volume;
 }
 
 inline double diameter(const Subdomain& mesh) {

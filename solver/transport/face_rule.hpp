@@ -15,6 +15,8 @@ struct FaceRule {
   double implicit = 0;   ///< The part of that which takes the collision term from the face.
   double upwinding = 1;  ///< 1 takes each velocity from upwind, 0 the mean of both sides.
   double drift = 0;      ///< A velocity along the normal, added to the gas on the face.
+
+  [[nodiscard]] bool changes_values() const { return implicit > 0 || drift != 0; }
 };
 
 /// Smoothly from 0 to 1, as the value goes from `low` to `high`.

@@ -27,7 +27,7 @@ void classify_crossings(const VelocityGrid& grid, const Face& face, Crossing* cr
 double limiter_smoothness(const Subdomain& mesh, const Cell& cell) {
   constexpr double constant = 5;
   constexpr double most = 1e-3;
-  const double size = std::pow(cell.volume, 1.0 / mesh.dimension);
+  const double size = std::pow(plain_volume(mesh, cell), 1.0 / mesh.dimension);
   return std::min(most, std::pow(constant * size / diameter(mesh), 3));
 }
 
@@ -43,6 +43,10 @@ Transport::Transport(Discretisation& flow, bool with_scratch)
     slots_ = BlockArray<double>(schedule_.slot_count, flow.grid.block_size);
     crossings_ = BlockArray<Crossing>(mesh_.active_face_count, flow.grid.size / upwind_run);
     corrections_.resize(mesh_.cells.size());
+    if (!flow.grid.turning) return;
+    centre_ = AlignedArray<double>(flow.grid.block_size);
+    turning_work_ = AlignedArray<double>(Turn::work_size(*flow.grid.turning));
+    all_leave_ = AlignedArray<Crossing>(flow.grid.size / upwind_run);
   });
   for (int face = 0; face < mesh_.active_face_count; ++face) {
     classify_crossings(flow.grid, mesh_.faces[face], crossings_[face]);
@@ -58,6 +62,10 @@ Transport::Transport(Discretisation& flow, bool with_scratch)
 double* Transport::scratch_of(int cell) {
   const bool has_scratch = cell < static_cast<int>(schedule_.scratch_slots.size());
   return has_scratch ? slots_[schedule_.scratch_slots[cell]] : nullptr;
+}
+
+double* Transport::inflow_of(int cell) {
+  return schedule_.scratch_slots.empty() ? flow_.values[cell] : scratch_of(cell);
 }
 
 void Transport::plan_reconstruction(int cell) {
@@ -79,6 +87,10 @@ void Transport::plan_reconstruction(int cell) {
     target_plans_.values.push_back(
         {side.face, {face.owner, neighbour_or_owner(face)}, face.is_boundary(), flat});
   }
+  if (mesh_.axisymmetric) {
+    targets_.values.push_back(
+        {centre_.data(), all_leave_.data(), Crossing::from_owner, true, {}, {}, 0, 1});
+  }
   stencils_.close_row();
   targets_.close_row();
   target_plans_.close_row();
@@ -95,8 +107,7 @@ void Transport::plan_flux(int index, int upcoming) {
   for (int side = 0; side < 2; ++side) {
     const int cell = side == 0 ? face.owner : face.neighbour;
     if (cell == no_cell || cell >= mesh_.owned_cell_count || face.owner == face.neighbour) continue;
-    delivery.targets[side] =
-        schedule_.scratch_slots.empty() ? flow_.values[cell] : scratch_of(cell);
+    delivery.targets[side] = inflow_of(cell);
     delivery.factors[side] = (side == 0 ? -face.area : face.area) / mesh_.cells[cell].volume;
   }
   fluxes_.push_back(
@@ -112,11 +123,10 @@ void Transport::pass(CellUpdate& update, double duration) {
   for (const auto& [stage, index, upcoming] : schedule_.tasks) {
     switch (stage) {
       case Stage::prepare_cell:
-        corrections_[index] =
-            update.prepare(index, slots_[schedule_.cell_slots[index]], scratch_of(index));
+        prepare(update, index);
         break;
       case Stage::reconstruct_cell:
-        reconstruct(update, index, reconstructed);
+        reconstruct(update, index, reconstructed, duration);
         if (++reconstructed % cells_between_polls == 0) halo_.progress();
         break;
       case Stage::face_flux: {
@@ -134,10 +144,37 @@ void Transport::pass(CellUpdate& update, double duration) {
   }
 }
 
-void Transport::reconstruct(const CellUpdate& update, int cell, std::size_t row) {
+void Transport::prepare(CellUpdate& update, int cell) {
+  double* streamed = slots_[schedule_.cell_slots[cell]];
+  corrections_[cell] = update.prepare(cell, streamed, scratch_of(cell));
+  const std::optional<Turning>& turning = flow_.grid.turning;
+  // A characteristic turns on its way to a face.
+  if (const double time = turning ? update.centre_rule().time : 0; turning && time > 0) {
+    flow_.kernels.turn(
+        flow_.grid, *turning,
+        {streamed, streamed, time / mesh_.cells[cell].centre[1], true, {}, turning_work_.data()});
+  }
+}
+
+/// The centre is to the turning what a face is to the flux: its values are traced back, and
+/// collide.
+void Transport::turn(int cell, const FaceRule& rule, const Bound& bound, double duration) {
+  const std::optional<Turning>& turning = flow_.grid.turning;
+  if (!turning || cell >= mesh_.owned_cell_count) return;
+  double* values = rule.time > 0 ? centre_.data() : slots_[schedule_.cell_slots[cell]];
+  if (rule.implicit > 0) collide(values, rule, {cell, cell}, {}, nullptr);
+  flow_.kernels.turn(flow_.grid, *turning,
+                     {values, inflow_of(cell), duration / mesh_.cells[cell].centre[1], false, bound,
+                      turning_work_.data()});
+}
+
+void Transport::reconstruct(const CellUpdate& update, int cell, std::size_t row, double duration) {
   const SlopeRule rule = update.slope_rule(cell);
-  const std::span<FaceTarget> targets = targets_[row];
-  for (std::size_t i = 0; i < targets.size(); ++i) {
+  const FaceRule centre = mesh_.axisymmetric ? update.centre_rule() : FaceRule{};
+  const std::size_t faces = target_plans_[row].size();
+  const std::span<FaceTarget> targets = targets_[row].first(centre.time > 0 ? faces + 1 : faces);
+  if (centre.time > 0) targets.back().time = centre.time;
+  for (std::size_t i = 0; i < faces; ++i) {
     const TargetPlan& plan = target_plans_[row][i];
     const FaceRule face = update.face_rule(plan.face, plan.cells);
     targets[i].time = plan.flat ? 0 : face.time;
@@ -155,40 +192,44 @@ void Transport::reconstruct(const CellUpdate& update, int cell, std::size_t row)
   flow_.kernels.reconstruct(flow_.grid, {slots_[schedule_.cell_slots[cell]], stencil, targets,
                                          rule.monotone ? limited_offsets_[row] : std::span<Vec3>{},
                                          rule.monotone ? smoothness_[row] : 0, rule.bound});
+  turn(cell, centre, rule.bound, duration);
+}
+
+GasState Transport::collide(double* values, const FaceRule& rule, const std::array<int, 2>& cells,
+                            const Vec3& normal, const FluxDelivery* delivery) {
+  const VelocityGrid& grid = flow_.grid;
+  const Kernels& kernels = flow_.kernels;
+  const SourceMoments stored = flow_.model->measure(kernels.moments(grid, values));
+  if (!rule.changes_values() || !is_physical(stored.state)) {
+    if (delivery != nullptr) kernels.deliver(grid, values, *delivery);
+    return stored.state;
+  }
+  Polynomial correction;
+  for (const int cell : cells) correction.add(0.5, corrections_[cell]);
+  const auto [gas, tau] = flow_.model->recover(stored, rule.implicit);
+  const double share = rule.implicit / (tau + rule.implicit);
+  const Equilibrium target = flow_.collision.borrow(gas, correction, share, rule.drift * normal);
+  if (delivery != nullptr) {
+    kernels.deliver_relaxed(grid, values, 1 - share, target, *delivery);
+  } else {
+    kernels.fill_gaussian(grid, {1, target.velocity, target.temperature}, gaussian_.data());
+    kernels.blend(grid, target, gaussian_.data(), values, {values, 1 - share, 1}, {});
+  }
+  return stored.state;
 }
 
 void Transport::deliver_flux(int face, const FluxPlan& plan, const FaceRule& rule,
                              double duration) {
-  const VelocityGrid& grid = flow_.grid;
-  const Kernels& kernels = flow_.kernels;
   FluxDelivery delivery = plan.delivery;
   for (double& factor : delivery.factors) factor *= duration;
-  const bool changes = rule.implicit > 0 || rule.drift != 0;
-  if (!changes && !plan.on_patch) {
-    kernels.deliver(grid, plan.values, delivery);
+  if (plan.on_patch) {
+    const GasState state = collide(plan.values, rule, plan.cells, delivery.normal, nullptr);
+    flow_.boundaries.apply(face, state, rule.upwinding, plan.values);
+  } else if (rule.changes_values()) {
+    collide(plan.values, rule, plan.cells, delivery.normal, &delivery);
     return;
   }
-  Polynomial correction;
-  for (const int cell : plan.cells) correction.add(0.5, corrections_[cell]);
-
-  const SourceMoments stored = flow_.model->measure(kernels.moments(grid, plan.values));
-  const GasState& state = stored.state;
-  if (changes && is_physical(state)) {
-    const auto [gas, tau] = flow_.model->recover(stored, rule.implicit);
-    const double share = rule.implicit / (tau + rule.implicit);
-    const Equilibrium equilibrium =
-        flow_.collision.borrow(gas, correction, share, rule.drift * delivery.normal);
-    if (!plan.on_patch) {
-      kernels.deliver_relaxed(grid, plan.values, 1 - share, equilibrium, delivery);
-      return;
-    }
-    kernels.fill_gaussian(grid, {1, equilibrium.velocity, equilibrium.temperature},
-                          gaussian_.data());
-    kernels.blend(grid, equilibrium, gaussian_.data(), plan.values, {plan.values, 1 - share, 1},
-                  {});
-  }
-  if (plan.on_patch) flow_.boundaries.apply(face, state, rule.upwinding, plan.values);
-  kernels.deliver(grid, plan.values, delivery);
+  flow_.kernels.deliver(flow_.grid, plan.values, delivery);
 }
 
 }  // namespace rarefy

@@ -24,6 +24,8 @@ class CellUpdate {
   [[nodiscard]] virtual SlopeRule slope_rule(int cell) const = 0;
   /// Asked once the face's cells are prepared. On a boundary, both are its one cell.
   [[nodiscard]] virtual FaceRule face_rule(int face, const std::array<int, 2>& cells) const = 0;
+  /// The same for the centre of any cell, where the velocities of an axisymmetric flow turn.
+  [[nodiscard]] virtual FaceRule centre_rule() const { return {}; }
 };
 
 /// The DUGKS fluxes (Guo, Wang and Xu, Phys. Rev. E 91, 033313, 2015; on unstructured meshes, Zhu,
@@ -58,9 +60,17 @@ class Transport {
 
   void plan_reconstruction(int cell);
   void plan_flux(int index, int upcoming);
-  void reconstruct(const CellUpdate& update, int cell, std::size_t row);
+  void reconstruct(const CellUpdate& update, int cell, std::size_t row, double duration);
   void deliver_flux(int face, const FluxPlan& plan, const FaceRule& rule, double duration);
+  void prepare(CellUpdate& update, int cell);
+  void turn(int cell, const FaceRule& rule, const Bound& bound, double duration);
+  /// Lets values that have been traced to a face collide, in place unless a `delivery` takes their
+  /// flux. Returns their state.
+  GasState collide(double* values, const FaceRule& rule, const std::array<int, 2>& cells,
+                   const Vec3& normal, const FluxDelivery* delivery);
   double* scratch_of(int cell);
+  /// Where the fluxes of an owned cell go.
+  double* inflow_of(int cell);
 
   Discretisation& flow_;
   const Subdomain& mesh_;
@@ -71,6 +81,10 @@ class Transport {
   BlockArray<Crossing> crossings_;
   std::vector<Polynomial> corrections_;
   AlignedArray<double> gaussian_;
+  // For an axisymmetric flow.
+  AlignedArray<double> centre_;  ///< The values traced to the centre of the last cell.
+  AlignedArray<double> turning_work_;
+  AlignedArray<Crossing> all_leave_;
 
   // The kernels' arguments in the order of the tasks, so that a pass reads them as a stream.
   Ragged<StencilTerm> stencils_;
