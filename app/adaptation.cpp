@@ -79,6 +79,7 @@ bool Adaptation::is_steady() const {
 int Adaptation::period(std::int64_t count) const {
   if (!plan_.choice) return 0;
   if (is_steady()) return steady_period;
+  if (setup_.settings.solver.time_step) return 1;
   // A flow changes fastest at its start.
   return static_cast<int>(
       std::clamp<std::uint64_t>(std::bit_floor(static_cast<std::uint64_t>(count)) / 8, 4, 128));

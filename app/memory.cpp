@@ -17,7 +17,9 @@ constexpr double bytes_per_velocity = 100;
 double rank_memory(RankSize size, const Case& settings) {
   size.axisymmetric = settings.mesh.axisymmetric;
   const double bytes_per_cell = size.dimension == 3 ? 900 : 500;  // Of the subdomain.
-  return program_bytes + solver_memory(size, settings.gas, settings.solver.mode) +
+  return program_bytes +
+         solver_memory(size, settings.gas, settings.solver.mode,
+                       settings.solver.time_step.has_value()) +
          bytes_per_cell * static_cast<double>(size.owned_cells + size.halo_cells) +
          bytes_per_velocity * static_cast<double>(size.velocities);
 }

@@ -136,7 +136,7 @@ std::vector<int> sample_walls(const Mesh& mesh, std::span<const BoundaryConditio
   std::vector<int> walls;
   for (int index = 0; index < std::ssize(mesh.faces); ++index) {
     const Face& face = mesh.faces[index];
-    if (face.is_boundary() && traits_of(boundaries[face.patch].type).is_wall()) {
+    if (face.is_boundary() && traits_of(boundaries[face.patch].type).is_solid()) {
       walls.push_back(index);
     }
   }

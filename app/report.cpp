@@ -6,6 +6,8 @@
 
 #include "log.hpp"
 #include "rarefy/core/spelling.hpp"
+#include "rarefy/io/results/vacuum.hpp"
+#include "rarefy/solver/transient.hpp"
 #include "version.hpp"
 
 namespace rarefy {
@@ -98,6 +100,22 @@ void report_velocities(const Setup& setup, const Plan& plan) {
   say("\n" + to_toml(plan.rule, setup.conditions.dimension, setup.rule_units()));
 }
 
+void report_steps(const Setup& setup, const Plan& plan) {
+  constexpr double very_many = 1e5;
+  const SolverSettings& solver = setup.settings.solver;
+  if (solver.mode == SolverMode::steady || solver.time_step || !solver.end_time) return;
+  const double step = explicit_time_step(setup.subdomain, plan.problem);
+  const double steps = std::ceil(*solver.end_time / step);
+  say("steps",
+      fmt::format("{:.6g} to end_time, each of {:.3g}", steps, step * setup.settings.units.time()));
+  if (steps < very_many || (solver.max_steps && static_cast<double>(*solver.max_steps) < very_many))
+    return;
+  say("note",
+      "that is very many. If the flow changes slowly, set solver.time_step for implicit steps of "
+      "any "
+      "length.");
+}
+
 }  // namespace
 
 void report_plan(const Setup& setup, const Plan& plan) {
@@ -108,6 +126,7 @@ void report_plan(const Setup& setup, const Plan& plan) {
   say("case", fmt::format("{}, {}", setup.file.string(), steady ? "steady" : "transient"));
   report_mesh(setup);
   report_gas(setup);
+  report_steps(setup, plan);
   say("memory",
       fmt::format(
           "about {}{}", format_bytes(plan.total_bytes),
@@ -129,6 +148,10 @@ void report_loads(const Setup& setup, const Summary::Results& results) {
                     loads.mass_flow, loads.heat_flow,
                     format_vector(loads.force, subdomain.dimension),
                     scaled ? fmt::format("  drag coefficient {:.5g}", scaled->drag) : ""));
+  }
+  if (const auto conductance = conductance_of(setup.settings, results.loads)) {
+    say(setup.settings.units.si ? fmt::format("\nconductance {:.5g} l/s", 1000 * *conductance)
+                                : fmt::format("\nconductance {:.5g}", *conductance));
   }
   say("");
 }

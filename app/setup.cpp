@@ -174,11 +174,22 @@ RuleUnits Setup::rule_units() const {
 std::vector<BoundaryCondition> Setup::boundaries() const {
   std::vector<BoundaryCondition> result;
   for (const BoundaryRecipe& recipe : settings.boundaries) {
-    result.push_back({recipe.type, {}, recipe.accommodation});
+    BoundaryCondition& condition = result.emplace_back();
+    condition.type = recipe.type;
+    condition.accommodation = recipe.accommodation;
+    condition.cercignani_lampis = recipe.cercignani_lampis;
+    condition.moves_across = recipe.moves_across;
     if (!recipe.has_state()) continue;
-    result.back().state = [this, &recipe](const Vec3& at) {
-      return settings.state_at(recipe.state, at);
+    const auto state = [this, &recipe](const Vec3& at, double time = 0) {
+      return settings.state_at(recipe.state, at, time);
     };
+    condition.state = state;
+    if (recipe.depends_on_time()) condition.state_in_time = state;
+    if (recipe.surface.gives_gas() || recipe.surface.takes_gas() || recipe.surface.heat_flux) {
+      condition.surface = [this, &recipe](const Vec3& at, double time) {
+        return settings.surface_at(recipe, at, time);
+      };
+    }
   }
   return result;
 }

@@ -65,7 +65,8 @@ Sight SightLines::follow(Ray ray, double limit) {
     }
     const BoundaryTraits& traits = traits_of(boundaries_[face.patch].type);
     if (!traits.is_mirror()) {
-      return {traits.is_wall() ? Sight::End::wall : Sight::End::opening, distance, ray, face.patch};
+      return {traits.is_solid() ? Sight::End::wall : Sight::End::opening, distance, ray,
+              face.patch};
     }
     ray.direction -= 2 * dot(ray.direction, face.normal) * face.normal;
   }

@@ -6,11 +6,12 @@
 
 #include "adaptation.hpp"
 #include "log.hpp"
+#include "marcher.hpp"
 #include "output_folder.hpp"
 #include "progress.hpp"
 #include "rarefy/core/error.hpp"
+#include "rarefy/io/results/vacuum.hpp"
 #include "rarefy/solver/steady.hpp"
-#include "rarefy/solver/transient.hpp"
 #include "report.hpp"
 #include "stopping.hpp"
 #include "stored_set.hpp"
@@ -77,6 +78,8 @@ class Run {
   /// Does what is due on coming to `iterations`. Returns false if the run must stop.
   bool arrive(std::int64_t iterations);
   void save_checkpoint();
+  /// Adds what only the whole run shows.
+  void review_loads(Summary::Results& results, std::vector<std::string>& warnings) const;
   void report_ending(const Ending& ending) const;
 
   const Setup& setup_;
@@ -88,6 +91,7 @@ class Run {
   Progress progress_;
   Adaptation adaptation_;
   std::vector<std::string> solver_warnings_;
+  ImplicitCounts implicit_counts_;
   double last_batch_seconds_ = 0;  ///< The same on every rank.
   double batch_start_ = seconds_running();
   double last_checkpoint_ = seconds_running();
@@ -210,13 +214,10 @@ std::int64_t Run::steps_allowed(const Stretch& stretch) const {
 }
 
 std::optional<Ending> Run::march_with_one_set(bool is_new) {
-  TransientSolver solver(flow_);
+  Marcher solver(settings_, flow_, implicit_counts_);
   const bool has_series = settings_.output.series_interval.has_value();
   if (has_series && record_.iterations == 0 && !is_new) folder_.write_snapshot(0);
-  if (reached_end()) {
-    const double stored = flow_.stored_time_step();
-    solver.advance(0, stored > 0 ? stored : solver.time_step());
-  }
+  if (reached_end()) solver.measure_boundaries(record_.time);
   Stretch stretch;
   double batch = 1;
   bool goes_on = true;
@@ -232,7 +233,7 @@ std::optional<Ending> Run::march_with_one_set(bool is_new) {
       stretch = plan_stretch(settings_, record_.time, solver.time_step());
     }
     const auto steps = std::min(static_cast<std::int64_t>(batch), steps_allowed(stretch));
-    record_.residual = solver.advance(static_cast<int>(steps), stretch.time_step);
+    record_.residual = solver.advance(stretch, static_cast<int>(steps));
     stretch.taken += steps;
     record_.time = stretch.time();
     // The snapshot goes first, so that no checkpoint is ahead of the series.
@@ -246,6 +247,14 @@ std::optional<Ending> Run::march_with_one_set(bool is_new) {
     batch = std::clamp(fitting, 1.0, std::min(4 * batch, double{largest_batch}));
   }
   return reached_end().value_or(interrupted);
+}
+
+void Run::review_loads(Summary::Results& results, std::vector<std::string>& warnings) const {
+  std::ranges::copy(missed_pressures(settings_, results.loads), std::back_inserter(warnings));
+  if (const auto cuts = describe_cuts(implicit_counts_, settings_.units)) warnings.push_back(*cuts);
+  if (!settings_.output.frequency || !setup_.communicator().is_root()) return;
+  results.harmonics = find_harmonics(record_.history, *settings_.output.frequency);
+  if (!results.harmonics.warning.empty()) warnings.push_back(results.harmonics.warning);
 }
 
 void Run::report_ending(const Ending& ending) const {
@@ -266,6 +275,7 @@ Summary Run::summarise() const {
   summary.velocities = setup_.in_use(plan.problem.velocities.size());
   summary.reference_length = setup_.reference_length();
   summary.quality_before = plan.quality;
+  if (settings_.solver.time_step) summary.implicit = implicit_counts_;
   summary.warnings = settings_.warnings;
   std::ranges::copy(plan.warnings, std::back_inserter(summary.warnings));
   return summary;
@@ -299,6 +309,7 @@ RunResult Run::finish() {
       ending.exit_code == 0 || std::string_view(ending.status) == stalled.status;
   std::ranges::copy(adaptation_.warnings(results.quality, is_complete),
                     std::back_inserter(warnings));
+  if (is_complete) review_loads(results, warnings);
   Summary summary = summarise();
   std::ranges::copy(warnings, std::back_inserter(summary.warnings));
   summary.status = ending.status;

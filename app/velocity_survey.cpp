@@ -7,6 +7,7 @@
 
 #include "passage_survey.hpp"
 #include "rarefy/quadrature/radial_search.hpp"
+#include "rarefy/solver/gas/moments.hpp"
 #include "ray_survey.hpp"
 
 namespace rarefy {
@@ -64,30 +65,58 @@ double flow_length(int dimension, double volume, double wall_area) {
   return std::min(side, 2 * dimension * volume / wall_area);
 }
 
-/// Adds what this rank's boundary faces prescribe, and returns its area of walls.
-double survey_boundaries(const Subdomain& subdomain, std::span<const BoundaryCondition> boundaries,
-                         FlowConditions& conditions) {
+/// Sums over the boundaries.
+struct Rim {
   double wall_area = 0;
-  for (const Face& face : std::span(subdomain.faces).first(subdomain.active_face_count)) {
-    if (!face.is_boundary()) {
-      continue;
-    }
-    const BoundaryCondition& boundary = boundaries[face.patch];
-    const BoundaryTraits& traits = traits_of(boundary.type);
-    if (traits.is_wall()) {
-      const GasState wall = boundary.state(face.centre);
-      const Vec3 sliding = wall.velocity - dot(wall.velocity, face.normal) * face.normal;
-      conditions.wall_states.push_back({1, sliding, wall.temperature});
-      wall_area += face.area;
-    } else if (traits.gives_gas) {
-      conditions.gas_states.push_back(boundary.state(face.centre));
-    } else if (traits.is_mirror()) {
-      conditions.symmetry_normals.push_back(face.normal);
-    } else if (traits.is_empty()) {
-      conditions.vacuum = true;
+  double feed = 0;   ///< The most mass flow that walls give off.
+  double drain = 0;  ///< The volume per time that is lost from gas at rest.
+};
+
+/// Adds what one face prescribes in the course of the run.
+void survey_face(const Case& settings, const Face& face, double patch_area,
+                 FlowConditions& conditions, Rim& rim) {
+  const BoundaryRecipe& boundary = settings.boundaries[face.patch];
+  const BoundaryTraits& traits = traits_of(boundary.type);
+  if (traits.is_mirror()) conditions.symmetry_normals.push_back(face.normal);
+  if (traits.is_empty()) {
+    conditions.vacuum = true;
+    rim.drain += fastest_pump(face.area, 1);
+  }
+  if (!traits.has_state()) return;
+  std::vector<GasState> states;
+  for (const double time : settings.sample_times(boundary)) {
+    GasState& state = states.emplace_back(settings.state_at(boundary.state, face.centre, time));
+    if (!traits.is_wall()) continue;
+    state.density = 1;
+    if (!boundary.moves_across) state.velocity = along_plane(state.velocity, face.normal);
+  }
+  if (states.size() > 1) states = extreme_states(states);
+  std::ranges::copy(states, std::back_inserter(traits.is_wall() ? conditions.wall_states
+                                                                : conditions.gas_states));
+  if (!traits.is_wall()) return;
+  const Surface surface = settings.surface_at(boundary, face.centre);
+  const double open_area = fastest_pump(face.area, states.front().temperature);
+  const double drain =
+      surface.sticking * open_area + surface.pumping_speed * face.area / patch_area;
+  rim.wall_area += face.area;
+  rim.feed += face.area * (surface.outgassing + surface.mass_flow / patch_area);
+  rim.drain += drain;
+  conditions.vacuum = conditions.vacuum || drain > open_area / 2;
+}
+
+/// A wall that finds its own temperature in a fast stream may be heated until it emits or radiates
+/// all that arrives.
+void add_heated_walls(const Case& settings, FlowConditions& conditions) {
+  for (const BoundaryRecipe& boundary : settings.boundaries) {
+    if (!boundary.surface.heat_flux) continue;
+    const double radiation = settings.surface_at(boundary, {}).radiation;
+    for (const GasState& gas : conditions.gas_states) {
+      const double speed = norm(gas.velocity);
+      const double recovered = speed * speed / (2 * settings.gas.heat_capacity() + 0.5);
+      const double radiated = std::pow(gas.density * speed * speed * speed / (2 * radiation), 0.25);
+      conditions.wall_states.push_back({1, {}, gas.temperature + std::fmin(recovered, radiated)});
     }
   }
-  return wall_area;
 }
 
 /// Whether gas can reach every cell from an opening that gives its state.
@@ -151,10 +180,11 @@ Survey survey_case(const Case& settings, const Mesh* mesh, const Subdomain& subd
   conditions.gamma = gas.gamma();
   conditions.walls_are_diffuse =
       std::ranges::all_of(boundaries, [](const BoundaryCondition& patch) {
-        return !traits_of(patch.type).is_wall() || patch.accommodation == 1;
+        return !traits_of(patch.type).is_wall() ||
+               (patch.accommodation == 1 && !patch.cercignani_lampis);
       });
   double volume = 0;
-  double wall_area = 0;
+  Rim rim;
   communicator.together([&] {
     for (const Cell& cell : std::span(subdomain.cells).first(subdomain.owned_cell_count)) {
       // A bad formula is reported here, even for a guess.
@@ -162,9 +192,14 @@ Survey survey_case(const Case& settings, const Mesh* mesh, const Subdomain& subd
       if (!survey.start_is_a_guess) conditions.gas_states.push_back(state);
       volume += cell.volume;
     }
-    wall_area = survey_boundaries(subdomain, boundaries, conditions);
+    for (const Face& face : std::span(subdomain.faces).first(subdomain.active_face_count)) {
+      if (!face.is_boundary()) continue;
+      survey_face(settings, face, subdomain.patch_areas[face.patch], conditions, rim);
+    }
   });
+  rim = {communicator.sum(rim.wall_area), communicator.sum(rim.feed), communicator.sum(rim.drain)};
   conditions.gas_states = global_extremes(conditions.gas_states, communicator);
+  add_heated_walls(settings, conditions);
   conditions.wall_states = global_extremes(conditions.wall_states, communicator);
   conditions.symmetry_normals = distinct_normals(conditions.symmetry_normals, communicator);
   if (conditions.axisymmetric) {
@@ -180,10 +215,20 @@ Survey survey_case(const Case& settings, const Mesh* mesh, const Subdomain& subd
     free_path = std::max(free_path, gas.relaxation_time(state) *
                                         std::sqrt(std::numbers::pi * state.temperature) / 2);
   }
+  // Pumps leave the gas thinner than any state that the case gives.
+  const bool is_pumped = std::ranges::any_of(settings.boundaries, [](const BoundaryRecipe& patch) {
+    return patch.surface.takes_gas() || patch.surface.gives_gas();
+  });
+  if (is_pumped && rim.feed > 0 && rim.drain > 0) {
+    free_path = std::max(free_path, gas.relaxation_time({rim.feed / rim.drain, {}, 1}));
+  } else if (is_pumped && settings.solver.mode == SolverMode::transient) {
+    free_path *= std::exp(std::min(
+        10.0, settings.solver.end_time.value_or(0) * rim.drain / communicator.sum(volume)));
+  }
   volume = communicator.sum(volume);
-  wall_area = communicator.sum(wall_area);
   // Rounded, because the sums' last digits depend on the number of ranks.
-  conditions.knudsen = rounded(free_path / flow_length(conditions.dimension, volume, wall_area), 2);
+  conditions.knudsen =
+      rounded(free_path / flow_length(conditions.dimension, volume, rim.wall_area), 2);
   survey_sight_lines(mesh, boundaries, free_path, settings.acceleration != Vec3{}, communicator,
                      conditions);
   return survey;

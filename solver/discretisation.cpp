@@ -30,28 +30,6 @@ std::vector<std::size_t> outer_nodes(const VelocityGrid& grid) {
   return result;
 }
 
-std::vector<double> find_crossing_times(const Subdomain& mesh, const VelocityGrid& grid) {
-  const std::vector<std::size_t> nodes = outer_nodes(grid);
-  std::vector<double> times(mesh.reconstructed_cell_count);
-  for (int cell = 0; cell < mesh.reconstructed_cell_count; ++cell) {
-    double fastest = 0;
-    const auto& [centre, volume] = mesh.cells[cell];
-    for (const std::size_t k : nodes) {
-      const Vec3& node = grid.sorted.nodes[k];
-      double rate = grid.turning
-                        ? volume / centre[1] * (grid.turning->loss[k] + grid.turning->gain[k]) / 2
-                        : 0;
-      for (const FaceSide& side : mesh.cell_faces[cell]) {
-        const Face& face = mesh.faces[side.face];
-        rate += face.area * std::abs(dot(node, face.normal)) / 2;
-      }
-      fastest = std::max(fastest, rate);
-    }
-    times[cell] = volume / fastest;
-  }
-  return times;
-}
-
 /// A face that joins a cell to itself carries no difference, and does not count.
 std::vector<double> find_thicknesses(const Subdomain& mesh) {
   std::vector<double> thicknesses(mesh.reconstructed_cell_count);
@@ -79,12 +57,34 @@ Problem checked(const Subdomain& mesh, Problem problem) {
   return problem;
 }
 
+}  // namespace
+
+std::vector<double> find_crossing_times(const Subdomain& mesh, const VelocityGrid& grid) {
+  const std::vector<std::size_t> nodes = outer_nodes(grid);
+  std::vector<double> times(mesh.reconstructed_cell_count);
+  for (int cell = 0; cell < mesh.reconstructed_cell_count; ++cell) {
+    double fastest = 0;
+    const auto& [centre, volume] = mesh.cells[cell];
+    for (const std::size_t k : nodes) {
+      const Vec3& node = grid.sorted.nodes[k];
+      double rate = grid.turning
+                        ? volume / centre[1] * (grid.turning->loss[k] + grid.turning->gain[k]) / 2
+                        : 0;
+      for (const FaceSide& side : mesh.cell_faces[cell]) {
+        const Face& face = mesh.faces[side.face];
+        rate += face.area * std::abs(dot(node, face.normal)) / 2;
+      }
+      fastest = std::max(fastest, rate);
+    }
+    times[cell] = volume / fastest;
+  }
+  return times;
+}
+
 VelocityGrid::Symmetry symmetry_of(const Subdomain& mesh, const Problem& problem) {
   using enum VelocityGrid::Symmetry;
   return !mesh.axisymmetric ? none : problem.is_swirl_free ? axial_without_swirl : axial;
 }
-
-}  // namespace
 
 Discretisation::Discretisation(const Subdomain& subdomain, Problem description)
     : mesh(subdomain),

@@ -30,11 +30,20 @@ struct Discretisation {
 
   BlockArray<double> values;  ///< For each local cell: f - (stored_time_step / 2) Omega.
   double stored_time_step = 0;
-  /// For each reconstructed cell: the time in which the fastest velocity empties it.
   std::vector<double> crossing_times;
   std::vector<double> thicknesses;  ///< For each reconstructed cell: volume over largest face.
   Slopes slopes;
 };
+
+/// Sums an array of structures that hold nothing but doubles over the ranks.
+template <class Sums>
+void sum_over_ranks(const Communicator& ranks, std::span<Sums> sums) {
+  ranks.sum_in_place({reinterpret_cast<double*>(sums.data()), sums.size_bytes() / sizeof(double)});
+}
+
+/// For each reconstructed cell: the time in which the fastest velocity empties it.
+std::vector<double> find_crossing_times(const Subdomain& mesh, const VelocityGrid& grid);
+VelocityGrid::Symmetry symmetry_of(const Subdomain& mesh, const Problem& problem);
 
 /// A cell's centre, for messages.
 std::string describe_place(const Subdomain& mesh, int cell);

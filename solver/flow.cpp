@@ -54,6 +54,7 @@ BoundaryFaceFields fields_of(const Discretisation& flow, const PatchFace& bounda
   fields.normal = owner_side ? face.normal : -face.normal;
   const Conserved flux = boundary.moments.flux_along(fields.normal);
   fields.mass_flux = flux.mass;
+  fields.incident_mass_flux = boundary.incident_flux + (owner_side ? 0 : flux.mass);
   fields.momentum_flux = flux.momentum;
   fields.energy_flux = flux.energy;
   fields.gas = state_or_vacuum(boundary.moments, flow.problem.gas);
@@ -61,12 +62,6 @@ BoundaryFaceFields fields_of(const Discretisation& flow, const PatchFace& bounda
   const GasState& frame = boundary.traits->is_wall() ? fields.imposed : fields.gas;
   fields.heat_flux = dot(boundary.moments.energy_flux_in(frame.velocity), fields.normal);
   return fields;
-}
-
-/// Sums an array of structures that hold nothing but doubles over the ranks.
-template <class Sums>
-void sum_over_ranks(const Communicator& ranks, std::span<Sums> sums) {
-  ranks.sum_in_place({reinterpret_cast<double*>(sums.data()), sums.size_bytes() / sizeof(double)});
 }
 
 }  // namespace
@@ -148,11 +143,20 @@ std::vector<PatchLoads> Flow::patch_loads() const {
     patch.energy_flow += face.area * face.energy_flux;
     patch.heat_flow += face.area * face.heat_flux;
     patch.mean_pressure += face.area * face.gas.pressure();
+    patch.incident_mass_flow += face.area * face.incident_mass_flux;
+    patch.torque += face.area * cross(face.centre, face.momentum_flux);
+    patch.imposed_pressure += face.area * face.imposed.pressure();
+    patch.imposed_temperature += face.area * face.imposed.temperature;
   }
   sum_over_ranks(subdomain().communicator, std::span(loads));
   for (PatchLoads& patch : loads) {
-    if (patch.area > 0) patch.mean_pressure /= patch.area;
-    if (subdomain().axisymmetric) patch.force = {patch.force[0], 0};
+    for (double* mean :
+         {&patch.mean_pressure, &patch.imposed_pressure, &patch.imposed_temperature}) {
+      if (patch.area > 0) *mean /= patch.area;
+    }
+    if (!subdomain().axisymmetric) continue;
+    patch.force = {patch.force[0], 0};
+    patch.torque = {patch.torque[0], 0};
   }
   return loads;
 }

@@ -33,11 +33,12 @@ struct BoundaryFaceFields {
   Vec3 centre;
   Vec3 normal;  ///< Out of the gas.
   double mass_flux = 0;
-  Vec3 momentum_flux;      ///< The force of the gas on the face, with absolute pressure.
-  double energy_flux = 0;  ///< In the mesh's frame.
-  double heat_flux = 0;    ///< In the wall's frame; on other boundaries, in the gas's.
-  GasState gas;            ///< The gas on the face.
-  GasState imposed;        ///< What the boundary condition prescribes, if it has a state.
+  Vec3 momentum_flux;             ///< The force of the gas on the face, with absolute pressure.
+  double energy_flux = 0;         ///< In the mesh's frame.
+  double heat_flux = 0;           ///< In the wall's frame; on other boundaries, in the gas's.
+  GasState gas;                   ///< The gas on the face.
+  GasState imposed;               ///< What the boundary condition prescribes, if it has a state.
+  double incident_mass_flux = 0;  ///< Of the molecules that arrive from the gas.
 };
 
 /// Sums over a patch.
@@ -48,6 +49,11 @@ struct PatchLoads {
   double energy_flow = 0;
   double heat_flow = 0;
   double mean_pressure = 0;  ///< Of the gas on the patch, by area.
+  double incident_mass_flow = 0;
+  Vec3 torque{};  ///< About the origin.
+  // By area, of what the boundary prescribes. A wall that finds its temperature has that.
+  double imposed_pressure = 0;
+  double imposed_temperature = 0;
 };
 
 /// Integrals over the whole mesh.

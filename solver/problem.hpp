@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 #include <vector>
 
 #include "rarefy/quadrature/velocity_set.hpp"
@@ -8,17 +9,56 @@
 
 namespace rarefy {
 
-enum class BoundaryType { wall, farfield, pressure, symmetry, vacuum, outflow, periodic, axis };
+enum class BoundaryType {
+  wall,
+  farfield,
+  pressure,
+  symmetry,
+  vacuum,
+  outflow,
+  periodic,
+  axis,
+  pump,
+  inflow
+};
 
 /// A state as a function of position. It is called during set-up only.
 using StateField = std::function<GasState(const Vec3&)>;
 
+/// What a wall does besides scatter, at one place and time.
+struct Surface {
+  double sticking = 0;    ///< The share of the arriving molecules that stay.
+  double outgassing = 0;  ///< The mass flux that it adds to what it emits.
+  /// Into the wall, besides what it radiates. With this, the wall finds its own temperature.
+  std::optional<double> heat_flux{};
+  double radiation = 0;  ///< It radiates this times T^4 - ambient_temperature^4.
+  double ambient_temperature = 0;
+  double pumping_speed = 0;  ///< Of a whole pump: volume per time, of gas at its temperature.
+  double mass_flow = 0;      ///< Into the gas through a whole inflow.
+};
+
+/// The accommodation of tangential momentum, from 0.05 to 1.95, and of normal energy, from 0.05
+/// to 1.
+struct CercignaniLampis {
+  double tangential = 1;
+  double normal = 1;
+};
+
 struct BoundaryCondition {
   BoundaryType type = BoundaryType::wall;
   /// A wall uses the temperature and the velocity along each face; a far field all of it; a
-  /// pressure boundary the density and temperature. The others need none.
+  /// pressure boundary the density and temperature; a pump or an inflow the temperature. The others
+  /// need none.
   StateField state;
   double accommodation = 1;  ///< The share of molecules that a wall emits diffusely.
+  std::optional<CercignaniLampis> cercignani_lampis{};  ///< In place of `accommodation`.
+  /// Of a wall, pump or inflow, by position and time.
+  std::function<Surface(const Vec3&, double)> surface{};
+  /// For a boundary that changes: it replaces `state`, and it and `surface` are then called at each
+  /// time step. They must not throw.
+  std::function<GasState(const Vec3&, double)> state_in_time{};
+  /// The wall keeps its velocity across itself. The mesh stays, so it must not move far.
+  bool moves_across = false;
 };
 
 enum class Limiter { none, venkatakrishnan, automatic };

@@ -7,8 +7,8 @@
 
 namespace rarefy {
 
-double solver_memory(const RankSize& size, const Gas& gas, SolverMode mode) {
-  const bool steady = mode == SolverMode::steady;
+double solver_memory(const RankSize& size, const Gas& gas, SolverMode mode, bool is_implicit) {
+  const bool steady = mode == SolverMode::steady || is_implicit;
   const double parts = VelocityGrid::parts_of(size.axisymmetric ? 3 : size.dimension, gas);
   const double block = 8 * parts * static_cast<double>(VelocityGrid::padded(size.velocities));
   const auto owned = static_cast<double>(size.owned_cells);
@@ -17,7 +17,8 @@ double solver_memory(const RankSize& size, const Gas& gas, SolverMode mode) {
   // The front of a pass is a cut through the rank's cells, and the rim that awaits the halo.
   const double cut = std::pow(owned, 1 - 1.0 / size.dimension);
   const double front = std::min(4 * owned, (steady ? 10 : 8) * cut + 3 * halo);
-  const double blocks = (steady ? 1.5 : 1) * (owned + 2 * halo) + front;
+  const double blocks =
+      (steady ? 1.5 : 1) * (owned + 2 * halo) + front + (is_implicit ? 2 * owned : 0);
   // Geometry and schedule; in steady mode also the mixing history and the macroscopic matrices.
   const double bytes_per_cell = steady ? (size.dimension == 2 ? 10e3 : 25e3) : 800 * size.dimension;
   return blocks * block + bytes_per_cell * (owned + halo);

@@ -1,47 +1,21 @@
-// The outer loop of the steady solver: how to come near the solution, when to mix, and when to
-// stop.
+// The outer loop of the steady solver: how to come near the solution, and when to stop.
 
 #include "rarefy/solver/steady.hpp"
 
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <limits>
 
 #include "rarefy/core/error.hpp"
 #include "rarefy/solver/steady/diagnosis.hpp"
-#include "rarefy/solver/steady/fixed_point.hpp"
-#include "rarefy/solver/steady/mixer.hpp"
+#include "rarefy/solver/steady/iteration.hpp"
 #include "rarefy/solver/transport/cell_geometry.hpp"
 
 namespace rarefy {
 namespace {
 
-constexpr double infinity = std::numeric_limits<double>::infinity();
-/// Of doubles near 1, with a margin.
-constexpr double round_off = 1e-14;
 /// A step of more violence is not linear.
 constexpr double violent = 0.2;
-
-/// Counts the iterations since the residual last fell by some factor.
-class Patience {
- public:
-  explicit Patience(double factor) : factor_(factor) {}
-  void note(double residual) {
-    ++waited_;
-    if (residual < factor_ * best_) {
-      best_ = residual;
-      waited_ = 0;
-    }
-  }
-  void forget() { best_ = infinity; }
-  [[nodiscard]] int waited() const { return waited_; }
-
- private:
-  double factor_;
-  double best_ = infinity;
-  int waited_ = 0;
-};
 
 /// Sweeps find a rarefied flow from any start, and keep it positive. So a run whose first step is
 /// violent lengthens all free paths until the domain is rarefied, and shortens them again as fast
@@ -51,18 +25,24 @@ double next_extra_path(double length, const Change& change) {
   return length < 0.3 * change.shortest_path ? 0 : length;
 }
 
-class OuterLoop {
+class OuterLoop final : private Iteration {
  public:
-  OuterLoop(Flow& flow, const SteadyOptions& options, const SteadyObserver& observer)
-      : flow_(flow.discretisation()),
+  OuterLoop(const Discretisation& flow, FixedPointMap& map, const SteadyOptions& options,
+            const SteadyObserver& observer)
+      : Iteration(flow, map),
         options_(options),
         observer_(observer),
-        map_(flow.discretisation(), options.mass),
         driving_(measure_driving(flow_)) {
     result_.iterations = options.completed_iterations;
+    if (map_.chambers().any_fills_up()) {
+      throw_bad_input(
+          "gas enters a part of the mesh that none can leave, so there is no steady state. Add a "
+          "pump or an opening, or use solver.mode = \"transient\".");
+    }
     if (map_.chambers().any_is_isolated()) {
       result_.warnings.emplace_back(
-          "the gas touches no diffuse wall or opening, so its steady state depends on its initial "
+          "the gas touches no opening or diffuse wall of a given temperature, so its steady state "
+          "depends on its initial "
           "energy and momentum, which the steady solver does not keep. Use solver.mode = "
           "\"transient\".");
     }
@@ -72,22 +52,10 @@ class OuterLoop {
           "a farfield or pressure boundary, or make a pair periodic.");
     }
     if (result_.iterations > 0) map_.measure_boundaries();
-    finished_ = result_.iterations >= options.max_iterations;
   }
 
   SteadyResult run() {
-    std::vector<double> x = map_.current();
-    while (!finished_) {
-      least_mixed_residual_ = infinity;
-      mixed_iterations_ = 0;
-      mix(
-          flow_.mesh.communicator,
-          [this](std::span<const double> from, std::span<double> residual) {
-            return iterate(from, residual);
-          },
-          x);
-      if (!finished_) prepare_next(x);
-    }
+    if (result_.iterations < options_.max_iterations) iterate();
     add_warnings();
     return result_;
   }
@@ -95,42 +63,19 @@ class OuterLoop {
  private:
   [[nodiscard]] double extra_path() const { return map_.rules().extra_path(); }
 
-  [[nodiscard]] bool has_bad_start() const {
+  [[nodiscard]] bool must_start_again() const override {
     // A run that goes on has come near, whatever a few thin cells do.
     return result_.iterations == options_.completed_iterations + 1 &&
            (change_.violence > violent || (result_.iterations == 1 && change_.largest > 1));
   }
 
-  void prepare_next(std::vector<double>& x) {
-    const bool starts_again = has_bad_start();
-    if (starts_again) {
+  void prepare_start(std::vector<double>& x) override {
+    if (must_start_again()) {
       map_.set_extra_path(0.3 * diameter(flow_.mesh), x);
       map_.fill_open_parts();
     } else if (extra_path() > 0) {
       map_.set_extra_path(next_extra_path(extra_path(), change_), x);
     }
-    const bool is_new_map = map_.review_prediction();
-    // A prediction sees more of the error, so the residuals before it do not compare.
-    if (is_new_map) any_gain_.forget();
-    if (is_new_map || starts_again) x = map_.current();
-  }
-
-  /// True while the mixing should keep its history.
-  bool iterate(std::span<const double> x, std::span<double> residual) {
-    change_ = map_.evaluate(x, residual);
-    if (extra_path() == 0) watch_progress();
-    const bool is_true_map = extra_path() == 0 && !map_.prediction_is_misplaced();
-    report(is_true_map && map_.quality() == Predictor::Quality::full);
-    constexpr double nearly_linear = 0.3;
-    if (finished_ || !is_true_map || has_bad_start() || change_.largest > nearly_linear) {
-      return false;
-    }
-
-    // The mixing sees only moments. While the rest of the distribution still drifts, its history
-    // misleads it, which shows as a rising residual.
-    constexpr double tolerated_rise = 1.05;
-    least_mixed_residual_ = std::min(least_mixed_residual_, change_.rms);
-    return ++mixed_iterations_ <= 2 || change_.rms <= tolerated_rise * least_mixed_residual_;
   }
 
   /// A flow that departs from equilibrium by less than 1 % is judged in proportion.
@@ -140,37 +85,18 @@ class OuterLoop {
                : 1;
   }
 
-  /// The round-off of the fluxes moves a gas the further, the less its viscosity resists. This is
-  /// about a hundred times the residual that it leaves.
-  [[nodiscard]] double highest_floor() const {
-    return round_off * (10 + 0.1 * diameter(flow_.mesh) / change_.shortest_path);
-  }
-
-  /// Each remedy costs time or memory, so it waits until the iteration needs it.
-  void watch_progress() {
-    for (Patience* patience : {&any_gain_, &halving_, &tenfold_gain_}) patience->note(change_.rms);
-    if (halving_.waited() >= 2) map_.follow_bounces();
-    if (change_.rms < highest_floor()) return;
-    if (halving_.waited() >= 6) map_.insist_on_prediction();
-    // What a sweep still lags can swing ever wider.
-    if (any_gain_.waited() >= 8) map_.damp_sweeps(0.4);
-  }
-
-  void report(bool is_trustworthy) {
-    constexpr int floor_patience = 6;
+  bool is_finished(bool is_trustworthy) override {
     constexpr int stall_patience = 150;
     result_.residual = change_.rms / residual_scale();
     ++result_.iterations;
     const bool wanted = !observer_ || observer_(result_.iterations, result_.residual);
-    const bool is_on_floor = options_.tolerance > 0 && change_.rms < highest_floor() &&
-                             halving_.waited() >= floor_patience;
-    const bool converged =
-        is_trustworthy && (result_.residual <= options_.tolerance || is_on_floor);
+    const bool converged = is_trustworthy && (result_.residual <= options_.tolerance ||
+                                              (options_.tolerance > 0 && is_on_floor()));
     if (converged || !wanted) {
       result_.status = converged ? SteadyStatus::converged : SteadyStatus::interrupted;
     }
-    finished_ = converged || !wanted || any_gain_.waited() >= stall_patience ||
-                result_.iterations >= options_.max_iterations;
+    return converged || !wanted || any_gain_.waited() >= stall_patience ||
+           result_.iterations >= options_.max_iterations;
   }
 
   void add_warnings() {
@@ -208,26 +134,18 @@ class OuterLoop {
         100 * std::min(noise, 1.0), 1e5 * noise));
   }
 
-  const Discretisation& flow_;
   const SteadyOptions& options_;
   const SteadyObserver& observer_;
-  FixedPointMap map_;
   double driving_;
   SteadyResult result_;
-  Change change_;
-  Patience any_gain_{0.9};
-  Patience halving_{0.5};
-  Patience tenfold_gain_{0.1};
-  double least_mixed_residual_ = infinity;
-  int mixed_iterations_ = 0;
-  bool finished_ = false;
 };
 
 }  // namespace
 
 SteadyResult solve_steady(Flow& flow, const SteadyOptions& options,
                           const SteadyObserver& observer) {
-  return OuterLoop(flow, options, observer).run();
+  FixedPointMap map(flow.discretisation(), options.mass);
+  return OuterLoop(flow.discretisation(), map, options, observer).run();
 }
 
 }  // namespace rarefy

@@ -28,6 +28,13 @@ double find_thin_density(const Discretisation& flow) {
   return std::pow(10, std::round(std::log10(flow.mesh.communicator.max(densest))) - 4);
 }
 
+double stable_step(const Subdomain& mesh, const Problem& problem,
+                   const std::vector<double>& crossing_times) {
+  double shortest = std::numeric_limits<double>::infinity();
+  for (const double time : crossing_times) shortest = std::min(shortest, time);
+  return problem.scheme.cfl * mesh.communicator.min(shortest);
+}
+
 /// The DUGKS step in a cell. The stored variable is f~ = f - (dt / 2) Omega.
 class ExplicitUpdate final : public CellUpdate {
  public:
@@ -178,13 +185,17 @@ class ExplicitUpdate final : public CellUpdate {
 
 }  // namespace
 
+double explicit_time_step(const Subdomain& subdomain, const Problem& problem) {
+  const VelocityGrid grid(problem.velocities, problem.gas, symmetry_of(subdomain, problem));
+  return stable_step(subdomain, problem, find_crossing_times(subdomain, grid));
+}
+
 struct TransientSolver::Implementation {
   explicit Implementation(Discretisation& discretisation)
-      : flow(discretisation), transport(flow, false), update(flow) {
-    double shortest = std::numeric_limits<double>::infinity();
-    for (const double time : flow.crossing_times) shortest = std::min(shortest, time);
-    time_step = flow.problem.scheme.cfl * flow.mesh.communicator.min(shortest);
-  }
+      : flow(discretisation),
+        transport(flow, false),
+        update(flow),
+        time_step(stable_step(flow.mesh, flow.problem, flow.crossing_times)) {}
 
   Discretisation& flow;
   Transport transport;
@@ -201,11 +212,13 @@ double TransientSolver::time_step() const {
   return implementation_->time_step;
 }
 
-double TransientSolver::advance(int steps, double time_step) {
-  auto& [flow, transport, update, stable_step] = *implementation_;
+double TransientSolver::advance(int steps, double time_step, const Clock& clock) {
+  auto& [flow, transport, update, longest_step] = *implementation_;
   if (steps > 0 || flow.stored_time_step == 0) flow.change_time_step(time_step);
   update.set_advancing(steps > 0);
   for (int step = 0; step < std::max(steps, 1); ++step) {
+    flow.boundaries.set_time(clock.start +
+                             (static_cast<double>(clock.taken + step) + 0.5) * time_step);
     transport.pass(update, steps > 0 ? time_step : 0);
     update.count_step();
   }

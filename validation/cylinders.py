@@ -7,10 +7,10 @@ from matplotlib.figure import Figure
 
 from rarefy.plot import style
 from rarefy.plot.fields import FieldPlotter
-from rarefy.tables import Table, read_table
+from rarefy.tables import Table
 
 from .report import MARKS, Report, described, percent
-from .runner import CASES, Run, Runner
+from .runner import Run, Runner, own_table
 from .thermal_cavity import load_change
 
 DRAG_COEFFICIENT, HEAT_FLOW = 1.973, 19.13
@@ -18,7 +18,7 @@ QUANTITIES = {"density": r"density $\rho$", "u": "velocity $u$", "temperature": 
 
 
 def _reference_line() -> Table:
-    return read_table(CASES / "reference" / "cylinder_stagnation_line.csv")
+    return own_table("cylinder_stagnation_line.csv")
 
 
 def loads(run: Run) -> tuple[float, float]:

@@ -24,6 +24,14 @@ def maxwellian_flux(density: float, temperature: float) -> float:
     return density * math.sqrt(temperature) / (2 * ROOT_PI)
 
 
+def arriving_fluxes(along: float, across: float, internal_dof: float) -> tuple[float, float, float]:
+    """The mass, normal momentum and energy that a stream of unit density and T brings to a wall."""
+    share, edge = math.erfc(-across) / 2, math.exp(-across ** 2) / (2 * ROOT_PI)
+    mass = across * share + edge
+    energy = mass * (along ** 2 + across ** 2 + (5 + internal_dof) / 2) / 2 - edge / 4
+    return mass, across * mass + share / 2, energy
+
+
 def collisionless_plates(temperatures: tuple[float, float], speed: float,
                          accommodation: float) -> tuple[float, float]:
     """Shear stress on the first plate and heat into it, when the second slides. Mean density 1."""

@@ -11,13 +11,14 @@ import tomllib
 import warnings
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Sequence
+from typing import Any, Sequence, TypeVar
 
 import rarefy
 from rarefy.tables import Table, read_table
 
 SOURCE = Path(__file__).resolve().parents[1]
 CASES = SOURCE / "cases"
+Item = TypeVar("Item")
 
 
 class Skipped(Exception):
@@ -40,6 +41,10 @@ class Run(rarefy.Results):
         passes = "iterations" if summary["mode"] == "steady" else "steps"
         return (f"{summary['cells']:,} cells, {summary['velocities']:,} velocities, "
                 f"{summary['iterations']:,} {passes}")
+
+
+def own_table(name: str) -> Table:
+    return read_table(CASES / "reference" / name)
 
 
 def public_table(name: str) -> Table:
@@ -74,6 +79,10 @@ class Runner:
     output: Path
     ranks: int
     any_build: bool  # Whether results of another build of the program count.
+    quick: bool = False  # Whether a study takes only a sample of its cases, as the tests ask.
+
+    def some(self, cases: list[Item], sample: int) -> list[Item]:
+        return [cases[sample]] if self.quick else cases
 
     def run(self, case: str, *settings: str, variant: str = "", ranks: int | None = None,
             resume: Run | None = None, may_fail: bool = False) -> Run:
@@ -82,12 +91,12 @@ class Runner:
         return self._run(CASES / f"{case}.toml", name, settings, ranks, resume, may_fail)
 
     def run_text(self, name: str, text: str, *settings: str, ranks: int | None = None,
-                 may_fail: bool = False) -> Run:
+                 resume: Run | None = None, may_fail: bool = False) -> Run:
         """Runs a case that has no file."""
         path = self.output / "cases" / f"{name}.toml"
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(text, encoding="utf-8")
-        return self._run(path, name, settings, ranks, None, may_fail)
+        return self._run(path, name, settings, ranks, resume, may_fail)
 
     def _run(self, path: Path, name: str, settings: Sequence[str], ranks: int | None,
              resume: Run | None, may_fail: bool) -> Run:

@@ -2,8 +2,8 @@
 
 import sys
 
-from . import (cylinders, defaults, free_molecular, lid_cavity, plane_flows, shock_waves,
-               thermal_cavity)
+from . import (cylinders, defaults, free_molecular, lid_cavity, plane_flows, rotation, round_bodies,
+               shock_waves, thermal_cavity, tubes, unsteady, walls)
 from .command import main
 
 STUDIES = {
@@ -24,6 +24,21 @@ STUDIES = {
     "extruded-cavity": thermal_cavity.extruded,
     "sphere": free_molecular.sphere,
     "lid-cube": lid_cavity.cube,
+    "nitrogen-square": rotation.square,
+    "nitrogen-shocks": rotation.shocks,
+    "axisymmetric-order": round_bodies.order,
+    "clausing": tubes.clausing,
+    "long-tube": tubes.long_tube,
+    "tubes-into-vacuum": tubes.into_vacuum,
+    "round-spheres": round_bodies.spheres,
+    "cone": round_bodies.cone,
+    "pumped-chamber": walls.chamber,
+    "cercignani-lampis": walls.cercignani_lampis,
+    "plate": walls.plate,
+    "time-order": unsteady.order,
+    "start-up": unsteady.start_up,
+    "oscillatory-couette": unsteady.couette,
+    "squeeze-film": unsteady.squeeze_film,
     "random-sample": defaults.random_sample,
 }
 

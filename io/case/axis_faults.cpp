@@ -23,7 +23,7 @@ double frontal_area(const Case& settings, const Mesh& mesh) {
   std::vector<std::pair<double, double>> rings;
   for (int face = 0; face < std::ssize(mesh.faces); ++face) {
     const int patch = mesh.faces[face].patch;
-    if (patch != no_patch && traits_of(settings.boundaries[patch].type).is_wall()) {
+    if (patch != no_patch && traits_of(settings.boundaries[patch].type).is_solid()) {
       rings.push_back(radii_of(mesh, face));
     }
   }

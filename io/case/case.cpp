@@ -1,9 +1,11 @@
 #include "rarefy/io/case/case.hpp"
 
 #include <algorithm>
+#include <numbers>
 
 #include "rarefy/io/case/document.hpp"
 #include "rarefy/io/case/keys.hpp"
+#include "rarefy/solver/implicit.hpp"
 
 namespace rarefy {
 namespace {
@@ -26,8 +28,13 @@ SolverSettings read_solver(Section section, SolverMode mode, const Units& units)
   SolverSettings solver;
   solver.mode = mode;
   const bool transient = mode == SolverMode::transient;
-  solver.tolerance = section.real("tolerance", not_negative, 1e-8);
-  solver.max_iterations = section.integer("max_iterations", 1, largest_count, 2000);
+  solver.time_step = read_time(section, "time_step", units);
+  if (!transient) solver.time_step.reset();
+  const ImplicitOptions implicit;
+  solver.tolerance =
+      section.real("tolerance", not_negative, solver.time_step ? implicit.tolerance : 1e-8);
+  solver.max_iterations = section.integer("max_iterations", 1, largest_count,
+                                          solver.time_step ? implicit.max_iterations : 2000);
   solver.end_time = read_time(section, "end_time", units);
   solver.max_steps = section.optional_count("max_steps");
   if (transient && !solver.end_time && !solver.max_steps) {
@@ -58,7 +65,8 @@ OutputSettings read_output(Section section, int dimension, const Case& settings)
   OutputSettings output;
   output.fields = section.flag("fields", true);
   output.cells_csv = section.flag("cells_csv", false);
-  output.history_every = section.integer("history_every", 1, largest_count, transient ? 10 : 1);
+  output.history_every = section.integer("history_every", 1, largest_count,
+                                         transient && !settings.solver.time_step ? 10 : 1);
   output.checkpoint_every = section.integer("checkpoint_every", 0, largest_count, 0);
   output.checkpoint_minutes = section.real("checkpoint_minutes", not_negative, 15);
   output.series_interval = read_time(section, "series_interval", settings.units);
@@ -67,6 +75,8 @@ OutputSettings read_output(Section section, int dimension, const Case& settings)
       settings.solver.end_time.value_or(0) > most_snapshots * *output.series_interval) {
     section.fault("series_interval", "gives more than 100,000 snapshots. Make it longer.");
   }
+  output.frequency = section.optional_real("frequency", positive.of(Quantity::frequency));
+  if (!transient) output.frequency.reset();
   output.lines = read_lines(section.table("line"), dimension);
   return output;
 }
@@ -82,10 +92,10 @@ bool Region::holds(const Vec3& point) const {
 }
 
 GasState evaluate(const StateRecipe& recipe, const Vec3& position, double gas_constant,
-                  double gamma) {
+                  double gamma, double time) {
   GasState state;
-  state.temperature = recipe.temperature(position);
-  state.density = recipe.amount(position);
+  state.temperature = recipe.temperature(position, time);
+  state.density = recipe.amount(position, time);
   if (recipe.measure == StateRecipe::Amount::pressure) {
     state.density /= gas_constant * state.temperature;
   } else if (recipe.measure == StateRecipe::Amount::number_density) {
@@ -94,13 +104,48 @@ GasState evaluate(const StateRecipe& recipe, const Vec3& position, double gas_co
   const auto& [u, v, w] = recipe.velocity;
   const double unit =
       recipe.velocity_is_mach ? std::sqrt(gamma * gas_constant * state.temperature) : 1;
-  state.velocity = unit * Vec3(u(position), v(position), w(position)) +
+  state.velocity = unit * Vec3(u(position, time), v(position, time), w(position, time)) +
                    cross(recipe.angular_velocity, position - recipe.rotation_centre);
   return state;
 }
 
-GasState Case::state_at(const StateRecipe& recipe, const Vec3& position) const {
-  return units.reduced(evaluate(recipe, position, units.gas_constant, gas.gamma()));
+GasState Case::state_at(const StateRecipe& recipe, const Vec3& position, double time) const {
+  return units.reduced(
+      evaluate(recipe, position, units.gas_constant, gas.gamma(), time * units.time()));
+}
+
+Surface Case::surface_at(const BoundaryRecipe& recipe, const Vec3& position, double time) const {
+  constexpr double stefan_boltzmann = 5.670374419e-8;
+  const SurfaceRecipe& given = recipe.surface;
+  const auto at = [&](const Formula& formula) { return formula(position, time * units.time()); };
+  double unit = units.mass_flux();
+  if (given.measure != SurfaceRecipe::Measure::mass) {
+    const bool is_standard = given.measure == SurfaceRecipe::Measure::standard_throughput;
+    unit *=
+        units.gas_constant * (is_standard ? standard_temperature : at(recipe.state.temperature));
+  }
+  Surface surface{.sticking = at(given.sticking),
+                  .outgassing = at(given.outgassing) / unit,
+                  .radiation = given.emissivity * stefan_boltzmann *
+                               std::pow(units.temperature, 4) / units.energy_flux(),
+                  .ambient_temperature = given.ambient_temperature / units.temperature,
+                  .pumping_speed = at(given.pumping_speed) / units.speed(),
+                  .mass_flow = at(given.feed) / unit};
+  if (given.heat_flux) surface.heat_flux = at(*given.heat_flux) / units.energy_flux();
+  return surface;
+}
+
+std::vector<double> Case::sample_times(const BoundaryRecipe& recipe) const {
+  if (!recipe.depends_on_time()) return {0};
+  // Uneven, so that no period can hide between them.
+  constexpr int count = 200;
+  const double end = solver.end_time.value_or(0);
+  std::vector<double> times{0};
+  for (int i = 0; i < count; ++i) {
+    times.push_back(end * (i + std::fmod(i * i * std::numbers::phi, 1.0)) / count);
+  }
+  times.push_back(end);
+  return times;
 }
 
 const StateRecipe& Case::initial_recipe(const Vec3& position) const {
@@ -152,6 +197,7 @@ CaseReading read_case(const CaseText& text, const MeshOutline* outline) {
   }
   settings.solver = read_solver(solver, settings.solver.mode, settings.units);
   settings.output = read_output(document.table("output"), dimension, settings);
+  finish_boundaries(settings, reading.faults);
   finish_reading(*tree, reading.faults);
   settings.resolved = std::move(*tree);
   return reading;

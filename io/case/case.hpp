@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <filesystem>
@@ -50,6 +51,12 @@ struct StateRecipe {
   Vec3 rotation_centre;
   std::string origin;
 
+  [[nodiscard]] bool moves_in_time() const {
+    return std::ranges::any_of(velocity, &Formula::depends_on_time);
+  }
+  [[nodiscard]] bool depends_on_time() const {
+    return amount.depends_on_time() || temperature.depends_on_time() || moves_in_time();
+  }
   /// About the axis of an axisymmetric case.
   [[nodiscard]] bool may_swirl() const {
     return !velocity[2].is_constant() || velocity[2]() != 0 || angular_velocity != Vec3{};
@@ -67,14 +74,46 @@ struct Region {
   [[nodiscard]] bool holds(const Vec3& point) const;
 };
 
+/// A Surface as the case gives it, in the case's units.
+struct SurfaceRecipe {
+  /// How `outgassing` and `feed` are measured: as mass, or as pressure times volume, at the wall's
+  /// temperature or at the standard one.
+  enum class Measure { mass, throughput, standard_throughput };
+
+  Formula sticking;
+  Formula outgassing;
+  Formula feed;
+  Measure measure = Measure::mass;
+  Formula pumping_speed;
+  std::optional<Formula> heat_flux;
+  double emissivity = 0;
+  double ambient_temperature = 0;
+
+  [[nodiscard]] bool gives_gas() const { return may_be_set(outgassing) || may_be_set(feed); }
+  [[nodiscard]] bool takes_gas() const { return may_be_set(sticking) || may_be_set(pumping_speed); }
+  [[nodiscard]] bool depends_on_time() const {
+    return sticking.depends_on_time() || outgassing.depends_on_time() || feed.depends_on_time() ||
+           pumping_speed.depends_on_time() || (heat_flux && heat_flux->depends_on_time());
+  }
+
+ private:
+  static bool may_be_set(const Formula& value) { return !value.is_constant() || value() != 0; }
+};
+
 struct BoundaryRecipe {
   BoundaryType type = BoundaryType::periodic;
   StateRecipe state;
+  SurfaceRecipe surface;
   double accommodation = 1;
+  std::optional<CercignaniLampis> cercignani_lampis;
+  bool moves_across = false;
   int partner = no_patch;  ///< Set on one of a periodic pair.
   std::string origin;
 
   [[nodiscard]] bool has_state() const { return traits_of(type).has_state(); }
+  [[nodiscard]] bool depends_on_time() const {
+    return state.depends_on_time() || surface.depends_on_time();
+  }
 };
 
 struct SampledLine {
@@ -94,6 +133,7 @@ struct SolverSettings {
   int max_iterations = 0;
   std::optional<double> end_time;
   std::optional<std::int64_t> max_steps;
+  std::optional<double> time_step;  ///< Of implicit steps. Empty in steady mode.
 };
 
 struct OutputSettings {
@@ -103,6 +143,7 @@ struct OutputSettings {
   int checkpoint_every = 0;
   double checkpoint_minutes = 0;
   std::optional<double> series_interval;
+  std::optional<double> frequency;  ///< At which the loads are analysed, in the case's units.
   std::vector<SampledLine> lines;
 };
 
@@ -110,6 +151,7 @@ struct Reference {
   std::optional<double> length;
   std::optional<double> area;
   std::optional<GasState> stream;  ///< For force coefficients.
+  Vec3 centre;                     ///< For torques.
 };
 
 /// A case, in reduced units except for its StateRecipes.
@@ -132,8 +174,13 @@ struct Case {
   std::vector<std::string> warnings;
   Setting resolved;  ///< The keys in use, with overrides and defaults, in the case's units.
 
-  /// In reduced units.
-  [[nodiscard]] GasState state_at(const StateRecipe& recipe, const Vec3& position) const;
+  // In reduced units, as the time is.
+  [[nodiscard]] GasState state_at(const StateRecipe& recipe, const Vec3& position,
+                                  double time = 0) const;
+  [[nodiscard]] Surface surface_at(const BoundaryRecipe& recipe, const Vec3& position,
+                                   double time = 0) const;
+  /// Times all through the run if the boundary changes, and otherwise zero alone.
+  [[nodiscard]] std::vector<double> sample_times(const BoundaryRecipe& recipe) const;
   [[nodiscard]] const StateRecipe& initial_recipe(const Vec3& position) const;
   /// Of the velocity set, on a mesh of this one.
   [[nodiscard]] int velocity_dimension(int dimension) const {

@@ -150,6 +150,9 @@ LoadedCase load_case(const fs::path& file, const std::vector<std::string>& overr
     const double area = communicator.max(settings.reference.area.value_or(0));
     if (area > 0) settings.reference.area = area;
   }
+  for (BoundaryRecipe& boundary : settings.boundaries) {
+    if (boundary.depends_on_time()) boundary.moves_across = communicator.any(boundary.moves_across);
+  }
   if (settings.start_from) {
     std::string path = resolve(*settings.start_from, file, was_typed(settings, "initial", "from"));
     communicator.broadcast(path);

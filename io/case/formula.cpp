@@ -27,6 +27,7 @@ bool assigns(const std::string& text) {
 struct Formula::Evaluator {
   mu::Parser parser;
   Vec3 position;
+  double time = 0;
 };
 
 Formula Formula::parse(const std::string& text) {
@@ -40,10 +41,14 @@ Formula Formula::parse(const std::string& text) {
     parser.DefineVar("x", &evaluator->position[0]);
     parser.DefineVar("y", &evaluator->position[1]);
     parser.DefineVar("z", &evaluator->position[2]);
+    parser.DefineVar("t", &evaluator->time);
     parser.SetExpr(lower_case(text));
     Formula formula(parser.Eval());
     if (parser.GetNumResults() != 1) throw_bad_input("it has a stray comma");
-    if (!parser.GetUsedVar().empty()) formula.evaluator_ = std::move(evaluator);
+    const mu::varmap_type used = parser.GetUsedVar();
+    formula.depends_on_time_ = used.contains("t");
+    formula.is_uniform_ = used.size() == used.count("t");
+    if (!used.empty()) formula.evaluator_ = std::move(evaluator);
     return formula;
   } catch (const mu::ParserError& error) {
     std::string message = error.GetMsg();
@@ -52,9 +57,10 @@ Formula Formula::parse(const std::string& text) {
   }
 }
 
-double Formula::operator()(const Vec3& position) const {
+double Formula::operator()(const Vec3& position, double time) const {
   if (is_constant()) return value_;
   evaluator_->position = position;
+  evaluator_->time = time;
   return evaluator_->parser.Eval();
 }
 

@@ -7,7 +7,7 @@
 
 namespace rarefy {
 
-/// A number, or a function of x, y and z. Copies share one evaluator, so use one thread.
+/// A number, or a function of x, y, z and t. Copies share one evaluator, so use one thread.
 class Formula {
  public:
   Formula() = default;
@@ -16,11 +16,15 @@ class Formula {
   static Formula parse(const std::string& text);
 
   [[nodiscard]] bool is_constant() const { return !evaluator_; }
-  double operator()(const Vec3& position = {}) const;
+  [[nodiscard]] bool is_uniform() const { return is_uniform_; }
+  [[nodiscard]] bool depends_on_time() const { return depends_on_time_; }
+  double operator()(const Vec3& position = {}, double time = 0) const;
 
  private:
   struct Evaluator;
   double value_ = 0;
+  bool is_uniform_ = true;
+  bool depends_on_time_ = false;
   std::shared_ptr<Evaluator> evaluator_;
 };
 

@@ -71,9 +71,9 @@ void read_reference_state(Section& reference, Case& settings) {
   Units& units = settings.units;
   StateRecipe state = units.si ? settings.initial : StateRecipe{};
   const bool gives_amount = read_amount(reference, units.si, state);
-  if (!state.amount.is_constant() || (!gives_amount && !state.temperature.is_constant())) {
+  if (!state.amount.is_uniform() || (!gives_amount && !state.temperature.is_uniform())) {
     reference.fault("", "give a constant density and temperature here, as the initial ones vary.");
-  } else if (!state.temperature.is_constant() && !reference.has("temperature")) {
+  } else if (!state.temperature.is_uniform() && !reference.has("temperature")) {
     reference.missing("temperature", "Give it, as the initial temperature varies.");
   }
   const auto density_of = [&](const StateRecipe& recipe) {
@@ -99,6 +99,7 @@ void read_reference(Section reference, int dimension, Case& settings) {
   // An axisymmetric case takes its frontal area, once the mesh is known.
   if (!scales.area && scales.length && !settings.mesh.axisymmetric)
     scales.area = std::pow(*scales.length, dimension - 1);
+  if (reference.has("centre")) scales.centre = reference.vector("centre", dimension, any_position);
   if (reference.has("velocity")) {
     const Vec3 velocity =
         reference.vector("velocity", dimension, any_velocity) / settings.units.speed();

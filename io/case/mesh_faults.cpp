@@ -7,6 +7,7 @@
 #include "rarefy/core/error.hpp"
 #include "rarefy/io/case/axis_faults.hpp"
 #include "rarefy/io/case/section.hpp"
+#include "rarefy/mesh/axisymmetric.hpp"
 #include "rarefy/mesh/periodic.hpp"
 
 namespace rarefy {
@@ -16,50 +17,104 @@ namespace {
 constexpr double crossing_to_warn = 0.01;
 constexpr double crossing_to_refuse = 0.1;
 
-/// Reports the first place where each state leaves its range.
-class StateCheck {
+/// Reports the first place where each state or surface leaves its range.
+class RangeCheck {
  public:
-  StateCheck(const Case& settings, int dimension, Faults& faults)
-      : settings_(&settings), dimension_(dimension), faults_(&faults) {}
+  RangeCheck(const Case& settings, int dimension, Faults& faults)
+      : settings_(settings), dimension_(dimension), faults_(faults) {}
 
-  void operator()(const StateRecipe& recipe, const Vec3& position) {
-    const GasState state = settings_->state_at(recipe, position);
+  void move_to(const Vec3& position, double time) {
+    position_ = position;
+    time_ = time;
+  }
+
+  void operator()(const StateRecipe& recipe) {
+    const GasState state = settings_.state_at(recipe, position_, time_);
     if (!positive.holds(state.temperature)) {
-      report(recipe, "temperature", recipe.temperature(position), positive, position);
+      report(recipe.origin, "temperature", value_of(recipe.temperature), positive);
     } else if (!positive.holds(state.density)) {
-      report(recipe, "density or pressure", recipe.amount(position), positive, position);
+      report(recipe.origin, "density or pressure", value_of(recipe.amount), positive);
     } else if (!any_number.holds(norm(state.velocity))) {
-      report(recipe, "speed", norm(state.velocity), any_number, position);
+      report(recipe.origin, "speed", norm(state.velocity), any_number);
+    }
+  }
+
+  void operator()(const BoundaryRecipe& recipe, double area) {
+    (*this)(recipe.state);
+    const auto check = [&](const char* what, const Formula& formula, const Range& range) {
+      if (!range.holds(value_of(formula))) report(recipe.origin, what, value_of(formula), range);
+    };
+    const SurfaceRecipe& surface = recipe.surface;
+    check("sticking", surface.sticking, {0, 1, "from 0 to 1"});
+    check("outgassing", surface.outgassing, not_negative);
+    check("flow", surface.feed, not_negative);
+    check("pumping_speed", surface.pumping_speed, not_negative);
+    if (surface.heat_flux) check("heat_flux", *surface.heat_flux, any_number);
+
+    const Units& units = settings_.units;
+    const double speed = value_of(surface.pumping_speed);
+    const double fastest =
+        units.speed() * fastest_pump(area, value_of(recipe.state.temperature) / units.temperature);
+    if (speed > fastest * (1 + 1e-4) && reported_.insert(recipe.origin).second) {
+      const auto shown = [&](double value) {
+        return units.si ? fmt::format("{:.5g} l/s", 1000 * value) : fmt::format("{:.5g}", value);
+      };
+      faults_.add_placed(fmt::format(
+          "{}: the pumping_speed is {}, but an opening of this area allows at most {} for this gas "
+          "and temperature. Lower it, or widen the patch.",
+          recipe.origin, shown(speed), shown(fastest)));
     }
   }
 
  private:
-  void report(const StateRecipe& recipe, const char* what, double value, const Range& range,
-              const Vec3& at) {
-    if (!reported_.insert(recipe.origin).second) return;
-    faults_->add_placed(fmt::format(
-        "{}: the {} is {:.6g} at ({:.6g}, {:.6g}{}). It must be {}.", recipe.origin, what, value,
-        at[0], at[1], dimension_ == 3 ? fmt::format(", {:.6g}", at[2]) : "", range.wording));
+  [[nodiscard]] double value_of(const Formula& formula) const {
+    return formula(position_, time_ * settings_.units.time());
   }
 
-  const Case* settings_;
+  void report(const std::string& origin, const char* what, double value, const Range& range) {
+    if (!reported_.insert(origin).second) return;
+    const Vec3& at = position_;
+    faults_.add_placed(
+        fmt::format("{}: the {} is {:.6g} at ({:.6g}, {:.6g}{}){}. It must be {}.", origin, what,
+                    value, at[0], at[1], dimension_ == 3 ? fmt::format(", {:.6g}", at[2]) : "",
+                    time_ > 0 ? fmt::format(" and t = {:.6g}", time_ * settings_.units.time()) : "",
+                    range.wording));
+  }
+
+  const Case& settings_;
   int dimension_;
-  Faults* faults_;
+  Faults& faults_;
+  Vec3 position_;
+  double time_ = 0;
   std::set<std::string> reported_;
 };
 
-/// Integrals over a wall of the squares of its velocity and of that velocity's normal part.
-struct WallMotion {
+std::vector<Face> faces_of(const Mesh& mesh, int patch) {
+  std::vector<Face> faces;
+  for (int face = 0; face < std::ssize(mesh.faces); ++face) {
+    if (mesh.faces[face].patch == patch) faces.push_back(turned_face(mesh, face));
+  }
+  return faces;
+}
+
+void check_wall_motion(std::span<const Face> faces, BoundaryRecipe& wall, Case& settings,
+                       Faults& faults) {
+  // Integrals of the squares of its velocity and of that velocity's normal part.
   double whole = 0;
   double across = 0;
-};
-
-void check_wall_motion(const WallMotion& motion, const BoundaryRecipe& wall, Case& settings,
-                       Faults& faults) {
-  const double share = motion.whole > 0 ? std::sqrt(motion.across / motion.whole) : 0;
+  for (const double time : settings.sample_times(wall)) {
+    for (const Face& face : faces) {
+      const Vec3 velocity = settings.state_at(wall.state, face.centre, time).velocity;
+      whole += face.area * dot(velocity, velocity);
+      across += face.area * std::pow(dot(velocity, face.normal), 2);
+    }
+  }
+  const double share = whole > 0 ? std::sqrt(across / whole) : 0;
   const std::string finding = fmt::format("{}: {:.0f} % of the wall's velocity is across the wall",
                                           wall.origin, 100 * share);
-  if (share > crossing_to_refuse) {
+  if (share > crossing_to_warn && wall.state.moves_in_time()) {
+    wall.moves_across = true;
+  } else if (share > crossing_to_refuse) {
     faults.add_placed(finding +
                       ", which can only slide along itself. Give a velocity along it, or "
                       "angular_velocity and centre for a round one. For a body in flight, move "
@@ -72,29 +127,33 @@ void check_wall_motion(const WallMotion& motion, const BoundaryRecipe& wall, Cas
 }  // namespace
 
 void check_states(const Case& settings, const Mesh& mesh, Faults& faults) {
-  StateCheck check(settings, mesh.dimension, faults);
-  for (const Cell& cell : mesh.cells) check(settings.initial_recipe(cell.centre), cell.centre);
-  for (const Face& face : mesh.faces) {
-    if (face.patch == no_patch || !settings.boundaries[face.patch].has_state()) continue;
-    check(settings.boundaries[face.patch].state, face.centre);
+  RangeCheck check(settings, mesh.dimension, faults);
+  for (const Cell& cell : mesh.cells) {
+    check.move_to(cell.centre, 0);
+    check(settings.initial_recipe(cell.centre));
+  }
+  for (int patch = 0; patch < std::ssize(mesh.patches); ++patch) {
+    const BoundaryRecipe& boundary = settings.boundaries[patch];
+    if (!boundary.has_state()) continue;
+    const std::vector<Face> faces = faces_of(mesh, patch);
+    double area = 0;
+    for (const Face& face : faces) area += face.area;
+    for (const double time : settings.sample_times(boundary)) {
+      for (const Face& face : faces) {
+        check.move_to(face.centre, time);
+        check(boundary, area);
+      }
+    }
   }
 }
 
 void fit_to_mesh(Case& settings, Mesh& mesh, Faults& faults) {
   check_states(settings, mesh, faults);
   fit_to_axis(settings, mesh, faults);
-  std::vector<WallMotion> motions(mesh.patches.size());
-  for (const Face& face : mesh.faces) {
-    if (face.patch == no_patch || !settings.boundaries[face.patch].has_state()) continue;
-    const Vec3 velocity =
-        settings.state_at(settings.boundaries[face.patch].state, face.centre).velocity;
-    motions[face.patch].whole += face.area * dot(velocity, velocity);
-    motions[face.patch].across += face.area * std::pow(dot(velocity, face.normal), 2);
-  }
-  for (int patch = 0; patch < std::ssize(motions); ++patch) {
-    const BoundaryRecipe& boundary = settings.boundaries[patch];
+  for (int patch = 0; patch < std::ssize(mesh.patches); ++patch) {
+    BoundaryRecipe& boundary = settings.boundaries[patch];
     if (traits_of(boundary.type).is_wall()) {
-      check_wall_motion(motions[patch], boundary, settings, faults);
+      check_wall_motion(faces_of(mesh, patch), boundary, settings, faults);
     }
     try {
       if (boundary.partner != no_patch) join_periodic(mesh, patch, boundary.partner);

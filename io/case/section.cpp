@@ -170,7 +170,7 @@ std::optional<Formula> Section::evaluate(const std::string& key, Setting& value,
       return formula;
     }
     if (*text != value.text) cure = fmt::format(" In SI it is {}.", formula());
-    if (!formula.is_constant()) cure = " It cannot depend on position.";
+    if (!formula.is_constant()) cure = " It cannot depend on position or time.";
   } catch (const Error& error) {
     cure = number_hint(value.text);
     if (cure.empty() && allows_units_) cure = unit_hint(value.text, range.kind);

@@ -13,18 +13,6 @@ constexpr Range some_gas{positive.low, positive.high,
                          "a finite number above zero (for no gas at all, a boundary has type = "
                          "\"vacuum\")"};
 
-/// What the reading of a state depends on.
-struct Space {
-  bool si;
-  int dimension;
-  bool axisymmetric;
-
-  /// Of a velocity. About an axis, a third is the swirl.
-  [[nodiscard]] int components(Section& section, const std::string& key) const {
-    return axisymmetric && section.length(key) == 3 ? 3 : dimension;
-  }
-};
-
 void read_velocity(Section& section, const Space& space, StateRecipe& state) {
   const std::string key = section.one_of({"velocity", "mach"});
   if (key.empty()) return;
@@ -40,31 +28,12 @@ void read_whole_state(Section& section, const Space& space, StateRecipe& state) 
   read_velocity(section, space, state);
 }
 
-void read_wall(Section& section, const Space& space, BoundaryRecipe& wall) {
-  const int dimension = space.dimension;
-  wall.state.temperature = section.formula("temperature", some_temperature);
-  wall.accommodation = section.real("accommodation", {0, 1, "from 0 to 1"}, 1);
-  if (section.has("velocity"))
-    wall.state.velocity =
-        section.formulas("velocity", space.components(section, "velocity"), any_velocity);
-  if (!section.has("angular_velocity")) return;
-  const bool is_vector = dimension == 0 ? section.length("angular_velocity") > 0 : dimension == 3;
-  const Range rate = any_number.of(Quantity::angular_velocity);
-  if (space.axisymmetric) {
-    wall.state.angular_velocity = {section.real("angular_velocity", rate), 0, 0};
-    if (section.has("centre"))
-      section.fault("centre", "an axisymmetric wall turns about the axis.");
-    return;
-  }
-  wall.state.angular_velocity = is_vector ? section.vector("angular_velocity", 3, rate)
-                                          : Vec3(0, 0, section.real("angular_velocity", rate));
-  wall.state.rotation_centre = section.vector_or_zero("centre", dimension, any_position);
-}
-
 /// Keys that another type would take are refused, unless --set has changed the type under them.
 void settle_foreign_keys(Section& section, const std::string& type) {
-  for (const char* key : {"temperature", "velocity", "mach", "density", "pressure",
-                          "number_density", "accommodation", "angular_velocity", "partner"}) {
+  for (const char* key :
+       {"temperature", "velocity", "mach", "density", "pressure", "number_density", "accommodation",
+        "angular_velocity", "partner", "sticking", "outgassing", "heat_flux", "emissivity",
+        "ambient_temperature", "pumping_speed", "mass_flow", "throughput"}) {
     if (!section.is_unread(key)) continue;
     if (section.is_overridden("type") && !section.is_overridden(key)) {
       section.pass_over(key);
@@ -93,6 +62,8 @@ NamedBoundary read_boundary(Section section, const Space& space) {
   recipe.type = static_cast<BoundaryType>(type);
   recipe.origin = recipe.state.origin = section.origin();
   if (recipe.type == BoundaryType::wall) read_wall(section, space, recipe);
+  if (recipe.type == BoundaryType::pump) read_pump(section, recipe);
+  if (recipe.type == BoundaryType::inflow) read_inflow(section, recipe);
   if (recipe.type == BoundaryType::farfield) read_whole_state(section, space, recipe.state);
   if (recipe.type == BoundaryType::pressure) {
     recipe.state.measure = StateRecipe::Amount::pressure;
@@ -221,24 +192,51 @@ Region read_region(Section& section, const Space& space, const StateRecipe& outs
   return region;
 }
 
+/// The uniform gas in which the pumps take just what the inflows give, if the case has both.
+std::optional<StateRecipe> pumped_state(const std::vector<NamedBoundary>& boundaries) {
+  StateRecipe state;
+  state.measure = StateRecipe::Amount::pressure;
+  double feed = 0;
+  double speed = 0;
+  for (const NamedBoundary& boundary : boundaries) {
+    const SurfaceRecipe& surface = boundary.recipe.surface;
+    speed += surface.pumping_speed();
+    if (surface.feed() == 0) continue;
+    const double temperature = boundary.recipe.state.temperature();
+    state.temperature = Formula(temperature);
+    state.origin = boundary.recipe.origin;
+    using enum SurfaceRecipe::Measure;
+    const auto measure =
+        surface.measure == mass ? StateRecipe::Amount::density : StateRecipe::Amount::pressure;
+    if (feed > 0 && measure != state.measure) return std::nullopt;
+    state.measure = measure;
+    feed += surface.feed() *
+            (surface.measure == standard_throughput ? temperature / standard_temperature : 1);
+  }
+  state.amount = Formula(feed / speed);
+  return feed > 0 && speed > 0 ? std::optional(state) : std::nullopt;
+}
+
 /// The start of a case that gives none: its first far field, or else in a steady SI case the
-/// highest pressure that an opening holds. Reduced units start from their reference state.
-const StateRecipe* default_start(const std::vector<NamedBoundary>& boundaries,
-                                 const Case& settings) {
+/// highest pressure that an opening holds, or that of its pumps. Reduced units start from their
+/// reference state.
+std::optional<StateRecipe> default_start(const std::vector<NamedBoundary>& boundaries,
+                                         const Case& settings) {
   const StateRecipe* highest = nullptr;
   for (const NamedBoundary& boundary : boundaries) {
     const StateRecipe& state = boundary.recipe.state;
-    if (boundary.recipe.type == BoundaryType::farfield) return &state;
+    if (boundary.recipe.type == BoundaryType::farfield) return state;
     if (boundary.recipe.type != BoundaryType::pressure || !state.amount.is_constant() ||
         !state.temperature.is_constant()) {
       continue;
     }
     if (highest == nullptr || state.amount() > highest->amount()) highest = &state;
   }
-  return settings.units.si && settings.solver.mode == SolverMode::steady ? highest : nullptr;
+  if (!settings.units.si || settings.solver.mode != SolverMode::steady) return std::nullopt;
+  return highest != nullptr ? *highest : pumped_state(boundaries);
 }
 
-void read_initial(Section section, const StateRecipe* fallback, const Space& space,
+void read_initial(Section section, const std::optional<StateRecipe>& fallback, const Space& space,
                   Case& settings) {
   const bool si = settings.units.si;
   StateRecipe& state = settings.initial;
@@ -248,7 +246,7 @@ void read_initial(Section section, const StateRecipe* fallback, const Space& spa
        {"density", "pressure", "number_density", "velocity", "mach", "temperature"}) {
     gives_state = section.has(key) || gives_state;
   }
-  if (!gives_state && fallback != nullptr) {
+  if (!gives_state && fallback) {
     state = *fallback;
   } else if (si) {
     read_whole_state(section, space, state);

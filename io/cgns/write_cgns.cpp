@@ -182,8 +182,10 @@ class ZoneWriter {
     Node& solution = zone_.add({"FlowSolution", "FlowSolution_t"});
     solution.add(text_node("GridLocation", "GridLocation_t", "CellCenter"));
     std::vector<double> values(mesh_.cells.size());
+    // Swirl is a third component.
+    const int form = mesh_.axisymmetric ? 1 : mesh_.dimension - 2;
     for (const CellField& field : fields) {
-      for (const auto& [suffix, part] : in_2d_and_3d.at(field.kind).at(mesh_.dimension - 2)) {
+      for (const auto& [suffix, part] : in_2d_and_3d.at(field.kind).at(form)) {
         for (std::size_t cell = 0; cell < values.size(); ++cell) {
           values[cell] = field.values.at(cell * static_cast<std::size_t>(field.kind) + part);
         }

@@ -80,7 +80,11 @@ PatchLoads in_case_units(const PatchLoads& loads, const Units& units) {
           .force = units.pressure() * loads.force,
           .energy_flow = units.energy_flux() * loads.energy_flow,
           .heat_flow = units.energy_flux() * loads.heat_flow,
-          .mean_pressure = units.pressure() * loads.mean_pressure};
+          .mean_pressure = units.pressure() * loads.mean_pressure,
+          .incident_mass_flow = units.mass_flux() * loads.incident_mass_flow,
+          .torque = units.pressure() * loads.torque,
+          .imposed_pressure = units.pressure() * loads.imposed_pressure,
+          .imposed_temperature = units.temperature * loads.imposed_temperature};
 }
 
 Totals in_case_units(const Totals& totals, const Units& units) {

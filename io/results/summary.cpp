@@ -4,6 +4,7 @@
 #include <nlohmann/json.hpp>
 
 #include "rarefy/io/results/tables.hpp"
+#include "rarefy/io/results/vacuum.hpp"
 #include "rarefy/io/staged_file.hpp"
 
 namespace rarefy {
@@ -79,9 +80,25 @@ void add_balance(Json& json, const Case& settings, int dimension, const Summary:
                      {"mass_change", results.totals.mass / initial_mass - 1}};
 }
 
+/// A number, unless the mesh is 3D.
+Json torque_of(const PatchLoads& loads, const Case& settings, const Subdomain& subdomain) {
+  if (subdomain.axisymmetric) return loads.torque[0];
+  const Vec3 torque = loads.torque - cross(settings.reference.centre, loads.force);
+  return subdomain.dimension == 2 ? Json(torque[2]) : json_of(torque, 3);
+}
+
+void add_harmonics(Json& entry, const Harmonics& harmonics, const std::string& prefix) {
+  for (const auto& [column, harmonic] : harmonics.loads) {
+    if (!column.starts_with(prefix)) continue;
+    entry["harmonics"][column.substr(prefix.size())] = {
+        {"mean", harmonic.mean}, {"amplitude", harmonic.amplitude}, {"phase", harmonic.phase}};
+  }
+}
+
 Json boundaries_of(const Case& settings, const Subdomain& subdomain,
                    const Summary::Results& results) {
   const std::vector<std::string> files = boundary_file_names(subdomain.patches);
+  const std::vector<std::string> columns = safe_names(subdomain.patches);
   Json json = Json::object();
   for (int patch = 0; patch < std::ssize(files); ++patch) {
     const PatchLoads loads = in_case_units(results.loads[patch], settings.units);
@@ -93,7 +110,13 @@ Json boundaries_of(const Case& settings, const Subdomain& subdomain,
              {"energy_flow", loads.energy_flow},
              {"heat_flow", loads.heat_flow},
              {"force", json_of(loads.force, subdomain.dimension)},
-             {"pressure", loads.mean_pressure}};
+             {"pressure", loads.mean_pressure},
+             {"incident_mass_flow", loads.incident_mass_flow},
+             {"torque", torque_of(loads, settings, subdomain)}};
+    if (settings.units.si) entry["throughput"] = throughput_of(settings, results.loads, patch);
+    if (settings.boundaries[patch].surface.heat_flux)
+      entry["temperature"] = loads.imposed_temperature;
+    add_harmonics(entry, results.harmonics, columns[patch] + ".");
     if (const auto scaled = force_coefficients(settings, subdomain.dimension, results, patch)) {
       entry["force_coefficient"] = json_of(scaled->force, subdomain.dimension);
       entry["drag_coefficient"] = scaled->drag;
@@ -115,7 +138,7 @@ Json lines_of(const std::vector<SampledLine>& lines) {
 std::optional<ForceCoefficients> force_coefficients(const Case& settings, int dimension,
                                                     const Summary::Results& results, int patch) {
   const Reference& reference = settings.reference;
-  if (!traits_of(settings.boundaries[patch].type).is_wall() || !reference.stream ||
+  if (!traits_of(settings.boundaries[patch].type).is_solid() || !reference.stream ||
       !reference.area) {
     return std::nullopt;
   }
@@ -145,12 +168,19 @@ void write_summary(const std::filesystem::path& file, const Case& settings,
                {"time", settings.units.time() * record.time},
                {"solve_seconds", record.solve_seconds},
                {"warnings", summary.warnings}};
+  if (summary.implicit) {
+    json["implicit"] = {{"iterations", summary.implicit->iterations},
+                        {"cut_steps", summary.implicit->cut_steps}};
+  }
   add_gas(json, settings, summary.reference_length);
   json["velocity_rule"] = summary.velocity_rule;
   json["velocity_check"]["before"] = json_of(summary.quality_before);
   if (summary.results) {
     json["velocity_check"]["result"] = json_of(summary.results->quality);
     add_balance(json, settings, subdomain.dimension, *summary.results, record.initial_mass);
+    if (const auto conductance = conductance_of(settings, summary.results->loads)) {
+      json["conductance"] = *conductance;
+    }
     json["boundaries"] = boundaries_of(settings, subdomain, *summary.results);
     json["lines"] = lines_of(settings.output.lines);
   } else {

@@ -7,7 +7,9 @@
 
 #include "rarefy/io/case/case.hpp"
 #include "rarefy/io/checkpoint/checkpoint.hpp"
+#include "rarefy/io/results/harmonics.hpp"
 #include "rarefy/quadrature/quality.hpp"
+#include "rarefy/solver/implicit.hpp"
 
 namespace rarefy {
 
@@ -18,6 +20,7 @@ struct Summary {
     std::vector<PatchLoads> loads;
     std::vector<Vec3> area_vectors;  ///< Of each patch, out of the gas.
     SetQuality quality;
+    Harmonics harmonics{};
   };
 
   std::string status;
@@ -29,6 +32,7 @@ struct Summary {
   std::vector<std::string> warnings;
   std::optional<Results> results;  ///< A run that diverged has an error instead.
   std::string error;
+  std::optional<ImplicitCounts> implicit{};
 };
 
 /// The force on a wall, less that of the free stream's pressure, in the stream's terms.

@@ -199,6 +199,7 @@ void write_boundary_csv(const std::filesystem::path& file, const TableFormat& fo
     row.add({"slip_x", "slip_y", "slip_z"},
             units.speed() * tangential(face.gas.velocity - wall.velocity, face.normal));
     row.add("temperature_jump", units.temperature * (face.gas.temperature - wall.temperature));
+    row.add("incident_mass_flux", units.mass_flux() * face.incident_mass_flux);
     if (!format.settings.mesh.axisymmetric) return;
     row.add("shear_z", traction[2]);
     row.add("w", units.speed() * face.gas.velocity[2]);

@@ -1,8 +1,10 @@
 #include "rarefy/solver/boundary/boundaries.hpp"
 
+#include "rarefy/solver/boundary/inflow.hpp"
 #include "rarefy/solver/boundary/outflow.hpp"
 #include "rarefy/solver/boundary/periodic.hpp"
 #include "rarefy/solver/boundary/pressure.hpp"
+#include "rarefy/solver/boundary/pump.hpp"
 #include "rarefy/solver/boundary/symmetry.hpp"
 #include "rarefy/solver/boundary/vacuum.hpp"
 #include "rarefy/solver/boundary/wall.hpp"
@@ -24,7 +26,8 @@ template <class... Classes>
 constexpr std::array list_of{Kind{&Classes::traits, make<Classes>}...};
 
 /// In the order of BoundaryType.
-constexpr auto kinds = list_of<Wall, Farfield, Pressure, Symmetry, Vacuum, Outflow, Periodic, Axis>;
+constexpr auto kinds =
+    list_of<Wall, Farfield, Pressure, Symmetry, Vacuum, Outflow, Periodic, Axis, Pump, Inflow>;
 
 }  // namespace
 
@@ -41,7 +44,9 @@ std::vector<std::string> boundary_keywords() {
 
 Boundaries::Boundaries(const Subdomain& mesh, const Problem& problem, const GasModel& model,
                        const VelocityGrid& grid, const Kernels& kernels)
-    : workshop_(std::make_unique<Workshop>(problem, model, grid, kernels)),
+    : mesh_(mesh),
+      problem_(problem),
+      workshop_(std::make_unique<Workshop>(problem, model, grid, kernels)),
       kinds_(mesh.patches.size()),
       position_(mesh.active_face_count) {
   for (int index = 0; index < mesh.active_face_count; ++index) {
@@ -51,16 +56,38 @@ Boundaries::Boundaries(const Subdomain& mesh, const Problem& problem, const GasM
     const Kind& kind = kinds[static_cast<std::size_t>(face.is_boundary() ? condition.type
                                                                          : BoundaryType::periodic)];
     std::unique_ptr<Boundary>& patch = kinds_[face.patch];
-    if (!patch) patch = kind.make({*workshop_, condition, mesh.patches[face.patch].name});
+    if (!patch)
+      patch = kind.make(
+          {*workshop_, condition, mesh.patches[face.patch].name, mesh.patch_areas[face.patch]});
     position_[index] = static_cast<int>(faces_.size());
     PatchFace& boundary = faces_.emplace_back();
     boundary.face = index;
     boundary.normal = face.normal;
     boundary.kind = patch.get();
     boundary.traits = kind.traits;
-    if (condition.state) boundary.imposed = condition.state(face.centre);
-    patch->resolve(boundary);
+    if (condition.state_in_time) {
+      changing_.push_back(position_[index]);
+      boundary.own_emission = AlignedArray<double>(grid.block_size);
+    }
+    resolve(boundary, 0);
+    patch->check(boundary);
   }
+}
+
+void Boundaries::resolve(PatchFace& boundary, double time) {
+  const Face& face = mesh_.faces[boundary.face];
+  const BoundaryCondition& condition = problem_.boundaries[face.patch];
+  if (condition.state_in_time) {
+    boundary.imposed = condition.state_in_time(face.centre, time);
+  } else if (condition.state) {
+    boundary.imposed = condition.state(face.centre);
+  }
+  if (condition.surface) boundary.surface = condition.surface(face.centre, time);
+  boundary.kind->resolve(boundary);
+}
+
+void Boundaries::set_time(double time) {
+  for (const int position : changing_) resolve(faces_[position], time);
 }
 
 Boundaries::~Boundaries() = default;
@@ -69,6 +96,7 @@ void Boundaries::apply(int face, const GasState& gas, double upwinding, double* 
   const VelocityGrid& grid = workshop_->grid;
   const Kernels& kernels = workshop_->kernels;
   PatchFace& boundary = faces_[position_[face]];
+  boundary.incident_flux = kernels.outflow(grid, values, boundary.normal);
   boundary.kind->apply(boundary, gas, upwinding, values);
   boundary.moments = kernels.moments(grid, values);
   if (boundary.guessed_flux) {

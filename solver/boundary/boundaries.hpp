@@ -20,16 +20,25 @@ struct PatchFace {
   Boundary* kind = nullptr;
   const BoundaryTraits* traits = nullptr;
   GasState imposed;
+  Surface surface;
+  // Of the molecules that arrive at a wall: those that it emits anew, and those that it mirrors.
   double diffuse_share = 0;
-  const double* emission = nullptr;  ///< The Maxwellian of a wall or far field.
-  double emission_flux = 0;          ///< The mass flux of its half that enters the gas.
+  double specular_share = 0;
+  bool exchanges_mass = false;        ///< A wall through which gas may come or go, at some time.
+  AlignedArray<double> own_emission;  ///< Where the Maxwellian changes.
+  const double* emission = nullptr;   ///< The Maxwellian of a wall or far field.
+  double emission_flux = 0;           ///< The mass flux of its half that enters the gas.
   const SpecularReflection* reflection = nullptr;
-  Moments moments;  ///< Of the distribution that last crossed the face.
+  Moments moments;           ///< Of the distribution that last crossed the face.
+  double incident_flux = 0;  ///< The mass flux of its half that leaves the gas.
 
-  // A wall emits what it absorbs. The steady solver may anticipate that: its guess then
-  // enters the flux, though not the moments above.
+  // What a wall emits follows from what it absorbs. The steady solver may anticipate that: its
+  // guess then enters the flux, though not the moments above.
   double absorbed_flux = 0;
   std::optional<double> guessed_flux;
+
+  /// The share of the arriving molecules that are gone for good.
+  [[nodiscard]] double lost_share() const { return traits->is_open() ? 1 : surface.sticking; }
 };
 
 /// The boundary conditions on one rank's faces.
@@ -46,10 +55,17 @@ class Boundaries {
   /// `face` is an active face on a patch.
   [[nodiscard]] const PatchFace& at(int face) const { return faces_[position_[face]]; }
 
+  /// Resolves the conditions that change with time.
+  void set_time(double time);
   /// Has the face's kind replace what enters the gas, and records the result's moments.
   void apply(int face, const GasState& gas, double upwinding, double* values);
 
  private:
+  void resolve(PatchFace& boundary, double time);
+
+  const Subdomain& mesh_;
+  const Problem& problem_;
+  std::vector<int> changing_;  ///< Positions in `faces_`.
   std::unique_ptr<Workshop> workshop_;
   std::vector<std::unique_ptr<Boundary>> kinds_;  ///< For each patch.
   std::vector<PatchFace> faces_;

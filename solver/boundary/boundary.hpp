@@ -10,6 +10,7 @@ struct PatchSetting {
   Workshop& workshop;
   const BoundaryCondition& condition;
   const std::string& name;
+  double area;
 };
 
 /// How the flux out through a face follows the gas beside it, in the steady solver's prediction.
@@ -34,8 +35,10 @@ class Boundary {
       : shop_(setting.workshop), condition_(setting.condition) {}
   virtual ~Boundary() = default;
 
-  /// Completes a face, which has its normal and its imposed state.
+  /// Completes a face, which has its normal, its imposed state and its surface.
   virtual void resolve(PatchFace& /*face*/) {}
+  /// Throws a bad-input Error for a resolved face that cannot work.
+  virtual void check(const PatchFace& /*face*/) const {}
   /// Replaces what enters the gas in the face's distribution: all of it, or the share `upwinding`.
   /// `gas` is the state extrapolated to the face.
   virtual void apply(PatchFace& /*face*/, const GasState& /*gas*/, double /*upwinding*/,

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <numbers>
 #include <string>
 #include <vector>
 
@@ -11,7 +12,7 @@ namespace rarefy {
 /// What the rest of the program may ask about a kind of boundary.
 struct BoundaryTraits {
   enum class Role {
-    wall,     ///< Scatters molecules, and bears loads.
+    wall,     ///< Scatters molecules.
     mirror,   ///< Stands for the gas beyond it.
     opening,  ///< Lets all molecules out.
     joint     ///< Lies between two cells.
@@ -23,8 +24,10 @@ struct BoundaryTraits {
   /// It takes part of what it sends in from the gas. That is stable only if the gas is not
   /// extrapolated to it.
   bool feeds_back = false;
+  bool is_port = false;  ///< A wall that stands for an opening: it is part of no body.
 
   [[nodiscard]] bool is_wall() const { return role == Role::wall; }
+  [[nodiscard]] bool is_solid() const { return is_wall() && !is_port; }
   [[nodiscard]] bool is_mirror() const { return role == Role::mirror; }
   [[nodiscard]] bool is_open() const { return role == Role::opening; }
   [[nodiscard]] bool is_joint() const { return role == Role::joint; }
@@ -38,6 +41,11 @@ struct BoundaryTraits {
 };
 
 const BoundaryTraits& traits_of(BoundaryType type);
+
+/// The speed of a pump that keeps every molecule.
+inline double fastest_pump(double area, double temperature) {
+  return area * std::sqrt(temperature / (4 * std::numbers::pi));
+}
 
 /// The keyword of each BoundaryType, in its order.
 std::vector<std::string> boundary_keywords();

@@ -5,41 +5,84 @@
 #include <numbers>
 
 #include "rarefy/core/error.hpp"
+#include "rarefy/solver/boundary/heat_balance.hpp"
 #include "rarefy/solver/boundary/symmetry.hpp"
 #include "rarefy/solver/transport/face_rule.hpp"
 
 namespace rarefy {
 
 Wall::Wall(const PatchSetting& setting)
-    : Boundary(setting), name_(setting.name), extrapolated_(shop_.grid.block_size) {}
+    : Boundary(setting), name_(setting.name), extrapolated_(shop_.grid.block_size) {
+  if (const auto& law = condition_.cercignani_lampis) kernel_.emplace(shop_.grid, *law);
+}
 
 void Wall::resolve(PatchFace& face) {
   face.imposed.density = 1;
-  face.imposed.velocity = along_plane(face.imposed.velocity, face.normal);
-  face.diffuse_share = condition_.accommodation;
+  if (!condition_.moves_across) {
+    face.imposed.velocity = along_plane(face.imposed.velocity, face.normal);
+  }
+  if (face.surface.heat_flux && face.own_emission.size() == 0) {
+    face.own_emission = AlignedArray<double>(shop_.grid.block_size);
+  }
   shop_.find_emission(face);
+  complete_surface(face);
+  const double accommodation = kernel_ ? 1 : condition_.accommodation;
+  face.diffuse_share = (1 - face.surface.sticking) * accommodation;
+  face.specular_share = (1 - face.surface.sticking) * (1 - accommodation);
+  face.exchanges_mass = face.surface.sticking > 0 || face.surface.outgassing != 0 ||
+                        condition_.moves_across || (condition_.state_in_time && condition_.surface);
+  if (accommodation < 1 && face.reflection == nullptr) shop_.find_reflection(face);
+}
+
+void Wall::check(const PatchFace& face) const {
   if (!(face.emission_flux > 1e-30)) {
     throw_bad_input(fmt::format(
         "the velocity set has no node that can leave the wall '{}' at its temperature. Use "
         "rule = \"auto\", or a set that covers the wall's velocity.",
         name_));
   }
-  if (face.diffuse_share < 1) shop_.find_reflection(face);
+  if (face.surface.heat_flux && (kernel_ || face.diffuse_share == 0)) {
+    throw_bad_input(fmt::format(
+        "the wall '{}' can find its temperature only by Maxwell's diffuse reflection.", name_));
+  }
+}
+
+double Wall::rebound(const PatchFace& face, const GasState& gas, double* values) {
+  if (!kernel_ && face.reflection == nullptr) return 0;
+  const VelocityGrid& grid = shop_.grid;
+  if (kernel_) {
+    // The wall's own Maxwellian returns as it came, so the kernel takes only the rest.
+    const double amount =
+        face.incident_flux / shop_.kernels.outflow(grid, face.emission, face.normal);
+    kernel_->apply(values, face.imposed, face.normal, {face.emission, amount});
+    return 1 - face.surface.sticking;
+  }
+  shop_.reflect(face, gas, values);
+  if (condition_.moves_across && is_physical(gas)) {
+    double* push = shop_.scratch.data();
+    shop_.collision.set(gas);
+    shop_.collision.add_source(2 * dot(face.imposed.velocity, face.normal) * face.normal, 0,
+                               {push, 0, 1});
+    shop_.kernels.replace_inflow(grid, values, face.normal, 1, {push, 1});
+  }
+  return face.specular_share;
 }
 
 void Wall::apply(PatchFace& face, const GasState& gas, double upwinding, double* values) {
   const VelocityGrid& grid = shop_.grid;
   const Kernels& kernels = shop_.kernels;
   const Vec3& normal = face.normal;
+  double leaving = face.surface.sticking * face.incident_flux - face.surface.outgassing;
+  if (condition_.moves_across) leaving += gas.density * dot(face.imposed.velocity, normal);
+
   const bool is_partial = upwinding < 1 && is_physical(gas);
   if (is_partial) {
     std::copy_n(values, grid.block_size, extrapolated_.data());
     shop_.collision.set(gas);
-    shop_.collision.add_source(-2 * dot(gas.velocity, normal) * normal, 0,
+    shop_.collision.add_source(2 * (leaving / gas.density - dot(gas.velocity, normal)) * normal, 0,
                                {extrapolated_.data(), 1, 1});
   }
-  if (face.reflection != nullptr) shop_.reflect(face, gas, values);
-  double kept = 1 - face.diffuse_share;
+  double kept = rebound(face, gas, values);
   if (is_partial) {
     kernels.replace_inflow(grid, values, normal, upwinding * kept,
                            {extrapolated_.data(), 1 - upwinding});
@@ -47,22 +90,35 @@ void Wall::apply(PatchFace& face, const GasState& gas, double upwinding, double*
   }
   // Balanced on the very values that enter the flux, so no mass is lost.
   const double reflected = kept > 0 ? kept * kernels.outflow(grid, values, -normal) : 0;
-  face.absorbed_flux = kernels.outflow(grid, values, normal) - reflected;
+  face.absorbed_flux = face.incident_flux - reflected - leaving;
+  if (face.surface.heat_flux && is_physical(gas)) {
+    kernels.replace_inflow(grid, values, normal, kept, {values, 0});
+    kept = 1;
+    balance_heat(shop_, face, gas, kernels.moments(grid, values));
+  }
   kernels.replace_inflow(grid, values, normal, kept,
                          {face.emission, face.absorbed_flux / face.emission_flux});
 }
 
 double Wall::upwinding(const PatchFace& face, const BoundaryFlow& flow) const {
-  if (face.diffuse_share == 0) return 1;
-  return upwinding_for((8 * flow.viscous + std::abs(flow.outwards)) / face.diffuse_share);
+  const double grip = kernel_ ? kernel_->least_accommodation() : 1 - face.specular_share;
+  // Gas that enters must take the wall's state along.
+  const double crossing = std::abs(flow.outwards) * (face.surface.outgassing > 0 ? 4 : 1);
+  return grip > 0 ? upwinding_for((8 * flow.viscous + crossing) / grip) : 1;
 }
 
 Jacobian Wall::net_of_scattering(const PatchFace& face) const {
-  const double diffuse = face.diffuse_share;
-  Jacobian net = (1 - diffuse) * net_of_mirror(face.normal);
-  net.diagonal().array() += diffuse;
+  const double returning = 1 - face.surface.sticking;
+  const double diffuse = kernel_ ? returning * kernel_->energy_accommodation() : face.diffuse_share;
+  Jacobian net = (returning - diffuse) * net_of_mirror(face.normal);
+  net.diagonal().array() += diffuse + face.surface.sticking;
   const Equations emitted = as_equations(outflow_of(face.imposed, -face.normal, shop_.gas));
   net.col(0) -= diffuse / emitted[0] * emitted;
+  if (kernel_) {
+    const double more = returning * kernel_->tangential_accommodation() - diffuse;
+    net.diagonal().tail<3>().array() += more;
+    net -= more / 2 * net_of_mirror(face.normal);
+  }
   return net;
 }
 
@@ -73,16 +129,29 @@ BoundaryResponse Wall::respond(const PatchFace& face, const GasState& gas, doubl
   response.by_slope.leftCols<2>().setZero();
   response.by_slope(1, 1) = conductivity(gas, shop_.gas);
   response.by_slope *= upwinding - 1;
+  if (face.exchanges_mass) {
+    // What crosses the wall is not reversed.
+    const Vec3 push = 2 * std::sqrt(gas.temperature / std::numbers::pi) * face.normal;
+    response.net.col(0) += (1 - upwinding) * face.surface.sticking *
+                           (carried_by(gas, shop_.gas) - as_equations({0, push, 0}));
+  }
+  if (face.surface.heat_flux) {
+    const Jacobian relief = heat_relief(face, shop_.gas);
+    response.net = relief * response.net;
+    response.by_slope = relief * response.by_slope;
+  }
   return response;
 }
 
 Equations Wall::net_flux(const PatchFace& face, const GasState& gas, double upwinding,
                          const Equations& arriving, const Equations& departing) const {
   Equations extrapolated = arriving - departing;
-  const double crossing = extrapolated[0];
-  const Vec3 rebound = 2 * std::sqrt(gas.temperature / std::numbers::pi) * face.normal;
-  extrapolated += crossing * (as_equations({0, rebound, 0}) - carried_by(gas, shop_.gas));
-  return upwinding * (net_of_scattering(face) * arriving) + (1 - upwinding) * extrapolated;
+  const double crossing = extrapolated[0] - face.surface.sticking * arriving[0];
+  const Vec3 push = 2 * std::sqrt(gas.temperature / std::numbers::pi) * face.normal;
+  extrapolated += crossing * (as_equations({0, push, 0}) - carried_by(gas, shop_.gas));
+  const Equations net =
+      upwinding * (net_of_scattering(face) * arriving) + (1 - upwinding) * extrapolated;
+  return face.surface.heat_flux ? heat_relief(face, shop_.gas) * net : net;
 }
 
 }  // namespace rarefy

@@ -1,18 +1,23 @@
 #pragma once
 
 #include "rarefy/solver/boundary/boundary.hpp"
+#include "rarefy/solver/boundary/cercignani_lampis.hpp"
 
 namespace rarefy {
 
-/// Maxwell's wall: part of what arrives leaves in equilibrium with it, and the rest as from a
-/// mirror. With partial upwinding, the rest of what enters is as it was extrapolated, but for its
-/// motion across the wall, which is reversed.
+/// Of the molecules that arrive, some stick, some leave as from a mirror, and the rest leave in
+/// equilibrium with the wall, together with what it gives off. Cercignani and Lampis's law can take
+/// the mirror's place.
+///
+/// With partial upwinding, the rest of what enters is as it was extrapolated, but for its motion
+/// across the wall, which is reversed.
 class Wall : public Boundary {
  public:
   static constexpr BoundaryTraits traits{"wall", BoundaryTraits::Role::wall};
   explicit Wall(const PatchSetting& setting);
 
   void resolve(PatchFace& face) override;
+  void check(const PatchFace& face) const override;
   void apply(PatchFace& face, const GasState& gas, double upwinding, double* values) override;
 
   [[nodiscard]] double upwinding(const PatchFace& face, const BoundaryFlow& flow) const override;
@@ -22,10 +27,18 @@ class Wall : public Boundary {
                                    const Equations& arriving,
                                    const Equations& departing) const override;
 
+ protected:
+  const std::string& name_;
+
  private:
+  /// Called once the face has its emission.
+  virtual void complete_surface(PatchFace& /*face*/) const {}
+  /// Fills the velocities that enter with what remembers how it arrived, and returns the share of
+  /// that which is to be kept.
+  double rebound(const PatchFace& face, const GasState& gas, double* values);
   [[nodiscard]] Jacobian net_of_scattering(const PatchFace& face) const;
 
-  const std::string& name_;
+  std::optional<CercignaniLampisKernel> kernel_;
   AlignedArray<double> extrapolated_;
 };
 

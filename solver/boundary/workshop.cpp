@@ -14,13 +14,15 @@ Workshop::Workshop(const Problem& problem, const GasModel& model, const Velocity
 
 void Workshop::find_emission(PatchFace& face) {
   const auto& [density, u, temperature] = face.imposed;
-  const auto [entry, is_new] =
-      emissions_.try_emplace({density, temperature, u[0], u[1], u[2]}, grid.block_size);
-  if (is_new) {
+  AlignedArray<double>* block = &face.own_emission;
+  if (block->size() == 0) block = &emissions_[{density, temperature, u[0], u[1], u[2]}];
+  const bool is_new = block->size() == 0;
+  if (is_new) *block = AlignedArray<double>(grid.block_size);
+  if (is_new || block == &face.own_emission) {
     collision.set(face.imposed);
-    collision.fill(entry->second.data());
+    collision.fill(block->data());
   }
-  face.emission = entry->second.data();
+  face.emission = block->data();
   face.emission_flux = kernels.outflow(grid, face.emission, -face.normal);
 }
 

@@ -13,7 +13,8 @@ class Workshop {
   Workshop(const Problem& problem, const GasModel& model, const VelocityGrid& velocities,
            const Kernels& loops);
 
-  /// Gives the face the Maxwellian of its imposed state. Faces with the same state share one.
+  /// Gives the face the Maxwellian of its imposed state. Faces with the same state share one,
+  /// unless they have a block of their own for it.
   void find_emission(PatchFace& face);
   /// The same for the reflection in its plane.
   void find_reflection(PatchFace& face);

@@ -63,6 +63,16 @@ void deliver(const VelocityGrid& grid, const double* values, const FluxDelivery&
   }
 }
 
+inline void add_difference(const VelocityGrid& grid, double factor, const double* to,
+                           const double* from, double* target) {
+  const std::size_t size = grid.block_size;
+  for (std::size_t k = 0; k < size; k += lanes) {
+    const Pack difference = hn::Sub(hn::Load(doubles, to + k), hn::Load(doubles, from + k));
+    hn::Store(hn::MulAdd(splat(factor), difference, hn::Load(doubles, target + k)), doubles,
+              target + k);
+  }
+}
+
 inline void scale(const VelocityGrid& grid, double factor, double* values) {
   const std::size_t size = grid.block_size;
   for (std::size_t k = 0; k < size; k += lanes) {

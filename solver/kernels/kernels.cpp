@@ -44,6 +44,7 @@ Kernels kernels_for() {
           deliver_relaxed<dimension, parts>,
           deliver<space, parts>,
           turn,
+          add_difference,
           scale,
           outflow<space>,
           replace_inflow<space, parts>,

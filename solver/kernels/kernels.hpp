@@ -151,6 +151,9 @@ struct Kernels {
                           const FluxDelivery&);
   void (*deliver)(const VelocityGrid&, const double* values, const FluxDelivery&);
   void (*turn)(const VelocityGrid&, const Turning&, const Turn&);
+  /// Adds `factor` times `to` less `from`. The target may be either.
+  void (*add_difference)(const VelocityGrid&, double factor, const double* to, const double* from,
+                         double* target);
   void (*scale)(const VelocityGrid&, double factor, double* values);
 
   /// The mass flux of the velocities with xi . normal > 0.

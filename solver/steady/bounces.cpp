@@ -32,7 +32,7 @@ Bounces::Bounces(const Discretisation& flow, Sweep& sweep)
       if (face.patch == no_patch || face.owner == face.neighbour || face.area == 0) continue;
       const PatchFace& boundary = flow.boundaries.at(side.face);
       if (face.is_boundary() && boundary.reflection == nullptr) continue;
-      const double area = face.area * (1 - boundary.diffuse_share);
+      const double area = face.area * (boundary.traits->is_wall() ? boundary.specular_share : 1);
       const Vec3 inwards = (side.is_owner ? -area : area) * face.normal;
       returns_.values.push_back({face.is_boundary() ? cell : cell_across(mesh_, side),
                                  boundary.reflection, inwards / volume});

@@ -66,70 +66,98 @@ std::vector<int> distinct_labels(const Subdomain& mesh, const Labels& labels) {
   return all;
 }
 
-std::vector<GasState> find_supplies(const Discretisation& flow, std::size_t parts,
-                                    const std::function<std::size_t(int)>& part_of) {
-  std::vector<double> densities(parts, -1);
-  // For each part: the weight, then that times the temperature and the velocity.
-  std::vector<double> sums(5 * parts);
-  for (const PatchFace& boundary : flow.boundaries.faces()) {
-    if (!boundary.traits->is_open() || boundary.traits->copies_gas()) continue;
-    const Face& face = flow.mesh.faces[boundary.face];
-    const std::size_t part = part_of(face.owner);
-    const auto& [density, velocity, temperature] = boundary.imposed;
-    const double fed = boundary.traits->is_empty() ? 0 : density;
-    densities[part] = std::max(densities[part], fed);
-    const std::array terms{1.0, temperature, velocity[0], velocity[1], velocity[2]};
-    for (std::size_t i = 0; i < terms.size(); ++i) sums[5 * part + i] += fed * face.area * terms[i];
+/// Sums over the boundaries of one connected part.
+struct Rim {
+  double openings = 0;
+  double outflows = 0;
+  double thermostats = 0;
+  double feed = 0;
+  double feed_heat = 0;  ///< The feed times its temperature.
+  double drain = 0;      ///< The volume per time that is lost from gas at rest.
+  // Over the openings that give gas, weighted by its density.
+  double weight = 0;
+  double temperature = 0;
+  Vec3 velocity;
+
+  void add(const PatchFace& boundary, double area) {
+    const BoundaryTraits& traits = *boundary.traits;
+    const Surface& surface = boundary.surface;
+    const GasState& state = boundary.imposed;
+    if (traits.is_open() || boundary.exchanges_mass) ++openings;
+    if (traits.copies_gas()) ++outflows;
+    if (!surface.heat_flux || surface.radiation > 0) thermostats += boundary.diffuse_share;
+    feed += area * surface.outgassing;
+    feed_heat += area * surface.outgassing * state.temperature;
+    if (!traits.copies_gas())
+      drain += boundary.lost_share() * fastest_pump(area, state.temperature);
+    if (!traits.gives_gas) return;
+    weight += area * state.density;
+    temperature += area * state.density * state.temperature;
+    velocity += area * state.density * state.velocity;
   }
-  const Communicator& ranks = flow.mesh.communicator;
-  ranks.sum_in_place(sums);
-  MPI_Allreduce(MPI_IN_PLACE, densities.data(), static_cast<int>(parts), MPI_DOUBLE, MPI_MAX,
-                ranks.handle());
-  std::vector<GasState> supplies;
-  for (std::size_t part = 0; part < parts; ++part) {
-    const double* sum = &sums[5 * part];
-    supplies.push_back(sum[0] > 0 ? GasState{densities[part], Vec3{sum[2], sum[3], sum[4]} / sum[0],
-                                             sum[1] / sum[0]}
-                                  : GasState{densities[part], {}, 1});
+
+  [[nodiscard]] GasState supply(double highest_density) const {
+    if (weight > 0) return {highest_density, velocity / weight, temperature / weight};
+    return {drain > 0 ? feed / drain : -1, {}, feed > 0 ? feed_heat / feed : 1};
   }
-  return supplies;
-}
+};
 
 }  // namespace
 
-Chambers::Chambers(const Discretisation& flow) : mesh_(flow.mesh) {
+Chambers::Chambers(const Discretisation& flow) : mesh_(flow.mesh), boundaries_(flow.boundaries) {
   const Labels labels = label_connected_parts(mesh_);
   const std::vector<int> parts = distinct_labels(mesh_, labels);
-  const auto part_of = [&](int cell) {
-    return std::ranges::lower_bound(parts, static_cast<int>(labels[cell])) - parts.begin();
-  };
-
-  std::vector<double> openings(parts.size());
-  std::vector<double> diffuse_walls(parts.size());
-  for (const PatchFace& boundary : flow.boundaries.faces()) {
-    if (boundary.traits->is_joint()) continue;
-    const auto part = part_of(mesh_.faces[boundary.face].owner);
-    if (boundary.traits->is_open()) ++openings[part];
-    diffuse_walls[part] += boundary.diffuse_share;
-  }
-  mesh_.communicator.sum_in_place(openings);
-  mesh_.communicator.sum_in_place(diffuse_walls);
   for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
-    part_of_.push_back(static_cast<int>(part_of(cell)));
+    part_of_.push_back(static_cast<int>(
+        std::ranges::lower_bound(parts, static_cast<int>(labels[cell])) - parts.begin()));
   }
-  supplies_ = find_supplies(flow, parts.size(), part_of);
 
-  std::vector<int> chamber_of_part(parts.size(), open);
+  std::vector<Rim> rims(parts.size());
+  std::vector<double> densities(parts.size());
+  for (const PatchFace& boundary : boundaries_.faces()) {
+    if (boundary.traits->is_joint()) continue;
+    const Face& face = mesh_.faces[boundary.face];
+    const int part = part_of_[face.owner];
+    rims[part].add(boundary, face.area);
+    if (boundary.traits->gives_gas) {
+      densities[part] = std::max(densities[part], boundary.imposed.density);
+    }
+  }
+  sum_over_ranks(mesh_.communicator, std::span(rims));
+  MPI_Allreduce(MPI_IN_PLACE, densities.data(), static_cast<int>(parts.size()), MPI_DOUBLE, MPI_MAX,
+                mesh_.communicator.handle());
+
   for (std::size_t part = 0; part < parts.size(); ++part) {
-    any_is_adrift_ = any_is_adrift_ || (openings[part] > 0 && supplies_[part].density < 0);
-    if (openings[part] > 0) continue;
-    chamber_of_part[part] = static_cast<int>(count_++);
-    any_is_isolated_ = any_is_isolated_ || diffuse_walls[part] == 0;
+    const Rim& rim = rims[part];
+    supplies_.push_back(rim.supply(densities[part]));
+    const bool is_fed = rim.feed > 0 && rim.weight == 0 && rim.outflows == 0;
+    feeds_.push_back(is_fed ? rim.feed : 0);
+    any_is_fed_ = any_is_fed_ || is_fed;
+    any_fills_up_ = any_fills_up_ || (is_fed && rim.drain == 0);
+    any_is_adrift_ = any_is_adrift_ || (rim.outflows > 0 && supplies_[part].density < 0);
+    any_is_isolated_ = any_is_isolated_ || (rim.openings == 0 && rim.thermostats == 0);
+    chamber_of_.push_back(rim.openings > 0 ? open : static_cast<int>(count_++));
   }
   fill_the_mesh_ = count_ == parts.size();
-  for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
-    chamber_of_.push_back(chamber_of_part[part_of(cell)]);
+}
+
+std::vector<double> Chambers::balancing_factors(
+    const std::function<double(const PatchFace&)>& incident_flux) const {
+  std::vector<double> losses(feeds_.size());
+  for (const PatchFace& boundary : boundaries_.faces()) {
+    const Face& face = mesh_.faces[boundary.face];
+    if (boundary.lost_share() == 0) continue;
+    losses[part_of_[face.owner]] += face.area * boundary.lost_share() * incident_flux(boundary);
   }
+  mesh_.communicator.sum_in_place(losses);
+  std::vector<double> factors(part_of_.size());
+  std::ranges::transform(part_of_, factors.begin(), [&](int part) {
+    constexpr double most = 2;
+    return feeds_[part] > 0 && losses[part] > 0
+               ? std::clamp(feeds_[part] / losses[part], 1 / most, most)
+               : 1;
+  });
+  return factors;
 }
 
 std::vector<double> Chambers::totals(const std::function<double(int)>& density) const {

@@ -17,17 +17,26 @@ class Chambers {
 
   [[nodiscard]] std::size_t count() const { return count_; }
   /// For an owned cell: its chamber, or `open`.
-  [[nodiscard]] int of(int cell) const { return chamber_of_[cell]; }
+  [[nodiscard]] int of(int cell) const { return chamber_of_[part_of_[cell]]; }
   [[nodiscard]] bool fill_the_mesh() const { return fill_the_mesh_; }
-  /// Whether some chamber has no diffuse wall, which leaves its energy free as well.
+  /// Whether some chamber has no wall that holds its temperature, which leaves its energy free as
+  /// well.
   [[nodiscard]] bool any_is_isolated() const { return any_is_isolated_; }
 
   /// Whether some part is open through outflows alone, which leaves its density free.
   [[nodiscard]] bool any_is_adrift() const { return any_is_adrift_; }
 
+  /// Whether some part has its density from the balance of what walls give off and what is lost.
+  [[nodiscard]] bool any_is_fed() const { return any_is_fed_; }
+  /// Whether gas is given off in some part that loses none.
+  [[nodiscard]] bool any_fills_up() const { return any_fills_up_; }
+  /// For each owned cell, the factor on the density that would strike that balance; 1 elsewhere.
+  [[nodiscard]] std::vector<double> balancing_factors(
+      const std::function<double(const PatchFace&)>& incident_flux) const;
+
   /// The gas that feeds an owned cell's part: the highest density beyond its openings, with their
-  /// mean velocity and temperature. The density is zero for a vacuum, and negative if none sets
-  /// one.
+  /// mean velocity and temperature, or else that balance for a uniform gas. The density is zero
+  /// for a vacuum, and negative if nothing sets one.
   [[nodiscard]] const GasState& supply(int cell) const { return supplies_[part_of_[cell]]; }
 
   /// For each chamber, the integral of a function of the owned cell.
@@ -35,13 +44,18 @@ class Chambers {
 
  private:
   const Subdomain& mesh_;
-  std::vector<int> chamber_of_;
+  const Boundaries& boundaries_;
   std::vector<int> part_of_;
+  // For each part.
+  std::vector<int> chamber_of_;
+  std::vector<double> feeds_;  ///< The mass flow, if it is fed; otherwise zero.
   std::vector<GasState> supplies_;
   std::size_t count_ = 0;
   bool fill_the_mesh_ = true;
   bool any_is_isolated_ = false;
   bool any_is_adrift_ = false;
+  bool any_is_fed_ = false;
+  bool any_fills_up_ = false;
 };
 
 }  // namespace rarefy

@@ -84,6 +84,10 @@ double measure_driving(const Discretisation& flow) {
   double driving = norm(flow.problem.acceleration) * diameter(flow.mesh);
   for (const PatchFace& boundary : flow.boundaries.faces()) {
     if (boundary.traits->is_empty()) driving = 1;
+    const Surface& surface = boundary.surface;
+    const double carried = std::max(boundary.incident_flux, std::abs(boundary.absorbed_flux));
+    const double given = surface.outgassing + std::abs(surface.heat_flux.value_or(0));
+    driving = std::max({driving, surface.sticking, given > 0 ? given / (given + carried) : 0});
     const bool feeds = boundary.traits->gives_gas;
     if (boundary.reflection != nullptr) mirrors.push_back(flow.mesh.faces[boundary.face].normal);
     if (!feeds && boundary.diffuse_share == 0) continue;

@@ -37,6 +37,14 @@ FixedPointMap::FixedPointMap(Discretisation& flow, std::optional<double> mass)
   review_prediction();
 }
 
+void FixedPointMap::measure() {
+  pass_.measure();
+  for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) targets_[cell] = usable_moments(cell);
+  predictor_.reset();
+  walls_ = pass_.walls();
+  insists_on_prediction_ = false;
+}
+
 void FixedPointMap::fill_open_parts() {
   for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
     GasState supply = chambers_.supply(cell);
@@ -109,6 +117,25 @@ std::vector<double> FixedPointMap::current() const {
     x[first_wall() + i] = encode_wall(walls_[i]->absorbed_flux);
   }
   return x;
+}
+
+std::vector<Variables> FixedPointMap::variables() const {
+  std::vector<Variables> all(mesh_.owned_cell_count);
+  for (int cell = 0; cell < mesh_.owned_cell_count; ++cell)
+    all[cell] = encode(usable_moments(cell));
+  return all;
+}
+
+double FixedPointMap::distance_from(std::span<const Variables> others) const {
+  double sum = 0;
+  for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
+    const SourceMoments moments = usable_moments(cell);
+    if (pass_.is_vacuum(moments.state)) continue;
+    const Variables now = encode(moments);
+    // A cell that has filled counts no more than one that has doubled.
+    for (const int i : used_) sum += std::min(1.0, std::pow(now[i] - others[cell][i], 2));
+  }
+  return std::sqrt(mesh_.communicator.sum(sum) / mesh_.global_cell_count);
 }
 
 /// For each owned cell, the factor on `density` that gives its chamber the right mass.
@@ -195,6 +222,11 @@ Change FixedPointMap::evaluate(std::span<const double> x, std::span<double> resi
   pass_.run(targets_, predictor_.has_value());
   check_for_breakdown();
   pass_.scale(mass_factors([&](int cell) { return pass_.moments(cell).state.density; }));
+  // Molecules may hit the walls of a fed vessel thousands of times before a pump takes them.
+  if (chambers_.any_is_fed() && !predictor_ && rules().time_rate() == 0) {
+    pass_.scale(chambers_.balancing_factors(
+        [&](const PatchFace& boundary) { return pass_.incident_flux(boundary); }));
+  }
 
   std::vector<Variables> images(owned);
   std::vector<Variables> changes(owned);

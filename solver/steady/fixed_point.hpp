@@ -32,6 +32,10 @@ class FixedPointMap {
 
   /// The vector of the distribution as it is now.
   [[nodiscard]] std::vector<double> current() const;
+  /// The same for each owned cell.
+  [[nodiscard]] std::vector<Variables> variables() const;
+  /// How far it is now from those, measured as a Change is.
+  [[nodiscard]] double distance_from(std::span<const Variables> others) const;
   /// Makes one pass from `x`, and writes x less its image.
   Change evaluate(std::span<const double> x, std::span<double> residual);
 
@@ -39,6 +43,11 @@ class FixedPointMap {
   void insist_on_prediction() { insists_on_prediction_ = true; }
   void follow_bounces() { pass_.follow_bounces(); }
   void damp_sweeps(double share) { pass_.damp(share); }
+
+  /// From now on the fixed point is an implicit Euler step of 1 / `rate` from `origin`.
+  void set_step(const BlockArray<double>& origin, double rate) { pass_.set_step(origin, rate); }
+  /// Takes up the flow's distribution, after something else has changed it.
+  void measure();
 
   /// Gives each part of the mesh that has an opening the gas that feeds it.
   void fill_open_parts();

@@ -19,18 +19,30 @@ KineticPass::KineticPass(Discretisation& flow)
   flow.change_time_step(0);
 
   for (PatchFace& boundary : flow.boundaries.faces()) {
-    if (boundary.diffuse_share > 0) walls_.push_back(&boundary);
+    if (boundary.diffuse_share > 0 || boundary.exchanges_mass) walls_.push_back(&boundary);
   }
+  measure();
+}
+
+void KineticPass::set_step(const BlockArray<double>& origin, double rate) {
+  origin_ = &origin;
+  rules_.set_time_rate(rate);
+}
+
+void KineticPass::measure() {
   guess_walls();
-  for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) moments_.push_back(flow.measure(cell));
+  moments_.clear();
+  for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) moments_.push_back(flow_.measure(cell));
   update_vacuum();
 }
 
 void KineticPass::guess_walls() {
   for (PatchFace* wall : walls_) {
     const Face& face = mesh_.faces[wall->face];
-    wall->absorbed_flux = wall->diffuse_share *
-                          flow_.kernels.outflow(flow_.grid, flow_.values[face.owner], face.normal);
+    wall->absorbed_flux =
+        wall->surface.outgassing +
+        wall->diffuse_share *
+            flow_.kernels.outflow(flow_.grid, flow_.values[face.owner], face.normal);
   }
 }
 
@@ -62,7 +74,7 @@ void KineticPass::update_vacuum() {
 
 /// Leaves the collision and force terms in `scratch`. A predicted change of equilibrium is added to
 /// f at once, or the sweep's first-order diffusion would act on it; any other is left to the sweep.
-Polynomial KineticPass::prepare(int cell, double* streamed, double* scratch) {
+Polynomial KineticPass::collide(int cell, double* streamed, double* scratch) {
   Collision& collision = conserving_;
   const std::size_t size = flow_.grid.block_size;
   double* values = flow_.values[cell];
@@ -103,6 +115,16 @@ Polynomial KineticPass::prepare(int cell, double* streamed, double* scratch) {
     collision.add_source(acceleration, 0, {scratch, 1, 1});
   }
   return flow_.problem.scheme.conservative ? collision.correction() : Polynomial{};
+}
+
+Polynomial KineticPass::prepare(int cell, double* streamed, double* scratch) {
+  const Polynomial correction = collide(cell, streamed, scratch);
+  if (origin_ != nullptr && scratch != nullptr) {
+    flow_.kernels.add_difference(flow_.grid, rules_.time_rate(), (*origin_)[cell], streamed,
+                                 scratch);
+    rates_[cell] += rules_.time_rate();
+  }
+  return correction;
 }
 
 void KineticPass::finish(int cell, double* scratch) {
@@ -186,6 +208,12 @@ void KineticPass::update_walls() {
   }
 }
 
+double KineticPass::incident_flux(const PatchFace& boundary) {
+  const float* change = sweep_[mesh_.faces[boundary.face].owner];
+  return boundary.incident_flux +
+         flow_.kernels.narrow_outflow(flow_.grid, change, boundary.normal).mass;
+}
+
 double KineticPass::withdrawn_share(int cell) const {
   return 1 - upwinding_for(2 * rules_.cell_knudsen(cell));
 }
@@ -259,6 +287,13 @@ std::vector<Conserved> KineticPass::inflows() {
   }
   for (int cell = 0; cell < mesh_.owned_cell_count && mesh_.axisymmetric; ++cell) {
     inflows_[cell].momentum += correction_hoop_force(cell);
+  }
+  for (int cell = 0; cell < mesh_.owned_cell_count && origin_ != nullptr; ++cell) {
+    if (!is_physical(swept_[cell].state)) continue;
+    const double stored =
+        rules_.time_rate() * mesh_.cells[cell].volume * (1 - withdrawn_share(cell));
+    inflows_[cell].add(-stored, conserved_of(swept_[cell].state, flow_.problem.gas));
+    inflows_[cell].add(stored, conserved_of(targets_[cell].state, flow_.problem.gas));
   }
   return std::move(inflows_);
 }

@@ -33,6 +33,8 @@ class KineticPass final : private CellUpdate {
   /// says that the targets come from the macroscopic equations, which will ask for `inflows`.
   /// Collective.
   void run(std::vector<SourceMoments>& targets, bool predicted);
+  /// What arrives at a boundary after the last pass.
+  double incident_flux(const PatchFace& boundary);
   /// Puts an owned cell in equilibrium.
   void restart(int cell, const GasState& state);
   /// Multiplies the distribution of each owned cell by its factor.
@@ -57,11 +59,17 @@ class KineticPass final : private CellUpdate {
   /// Sets the rules' extra path. If that shortens the free paths of a dense gas, its departure from
   /// equilibrium shrinks with them; the result is that factor, for each owned cell.
   std::vector<double> follow_extra_path(double length);
+  /// From now on, passes solve an implicit Euler step of 1 / `rate` from `origin`, which must
+  /// outlive them.
+  void set_step(const BlockArray<double>& origin, double rate);
+  /// Takes up the flow's distribution, after something else has changed it.
+  void measure();
   /// Those of the last pass.
   [[nodiscard]] const SteadyRules& rules() const { return rules_; }
 
  private:
   Polynomial prepare(int cell, double* streamed, double* scratch) override;
+  Polynomial collide(int cell, double* streamed, double* scratch);
   void finish(int cell, double* scratch) override;
   [[nodiscard]] SlopeRule slope_rule(int cell) const override { return rules_.slope(cell); }
   [[nodiscard]] FaceRule face_rule(int face, const std::array<int, 2>& /*cells*/) const override {
@@ -82,6 +90,7 @@ class KineticPass final : private CellUpdate {
   Bounces bounces_;
   HaloExchange target_halo_;
   SteadyRules rules_;
+  const BlockArray<double>* origin_ = nullptr;
   std::span<const SourceMoments> targets_;
   std::vector<SourceMoments> moments_;
   std::vector<SourceMoments> swept_;  ///< The same, with the halo, for `inflows`.

@@ -13,6 +13,8 @@ namespace {
 constexpr double thick_domain = 6;
 /// The same far from the solution, where Navier-Stokes misleads a fast rarefied flow.
 constexpr double thick_starting_domain = 20;
+/// The same for the flights of a molecule in a time step.
+constexpr double few_flights = 4;
 /// The system is linearised again when the state has moved this far, on average or anywhere.
 constexpr double mean_drift = 0.2;
 constexpr double local_drift = 0.4;
@@ -39,7 +41,7 @@ std::array<double, 2> hits_per_length(const Discretisation& flow) {
   for (const PatchFace& boundary : flow.boundaries.faces()) {
     const double area = flow.mesh.faces[boundary.face].area;
     sums[0] += boundary.diffuse_share * area;
-    if (boundary.traits->is_open()) sums[1] += area;
+    sums[1] += boundary.lost_share() * area;
   }
   for (int cell = 0; cell < flow.mesh.owned_cell_count; ++cell)
     sums[2] += flow.mesh.cells[cell].volume;
@@ -70,8 +72,11 @@ double Predictor::need(const Discretisation& flow, const SteadyRules& rules,
   // Between glossy walls, the gas takes longer to feel them than to cross the domain.
   const double size = diameter(flow.mesh);
   const double reach = std::clamp(1 / (scatterings + exits), size, 100 * size);
-  return (reach * inverse_free_path + size * scatterings) /
-         (rules.extra_path() > 0 ? thick_starting_domain : thick_domain);
+  const double width = (reach * inverse_free_path + size * scatterings) /
+                       (rules.extra_path() > 0 ? thick_starting_domain : thick_domain);
+  // Each pass follows one flight, and a short time step holds few.
+  const double flights = (inverse_free_path + scatterings) / rules.time_rate();
+  return flights < few_flights * width ? flights / few_flights : width;
 }
 
 bool Predictor::has_drifted(std::span<const SourceMoments> moments) const {
@@ -111,6 +116,7 @@ void Predictor::linearise(const SteadyRules& rules, std::span<const SourceMoment
   states_.clear();
   for (const SourceMoments& cell : moments) states_.push_back(cell.state);
   extra_path_ = rules.extra_path();
+  time_rate_ = rules.time_rate();
   brake_ = wanted_brake_;
   const double typical_speed = std::sqrt(volume_mean(
       mesh_, [&](int cell) { return dot(states_[cell].velocity, states_[cell].velocity); }));
@@ -122,7 +128,10 @@ void Predictor::linearise(const SteadyRules& rules, std::span<const SourceMoment
     rates[cell] = brake_ * std::max(0.0, speed - creeping_reynolds * viscous_speed_) /
                   flow_.thicknesses[cell];
   }
-  const double trace = 1e-4 * std::min(viscous_speed_, 1.0) / diameter(mesh_);
+  // A weak pump is all that sets the mass of a fed vessel, and must not be outdone.
+  const bool needs_trace = chambers_.count() > 0 || !chambers_.any_is_fed();
+  const double trace = rules.time_rate() +
+                       (needs_trace ? 1e-4 * std::min(viscous_speed_, 1.0) / diameter(mesh_) : 0);
   system_.reset();
   system_ = std::make_unique<MacroscopicSystem>(
       flow_, levels_, LinearisationPoint{states_, rules, rates, longest_flight_, trace});
@@ -160,8 +169,8 @@ std::vector<Unknowns> Predictor::predict(KineticPass& pass,
   std::vector<Unknowns> changes;
   double length = 0;
   for (int tries = 0; tries == 0 || (tries < most_tries && wanted_brake_ > brake_); ++tries) {
-    if (!system_ || extra_path_ != rules.extra_path() || wanted_brake_ != brake_ ||
-        has_drifted(moments)) {
+    if (!system_ || extra_path_ != rules.extra_path() || time_rate_ != rules.time_rate() ||
+        wanted_brake_ != brake_ || has_drifted(moments)) {
       linearise(rules, moments);
     }
     changes = system_->solve(inflows);

@@ -50,6 +50,7 @@ class Predictor {
   // Where it was linearised.
   std::vector<GasState> states_;
   double extra_path_ = 0;
+  double time_rate_ = 0;
   double brake_ = 0;  ///< One over the pseudo time step's Courant number.
 };
 

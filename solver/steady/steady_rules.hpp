@@ -42,6 +42,9 @@ class SteadyRules {
   /// Lengthens every molecule's free path. Zero gives the true gas.
   void set_extra_path(double length) { extra_path_ = length; }
   [[nodiscard]] double extra_path() const { return extra_path_; }
+  /// One over the length of an implicit Euler step; zero in a steady flow.
+  void set_time_rate(double rate) { time_rate_ = rate; }
+  [[nodiscard]] double time_rate() const { return time_rate_; }
   [[nodiscard]] double relaxation_time(const GasState& state) const {
     return flow_.problem.gas.relaxation_time(state) + extra_path_ / std::sqrt(state.temperature);
   }
@@ -79,6 +82,7 @@ class SteadyRules {
   const Discretisation& flow_;
   const Subdomain& mesh_;
   double extra_path_ = 0;
+  double time_rate_ = 0;
   std::vector<double> log_pressures_;  ///< For each local cell.
   // For each reconstructed cell.
   std::vector<double> cell_knudsens_;

@@ -1,0 +1,56 @@
+#include "marcher.hpp"
+
+#include <fmt/format.h>
+
+#include "log.hpp"
+
+namespace rarefy {
+
+Marcher::Marcher(const Case& settings, Flow& flow, ImplicitCounts& counts)
+    : settings_(settings), flow_(flow), counts_(counts) {
+  const SolverSettings& solver = settings.solver;
+  if (solver.time_step) {
+    implicit_.emplace(flow, ImplicitOptions{solver.tolerance, solver.max_iterations});
+    time_step_ = *solver.time_step;
+  } else {
+    time_step_ = explicit_.emplace(flow).time_step();
+  }
+}
+
+double Marcher::advance(const Stretch& stretch, int steps) {
+  if (explicit_)
+    return explicit_->advance(steps, stretch.time_step, {stretch.start, stretch.taken});
+  double change = 0;
+  for (int step = 0; step < steps && implicit_; ++step) {
+    const double time =
+        stretch.start + static_cast<double>(stretch.taken + step) * stretch.time_step;
+    const ImplicitCounts before = implicit_->counts();
+    change = implicit_->advance(time, stretch.time_step);
+    const ImplicitCounts& after = implicit_->counts();
+    counts_.iterations += after.iterations - before.iterations;
+    if (after.cut_steps == before.cut_steps) continue;
+    if (counts_.cut_steps++ == 0) {
+      counts_.shortest_step = after.shortest_step;
+      say(fmt::format("The step from time {:.6g} did not converge, and was cut into shorter ones.",
+                      time * settings_.units.time()));
+    }
+    counts_.shortest_step = std::min(counts_.shortest_step, after.shortest_step);
+  }
+  return change;
+}
+
+void Marcher::measure_boundaries(double time) {
+  if (implicit_) implicit_->measure_boundaries(time);
+  const double stored = flow_.stored_time_step();
+  if (explicit_) explicit_->advance(0, stored > 0 ? stored : time_step_, {time, 0});
+}
+
+std::optional<std::string> describe_cuts(const ImplicitCounts& counts, const Units& units) {
+  if (counts.cut_steps == 0) return std::nullopt;
+  return fmt::format(
+      "{} of the implicit steps did not converge, and were taken in pieces as short as {:.3g}. The "
+      "result is no worse for that, but a shorter solver.time_step may be quicker.",
+      counts.cut_steps, counts.shortest_step * units.time());
+}
+
+}  // namespace rarefy

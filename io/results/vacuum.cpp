@@ -1,0 +1,72 @@
+#include "rarefy/io/results/vacuum.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace rarefy {
+namespace {
+
+bool is_at_rest(const StateRecipe& state) {
+  return std::ranges::all_of(state.velocity, [](const Formula& component) {
+    return component.is_constant() && component() == 0;
+  });
+}
+
+double reservoir_pressure(const BoundaryTraits& traits, const PatchLoads& loads) {
+  if (!traits.is_wall()) return traits.gives_gas ? loads.imposed_pressure : 0;
+  const double emitted = loads.incident_mass_flow - loads.mass_flow;
+  const double density = emitted / fastest_pump(loads.area, loads.imposed_temperature);
+  return GasState{density, {}, loads.imposed_temperature}.pressure();
+}
+
+}  // namespace
+
+double throughput_of(const Case& settings, std::span<const PatchLoads> loads, int patch) {
+  const double temperature =
+      settings.boundaries[patch].has_state() ? loads[patch].imposed_temperature : 1;
+  return settings.units.energy_flux() * loads[patch].mass_flow * temperature / 2;
+}
+
+std::optional<double> conductance_of(const Case& settings, std::span<const PatchLoads> loads) {
+  std::vector<int> ends;
+  for (int patch = 0; patch < std::ssize(loads); ++patch) {
+    const BoundaryRecipe& boundary = settings.boundaries[patch];
+    const BoundaryTraits& traits = traits_of(boundary.type);
+    if (traits.copies_gas() || !is_at_rest(boundary.state)) return std::nullopt;
+    if (traits.is_open() || boundary.surface.gives_gas() || boundary.surface.takes_gas()) {
+      ends.push_back(patch);
+    }
+  }
+  if (ends.size() != 2 || settings.solver.mode != SolverMode::steady) return std::nullopt;
+  if (loads[ends[0]].mass_flow > 0) std::swap(ends[0], ends[1]);
+  const auto pressure = [&](int patch) {
+    return reservoir_pressure(traits_of(settings.boundaries[patch].type), loads[patch]);
+  };
+  const double fall = pressure(ends[0]) - pressure(ends[1]);
+  if (!(fall > 1e-12 * pressure(ends[0]))) return std::nullopt;
+  return -throughput_of(settings, loads, ends[0]) / (settings.units.pressure() * fall);
+}
+
+std::vector<std::string> missed_pressures(const Case& settings, std::span<const PatchLoads> loads) {
+  std::vector<std::string> warnings;
+  for (std::size_t patch = 0; patch < loads.size(); ++patch) {
+    const BoundaryRecipe& boundary = settings.boundaries[patch];
+    const BoundaryTraits& traits = traits_of(boundary.type);
+    if (!traits.gives_gas || !traits.feeds_back) continue;
+    const PatchLoads& found = loads[patch];
+    const double miss = found.mean_pressure / found.imposed_pressure - 1;
+    if (!(std::abs(miss) > 0.02)) continue;
+    warnings.push_back(fmt::format(
+        "{}: the gas on it has a pressure of {:.4g}, which is {:.3g} % {} the one given. A "
+        "rarefied "
+        "or choked flow cannot be held to a pressure on a plane. If a vessel at rest is meant, use "
+        "type = \"farfield\", and mesh some of the vessel.",
+        boundary.origin, settings.units.pressure() * found.mean_pressure, 100 * std::abs(miss),
+        miss > 0 ? "above" : "below"));
+  }
+  return warnings;
+}
+
+}  // namespace rarefy

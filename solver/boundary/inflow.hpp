@@ -1,0 +1,22 @@
+#pragma once
+
+#include "rarefy/solver/boundary/wall.hpp"
+
+namespace rarefy {
+
+/// A diffuse wall that gives off its mass flow evenly, as a porous plate would.
+class Inflow final : public Wall {
+ public:
+  static constexpr BoundaryTraits traits{
+      .keyword = "inflow", .role = BoundaryTraits::Role::wall, .is_port = true};
+  explicit Inflow(const PatchSetting& setting) : Wall(setting), area_(setting.area) {}
+
+ private:
+  void complete_surface(PatchFace& face) const override {
+    face.surface.outgassing = face.surface.mass_flow / area_;
+  }
+
+  double area_;
+};
+
+}  // namespace rarefy

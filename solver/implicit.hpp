@@ -1,0 +1,45 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+
+#include "rarefy/solver/flow.hpp"
+
+namespace rarefy {
+
+struct ImplicitOptions {
+  /// What the iteration may leave unsolved in a step, over what the step changes.
+  double tolerance = 1e-4;
+  int max_iterations = 100;  ///< For each of a step's two stages, before the step is cut.
+};
+
+/// What has been done since the solver was made.
+struct ImplicitCounts {
+  std::int64_t iterations = 0;
+  std::int64_t cut_steps = 0;
+  double shortest_step = 0;  ///< Of those that cutting made.
+};
+
+/// Marches a flow by second-order, L-stable steps of any length, each solved by the steady solver's
+/// iteration. Every call is collective.
+class ImplicitSolver {
+ public:
+  explicit ImplicitSolver(Flow& flow, const ImplicitOptions& options = {});
+  ~ImplicitSolver();
+  ImplicitSolver(const ImplicitSolver&) = delete;
+  ImplicitSolver& operator=(const ImplicitSolver&) = delete;
+
+  /// Takes one step from `time`. If that does not converge it is taken in halves, and so on; if
+  /// that does not help either, all ranks throw a diverged Error. Returns the RMS relative change.
+  double advance(double time, double time_step);
+  /// Only brings the boundary fields up to date.
+  void measure_boundaries(double time);
+
+  [[nodiscard]] const ImplicitCounts& counts() const;
+
+ private:
+  class Implementation;
+  std::unique_ptr<Implementation> implementation_;
+};
+
+}  // namespace rarefy

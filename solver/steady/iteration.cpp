@@ -1,0 +1,71 @@
+#include "rarefy/solver/steady/iteration.hpp"
+
+#include <algorithm>
+
+#include "rarefy/solver/steady/mixer.hpp"
+#include "rarefy/solver/transport/cell_geometry.hpp"
+
+namespace rarefy {
+
+void Iteration::iterate() {
+  std::vector<double> x = map_.current();
+  while (true) {
+    least_mixed_residual_ = std::numeric_limits<double>::infinity();
+    mixed_iterations_ = 0;
+    mix(
+        flow_.mesh.communicator,
+        [this](std::span<const double> from, std::span<double> residual) {
+          return evaluate(from, residual);
+        },
+        x);
+    if (finished_) return;
+    const bool starts_again = must_start_again();
+    prepare_start(x);
+    const bool is_new_map = map_.review_prediction();
+    // A prediction sees more of the error, so the residuals before it do not compare.
+    if (is_new_map) any_gain_.forget();
+    if (is_new_map || starts_again) x = map_.current();
+  }
+}
+
+/// True while the mixing should keep its history.
+bool Iteration::evaluate(std::span<const double> x, std::span<double> residual) {
+  change_ = map_.evaluate(x, residual);
+  const bool is_true_gas = map_.rules().extra_path() == 0;
+  if (is_true_gas) watch_progress();
+  const bool is_true_map = is_true_gas && !map_.prediction_is_misplaced();
+  finished_ = is_finished(is_true_map && map_.quality() == Predictor::Quality::full);
+  constexpr double nearly_linear = 0.3;
+  if (finished_ || !is_true_map || must_start_again() || change_.largest > nearly_linear) {
+    return false;
+  }
+
+  // The mixing sees only moments. While the rest of the distribution still drifts, its history
+  // misleads it, which shows as a rising residual.
+  constexpr double tolerated_rise = 1.05;
+  least_mixed_residual_ = std::min(least_mixed_residual_, change_.rms);
+  return ++mixed_iterations_ <= 2 || change_.rms <= tolerated_rise * least_mixed_residual_;
+}
+
+/// The round-off of the fluxes moves a gas the further, the less its viscosity resists. This is
+/// about a hundred times the residual that it leaves.
+double Iteration::highest_floor() const {
+  return round_off * (10 + 0.1 * diameter(flow_.mesh) / change_.shortest_path);
+}
+
+/// Each remedy costs time or memory, so it waits until the iteration needs it.
+void Iteration::watch_progress() {
+  for (Patience* patience : {&any_gain_, &halving_, &tenfold_gain_}) patience->note(change_.rms);
+  if (halving_.waited() >= 2) map_.follow_bounces();
+  if (change_.rms < highest_floor()) return;
+  if (halving_.waited() >= 6) map_.insist_on_prediction();
+  // What a sweep still lags can swing ever wider.
+  if (any_gain_.waited() >= 8) map_.damp_sweeps(0.4);
+}
+
+bool Iteration::is_on_floor() const {
+  constexpr int patience = 6;
+  return change_.rms < highest_floor() && halving_.waited() >= patience;
+}
+
+}  // namespace rarefy

@@ -1,0 +1,143 @@
+"""Implicit time steps, and boundaries that change with time."""
+
+from __future__ import annotations
+
+import cmath
+import math
+
+import numpy as np
+
+from rarefy.tables import Array
+
+from .report import Report
+from .runner import Run, Runner, own_table
+from .small_cases import PASSAGES
+
+WAVE = """\
+[mesh]
+box = {{ size = [1, 1], cells = [{cells}, 1] }}
+[gas]
+knudsen = {knudsen}
+[velocity]
+rule = "half-range-hermite"
+points = 12
+[initial]
+density = "1 + 0.2 * sin(2 * pi * x)"
+velocity = [0, "0.2 * cos(2 * pi * x)"]
+[boundary]
+left = {{ type = "periodic", partner = "right" }}
+bottom = {{ type = "periodic", partner = "top" }}
+[solver]
+mode = "transient"
+end_time = 0.25
+[output]
+cells_csv = true
+"""
+
+
+def _state(run: Run) -> Array:
+    return np.array([run.cells[column] for column in ("density", "u", "v", "temperature")])
+
+
+def order(runner: Runner) -> Report:
+    report = Report()
+    for knudsen in runner.some([1e-3, 0.1, 10], 0):
+        def solve(cells: int, steps: int) -> Run:
+            return runner.run_text(f"wave-{knudsen:g}-{cells}-{steps}",
+                                   WAVE.format(cells=cells, knudsen=knudsen),
+                                   *[f"solver.time_step={0.25 / steps}" for _ in range(steps > 0)],
+                                   ranks=1)
+
+        runs = [solve(32, steps) for steps in (8, 16, 32)]
+        coarse, fine = (np.linalg.norm(_state(a) - _state(b)) for a, b in zip(runs, runs[1:]))
+        name = f"a wave, Kn = {knudsen:g}"
+        report.check(name, "order in time, less 2", math.log2(coarse / fine) - 2, 0.15)
+        marched, finer = _state(solve(32, 0)), _state(solve(64, 0))
+        mesh_error = np.linalg.norm(marched - (finer[:, ::2] + finer[:, 1::2]) / 2)
+        report.check(name, "difference from explicit steps, over what halving the cells changes",
+                     float(np.linalg.norm(_state(runs[-1]) - marched) / mesh_error), 1)
+    return report
+
+
+def start_up(runner: Runner) -> Report:
+    plates, knudsen = PASSAGES["plates"], 1e-4
+    viscosity = knudsen / 2
+    end = 0.4 / viscosity
+    run = runner.run_text("start-up", plates.case(knudsen), "solver.mode=transient",
+                          f"solver.end_time={end}", f"solver.time_step={end / 40}",
+                          "output.series_interval=1e9", ranks=1)
+    k = np.pi * np.arange(1, 200, 2)[:, None]
+    history = run.history
+    # In a slow flow, the walls' shear is all that keeps the momentum from the force.
+    expected = 1 - (8 / k ** 2 * np.exp(-viscosity * k ** 2 * history["time"])).sum(axis=0)
+    shear = (history["top.force_x"] + history["bottom.force_x"]) / plates.force(knudsen)
+    speed = plates.speed(knudsen) * (1 - (96 / k ** 4 * np.exp(-viscosity * k ** 2 * end)).sum())
+    report, name = Report(), "Kn = 1e-4, 16 cells, 40 steps"
+    report.compare(name, "mean speed at the end", run.summary["momentum"][0], speed, 0.01)
+    report.check(name, "wall shear, largest error over its last value",
+                 np.abs(shear - expected).max(), 0.01, relative=True)
+    report.check(name, "change of mass", run.summary["balance"]["mass_change"], 1e-10)
+    return report
+
+
+COUETTE = """\
+[mesh.grid]
+x.segments = [{{ end = 1, cells = 1 }}]
+y.segments = [{{ end = 1, cells = 60, first_size = 0.001 }}]
+[gas]
+knudsen = {knudsen}
+mean_free_path = "equivalent"
+prandtl = 1
+[boundary]
+left = {{ type = "periodic", partner = "right" }}
+top = {{ type = "wall", temperature = 1 }}
+bottom = {{ type = "wall", temperature = 1, velocity = ["0.001 * sin({rate} * t)", 0] }}
+[solver]
+mode = "transient"
+"""
+
+
+def _phasor(run: Run, patch: str, load: str) -> complex:
+    harmonic = run.boundaries[patch]["harmonics"][load]
+    return cmath.rect(harmonic["amplitude"], harmonic["phase"])
+
+
+def couette(runner: Runner) -> Report:
+    table, report = own_table("oscillatory_couette.csv"), Report()
+    for row in runner.some(list(range(len(table["delta"]))), 5):
+        delta, theta = table["delta"][row], table["theta"][row]
+        period = 2 * math.pi * theta / delta
+        text = COUETTE.format(knudsen=1 / delta, rate=delta / theta)
+        periods = 3 + math.ceil(10 / period)
+        settings = [f"solver.time_step={period / 48}", f"output.frequency={1 / period}"]
+        run = runner.run_text(f"couette-{row}", text, *settings,
+                              f"solver.end_time={periods * period}", ranks=1)
+        later = runner.run_text(f"couette-{row}-later", text, *settings,
+                                f"solver.end_time={(periods + 0.25) * period}", ranks=1, resume=run)
+        gas = complex(*(each.surface("bottom")["u"][0] for each in (later, run))) / 0.001
+        moving, fixed = (_phasor(run, patch, "force_x") / 0.001 for patch in ("bottom", "top"))
+        stress, speed = table["P0_abs"][row], table["u0_abs"][row]
+        name = f"δ = {delta:g}, θ = {theta:g}"
+        report.check(name, "amplitudes of both stresses and of the gas's speed, largest error",
+                     max(abs(abs(moving) / stress - 1), abs(abs(gas) / speed - 1),
+                         abs(abs(fixed) - table["PH_abs"][row]) / stress), 0.01, relative=True)
+        report.check(name, "phases at the moving wall, largest error",
+                     max(abs(cmath.phase(-moving) + table["P0_phase"][row]),
+                         abs(cmath.phase(gas) + table["u0_phase"][row])), 0.02)
+    return report
+
+
+def squeeze_film(runner: Runner) -> Report:
+    """Reynolds's equation for an isothermal film, with the flow coefficient of its gap."""
+    gap, half_width, pressure, rate = 2e-6, 200e-6, 1e4, 2 * math.pi * 1e3
+    channel = runner.run("unsteady/oscillating-plate", "boundary.top.velocity=[0, 0]",
+                         "solver={}", "output={}", "forcing.acceleration=[1e3, 0]", variant="pushed",
+                         ranks=1).summary
+    diffusivity = channel["momentum"][0] / channel["mass"] / 1e3 * pressure / channel["reference"]["density"]
+    k = cmath.sqrt(1j * rate / diffusivity) * half_width
+    expected = -pressure * half_width * 10e-9 / (1j * gap) * (1 - cmath.tanh(k) / k)
+    found = _phasor(runner.run("unsteady/squeeze-film"), "strip", "force_y")
+    report = Report()
+    report.compare("200 gaps wide", "damping force", found.real, expected.real, 0.05)
+    report.compare("200 gaps wide", "spring force", found.imag, expected.imag, 0.05)
+    return report
