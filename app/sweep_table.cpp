@@ -91,8 +91,13 @@ SweepRow read_row(const fs::path& folder) {
   for (const auto& patch : summary["boundaries"].items()) names.push_back(patch.key());
   const std::vector<std::string> prefixes = safe_names(names);
   for (std::size_t patch = 0; patch < names.size(); ++patch) {
-    for (const char* key : {"drag_coefficient", "lift_coefficient"}) {
+    for (const char* key : {"drag_coefficient", "lift_coefficient", "pressure", "throughput",
+                            "incident_mass_flow", "torque"}) {
       add_number(summary["boundaries"][names[patch]], key, prefixes[patch] + ".", row);
+    }
+    const Json torque = summary["boundaries"][names[patch]].value("torque", Json());
+    for (std::size_t axis = 0; axis < 3 && torque.is_array(); ++axis) {
+      row.results.emplace_back(prefixes[patch] + ".torque_" + "xyz"[axis], torque[axis].dump());
     }
   }
   return row;

@@ -47,10 +47,10 @@ def _pushed(runner: Runner, name: str, mesh: str, knudsen: float, force: float) 
 def _creep(runner: Runner, delta: float, pressure_coefficient: float) -> float:
     """In the middle of a long tube, less what the pressure that its ends leave drives."""
     length = 40 + 40 / delta
-    ends = (f'left = {{ type = "farfield", pressure = 0.5, temperature = 1 }}\n'
-            f'right = {{ type = "farfield", pressure = 0.5, temperature = 1.002 }}')
+    ends = ('left = { type = "farfield", pressure = 0.5, temperature = 1 }\n'
+            'right = { type = "farfield", pressure = 0.5, temperature = 1.002 }')
     text = tube(grid(length, 40), 1 / delta, ends, f'temperature = "1 + 0.002 * x / {length}"')
-    run = runner.run_text(f"creep-{delta:g}", text, "solver.tolerance=1e-6")
+    run = runner.run_text(f"creep-{delta:g}", text)
     middle = np.abs(run.cells["x"] / length - 0.5) < 0.1
     slope = np.polyfit(run.cells["x"][middle], np.log(run.cells["pressure"][middle]), 1)[0]
     flow = run.boundaries["right"]["mass_flow"] / (math.pi / 2)

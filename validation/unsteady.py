@@ -52,10 +52,10 @@ def order(runner: Runner) -> Report:
         coarse, fine = (np.linalg.norm(_state(a) - _state(b)) for a, b in zip(runs, runs[1:]))
         name = f"a wave, Kn = {knudsen:g}"
         report.check(name, "order in time, less 2", math.log2(coarse / fine) - 2, 0.15)
-        marched, finer = _state(solve(32, 0)), _state(solve(64, 0))
-        mesh_error = np.linalg.norm(marched - (finer[:, ::2] + finer[:, 1::2]) / 2)
-        report.check(name, "difference from explicit steps, over what halving the cells changes",
-                     float(np.linalg.norm(_state(runs[-1]) - marched) / mesh_error), 1)
+        implicit, finer = _state(solve(32, 128)), _state(solve(64, 128))
+        mesh_error = 4 / 3 * np.linalg.norm(implicit - (finer[:, ::2] + finer[:, 1::2]) / 2)
+        report.check(name, "small steps' difference from explicit ones, over the mesh's error",
+                     float(np.linalg.norm(implicit - _state(solve(32, 0))) / mesh_error), 1)
     return report
 
 
@@ -65,17 +65,17 @@ def start_up(runner: Runner) -> Report:
     end = 0.4 / viscosity
     run = runner.run_text("start-up", plates.case(knudsen), "solver.mode=transient",
                           f"solver.end_time={end}", f"solver.time_step={end / 40}",
-                          "output.series_interval=1e9", ranks=1)
+                          f"output.series_interval={end / 40}", ranks=1)
     k = np.pi * np.arange(1, 200, 2)[:, None]
-    history = run.history
-    # In a slow flow, the walls' shear is all that keeps the momentum from the force.
-    expected = 1 - (8 / k ** 2 * np.exp(-viscosity * k ** 2 * history["time"])).sum(axis=0)
-    shear = (history["top.force_x"] + history["bottom.force_x"]) / plates.force(knudsen)
-    speed = plates.speed(knudsen) * (1 - (96 / k ** 4 * np.exp(-viscosity * k ** 2 * end)).sum())
+    y = (np.arange(16) + 0.5) / 16
+    errors = []
+    for time, grid in list(run.series())[1:]:
+        series = (4 / k ** 3 * np.sin(k * y) * -np.expm1(-viscosity * k ** 2 * time)).sum(axis=0)
+        found = grid.fields["velocity"][:, 0] * viscosity / plates.force(knudsen)
+        errors.append(np.abs(found - series).max() / series.max())
     report, name = Report(), "Kn = 1e-4, 16 cells, 40 steps"
-    report.compare(name, "mean speed at the end", run.summary["momentum"][0], speed, 0.01)
-    report.check(name, "wall shear, largest error over its last value",
-                 np.abs(shear - expected).max(), 0.01, relative=True)
+    report.check(name, "velocity, largest error in any cell and step, over that step's peak",
+                 max(errors), 0.01, relative=True)
     report.check(name, "change of mass", run.summary["balance"]["mass_change"], 1e-10)
     return report
 
@@ -129,15 +129,15 @@ def couette(runner: Runner) -> Report:
 
 def squeeze_film(runner: Runner) -> Report:
     """Reynolds's equation for an isothermal film, with the flow coefficient of its gap."""
-    gap, half_width, pressure, rate = 2e-6, 200e-6, 1e4, 2 * math.pi * 1e3
+    gap, half_width, pressure, rate = 1e-6, 200e-6, 1e4, 2 * math.pi * 1e3
     channel = runner.run("unsteady/oscillating-plate", "boundary.top.velocity=[0, 0]",
-                         "solver={}", "output={}", "forcing.acceleration=[1e3, 0]", variant="pushed",
+                         f"mesh.box.size=[{gap}, {gap}]", "solver={}", "output={}", "forcing.acceleration=[1e3, 0]", variant="pushed",
                          ranks=1).summary
     diffusivity = channel["momentum"][0] / channel["mass"] / 1e3 * pressure / channel["reference"]["density"]
     k = cmath.sqrt(1j * rate / diffusivity) * half_width
     expected = -pressure * half_width * 10e-9 / (1j * gap) * (1 - cmath.tanh(k) / k)
     found = _phasor(runner.run("unsteady/squeeze-film"), "strip", "force_y")
     report = Report()
-    report.compare("200 gaps wide", "damping force", found.real, expected.real, 0.05)
-    report.compare("200 gaps wide", "spring force", found.imag, expected.imag, 0.05)
+    report.compare("400 gaps wide", "damping force", found.real, expected.real, 0.05)
+    report.compare("400 gaps wide", "spring force", found.imag, expected.imag, 0.05)
     return report

@@ -69,4 +69,24 @@ std::vector<std::string> missed_pressures(const Case& settings, std::span<const 
   return warnings;
 }
 
+std::optional<std::string> missed_balance(std::span<const PatchLoads> loads) {
+  double in = 0;
+  double out = 0;
+  double incident = 0;
+  for (const PatchLoads& patch : loads) {
+    (patch.mass_flow < 0 ? in : out) += std::abs(patch.mass_flow);
+    if (std::abs(patch.mass_flow) > 1e-13 * patch.incident_mass_flow) {
+      incident = std::max(incident, patch.incident_mass_flow);
+    }
+  }
+  const double least = std::min(in, out);
+  const double miss = std::abs(in - out) / least;
+  // Where the two are nothing alike, there is no flow through at all.
+  if (!(least > 1e-10 * incident && incident > 0 && miss > 0.005 && miss < 1)) return std::nullopt;
+  return fmt::format(
+      "the mass flows in and out differ by {:.2g} %, so they are no surer than that. Lower "
+      "solver.tolerance, and add --resume.",
+      100 * miss);
+}
+
 }  // namespace rarefy

@@ -24,4 +24,8 @@ std::optional<double> conductance_of(const Case& settings, std::span<const Patch
 /// A warning for each pressure boundary that is more than 2 % from its target.
 std::vector<std::string> missed_pressures(const Case& settings, std::span<const PatchLoads> loads);
 
+/// A warning if what flows in and what flows out of a steady flow differ by more than 0.5 %.
+/// Through a very long passage, that can be so within the solver's tolerance.
+std::optional<std::string> missed_balance(std::span<const PatchLoads> loads);
+
 }  // namespace rarefy
