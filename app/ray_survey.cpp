@@ -21,7 +21,9 @@ std::vector<Outline> outlines_of(const Mesh& mesh, std::span<const BoundaryCondi
   std::vector<Outline> outlines(boundaries.size());
   for (int index = 0; index < std::ssize(mesh.faces); ++index) {
     const Face& face = mesh.faces[index];
-    if (!face.is_boundary() || traits_of(boundaries[face.patch].type).is_mirror()) continue;
+    if (!face.is_boundary()) continue;
+    const BoundaryTraits& traits = traits_of(boundaries[face.patch].type);
+    if (!traits.is_wall() && !traits.is_open()) continue;
     outlines[face.patch].faces.push_back(index);
     outlines[face.patch].size += face.area;
   }

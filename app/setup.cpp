@@ -9,6 +9,7 @@
 #include "output_folder.hpp"
 #include "rarefy/core/error.hpp"
 #include "rarefy/mesh/size_limit.hpp"
+#include "rarefy/solver/boundary/seams.hpp"
 #include "ray_effects.hpp"
 #include "velocity_survey.hpp"
 
@@ -65,6 +66,9 @@ Plan plan_with(const Setup& setup, const VelocityRule& rule, std::size_t velocit
     plan.problem = {settings.gas,           make_set(),
                     setup.boundaries(),     settings.acceleration,
                     settings.solver.scheme, setup.is_swirl_free};
+    for (const Seam& seam : subdomain.seams) {
+      find_turned_nodes(plan.problem.velocities, seam.axis, seam.angle);
+    }
     plan.quality = assess(plan.problem.velocities, setup.conditions);
   });
   return plan;
@@ -139,6 +143,10 @@ Setup::Setup(const Arguments& arguments, Placement where, const MeshChange& chan
   LoadedCase loaded = load_case(file, arguments.values("set"), world, before_generating, change);
   settings = std::move(loaded.settings);
   subdomain = distribute(loaded.mesh ? &*loaded.mesh : nullptr, world);
+  for (const Seam& seam : subdomain.seams) {
+    settings.boundaries[seam.patch].type = settings.boundaries[seam.partner].type =
+        BoundaryType::seam;
+  }
   Survey survey = survey_case(settings, loaded.mesh ? &*loaded.mesh : nullptr, subdomain,
                               boundaries(), initial_state());
   conditions = std::move(survey.conditions);

@@ -64,7 +64,8 @@ Sight SightLines::follow(Ray ray, double limit) {
       continue;
     }
     const BoundaryTraits& traits = traits_of(boundaries_[face.patch].type);
-    if (!traits.is_mirror()) {
+    // Beyond a seam lies much what a mirror would show.
+    if (traits.is_wall() || traits.is_open()) {
       return {traits.is_solid() ? Sight::End::wall : Sight::End::opening, distance, ray,
               face.patch};
     }

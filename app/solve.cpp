@@ -92,6 +92,7 @@ class Run {
   Adaptation adaptation_;
   std::vector<std::string> solver_warnings_;
   ImplicitCounts implicit_counts_;
+  double extra_path_ = 0;          ///< Of the steady solver, when it last stopped.
   double last_batch_seconds_ = 0;  ///< The same on every rank.
   double batch_start_ = seconds_running();
   double last_checkpoint_ = seconds_running();
@@ -164,7 +165,8 @@ std::optional<Ending> Run::iterate_with_one_set() {
   const SteadyOptions options{.tolerance = settings_.solver.tolerance,
                               .max_iterations = settings_.solver.max_iterations + lead,
                               .completed_iterations = static_cast<int>(record_.iterations) + lead,
-                              .mass = record_.initial_mass};
+                              .mass = record_.initial_mass,
+                              .extra_path = extra_path_};
   bool must_stop = false;
   bool has_outgrown_set = false;
   const SteadyResult result = solve_steady(flow_, options, [&](int count, double residual) {
@@ -175,6 +177,7 @@ std::optional<Ending> Run::iterate_with_one_set() {
                        adaptation_.is_due(iteration) && adaptation_.check(flow_);
     return !must_stop && !has_outgrown_set;
   });
+  extra_path_ = result.extra_path;
   if (has_outgrown_set) return std::nullopt;
   if (result.iterations - lead > record_.iterations) {
     record_.residual = result.residual;

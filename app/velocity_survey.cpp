@@ -4,6 +4,7 @@
 #include <cmath>
 #include <iterator>
 #include <numbers>
+#include <numeric>
 
 #include "passage_survey.hpp"
 #include "rarefy/quadrature/radial_search.hpp"
@@ -119,6 +120,20 @@ void add_heated_walls(const Case& settings, FlowConditions& conditions) {
   }
 }
 
+std::optional<Focusing> required_frame(const Subdomain& subdomain) {
+  if (subdomain.axisymmetric) return about_x_axis();
+  if (subdomain.seams.empty()) return std::nullopt;
+  const Vec3& axis = subdomain.seams.front().axis;
+  Focusing frame{{}, axis, std::abs(axis[0]) < 0.9 ? Vec3{1, 0, 0} : Vec3{0, 1, 0}, 2};
+  for (const Seam& seam : subdomain.seams) {
+    frame.sectors =
+        std::lcm(frame.sectors, static_cast<int>(std::round(2 * std::numbers::pi / seam.angle)));
+  }
+  // Four keep the mirrors of a box too.
+  if (frame.sectors < 20) frame.sectors = std::lcm(frame.sectors, 4);
+  return frame;
+}
+
 /// Whether gas can reach every cell from an opening that gives its state.
 bool is_fed_throughout(const Mesh& mesh, std::span<const BoundaryCondition> boundaries) {
   std::vector<bool> reached(mesh.cells.size());
@@ -176,7 +191,7 @@ Survey survey_case(const Case& settings, const Mesh* mesh, const Subdomain& subd
                        is_fed_throughout(*mesh, boundaries));
   FlowConditions& conditions = survey.conditions;
   conditions.dimension = settings.velocity_dimension(subdomain.dimension);
-  conditions.axisymmetric = subdomain.axisymmetric;
+  conditions.frame = required_frame(subdomain);
   conditions.gamma = gas.gamma();
   conditions.walls_are_diffuse =
       std::ranges::all_of(boundaries, [](const BoundaryCondition& patch) {
@@ -202,7 +217,7 @@ Survey survey_case(const Case& settings, const Mesh* mesh, const Subdomain& subd
   add_heated_walls(settings, conditions);
   conditions.wall_states = global_extremes(conditions.wall_states, communicator);
   conditions.symmetry_normals = distinct_normals(conditions.symmetry_normals, communicator);
-  if (conditions.axisymmetric) {
+  if (subdomain.axisymmetric) {
     // The set keeps its circles, so it can serve no other planes than these.
     std::erase_if(conditions.symmetry_normals,
                   [](const Vec3& normal) { return std::abs(normal[1]) > 1e-9; });

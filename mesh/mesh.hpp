@@ -48,6 +48,16 @@ struct InnerSurface {
   Ragged<int> faces{};  ///< The points of each, ordered out of the side that has the name.
 };
 
+/// Two patches, of which `patch` is `partner` turned about an axis. What leaves through one enters
+/// through the other. Their faces stay boundary faces.
+struct Seam {
+  int patch = no_patch;
+  int partner = no_patch;
+  Vec3 centre;
+  Vec3 axis{0, 0, 1};  ///< Of unit length.
+  double angle = 0;    ///< Anticlockwise. A whole number of them make a turn.
+};
+
 enum class CellShape {
   triangle,
   quadrilateral,
@@ -79,6 +89,7 @@ struct Mesh {
   /// The 2D mesh stands for its turn about the x axis. Its own areas and volumes stay those of the
   /// plane; see axisymmetric.hpp.
   bool axisymmetric = false;
+  std::vector<Seam> seams{};
 };
 
 }  // namespace rarefy

@@ -55,7 +55,8 @@ void transfer(Archive archive, Subdomain& part) {
           part.axisymmetric);
   arrays(part.cells, part.global_cells, part.halo_homes, part.faces, part.global_faces,
          part.cell_faces.offsets, part.cell_faces.values, part.gradients.offsets,
-         part.gradients.values, part.curvatures.offsets, part.curvatures.values, part.patch_areas);
+         part.gradients.values, part.curvatures.offsets, part.curvatures.values, part.patch_areas,
+         part.seams, part.seam_faces);
   match_size(part.patches);
   for (Patch& patch : part.patches) {
     arrays(patch.name);

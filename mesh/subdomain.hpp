@@ -19,6 +19,15 @@ struct RemoteCell {
   int cell = 0;
 };
 
+/// An active face on a seam.
+struct SeamFace {
+  int face = 0;
+  int partner_rank = 0;
+  int partner_face = 0;  ///< In the whole mesh.
+  Vec3 axis;
+  double angle = 0;  ///< That brings the partner's side here.
+};
+
 /// One rank's cells and halo, with local indices. Cells come in three runs: owned; adjacent (they
 /// share a face with an owned cell); and the rest that the gradients and faces of those two reach.
 /// Owners, normals and the order within each row are those of the whole mesh, so results do not
@@ -51,6 +60,8 @@ struct Subdomain {
   /// is that of its turned area.
   bool axisymmetric = false;
   std::vector<double> patch_areas{};  ///< Over all ranks.
+  std::vector<Seam> seams{};
+  std::vector<SeamFace> seam_faces{};
 };
 
 /// Splits the mesh with METIS and gives each rank its part. Collective; only the root's `mesh` is

@@ -7,6 +7,7 @@
 #include "rarefy/mesh/axisymmetric.hpp"
 #include "rarefy/mesh/gradient_stencil.hpp"
 #include "rarefy/mesh/partition.hpp"
+#include "rarefy/mesh/periodic.hpp"
 
 namespace rarefy {
 namespace {
@@ -18,6 +19,7 @@ Subdomain describe_whole(const Mesh& mesh) {
   whole.dimension = mesh.dimension;
   whole.global_cell_count = static_cast<int>(mesh.cells.size());
   whole.patches = mesh.patches;
+  whole.seams = mesh.seams;
   whole.axisymmetric = mesh.axisymmetric;
   whole.patch_areas.resize(mesh.patches.size());
   for (int face = 0; face < std::ssize(mesh.faces); ++face) {
@@ -59,6 +61,12 @@ SubdomainCutter::SubdomainCutter(const Mesh& mesh, int parts)
     std::vector<int>& owned = owned_cells_[part_of[cell]];
     homes_.push_back({part_of[cell], count(owned)});
     owned.push_back(cell);
+  }
+  for (const Seam& seam : mesh.seams) {
+    for (const auto& [far, near] : seam_pairs(mesh, seam)) {
+      seam_faces_[near] = {near, part_of[mesh.faces[far].owner], far, seam.axis, seam.angle};
+      seam_faces_[far] = {far, part_of[mesh.faces[near].owner], near, seam.axis, -seam.angle};
+    }
   }
 }
 
@@ -133,6 +141,10 @@ void SubdomainCutter::copy_with_local_indices(Subdomain& subdomain) const {
   }
   for (int cell = 0; cell < subdomain.reconstructed_cell_count; ++cell) {
     subdomain.cell_faces.append_row(mesh_.cell_faces[subdomain.global_cells[cell]]);
+  }
+  for (int face = 0; face < subdomain.active_face_count; ++face) {
+    const auto found = seam_faces_.find(subdomain.global_faces[face]);
+    if (found != seam_faces_.end()) subdomain.seam_faces.emplace_back(found->second).face = face;
   }
   for (FaceSide& side : subdomain.cell_faces.values) side.face = local_faces_[side.face];
   for (GradientTerm& term : subdomain.gradients.values) term.cell = local_cells_[term.cell];

@@ -27,6 +27,7 @@ class SubdomainCutter {
   Subdomain common_;  ///< What all parts share.
   // Of the part being cut, by index in the whole mesh.
   std::vector<int> local_cells_;
+  std::map<int, SeamFace> seam_faces_;  ///< By face of the whole mesh.
   std::vector<int> local_faces_;
 };
 

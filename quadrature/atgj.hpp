@@ -25,10 +25,15 @@ struct Focus {
 
 /// Uneven directions. They lie on circles about `pole`, and start half a step from `meridian`.
 struct Focusing {
-  std::vector<Focus> foci;  ///< With none, and the default pole, the rest is not used.
+  std::vector<Focus> foci;
   Vec3 pole{0, 0, 1};
   Vec3 meridian{1, 0, 0};
   int sectors = 4;  ///< The count on each circle is a multiple of this.
+
+  /// If not, the rule has its plain even directions.
+  [[nodiscard]] bool is_in_use() const {
+    return !foci.empty() || pole != Vec3{0, 0, 1} || sectors != 4;
+  }
 };
 
 /// Circles about the x axis, as axisymmetric flow needs. Foci must keep their steps even.
@@ -48,9 +53,7 @@ struct AtgjRule {
   Vec3 centre;
   Focusing focusing{};  ///< It adds directions to those of `angular`.
 
-  [[nodiscard]] bool is_focused() const {
-    return !focusing.foci.empty() || focusing.pole != Focusing{}.pole;
-  }
+  [[nodiscard]] bool is_focused() const { return focusing.is_in_use(); }
   [[nodiscard]] int angular_at(int ring) const;
   [[nodiscard]] double alpha_or_default() const;
 };

@@ -94,12 +94,13 @@ AtgjRule choose_around(const Vec3& centre, const FlowConditions& conditions,
                        const Targets& targets) {
   const std::vector<ServedState> states = served_states(centre, conditions, targets);
   AtgjRule rule = choose_rings(states, conditions, targets);
-  const AngularSymmetry symmetry = find_symmetry(conditions.symmetry_normals);
+  const AngularSymmetry symmetry =
+      conditions.frame ? AngularSymmetry{} : find_symmetry(conditions.symmetry_normals);
   rule.centre = centre;
   rule.theta0 = symmetry.theta0;
   rule.angular = choose_even_angles(rule, states, conditions, targets, symmetry.step);
-  if (conditions.axisymmetric) {
-    rule.focusing = about_x_axis();
+  if (conditions.frame) {
+    rule.focusing = *conditions.frame;
   } else {
     fill_vector_width(rule, conditions.dimension, symmetry.step);
   }
@@ -112,9 +113,10 @@ std::optional<GasState> find_beam(const FlowConditions& conditions) {
   const std::vector<GasState> gases = extreme_states(conditions.gas_states);
   const auto beam = std::ranges::find_if(gases, is_narrow);
   // About the pole, a focus needs only more circles.
-  const bool is_cheap = conditions.knudsen >= least_beam_knudsen || conditions.axisymmetric;
-  if (beam == gases.end() || !is_cheap || conditions.wall_states.empty() ||
-      !conditions.walls_are_diffuse || std::ranges::any_of(conditions.wall_states, is_narrow)) {
+  const bool is_cheap = conditions.knudsen >= least_beam_knudsen || conditions.frame;
+  if (beam == gases.end() || !is_cheap || !conditions.allows(beam->velocity) ||
+      conditions.wall_states.empty() || !conditions.walls_are_diffuse ||
+      std::ranges::any_of(conditions.wall_states, is_narrow)) {
     return std::nullopt;
   }
   const auto is_another = [&](const GasState& gas) {
@@ -149,7 +151,7 @@ AtgjRule choose_for_beam(const GasState& beam, const FlowConditions& conditions,
       targets.beam_spacing[conditions.dimension - 2] / std::sqrt(conditions.angle_factor);
   const Focus focus{Focus::Kind::velocity, beam.velocity,
                     rounded(spacing * std::sqrt(beam.temperature), 3), rounded(spacing / 2, 2)};
-  rule.focusing = arrange_foci({focus}, conditions.symmetry_normals, conditions.dimension);
+  rule.focusing = arrange_foci({focus}, conditions);
   rule.angular = choose_focused_angles(rule, states, conditions, targets);
   return with_passages_resolved(rule, states, conditions, targets);
 }
@@ -166,7 +168,7 @@ Vec3 stream_centre(const FlowConditions& conditions) {
   const bool in_planes = std::ranges::all_of(conditions.symmetry_normals, [&](const Vec3& normal) {
     return std::abs(dot(sum, normal)) <= 1e-12 * norm(sum);
   });
-  if (total == 0 || !in_planes) {
+  if (total == 0 || !in_planes || !conditions.allows(sum)) {
     return {};
   }
   return {rounded(sum[0] / total, 14), rounded(sum[1] / total, 14), rounded(sum[2] / total, 14)};

@@ -1,10 +1,12 @@
 #pragma once
 
 #include <algorithm>
+#include <optional>
 #include <span>
 #include <vector>
 
 #include "rarefy/core/gas_state.hpp"
+#include "rarefy/quadrature/atgj.hpp"
 
 namespace rarefy {
 
@@ -38,8 +40,14 @@ struct FlowConditions {
   SmallestView smallest_view{};
   double angle_factor = 1;               ///< The loads need this many times the usual angles.
   std::vector<GasState> found_states{};  ///< Those that a run has produced so far.
-  /// The flow is so about the x axis. `dimension` is then 3, and the normals include y and z.
-  bool axisymmetric = false;
+  /// In an axisymmetric or rotationally periodic flow: the set must have even steps on circles
+  /// about this pole, in multiples of its sectors.
+  std::optional<Focusing> frame{};
+
+  /// Whether a focus or a centre in this direction keeps that.
+  [[nodiscard]] bool allows(const Vec3& direction) const {
+    return !frame || norm(cross(direction, frame->pole)) <= 1e-12 * norm(direction);
+  }
 };
 
 /// The few states that are the hottest, the coldest, the fastest along each axis and so on. The

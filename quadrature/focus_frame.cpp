@@ -130,4 +130,13 @@ Focusing arrange_foci(std::vector<Focus> foci, std::span<const Vec3> normals, in
   return focusing;
 }
 
+Focusing arrange_foci(std::vector<Focus> foci, const FlowConditions& conditions) {
+  if (!conditions.frame) {
+    return arrange_foci(std::move(foci), conditions.symmetry_normals, conditions.dimension);
+  }
+  Focusing focusing = *conditions.frame;
+  focusing.foci = std::move(foci);
+  return focusing;
+}
+
 }  // namespace rarefy

@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "rarefy/quadrature/atgj.hpp"
+#include "rarefy/quadrature/flow_conditions.hpp"
 
 namespace rarefy {
 
@@ -15,5 +15,8 @@ Focusing arrange_foci(std::vector<Focus> foci, std::span<const Vec3> normals, in
 
 /// The fewest sectors, a multiple of 4 up to 36, whose mirror lines include these angles.
 std::optional<int> sectors_for_mirrors(std::span<const double> angles);
+
+/// The same, in the frame that the conditions demand if they have one.
+Focusing arrange_foci(std::vector<Focus> foci, const FlowConditions& conditions);
 
 }  // namespace rarefy

@@ -19,11 +19,6 @@ Focus focus_on(const Passage& passage, const Targets& targets) {
           rounded(targets.passage_spacing * passage.aperture, 2), targets.passage_growth};
 }
 
-/// In an axisymmetric flow, each circle about the axis must keep even steps.
-bool can_focus_on(const Passage& passage, const FlowConditions& conditions) {
-  return !conditions.axisymmetric || passage.direction == Vec3{1, 0, 0};
-}
-
 bool resolves(const AtgjRule& rule, const FlowConditions& conditions, double limit) {
   return std::ranges::max(passage_errors(make_atgj(rule, conditions.dimension), conditions)) <=
          limit;
@@ -33,7 +28,7 @@ bool resolves(const AtgjRule& rule, const FlowConditions& conditions, double lim
 /// by chance.
 std::vector<double> aligned_errors(const AtgjRule& rule, FlowConditions conditions) {
   for (Passage& passage : conditions.passages) {
-    if (conditions.axisymmetric) break;
+    if (conditions.frame) break;
     passage.direction = passage.is_sheet ? Vec3{0, 1} : Vec3{1, 0};
   }
   return passage_errors(make_atgj(rule, conditions.dimension), conditions);
@@ -54,7 +49,7 @@ const Passage* first_unresolved(const AtgjRule& rule, const FlowConditions& cond
       passage_errors(make_atgj(rule, conditions.dimension), conditions);
   for (std::size_t i = 0; i < errors.size(); ++i) {
     const Passage& passage = conditions.passages[i];
-    if (!can_focus_on(passage, conditions)) continue;
+    if (!conditions.allows(passage.direction)) continue;
     const double doubt =
         is_near_a_focus(focus_on(passage, targets), rule) ? 0 : unfocused_errors[i];
     if (std::max(errors[i], doubt) > targets.passage_error) return &passage;
@@ -85,8 +80,7 @@ AtgjRule with_passages_resolved(const AtgjRule& rule, std::span<const ServedStat
   while (foci.size() < most_foci[dimension - 2]) {
     const Passage* passage = first_unresolved(focused, conditions, unfocused_errors, targets);
     if (passage == nullptr) {
-      return conditions.axisymmetric ? widened(focused, conditions, 0.9 * passage_limit, 4)
-                                     : focused;
+      return conditions.frame ? widened(focused, conditions, 0.9 * passage_limit, 4) : focused;
     }
     if (passage == last) {
       foci.back().spacing = rounded(0.7 * foci.back().spacing, 2);
@@ -97,7 +91,7 @@ AtgjRule with_passages_resolved(const AtgjRule& rule, std::span<const ServedStat
     }
     last = passage;
     focused.theta0.reset();
-    focused.focusing = arrange_foci(foci, conditions.symmetry_normals, dimension);
+    focused.focusing = arrange_foci(foci, conditions);
     focused.angular = choose_focused_angles(focused, states, conditions, targets);
   }
   // Passages in so many directions are the stretches of a curved one. Their errors differ in sign,

@@ -66,7 +66,7 @@ void check(const Focusing& focusing, int dimension, Faults& faults) {
       is_direction(focusing.meridian, dimension) &&
           norm(cross(pole, focusing.meridian)) >= 1e-3 * norm(pole) * norm(focusing.meridian),
       "meridian", "must be a direction that is not the pole's");
-  faults.require_count(focusing.sectors, "sectors", 1, 360);
+  faults.require_count(focusing.sectors, "sectors", 1, 720);
 }
 
 void check(const AtgjRule& rule, int dimension, Faults& faults) {

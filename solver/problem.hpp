@@ -9,6 +9,7 @@
 
 namespace rarefy {
 
+/// `seam` is for both patches of a Seam.
 enum class BoundaryType {
   wall,
   farfield,
@@ -19,7 +20,8 @@ enum class BoundaryType {
   periodic,
   axis,
   pump,
-  inflow
+  inflow,
+  seam
 };
 
 /// A state as a function of position. It is called during set-up only.

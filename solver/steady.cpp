@@ -51,11 +51,17 @@ class OuterLoop final : private Iteration {
           "the gas is open through outflow boundaries alone, so nothing sets its density. Make one "
           "a farfield or pressure boundary, or make a pair periodic.");
     }
+    if (options.extra_path > 0) {
+      std::vector<double> x = map_.current();
+      map_.set_extra_path(options.extra_path, x);
+      map_.review_prediction();
+    }
     if (result_.iterations > 0) map_.measure_boundaries();
   }
 
   SteadyResult run() {
     if (result_.iterations < options_.max_iterations) iterate();
+    result_.extra_path = extra_path();
     add_warnings();
     return result_;
   }
@@ -65,7 +71,7 @@ class OuterLoop final : private Iteration {
 
   [[nodiscard]] bool must_start_again() const override {
     // A run that goes on has come near, whatever a few thin cells do.
-    return result_.iterations == options_.completed_iterations + 1 &&
+    return result_.iterations == options_.completed_iterations + 1 && extra_path() == 0 &&
            (change_.violence > violent || (result_.iterations == 1 && change_.largest > 1));
   }
 

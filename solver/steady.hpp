@@ -16,6 +16,7 @@ struct SteadyOptions {
   /// The mass that a closed domain keeps; by default, what it holds now. Separate chambers keep
   /// their shares.
   std::optional<double> mass;
+  double extra_path = 0;  ///< That of an interrupted solve, to go on with its start.
 };
 
 enum class SteadyStatus { converged, out_of_iterations, interrupted };
@@ -25,6 +26,7 @@ struct SteadyResult {
   int iterations = 0;
   double residual = 0;
   std::vector<std::string> warnings;
+  double extra_path = 0;  ///< What the start still adds to every free path.
 };
 
 /// Called on every rank after each iteration, when the flow may be read or saved. Returning false,

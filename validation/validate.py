@@ -34,6 +34,7 @@ STUDIES = {
     "cone": round_bodies.cone,
     "pumped-chamber": walls.chamber,
     "cercignani-lampis": walls.cercignani_lampis,
+    "sector": walls.sector,
     "plate": walls.plate,
     "time-order": unsteady.order,
     "start-up": unsteady.start_up,

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import cmath
 import math
+from pathlib import Path
 
 import numpy as np
 
@@ -77,6 +79,59 @@ def cercignani_lampis(runner: Runner) -> Report:
         for quantity, worst in zip(("pressure-driven flow", "creep flow"), np.abs(pairs).max(axis=0)):
             report.check(f"δ = {delta:g}, {len(pairs)} walls", f"{quantity}, largest error", worst,
                          0.015, relative=True)
+    return report
+
+
+RING = """\
+[mesh]
+file = "{mesh}"
+[gas]
+knudsen = {knudsen}
+[boundary]
+inner = {{ type = "wall", temperature = "1 + 0.2 * x * y * (x^2 - y^2)", angular_velocity = 0.3 }}
+outer = {{ type = "wall", temperature = 1 }}
+"""
+
+
+def ring_mesh(path: Path, sectors: int, whole: int) -> None:
+    """In Gmsh's format: so many of the `whole` equal sectors of a ring with twisted cells."""
+    across, along = 12, sectors * 96 // whole
+    rays = along if sectors == whole else along + 1
+
+    def point(ray: int, layer: int) -> int:
+        return 1 + ray % rays * (across + 1) + layer
+
+    points = [cmath.rect(1 + j / across, 2 * math.pi * i / 96 + 0.2 * (j / across) ** 2)
+              for i in range(rays) for j in range(across + 1)]
+    elements = [(3, 5, point(i, j), point(i, j + 1), point(i + 1, j + 1), point(i + 1, j))
+                for i in range(along) for j in range(across)]
+    lines = [(1, tag, point(i, j), point(i + 1, j))
+             for tag, j in ((1, 0), (2, across)) for i in range(along)]
+    lines += [(1, tag, point(i, j), point(i, j + 1))
+              for tag, i in ((3, 0), (4, along)) for j in range(across) if sectors < whole]
+    names = ["inner", "outer", "first", "last"][:4 if sectors < whole else 2]
+    sections = {
+        "PhysicalNames": [f'1 {tag} "{name}"' for tag, name in enumerate(names, 1)],
+        "Nodes": [f"{n} {z.real!r} {z.imag!r} 0" for n, z in enumerate(points, 1)],
+        "Elements": [" ".join(map(str, (n, kind, 2, tag, tag, *corners)))
+                     for n, (kind, tag, *corners) in enumerate([*lines, *elements], 1)]}
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text("$MeshFormat\n2.2 0 8\n$EndMeshFormat\n" + "".join(
+        "\n".join([f"${name}", str(len(rows)), *rows, f"$End{name}\n"]) for name, rows in sections.items()))
+
+
+def sector(runner: Runner) -> Report:
+    """A turning, unevenly warm cylinder inside another."""
+    report = Report()
+    for name, sectors in (("ring", 4), ("sector", 1)):
+        ring_mesh(runner.output / "cases" / f"{name}.msh", sectors, 4)
+    pair = 'first = { type = "periodic", partner = "last", centre = [0, 0] }\n'
+    for knudsen in runner.some([10, 0.1, 0.001], 1):
+        ring, part = (runner.run_text(f"{name}-{knudsen:g}", RING.format(mesh=f"{name}.msh", knudsen=knudsen) + more)
+                      for name, more in (("ring", ""), ("sector", pair)))
+        for load in ("torque", "heat_flow"):
+            report.compare(described(f"a quarter, Kn = {knudsen:g}", part), f"{load}, against the whole ring",
+                           4 * part.boundaries["outer"][load], ring.boundaries["outer"][load], 0.005)
     return report
 
 

@@ -107,7 +107,9 @@ struct BoundaryRecipe {
   double accommodation = 1;
   std::optional<CercignaniLampis> cercignani_lampis;
   bool moves_across = false;
-  int partner = no_patch;  ///< Set on one of a periodic pair.
+  int partner = no_patch;           ///< Set on one of a periodic pair.
+  std::optional<Vec3> turn_centre;  ///< Of a pair that is turned.
+  Vec3 turn_axis{0, 0, 1};
   std::string origin;
 
   [[nodiscard]] bool has_state() const { return traits_of(type).has_state(); }

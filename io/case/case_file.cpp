@@ -104,7 +104,9 @@ LoadedCase load_on_root(const CaseText& text,
   reading.faults.throw_if_any();
   record_import(imported, reading.settings);
   if (change) {
+    const std::vector<Seam> seams = mesh.seams;
     change(reading.settings, mesh);
+    mesh.seams = seams;
     if (recipe.axisymmetric) make_axisymmetric(mesh);
     check_states(reading.settings, mesh, reading.faults);
     reading.faults.throw_if_any();

@@ -124,6 +124,16 @@ void check_wall_motion(std::span<const Face> faces, BoundaryRecipe& wall, Case& 
   }
 }
 
+void check_turn(const Case& settings, std::span<const Seam> seams) {
+  const Vec3& axis = seams.back().axis;
+  if (norm(cross(axis, seams.front().axis)) > 1e-9) {
+    throw_bad_input("all turned pairs must have the same axis.");
+  }
+  if (norm(cross(axis, settings.acceleration)) > 1e-9 * norm(settings.acceleration)) {
+    throw_bad_input("with a turned pair, forcing.acceleration must be along its axis.");
+  }
+}
+
 }  // namespace
 
 void check_states(const Case& settings, const Mesh& mesh, Faults& faults) {
@@ -156,7 +166,13 @@ void fit_to_mesh(Case& settings, Mesh& mesh, Faults& faults) {
       check_wall_motion(faces_of(mesh, patch), boundary, settings, faults);
     }
     try {
-      if (boundary.partner != no_patch) join_periodic(mesh, patch, boundary.partner);
+      if (boundary.partner == no_patch) continue;
+      if (boundary.turn_centre) {
+        join_rotational(mesh, patch, boundary.partner, *boundary.turn_centre, boundary.turn_axis);
+        check_turn(settings, mesh.seams);
+      } else {
+        join_periodic(mesh, patch, boundary.partner);
+      }
     } catch (const Error& error) {
       faults.add_placed(fmt::format("{}: {}", boundary.origin, error.what()));
     }

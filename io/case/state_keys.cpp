@@ -44,6 +44,15 @@ void settle_foreign_keys(Section& section, const std::string& type) {
   }
 }
 
+void read_turn(Section& section, const Space& space, BoundaryRecipe& pair) {
+  const bool has_axis = space.dimension != 2 && section.has("axis");
+  if (!has_axis && !section.has("centre")) return;
+  pair.turn_centre = section.vector_or_zero("centre", space.dimension, any_position);
+  if (has_axis) pair.turn_axis = section.vector("axis", 3, any_number);
+  if (pair.turn_axis == Vec3{}) section.fault("axis", "must be a direction.");
+  if (space.axisymmetric) section.fault("centre", "an axisymmetric pair cannot be turned.");
+}
+
 struct NamedBoundary {
   Section section;
   BoundaryRecipe recipe{};
@@ -52,7 +61,9 @@ struct NamedBoundary {
 };
 
 NamedBoundary read_boundary(Section section, const Space& space) {
-  const int type = section.choice("type", boundary_keywords());
+  std::vector<std::string> keywords = boundary_keywords();
+  keywords.pop_back();  // The mesh shows which periodic pairs are seams.
+  const int type = section.choice("type", keywords);
   if (type < 0) {
     section.pass_over_rest();
     return {section};
@@ -72,6 +83,7 @@ NamedBoundary read_boundary(Section section, const Space& space) {
   }
   if (recipe.type == BoundaryType::periodic && section.has("partner")) {
     partner = section.text("partner");
+    read_turn(section, space, recipe);
   }
   settle_foreign_keys(section, boundary_keywords()[type]);
   return {section, recipe, partner, true};

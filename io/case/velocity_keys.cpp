@@ -50,10 +50,8 @@ Focusing read_focusing(Section& section, int dimension, const Case& settings) {
     focusing.meridian = {0, 1, 0};
   }
   if (section.has("sectors")) focusing.sectors = section.integer("sectors", 1, largest_count);
-  for (const char* key : {"pole", "meridian", "sectors"}) {
-    if (focusing.foci.empty() && focusing.pole == Focusing{}.pole && section.has(key)) {
-      section.fault(key, "needs velocity.focus.");
-    }
+  if (!focusing.is_in_use() && section.has("meridian")) {
+    section.fault("meridian", "needs velocity.focus, or another pole or count of sectors.");
   }
   return focusing;
 }

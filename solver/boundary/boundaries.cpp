@@ -26,8 +26,8 @@ template <class... Classes>
 constexpr std::array list_of{Kind{&Classes::traits, make<Classes>}...};
 
 /// In the order of BoundaryType.
-constexpr auto kinds =
-    list_of<Wall, Farfield, Pressure, Symmetry, Vacuum, Outflow, Periodic, Axis, Pump, Inflow>;
+constexpr auto kinds = list_of<Wall, Farfield, Pressure, Symmetry, Vacuum, Outflow, Periodic, Axis,
+                               Pump, Inflow, TurnedPeriodic>;
 
 }  // namespace
 
@@ -46,6 +46,7 @@ Boundaries::Boundaries(const Subdomain& mesh, const Problem& problem, const GasM
                        const VelocityGrid& grid, const Kernels& kernels)
     : mesh_(mesh),
       problem_(problem),
+      seams_(mesh, grid),
       workshop_(std::make_unique<Workshop>(problem, model, grid, kernels)),
       kinds_(mesh.patches.size()),
       position_(mesh.active_face_count) {
@@ -53,6 +54,10 @@ Boundaries::Boundaries(const Subdomain& mesh, const Problem& problem, const GasM
     const Face& face = mesh.faces[index];
     if (face.patch == no_patch) continue;
     const BoundaryCondition& condition = problem.boundaries[face.patch];
+    const int seam = seam_index(mesh, index);
+    if ((seam >= 0) != (condition.type == BoundaryType::seam)) {
+      throw_bad_input("the patches of a Seam, and no others, must have BoundaryType::seam.");
+    }
     const Kind& kind = kinds[static_cast<std::size_t>(face.is_boundary() ? condition.type
                                                                          : BoundaryType::periodic)];
     std::unique_ptr<Boundary>& patch = kinds_[face.patch];
@@ -65,6 +70,7 @@ Boundaries::Boundaries(const Subdomain& mesh, const Problem& problem, const GasM
     boundary.normal = face.normal;
     boundary.kind = patch.get();
     boundary.traits = kind.traits;
+    if (seam >= 0) boundary.beyond = seams_[seam];
     if (condition.state_in_time) {
       changing_.push_back(position_[index]);
       boundary.own_emission = AlignedArray<double>(grid.block_size);

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "rarefy/mesh/subdomain.hpp"
+#include "rarefy/solver/boundary/seams.hpp"
 #include "rarefy/solver/boundary/specular.hpp"
 #include "rarefy/solver/boundary/traits.hpp"
 
@@ -29,8 +30,9 @@ struct PatchFace {
   const double* emission = nullptr;   ///< The Maxwellian of a wall or far field.
   double emission_flux = 0;           ///< The mass flux of its half that enters the gas.
   const SpecularReflection* reflection = nullptr;
-  Moments moments;           ///< Of the distribution that last crossed the face.
-  double incident_flux = 0;  ///< The mass flux of its half that leaves the gas.
+  const double* beyond = nullptr;  ///< On a seam: the values on the partner's side, turned.
+  Moments moments;                 ///< Of the distribution that last crossed the face.
+  double incident_flux = 0;        ///< The mass flux of its half that leaves the gas.
 
   // What a wall emits follows from what it absorbs. The steady solver may anticipate that: its
   // guess then enters the flux, though not the moments above.
@@ -55,6 +57,8 @@ class Boundaries {
   /// `face` is an active face on a patch.
   [[nodiscard]] const PatchFace& at(int face) const { return faces_[position_[face]]; }
 
+  /// They are filled and exchanged before any seam face is applied.
+  SeamBlocks<double>& seams() { return seams_; }
   /// Resolves the conditions that change with time.
   void set_time(double time);
   /// Has the face's kind replace what enters the gas, and records the result's moments.
@@ -65,6 +69,7 @@ class Boundaries {
 
   const Subdomain& mesh_;
   const Problem& problem_;
+  SeamBlocks<double> seams_;
   std::vector<int> changing_;  ///< Positions in `faces_`.
   std::unique_ptr<Workshop> workshop_;
   std::vector<std::unique_ptr<Boundary>> kinds_;  ///< For each patch.

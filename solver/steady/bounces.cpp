@@ -20,7 +20,11 @@ void set_product(PetscErrorCode (*set)(Mat, MatOperation, Operation), Mat matrix
 }  // namespace
 
 Bounces::Bounces(const Discretisation& flow, Sweep& sweep)
-    : flow_(flow), mesh_(flow.mesh), sweep_(sweep), block_size_(flow.grid.block_size) {
+    : flow_(flow),
+      mesh_(flow.mesh),
+      sweep_(sweep),
+      block_size_(flow.grid.block_size),
+      seams_(mesh_, flow.grid) {
   // The volume, the faces' area, and the sum of their normals times that.
   std::array<double, 5> sums{};
   for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
@@ -31,11 +35,14 @@ Bounces::Bounces(const Discretisation& flow, Sweep& sweep)
       const Face& face = mesh_.faces[side.face];
       if (face.patch == no_patch || face.owner == face.neighbour || face.area == 0) continue;
       const PatchFace& boundary = flow.boundaries.at(side.face);
-      if (face.is_boundary() && boundary.reflection == nullptr) continue;
+      const int seam = seam_index(mesh_, side.face);
+      if (face.is_boundary() && boundary.reflection == nullptr && seam < 0) continue;
+      const int source = seam >= 0            ? static_cast<int>(mesh_.cells.size()) + seam
+                         : face.is_boundary() ? cell
+                                              : cell_across(mesh_, side);
       const double area = face.area * (boundary.traits->is_wall() ? boundary.specular_share : 1);
       const Vec3 inwards = (side.is_owner ? -area : area) * face.normal;
-      returns_.values.push_back({face.is_boundary() ? cell : cell_across(mesh_, side),
-                                 boundary.reflection, inwards / volume});
+      returns_.values.push_back({source, boundary.reflection, inwards / volume});
       sums[1] += area;
       for (int axis = 0; axis < 3; ++axis) sums[2 + axis] += inwards[axis];
     }
@@ -104,12 +111,17 @@ void Bounces::bounce(Vec values) {
   }
   check_petsc(VecRestoreArrayRead(values, &entries));
   sweep_.share();
+  for (std::size_t seam = 0; seam < mesh_.seam_faces.size(); ++seam) {
+    std::copy_n(sweep_[mesh_.faces[mesh_.seam_faces[seam].face].owner], block_size_, seams_[seam]);
+  }
+  seams_.exchange();
 
   AlignedArray<float> reflected(block_size_);
   for (std::size_t i = 0; i < rim_.size(); ++i) {
     std::fill_n(inflows_[i], block_size_, 0);
     for (const auto& [source, reflection, inwards] : returns_[i]) {
-      const float* arriving = sweep_[source];
+      const float* arriving =
+          source < std::ssize(mesh_.cells) ? sweep_[source] : seams_[source - mesh_.cells.size()];
       if (reflection != nullptr) {
         reflection->apply_to_correction(arriving, reflected.data());
         arriving = reflected.data();

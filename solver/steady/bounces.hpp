@@ -25,7 +25,7 @@ class Bounces {
  private:
   /// A face through which a cell's correction comes back.
   struct Return {
-    int source;
+    int source;                            ///< A cell, or after the local ones a seam face.
     const SpecularReflection* reflection;  ///< Null on a periodic pair.
     Vec3 inwards;                          ///< The normal, times area and share over volume.
   };
@@ -40,6 +40,7 @@ class Bounces {
   const Subdomain& mesh_;
   Sweep& sweep_;
   std::size_t block_size_;
+  SeamBlocks<float> seams_;
   std::vector<int> rim_;  ///< The owned cells that have such faces.
   Ragged<Return> returns_;
   double bounces_per_length_ = 0;  ///< Zero unless some of the faces oppose each other.

@@ -41,7 +41,20 @@ bool spread_lowest(const Subdomain& mesh, Labels& labels) {
 Labels label_connected_parts(const Subdomain& mesh) {
   Labels labels(mesh.global_cells.begin(), mesh.global_cells.end());
   HaloExchange halo(mesh, sizeof(std::int64_t), HaloExchange::Reach::adjacent_cells);
-  while (mesh.communicator.any(spread_lowest(mesh, labels))) {
+  const auto cross_seams = [&] {
+    const auto label = [&](const SeamFace& seam) { return labels[mesh.faces[seam.face].owner]; };
+    const Labels beyond = across_seams(mesh, label);
+    bool changed = false;
+    for (std::size_t i = 0; i < beyond.size(); ++i) {
+      std::int64_t& own = labels[mesh.faces[mesh.seam_faces[i].face].owner];
+      changed = changed || beyond[i] < own;
+      own = std::min(own, beyond[i]);
+    }
+    return changed;
+  };
+  for (bool changed = true; changed;) {
+    changed = cross_seams();
+    changed = mesh.communicator.any(spread_lowest(mesh, labels) || changed);
     halo.start(labels.data());
     halo.finish();
   }

@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "rarefy/mesh/halo_exchange.hpp"
+#include "rarefy/mesh/seam_exchange.hpp"
 
 namespace rarefy {
 namespace {
@@ -108,6 +109,9 @@ Level make_level(const Subdomain& mesh, const Grouping& groups) {
     level.groups.push_back(static_cast<PetscInt>(group));
     level.centres.push_back(centre);
   }
+  const std::vector<PetscInt> beyond = across_seams(
+      mesh, [&](const SeamFace& seam) { return level.groups[mesh.faces[seam.face].owner]; });
+  level.groups.insert(level.groups.end(), beyond.begin(), beyond.end());
   return level;
 }
 

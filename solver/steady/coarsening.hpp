@@ -12,7 +12,8 @@ namespace rarefy {
 struct Level {
   int count = 0;       ///< Of this rank's groups.
   PetscInt first = 0;  ///< The index of the first among those of all ranks.
-  // For each local cell: its group's index among those of all ranks, and its group's centre.
+  // For each local cell: its group's index among those of all ranks, and its group's centre. The
+  // groups go on with those beyond the seam faces.
   std::vector<PetscInt> groups;
   std::vector<Vec3> centres;
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "rarefy/mesh/periodic.hpp"
 #include "rarefy/solver/boundary/boundary.hpp"
 
 namespace rarefy {
@@ -245,6 +246,7 @@ Conserved KineticPass::correction_flux(int cell, const FaceSide& side) {
   const Vec3 normal = side.is_owner ? face.normal : -face.normal;
   const double upwinding = rules_.face(side.face).rule.upwinding;
   const PatchFace* boundary = face.is_boundary() ? &flow_.boundaries.at(side.face) : nullptr;
+  if (boundary != nullptr && boundary->beyond != nullptr) boundary = nullptr;
   const bool is_two_way = upwinding < 1 || (boundary != nullptr && boundary->traits->copies_gas());
 
   Conserved flux = correction_outflow(cell, normal);
@@ -256,6 +258,17 @@ Conserved KineticPass::correction_flux(int cell, const FaceSide& side) {
   flux.add((upwinding - 1) / 2, flux);
   flux.add((upwinding - 1) / 2, returning);
   return flux;
+}
+
+void KineticPass::add_seam_inflows() {
+  std::vector<Conserved> fluxes = across_seams(mesh_, [&](const SeamFace& seam) {
+    return correction_flux(mesh_.faces[seam.face].owner, {seam.face, true});
+  });
+  for (std::size_t i = 0; i < fluxes.size(); ++i) {
+    const SeamFace& seam = mesh_.seam_faces[i];
+    fluxes[i].momentum = rotated(fluxes[i].momentum, seam.axis, seam.angle);
+    inflows_[mesh_.faces[seam.face].owner].add(mesh_.faces[seam.face].area, fluxes[i]);
+  }
 }
 
 /// What it does through the two sides of a ring's wedge.
@@ -285,6 +298,7 @@ std::vector<Conserved> KineticPass::inflows() {
       if (other != no_cell && other < mesh_.owned_cell_count) inflows_[other].add(face.area, flux);
     }
   }
+  add_seam_inflows();
   for (int cell = 0; cell < mesh_.owned_cell_count && mesh_.axisymmetric; ++cell) {
     inflows_[cell].momentum += correction_hoop_force(cell);
   }

@@ -78,6 +78,7 @@ class KineticPass final : private CellUpdate {
   void correct(int cell);
   Conserved correction_outflow(int cell, const Vec3& normal);
   Conserved correction_flux(int cell, const FaceSide& side);
+  void add_seam_inflows();
   Vec3 correction_hoop_force(int cell);
   void update_vacuum();
   void update_walls();

@@ -1,9 +1,11 @@
 #include "rarefy/solver/steady/linearisation.hpp"
 
+#include <Eigen/Geometry>
 #include <algorithm>
 #include <cmath>
 #include <numbers>
 
+#include "rarefy/mesh/periodic.hpp"
 #include "rarefy/solver/boundary/boundary.hpp"
 
 namespace rarefy {
@@ -22,7 +24,25 @@ double confined_viscosity(const GasState& state, double relaxation_time, double 
 }
 
 Linearisation::Linearisation(const Discretisation& flow, const LinearisationPoint& point)
-    : flow_(flow), mesh_(flow.mesh), gas_(flow.problem.gas), point_(point) {}
+    : flow_(flow), mesh_(flow.mesh), gas_(flow.problem.gas), point_(point) {
+  beyond_ = across_seams(mesh_, [&](const SeamFace& seam) {
+    const Face& face = mesh_.faces[seam.face];
+    Beyond own{point.states[face.owner], face.centre - mesh_.cells[face.owner].centre};
+    for (Vec3* vector : {&own.state.velocity, &own.offset}) {
+      *vector = rotated(*vector, seam.axis, -seam.angle);
+    }
+    return own;
+  });
+}
+
+bool Linearisation::has_two_sides(int index) const {
+  return !mesh_.faces[index].is_boundary() || seam_index(mesh_, index) >= 0;
+}
+
+const GasState& Linearisation::state_of(int cell) const {
+  return cell < std::ssize(mesh_.cells) ? point_.states[cell]
+                                        : beyond_[cell - mesh_.cells.size()].state;
+}
 
 Jacobian Linearisation::sources(int cell) const {
   const Jacobian content = content_of(point_.states[cell], gas_);
@@ -50,8 +70,12 @@ Jacobian Linearisation::sources(int cell) const {
 
 /// Within a mean free path, first-order dissipation is less than the viscosity, and the slopes are
 /// left out.
-void Linearisation::find_shares(const Face& face, bool owner_side,
-                                std::vector<Share>& shares) const {
+void Linearisation::find_shares(int index, bool owner_side, std::vector<Share>& shares) const {
+  const Face& face = mesh_.faces[index];
+  if (const int seam = seam_index(mesh_, index); seam >= 0) {
+    shares.assign({{owner_side ? face.owner : static_cast<int>(mesh_.cells.size()) + seam, 1, 0}});
+    return;
+  }
   const int cell = owner_side ? face.owner : face.neighbour;
   const Vec3 offset =
       (owner_side ? face.centre : face.centre - face.shift) - mesh_.cells[cell].centre;
@@ -72,10 +96,9 @@ void Linearisation::find_shares(const Face& face, bool owner_side,
 }
 
 void Linearisation::list_cells(int index, std::vector<int>& cells) const {
-  const Face& face = mesh_.faces[index];
   for (const bool owner_side : {true, false}) {
-    if (!owner_side && face.is_boundary()) break;
-    find_shares(face, owner_side, shares_);
+    if (!owner_side && !has_two_sides(index)) break;
+    find_shares(index, owner_side, shares_);
     for (const Share& share : shares_) cells.push_back(share.cell);
   }
 }
@@ -83,12 +106,17 @@ void Linearisation::list_cells(int index, std::vector<int>& cells) const {
 void Linearisation::flux(int index, double stretch, std::vector<Entry>& entries) const {
   entries.clear();
   const Face& face = mesh_.faces[index];
-  if (face.is_boundary()) {
+  if (!has_two_sides(index)) {
     boundary_flux(index, entries);
   } else if (face.owner != face.neighbour) {
     interior_flux(index, stretch, entries);
   }
   for (Entry& entry : entries) entry.block *= face.area;
+  if (const int seam = seam_index(mesh_, index); seam >= 0) {
+    const SeamFace& turn = mesh_.seam_faces[seam];
+    const Eigen::Vector3d axis(turn.axis.components.data());
+    entries.back().block.rightCols<3>() *= Eigen::AngleAxisd(turn.angle, axis).toRotationMatrix();
+  }
 }
 
 void Linearisation::boundary_flux(int index, std::vector<Entry>& entries) const {
@@ -98,9 +126,9 @@ void Linearisation::boundary_flux(int index, std::vector<Entry>& entries) const 
   const GasState& own = point_.states[face.owner];
   auto [net, passed, by_value, by_slope] = boundary.kind->respond(boundary, own, upwinding);
   by_slope *= confined_viscosity(own, point_.rules.relaxation_time(own), point_.flight);
-  find_shares(face, true, shares_);
+  find_shares(index, true, shares_);
   for (const Share& share : shares_) {
-    const GasState& state = point_.states[share.cell];
+    const GasState& state = state_of(share.cell);
     const Jacobian arriving = half_range_flux(state, face.normal, gas_) -
                               passed * half_range_flux(state, -face.normal, gas_);
     entries.push_back(
@@ -116,9 +144,12 @@ void Linearisation::interior_flux(int index, double stretch, std::vector<Entry>&
   if (point_.smooths) dissipation.convective += dissipation.speed;
   const double upwinding = dissipation.upwinding();
   const double leakage = dissipation.leakage();
-  const GasState middle = mean(point_.states[face.owner], point_.states[face.neighbour]);
-  const Vec3 span =
-      mesh_.cells[face.neighbour].centre + face.shift - mesh_.cells[face.owner].centre;
+  const int seam = seam_index(mesh_, index);
+  const GasState middle = mean(point_.states[face.owner],
+                               seam < 0 ? point_.states[face.neighbour] : beyond_[seam].state);
+  const Vec3 span = (seam < 0 ? mesh_.cells[face.neighbour].centre + face.shift
+                              : face.centre - beyond_[seam].offset) -
+                    mesh_.cells[face.owner].centre;
   const double distance = stretch * std::max(dot(span, face.normal), norm(span) / 10);
   const double viscosity =
       confined_viscosity(middle, point_.rules.relaxation_time(middle), point_.flight);
@@ -132,9 +163,9 @@ void Linearisation::interior_flux(int index, double stretch, std::vector<Entry>&
 
   for (int side = 0; side < 2; ++side) {
     const double sign = side == 0 ? 1 : -1;
-    find_shares(face, side == 0, shares_);
+    find_shares(index, side == 0, shares_);
     for (const Share& share : shares_) {
-      const GasState& state = point_.states[share.cell];
+      const GasState& state = state_of(share.cell);
       Jacobian convection = sign * upwinding * half_range_flux(state, sign * face.normal, gas_);
       if (upwinding < 1) convection += (1 - upwinding) / 2 * whole_flux(state, face.normal, gas_);
       convection.leftCols<2>().colwise() += sign * leak;

@@ -28,10 +28,11 @@ double confined_viscosity(const GasState& state, double relaxation_time, double 
 class Linearisation {
  public:
   struct Entry {
-    int cell;
+    int cell;  ///< After the local ones come those beyond the seam faces.
     Jacobian block;
   };
 
+  /// Every rank makes one at the same time.
   Linearisation(const Discretisation& flow, const LinearisationPoint& point);
 
   /// Of an owned cell's own losses: the body force, the hoop stress and the time step.
@@ -50,7 +51,15 @@ class Linearisation {
     double slope;
   };
 
-  void find_shares(const Face& face, bool owner_side, std::vector<Share>& shares) const;
+  /// The cell beyond a seam face, turned to this side.
+  struct Beyond {
+    GasState state;
+    Vec3 offset;  ///< From its centre to the face.
+  };
+
+  [[nodiscard]] bool has_two_sides(int index) const;
+  [[nodiscard]] const GasState& state_of(int cell) const;
+  void find_shares(int index, bool owner_side, std::vector<Share>& shares) const;
   void boundary_flux(int index, std::vector<Entry>& entries) const;
   void interior_flux(int index, double stretch, std::vector<Entry>& entries) const;
 
@@ -58,6 +67,7 @@ class Linearisation {
   const Subdomain& mesh_;
   const Gas& gas_;
   LinearisationPoint point_;
+  std::vector<Beyond> beyond_;
   mutable std::vector<Share> shares_;
 };
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "rarefy/mesh/periodic.hpp"
 #include "rarefy/solver/boundary/boundary.hpp"
 #include "rarefy/solver/transport/cell_geometry.hpp"
 
@@ -55,9 +56,40 @@ void SteadyRules::choose(std::span<const SourceMoments> moments) {
   }
   for (int index = 0; index < mesh_.active_face_count; ++index) {
     const Face& face = mesh_.faces[index];
-    faces_[index] = face.is_boundary() ? choose_boundary(index, moments[face.owner].state)
-                                       : choose_face(face, moments);
+    const auto side = [&](int cell, const Vec3& centre) {
+      return side_of(cell, centre, moments[cell].state);
+    };
+    faces_[index] = face.is_boundary()
+                        ? choose_boundary(index, moments[face.owner].state)
+                        : choose_face(face.normal, side(face.owner, face.centre),
+                                      side(face.neighbour, face.centre - face.shift));
   }
+  choose_seams(moments);
+}
+
+void SteadyRules::choose_seams(std::span<const SourceMoments> moments) {
+  const auto own_side = [&](const SeamFace& seam) {
+    const Face& face = mesh_.faces[seam.face];
+    return side_of(face.owner, face.centre, moments[face.owner].state);
+  };
+  std::vector<Side> beyond = across_seams(mesh_, own_side);
+  for (std::size_t i = 0; i < beyond.size(); ++i) {
+    const SeamFace& seam = mesh_.seam_faces[i];
+    for (Vec3* vector : {&beyond[i].state.velocity, &beyond[i].velocity_gain}) {
+      *vector = rotated(*vector, seam.axis, seam.angle);
+    }
+    faces_[seam.face] = choose_face(mesh_.faces[seam.face].normal, own_side(seam), beyond[i]);
+  }
+}
+
+SteadyRules::Side SteadyRules::side_of(int cell, const Vec3& centre, const GasState& state) const {
+  const Vec3 offset = centre - mesh_.cells[cell].centre;
+  const auto& [log_pressure, velocity] = moment_slopes_[cell];
+  return {state,
+          cell_knudsens_[cell],
+          log_pressures_[cell],
+          dot(log_pressure, offset),
+          {dot(velocity[0], offset), dot(velocity[1], offset), dot(velocity[2], offset)}};
 }
 
 /// Where molecules cross the cell freely, each velocity must stay positive on its own. Where they
@@ -129,38 +161,26 @@ SteadyRules::FaceTerms SteadyRules::choose_boundary(int index, const GasState& g
   return {{.upwinding = boundary.kind->upwinding(boundary, beside)}, {}};
 }
 
-SteadyRules::FaceTerms SteadyRules::choose_face(const Face& face,
-                                                std::span<const SourceMoments> moments) const {
-  const int owner = face.owner;
-  const int other = face.neighbour;
-  const GasState& a = moments[owner].state;
-  const GasState& b = moments[other].state;
+SteadyRules::FaceTerms SteadyRules::choose_face(const Vec3& normal, const Side& left,
+                                                const Side& right) {
+  const GasState& a = left.state;
+  const GasState& b = right.state;
   // The jumps between what the two cells extrapolate to the face.
-  const Vec3 from_owner = face.centre - mesh_.cells[owner].centre;
-  const Vec3 from_other = face.centre - face.shift - mesh_.cells[other].centre;
-  const MomentSlopes& left = moment_slopes_[owner];
-  const MomentSlopes& right = moment_slopes_[other];
-  const double step = log_pressures_[owner] - log_pressures_[other];
-  const double pressure_jump =
-      step + dot(left.log_pressure, from_owner) - dot(right.log_pressure, from_other);
-  Vec3 velocity_jump = a.velocity - b.velocity;
-  for (int axis = 0; axis < 3; ++axis) {
-    velocity_jump[axis] +=
-        dot(left.velocity[axis], from_owner) - dot(right.velocity[axis], from_other);
-  }
+  const double step = left.log_pressure - right.log_pressure;
+  const double pressure_jump = step + left.log_pressure_gain - right.log_pressure_gain;
+  const Vec3 velocity_jump = a.velocity - b.velocity + (left.velocity_gain - right.velocity_gain);
 
   const double thermal_speed = std::sqrt((a.temperature + b.temperature) / 2);
   const double speed = root_mean_square(speed_of(a), speed_of(b));
-  const double across = root_mean_square(speed_along(a, face.normal), speed_along(b, face.normal));
+  const double across = root_mean_square(speed_along(a, normal), speed_along(b, normal));
   // Flow along the face needs little, which keeps shear layers sharp, unless the mesh does not
   // resolve it. Then the temperature steps by a tenth, or the velocity's jump rivals the speed.
   const double contrast = squared(10 * std::log(a.temperature / b.temperature));
   const double rough = norm(velocity_jump) / thermal_speed;
   const double along = (0.05 + contrast / (1 + contrast)) * speed +
                        (rough > 0 ? 30 * rough * rough / (rough + 0.1 * speed) : 0);
-  const Dissipation needed{
-      viscous_upwinding(std::max(cell_knudsens_[owner], cell_knudsens_[other])), 2 * std::abs(step),
-      across + along, speed, thermal_speed};
+  const Dissipation needed{viscous_upwinding(std::max(left.cell_knudsen, right.cell_knudsen)),
+                           2 * std::abs(step), across + along, speed, thermal_speed};
   return {{.upwinding = needed.upwinding(), .drift = needed.leakage() * pressure_jump}, needed};
 }
 

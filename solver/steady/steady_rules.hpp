@@ -34,7 +34,7 @@ class SteadyRules {
  public:
   struct FaceTerms {
     FaceRule rule;
-    Dissipation dissipation;  ///< Of an inner face.
+    Dissipation dissipation;  ///< Of an inner face or a seam.
   };
 
   explicit SteadyRules(const Discretisation& flow);
@@ -56,7 +56,7 @@ class SteadyRules {
     return relaxation_time(state) * std::sqrt(state.temperature);
   }
 
-  /// `moments` are physical, and cover the halo.
+  /// `moments` are physical, and cover the halo. Every rank calls it.
   void choose(std::span<const SourceMoments> moments);
 
   /// For a reconstructed cell.
@@ -71,13 +71,23 @@ class SteadyRules {
     std::array<Vec3, 3> velocity;
   };
 
+  /// A cell, and what it extrapolates to one of its faces.
+  struct Side {
+    GasState state;
+    double cell_knudsen;
+    double log_pressure;
+    double log_pressure_gain;
+    Vec3 velocity_gain;
+  };
+
   [[nodiscard]] SlopeRule choose_slope(int cell, std::span<const SourceMoments> moments) const;
   [[nodiscard]] double pressure_step(int cell) const;
   [[nodiscard]] double positivity_factor(int cell, const SlopeRule& rule,
                                          std::span<const SourceMoments> moments) const;
   [[nodiscard]] FaceTerms choose_boundary(int index, const GasState& gas) const;
-  [[nodiscard]] FaceTerms choose_face(const Face& face,
-                                      std::span<const SourceMoments> moments) const;
+  [[nodiscard]] Side side_of(int cell, const Vec3& centre, const GasState& state) const;
+  static FaceTerms choose_face(const Vec3& normal, const Side& left, const Side& right);
+  void choose_seams(std::span<const SourceMoments> moments);
 
   const Discretisation& flow_;
   const Subdomain& mesh_;

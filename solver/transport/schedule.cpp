@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "rarefy/mesh/seam_exchange.hpp"
 #include "rarefy/solver/transport/cell_order.hpp"
 
 namespace rarefy {
@@ -57,7 +58,15 @@ class ScheduleBuilder {
     for_each_input(cell, [&](int input) {
       if (--cell_readers_[input] == 0) free_slots_.push_back(schedule_.cell_slots[input]);
     });
-    for (const int face : completed) compute_flux(face);
+    for (const int face : completed) {
+      if (seam_index(mesh_, face) < 0) compute_flux(face);
+    }
+  }
+
+  void close_seams() {
+    if (mesh_.seam_faces.empty()) return;
+    schedule_.tasks.push_back({Stage::exchange_seams, no_cell});
+    for (const SeamFace& seam : mesh_.seam_faces) compute_flux(seam.face);
   }
 
  private:
@@ -136,6 +145,7 @@ Schedule::Schedule(const Subdomain& mesh, std::size_t block_bytes, bool with_scr
   for (const int cell : order_in_strips(mesh, interior, width)) builder.reconstruct(cell);
   tasks.push_back({Stage::await_halo, no_cell});
   for (const int cell : order_in_strips(mesh, rim, width)) builder.reconstruct(cell);
+  builder.close_seams();
   plan_prefetch(tasks);
 }
 

@@ -12,7 +12,8 @@ enum class Stage : std::uint8_t {
   reconstruct_cell,
   face_flux,
   finish_cell,
-  await_halo
+  await_halo,
+  exchange_seams  ///< All the faces after it are on seams, in their order.
 };
 
 struct Task {

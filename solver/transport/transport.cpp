@@ -140,6 +140,9 @@ void Transport::pass(CellUpdate& update, double duration) {
       case Stage::await_halo:
         halo_.finish();
         break;
+      case Stage::exchange_seams:
+        exchange_seams(update);
+        break;
     }
   }
 }
@@ -218,12 +221,26 @@ GasState Transport::collide(double* values, const FaceRule& rule, const std::arr
   return stored.state;
 }
 
+void Transport::exchange_seams(const CellUpdate& update) {
+  const std::span plans = std::span(fluxes_).last(mesh_.seam_faces.size());
+  for (std::size_t seam = 0; seam < plans.size(); ++seam) {
+    const FluxPlan& plan = plans[seam];
+    collide(plan.values, update.face_rule(mesh_.seam_faces[seam].face, plan.cells), plan.cells,
+            plan.delivery.normal, nullptr);
+    std::copy_n(plan.values, flow_.grid.block_size, flow_.boundaries.seams()[seam]);
+  }
+  flow_.boundaries.seams().exchange();
+}
+
 void Transport::deliver_flux(int face, const FluxPlan& plan, const FaceRule& rule,
                              double duration) {
   FluxDelivery delivery = plan.delivery;
   for (double& factor : delivery.factors) factor *= duration;
   if (plan.on_patch) {
-    const GasState state = collide(plan.values, rule, plan.cells, delivery.normal, nullptr);
+    const bool has_collided = flow_.boundaries.at(face).beyond != nullptr;
+    const GasState state = has_collided
+                               ? GasState{}
+                               : collide(plan.values, rule, plan.cells, delivery.normal, nullptr);
     flow_.boundaries.apply(face, state, rule.upwinding, plan.values);
   } else if (rule.changes_values()) {
     collide(plan.values, rule, plan.cells, delivery.normal, &delivery);

@@ -61,6 +61,7 @@ class Transport {
   void plan_reconstruction(int cell);
   void plan_flux(int index, int upcoming);
   void reconstruct(const CellUpdate& update, int cell, std::size_t row, double duration);
+  void exchange_seams(const CellUpdate& update);
   void deliver_flux(int face, const FluxPlan& plan, const FaceRule& rule, double duration);
   void prepare(CellUpdate& update, int cell);
   void turn(int cell, const FaceRule& rule, const Bound& bound, double duration);

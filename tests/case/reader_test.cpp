@@ -213,7 +213,7 @@ TEST(CaseReader, NamesTheCureOfEachMistake) {
            {"boundary.top={type='pressure', pressure=0, temperature=1}", "\"vacuum\""},
            {"boundary.top={type='symmetry', temperature=1}", "takes none"},
            {"boundary.top.velocity=[0,25, 0]", "decimal comma"},
-           {"boundary.top.temperature='1 + t'", "not a formula"},
+           {"boundary.top.temperature='1 + s'", "not a formula"},
            {"boundary.top.temperature='x = 1 ? 1 : 2'", "=="},
            {"boundary.left.partner=top", "another type"},
            {"boundary.left={type='periodic'}", "partner is missing"},

@@ -1,0 +1,18 @@
+"""A sample of each quick validation study meets its limits."""
+
+import pytest
+from conftest import ENVIRONMENT, PROGRAM
+
+from validation.runner import Runner
+from validation.validate import STUDIES
+
+
+@pytest.mark.parametrize("study", [
+    "axisymmetric-order", "clausing", "long-tube", "round-spheres", "pumped-chamber",
+    "cercignani-lampis", "sector", "plate", "time-order", "start-up", "oscillatory-couette",
+    "squeeze-film"])
+def test_a_study_meets_its_limits(tmp_path, monkeypatch, study):
+    for name, value in ENVIRONMENT.items():
+        monkeypatch.setenv(name, value)
+    report = STUDIES[study](Runner(PROGRAM, tmp_path, ranks=1, any_build=False, quick=True))
+    assert report.rows and report.missed == 0, report.table()

@@ -1,0 +1,108 @@
+"""Implicit steps, and boundaries that change with time."""
+
+import math
+
+import numpy as np
+import pytest
+from conftest import SOURCE
+
+IMPLICIT = ["solver.mode=transient", "solver.time_step=0.25", "solver.end_time=2"]
+EXPLICIT = ["solver.mode=transient", "solver.end_time=2"]
+DRIVES = {
+    "temperature": ["boundary.top.temperature='1 + 0.2 * sin(t)^2'"],
+    "valve": ['boundary.top={ type = "pump", temperature = 1, pumping_speed = "0.1 * min(t, 1)" }'],
+    "feed": ['boundary.top={ type = "inflow", temperature = 1, mass_flow = "0.05 * t" }'],
+    "stream": ['boundary.top={ type = "farfield", temperature = 1, density = "1 + 0.1 * t^2" }'],
+    "piston": ['boundary.top={ type = "wall", temperature = 1, accommodation = 0.5, '
+               'velocity = [0, "0.01 * sin(2 * t)"] }'],
+    "heater": ['boundary.top={ type = "wall", heat_flux = "-0.02 * t" }', "gas.internal_dof=2",
+               "gas.rotation=relaxing"],
+}
+
+
+def states(results):
+    cells = results.table("cells.csv")
+    return np.array([cells[column] for column in ("density", "u", "v", "temperature")]).T
+
+
+@pytest.mark.parametrize("drive", DRIVES)
+def test_both_kinds_of_step_follow_a_changing_boundary_alike(rarefy, drive):
+    case, cells = rarefy.case(), "mesh.box.cells=[10, 10]"
+    explicit = states(rarefy.run(case, cells, *DRIVES[drive], *EXPLICIT, output="explicit"))
+    implicit = states(rarefy.run(case, cells, *DRIVES[drive], *IMPLICIT, "solver.time_step=0.1"))
+    change = np.abs(explicit - [1, 0, 0, 1]).max()
+    assert change > 3e-3
+    assert np.abs(implicit - explicit).max() < 0.02 * change
+
+
+def test_a_piston_moves_the_gas_that_it_sweeps(rarefy):
+    results = rarefy.run(rarefy.case(), *DRIVES["piston"], *EXPLICIT)
+    assert results.summary["mass"] - 1 == pytest.approx(-0.005 * (1 - math.cos(4)), rel=0.02)
+
+
+@pytest.mark.parametrize("knudsen", [1e-3, 10])
+def test_steps_of_any_length_keep_the_mass_and_reach_the_steady_flow(rarefy, knudsen):
+    case, gas = rarefy.case(), f"gas.knudsen={knudsen}"
+    steady = rarefy.run(case, gas, output="steady")
+    marched = rarefy.run(case, gas, *IMPLICIT, "solver.time_step=1e5", "solver.end_time=4e5", ranks=2)
+    assert abs(marched.summary["balance"]["mass_change"]) < 1e-12
+    assert np.abs(states(marched) - states(steady)).max() < 1e-5
+    assert marched.summary["implicit"]["cut_steps"] == 0
+
+
+def test_a_step_that_does_not_converge_is_cut_and_the_run_says_so(rarefy):
+    case = rarefy.case()
+    fine = rarefy.run(case, *IMPLICIT, "solver.time_step=0.05", output="fine")
+    cut = rarefy.run(case, *IMPLICIT, "solver.time_step=2", "solver.max_iterations=7")
+    assert cut.summary["iterations"] == cut.summary["implicit"]["cut_steps"] == 1
+    assert "was cut" in cut.process.stdout and "taken in pieces" in cut.summary["warnings"][0]
+    assert np.abs(states(cut) - states(fine)).max() < 1e-3
+    hopeless = rarefy.run(case, *IMPLICIT, "solver.max_iterations=1", output="none", expect=3)
+    assert "even when cut" in hopeless.summary["error"]
+
+
+@pytest.mark.parametrize("steps, limit", [(EXPLICIT, 0), (IMPLICIT, 1e-5)], ids=["explicit", "implicit"])
+def test_a_resumed_run_goes_on_from_its_time(rarefy, steps, limit):
+    case, settings = rarefy.case(), [*DRIVES["temperature"], *steps, "output.series_interval=1"]
+    whole = rarefy.run(case, *settings, output="whole")
+    rarefy.run(case, *settings, "solver.max_steps=3")
+    resumed = rarefy.run(case, *settings, flags=["--resume"])
+    assert np.abs(states(resumed) - states(whole)).max() <= limit
+    assert resumed.table("history.csv")["time"] == whole.table("history.csv")["time"]
+    assert (resumed.folder / "series.pvd").read_text() == (whole.folder / "series.pvd").read_text()
+
+
+def test_the_automatic_set_covers_the_whole_run(rarefy):
+    hot = ["velocity={}", "boundary.top.temperature='t > 1.5 ? 9 : 1'", *IMPLICIT, "solver.max_steps=1"]
+    early, late = (rarefy.run(rarefy.case(), *hot, f"solver.end_time={end}", output=str(end))
+                   for end in (1, 2))
+    assert late.summary["velocities"] > early.summary["velocities"]
+
+
+def test_amplitudes_need_a_periodic_flow(rarefy):
+    plate = SOURCE / "cases/unsteady/oscillating-plate.toml"
+    short = rarefy.run(plate, "solver.end_time=1.5e-6")
+    assert "two whole periods" in short.summary["warnings"][0]
+    whole = rarefy.run(plate, flags=["--resume"])
+    assert whole.summary["warnings"] == []
+    assert whole.summary["boundaries"]["top"]["harmonics"]["force_x"]["amplitude"] > 0
+    dense = rarefy.run(plate, "initial.pressure=1e5", "boundary.top.velocity=['sin(2e7 * pi * t)', 0]",
+                       "output.frequency=1e7", "solver.time_step=1e-8", "solver.end_time=2e-7", output="b")
+    assert "not yet periodic" in dense.summary["warnings"][0]
+
+
+def test_very_many_explicit_steps_point_to_implicit_ones(rarefy):
+    for end, is_noted in ((1e5, True), (1, False)):
+        text = rarefy("check", rarefy.case(), "--set", "solver.mode=transient", "--set",
+                      f"solver.end_time={end}").stdout
+        assert "to end_time" in text and ("solver.time_step" in text) == is_noted
+
+
+@pytest.mark.parametrize("settings, message", [
+    (DRIVES["temperature"], 'needs solver.mode = "transient"'),
+    (["boundary.top.temperature='1 - t'", *EXPLICIT], "and t = 1.0"),
+    (["gas.knudsen='1 + t'"], "cannot depend on position or time"),
+])
+def test_time_where_it_has_no_meaning_is_refused(rarefy, settings, message):
+    sets = [word for setting in settings for word in ("--set", setting)]
+    assert message in rarefy("check", rarefy.case(), *sets, expect=2).stderr
