@@ -95,13 +95,13 @@ outer = {{ type = "wall", temperature = 1 }}
 
 def ring_mesh(path: Path, sectors: int, whole: int) -> None:
     """In Gmsh's format: so many of the `whole` equal sectors of a ring with twisted cells."""
-    across, along = 12, sectors * 96 // whole
+    across, along = 24, sectors * 192 // whole
     rays = along if sectors == whole else along + 1
 
     def point(ray: int, layer: int) -> int:
         return 1 + ray % rays * (across + 1) + layer
 
-    points = [cmath.rect(1 + j / across, 2 * math.pi * i / 96 + 0.2 * (j / across) ** 2)
+    points = [cmath.rect(1 + j / across, 2 * math.pi * i / 192 + 0.2 * (j / across) ** 2)
               for i in range(rays) for j in range(across + 1)]
     elements = [(3, 5, point(i, j), point(i, j + 1), point(i + 1, j + 1), point(i + 1, j))
                 for i in range(along) for j in range(across)]

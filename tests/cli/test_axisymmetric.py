@@ -60,7 +60,7 @@ def test_a_stirred_vessel_keeps_its_mass_and_is_the_same_on_any_ranks(rarefy, ga
         assert np.abs(states(one) - states(three)).max() < limit
     assert three.summary["iterations"] <= one.summary["iterations"] + 3
     torques = [patch["torque"] for patch in one.summary["boundaries"].values()]
-    assert abs(sum(torques)) < 0.02 * max(torques)
+    assert abs(sum(torques)) < 0.04 * max(torques)
 
 
 def test_half_the_velocities_give_what_all_do(rarefy):

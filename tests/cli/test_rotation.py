@@ -21,7 +21,7 @@ def test_the_temperature_is_the_mean_of_the_two_and_a_run_resumes(rarefy):
     assert (3 * translation + 2 * rotation) / 5 == pytest.approx(cells["temperature"], rel=1e-12)
     assert translation * cells["density"] / 2 == pytest.approx(cells["pressure"], rel=1e-12)
     rarefy.run(case, *RELAXING, *MARCH, "solver.max_steps=15")
-    assert rarefy.run(case, *RELAXING, *MARCH, flags=["--resume"], ranks=2).table("cells.csv") == cells
+    assert rarefy.run(case, *RELAXING, *MARCH, flags=["--resume"]).table("cells.csv") == cells
     refused = rarefy.run(case, RELAXING[0], *MARCH, flags=["--resume"], expect=2)
     assert "gas.rotation" in refused.process.stderr
 

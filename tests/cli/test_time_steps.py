@@ -55,7 +55,7 @@ def test_a_step_that_does_not_converge_is_cut_and_the_run_says_so(rarefy):
     fine = rarefy.run(case, *IMPLICIT, "solver.time_step=0.05", output="fine")
     cut = rarefy.run(case, *IMPLICIT, "solver.time_step=2", "solver.max_iterations=7")
     assert cut.summary["iterations"] == cut.summary["implicit"]["cut_steps"] == 1
-    assert "was cut" in cut.process.stdout and "taken in pieces" in cut.summary["warnings"][0]
+    assert "was cut" in cut.process.stdout and "taken in pieces" in cut.summary["warnings"][-1]
     assert np.abs(states(cut) - states(fine)).max() < 1e-3
     hopeless = rarefy.run(case, *IMPLICIT, "solver.max_iterations=1", output="none", expect=3)
     assert "even when cut" in hopeless.summary["error"]

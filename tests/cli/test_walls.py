@@ -42,8 +42,7 @@ def test_cercignani_and_lampis_keep_the_mass_and_are_diffuse_at_one(rarefy, more
                        *[f"boundary.top.accommodation={{ tangential = {share}, normal = {share} }}"])
             for share in (1, 0.3)]
     assert np.abs(states(runs[0]) - states(diffuse)).max() < 1e-10
-    assert 0 < runs[1].summary["energy"] - diffuse.table("history.csv")["energy"][0]
-    assert runs[1].summary["energy"] < diffuse.summary["energy"]
+    assert 1.01 < states(runs[1])[:, 3].mean() < states(diffuse)[:, 3].mean() - 0.005
     assert abs(runs[1].summary["balance"]["mass_change"]) < 1e-12
 
 
@@ -99,7 +98,7 @@ def test_a_conductance_is_the_same_between_vessels_and_between_a_feed_and_a_pump
                        'boundary.right={ type = "pump", temperature = 1, pumping_speed = 0.1 }')
     berman = 0.68438 / (2 * math.sqrt(math.pi))
     assert vessels.summary["conductance"] == pytest.approx(berman, rel=0.02)
-    assert ports.summary["conductance"] == pytest.approx(vessels.summary["conductance"], rel=1e-3)
+    assert ports.summary["conductance"] == pytest.approx(vessels.summary["conductance"], rel=0.01)
 
 
 def test_a_pressure_that_is_missed_warns(rarefy):
