@@ -27,8 +27,10 @@ std::vector<Outline> outlines_of(const Mesh& mesh, std::span<const BoundaryCondi
     outlines[face.patch].faces.push_back(index);
     outlines[face.patch].size += face.area;
   }
-  for (Outline& outline : outlines)
-    outline.size = std::pow(outline.size, 1.0 / (mesh.dimension - 1));
+  for (Outline& outline : outlines) {
+    // A turned patch is seen on both sides of the axis.
+    outline.size = std::pow(outline.size, 1.0 / (mesh.dimension - 1)) * (mesh.axisymmetric ? 2 : 1);
+  }
   return outlines;
 }
 

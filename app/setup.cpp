@@ -193,7 +193,8 @@ std::vector<BoundaryCondition> Setup::boundaries() const {
     };
     condition.state = state;
     if (recipe.depends_on_time()) condition.state_in_time = state;
-    if (recipe.surface.gives_gas() || recipe.surface.takes_gas() || recipe.surface.heat_flux) {
+    condition.is_sealed = !recipe.surface.gives_gas() && !recipe.surface.takes_gas();
+    if (!condition.is_sealed || recipe.surface.heat_flux) {
       condition.surface = [this, &recipe](const Vec3& at, double time) {
         return settings.surface_at(recipe, at, time);
       };

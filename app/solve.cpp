@@ -253,7 +253,7 @@ std::optional<Ending> Run::march_with_one_set(bool is_new) {
 }
 
 void Run::review_loads(Summary::Results& results, std::vector<std::string>& warnings) const {
-  std::ranges::copy(missed_pressures(settings_, results.loads), std::back_inserter(warnings));
+  std::ranges::copy(missed_targets(settings_, results.loads), std::back_inserter(warnings));
   const std::optional<std::string> imbalance = missed_balance(results.loads);
   if (imbalance && record_.mode == SolverMode::steady) warnings.push_back(*imbalance);
   if (const auto cuts = describe_cuts(implicit_counts_, settings_.units)) warnings.push_back(*cuts);

@@ -69,8 +69,8 @@ double flow_length(int dimension, double volume, double wall_area) {
 /// Sums over the boundaries.
 struct Rim {
   double wall_area = 0;
-  double feed = 0;   ///< The most mass flow that walls give off.
-  double drain = 0;  ///< The volume per time that is lost from gas at rest.
+  double feed = 0;   ///< The least mass flow that walls give off.
+  double drain = 0;  ///< The most volume per time that is lost from gas at rest.
 };
 
 /// Adds what one face prescribes in the course of the run.
@@ -95,12 +95,17 @@ void survey_face(const Case& settings, const Face& face, double patch_area,
   std::ranges::copy(states, std::back_inserter(traits.is_wall() ? conditions.wall_states
                                                                 : conditions.gas_states));
   if (!traits.is_wall()) return;
-  const Surface surface = settings.surface_at(boundary, face.centre);
   const double open_area = fastest_pump(face.area, states.front().temperature);
-  const double drain =
-      surface.sticking * open_area + surface.pumping_speed * face.area / patch_area;
+  double drain = 0;
+  double feed = HUGE_VAL;
+  for (const double time : settings.sample_times(boundary)) {
+    const Surface surface = settings.surface_at(boundary, face.centre, time);
+    drain = std::max(drain,
+                     surface.sticking * open_area + surface.pumping_speed * face.area / patch_area);
+    feed = std::min(feed, face.area * (surface.outgassing + surface.mass_flow / patch_area));
+  }
   rim.wall_area += face.area;
-  rim.feed += face.area * (surface.outgassing + surface.mass_flow / patch_area);
+  rim.feed += feed;
   rim.drain += drain;
   conditions.vacuum = conditions.vacuum || drain > open_area / 2;
 }
@@ -270,6 +275,13 @@ ResultSurvey survey_result(const Flow& flow, const FlowConditions& conditions, c
       states.push_back({state.density, state.velocity + drift, state.temperature});
       flow.read_cell(cell, values);
       outer_share = std::max(outer_share, outer.share(values, state.velocity));
+    }
+  }
+  // Some walls find their own temperatures.
+  for (const BoundaryFaceFields& face : flow.boundary_fields()) {
+    const auto& surface = flow.problem().boundaries[face.patch].surface;
+    if (surface && surface(face.centre, 0).heat_flux && !face.misses_heat_flux) {
+      states.push_back(face.imposed);
     }
   }
   states = global_extremes(states, communicator);

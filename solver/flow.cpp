@@ -55,6 +55,7 @@ BoundaryFaceFields fields_of(const Discretisation& flow, const PatchFace& bounda
   const Conserved flux = boundary.moments.flux_along(fields.normal);
   fields.mass_flux = flux.mass;
   fields.incident_mass_flux = boundary.incident_flux + (owner_side ? 0 : flux.mass);
+  fields.misses_heat_flux = boundary.misses_heat_flux;
   fields.momentum_flux = flux.momentum;
   fields.energy_flux = flux.energy;
   fields.gas = state_or_vacuum(boundary.moments, flow.problem.gas);
@@ -144,6 +145,7 @@ std::vector<PatchLoads> Flow::patch_loads() const {
     patch.heat_flow += face.area * face.heat_flux;
     patch.mean_pressure += face.area * face.gas.pressure();
     patch.incident_mass_flow += face.area * face.incident_mass_flux;
+    if (face.misses_heat_flux) patch.missed_area += face.area;
     patch.torque += face.area * cross(face.centre, face.momentum_flux);
     patch.imposed_pressure += face.area * face.imposed.pressure();
     patch.imposed_temperature += face.area * face.imposed.temperature;

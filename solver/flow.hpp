@@ -39,6 +39,7 @@ struct BoundaryFaceFields {
   GasState gas;                   ///< The gas on the face.
   GasState imposed;               ///< What the boundary condition prescribes, if it has a state.
   double incident_mass_flux = 0;  ///< Of the molecules that arrive from the gas.
+  bool misses_heat_flux = false;  ///< No temperature gives a wall the one that it is asked for.
 };
 
 /// Sums over a patch.
@@ -54,6 +55,7 @@ struct PatchLoads {
   // By area, of what the boundary prescribes. A wall that finds its temperature has that.
   double imposed_pressure = 0;
   double imposed_temperature = 0;
+  double missed_area = 0;  ///< Where the heat flux is missed.
 };
 
 /// Integrals over the whole mesh.

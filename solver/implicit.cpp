@@ -124,7 +124,8 @@ class ImplicitSolver::Implementation {
         flow_.kernels.add_difference(flow_.grid, 1 / stage_length - 1, flow_.values[cell],
                                      start_[cell], origin_[cell]);
       }
-      if (solve_stage(origin_, 1)) return true;
+      // Just short of the end, so that a switch at that time belongs to the next step.
+      if (solve_stage(origin_, 1 - 1e-9)) return true;
     }
     copy(start_, flow_.values);
     map_.measure();

@@ -61,6 +61,9 @@ struct BoundaryCondition {
   std::function<GasState(const Vec3&, double)> state_in_time{};
   /// The wall keeps its velocity across itself. The mesh stays, so it must not move far.
   bool moves_across = false;
+  /// A promise that a changing `surface` never takes or gives gas, so that the mass is held
+  /// exactly.
+  bool is_sealed = false;
 };
 
 enum class Limiter { none, venkatakrishnan, automatic };

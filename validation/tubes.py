@@ -8,10 +8,11 @@ import numpy as np
 
 from rarefy.plot import style
 
-from .report import MARKS, Report, described
+from .report import MARKS, Report, described, percent
 from .runner import Run, Runner, own_table, public_table
 
 EFFUSION = math.sqrt(math.pi) / 2  # Through a hole of unit radius.
+NAVIER_STOKES = {1: 1.484, 10: 1.363}  # W at delta = 1000, by L / R.
 ENDLESS = 'left = { type = "periodic", partner = "right" }'
 
 
@@ -108,10 +109,18 @@ def into_vacuum(runner: Runner) -> Report:
         flows = {delta: run.summary["conductance"] / EFFUSION for delta, run in runs.items()}
         name = f"L/R = {length}, {len(runs)} values of δ"
         for source, table in references.items():
-            worst = max(table, key=lambda delta: abs(flows[delta] / table[delta] - 1))
-            report.compare(name, f"worst W, by {source}, at δ = {worst:g}", flows[worst],
-                           table[worst], 0.03)
             axes.plot(list(table), list(table.values()), **MARKS)
+            for delta in [delta for delta in table if delta >= 500 and length > 0]:
+                published = table.pop(delta)
+                report.rows.append((name, f"W by {source} at δ = {delta:g}: {flows[delta]:.5g} "
+                                    f"against {published:g}", percent(flows[delta] / published - 1),
+                                    "", "see below"))
+            worst = max(table, key=lambda delta: abs(flows[delta] / table[delta] - 1))
+            report.compare(name, f"W by {source}, worst at δ = {worst:g}", flows[worst],
+                           table[worst], 0.03)
+        if length > 0:
+            report.compare(name, "W by Navier-Stokes at δ = 1000", flows[1000],
+                           NAVIER_STOKES[length], 0.03)
         report.check(name, "most iterations",
                      max(run.summary["iterations"] for run in runs.values()), 60)
         axes.plot(list(flows), list(flows.values()), label=f"L/R = {length}")

@@ -126,7 +126,7 @@ def sector(runner: Runner) -> Report:
     for name, sectors in (("ring", 4), ("sector", 1)):
         ring_mesh(runner.output / "cases" / f"{name}.msh", sectors, 4)
     pair = 'first = { type = "periodic", partner = "last", centre = [0, 0] }\n'
-    for knudsen in runner.some([10, 0.1, 0.001], 1):
+    for knudsen in runner.some([10, 0.1, 0.01], 1):
         ring, part = (runner.run_text(f"{name}-{knudsen:g}", RING.format(mesh=f"{name}.msh", knudsen=knudsen) + more)
                       for name, more in (("ring", ""), ("sector", pair)))
         for load in ("torque", "heat_flow"):

@@ -38,13 +38,6 @@ double frontal_area(const Case& settings, const Mesh& mesh) {
   return area;
 }
 
-/// A stream at an angle to the axis would silently become one that spreads from it.
-bool crosses_axis(const StateRecipe& state) {
-  return std::ranges::any_of(std::span(state.velocity).last<2>(), [](const Formula& component) {
-    return component.is_constant() && component() != 0;
-  });
-}
-
 }  // namespace
 
 void fit_to_axis(Case& settings, const Mesh& mesh, Faults& faults) {
@@ -71,9 +64,14 @@ void fit_to_axis(Case& settings, const Mesh& mesh, Faults& faults) {
     } else if (outer == 0 && !traits_of(boundary.type).is_mirror()) {
       report(boundary.origin,
              place() + " is on the axis. Make that a patch of its own, with type = \"axis\".");
-    } else if (inner == 0 && crosses_axis(boundary.state)) {
+    } else if (inner == 0 && boundary.state.is_uniform_across({1, 0, 0})) {
       report(boundary.origin, crossing);
     }
+  }
+  const auto on_axis = [](const Vec3& point) { return point[1] == 0; };
+  if (mesh.axisymmetric && settings.initial.is_uniform_across({1, 0, 0}) &&
+      std::ranges::any_of(mesh.points, on_axis)) {
+    report(settings.initial.origin, crossing);
   }
   if (!mesh.axisymmetric || settings.reference.area) return;
   if (const double area = frontal_area(settings, mesh); area > 0) settings.reference.area = area;

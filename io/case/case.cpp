@@ -91,6 +91,16 @@ bool Region::holds(const Vec3& point) const {
   return true;
 }
 
+bool StateRecipe::is_uniform_across(const Vec3& axis) const {
+  Vec3 uniform;
+  for (std::size_t i = 0; i < 3; ++i) {
+    if (!velocity[i].is_uniform()) continue;
+    if (velocity[i].depends_on_time() && std::abs(axis[i]) < 1e-9) return true;
+    uniform[i] = velocity[i]();
+  }
+  return norm(cross(uniform, axis)) > 1e-9 * norm(uniform);
+}
+
 GasState evaluate(const StateRecipe& recipe, const Vec3& position, double gas_constant,
                   double gamma, double time) {
   GasState state;

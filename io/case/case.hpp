@@ -57,6 +57,9 @@ struct StateRecipe {
   [[nodiscard]] bool depends_on_time() const {
     return amount.depends_on_time() || temperature.depends_on_time() || moves_in_time();
   }
+  /// Whether the velocity has a part across this axis that is the same everywhere. No flow that is
+  /// symmetric about the axis has one.
+  [[nodiscard]] bool is_uniform_across(const Vec3& axis) const;
   /// About the axis of an axisymmetric case.
   [[nodiscard]] bool may_swirl() const {
     return !velocity[2].is_constant() || velocity[2]() != 0 || angular_velocity != Vec3{};

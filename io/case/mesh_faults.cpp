@@ -6,16 +6,13 @@
 
 #include "rarefy/core/error.hpp"
 #include "rarefy/io/case/axis_faults.hpp"
+#include "rarefy/io/case/motion_faults.hpp"
 #include "rarefy/io/case/section.hpp"
 #include "rarefy/mesh/axisymmetric.hpp"
 #include "rarefy/mesh/periodic.hpp"
 
 namespace rarefy {
 namespace {
-
-// A faceted surface is never quite parallel to its motion, so some crossing must pass.
-constexpr double crossing_to_warn = 0.01;
-constexpr double crossing_to_refuse = 0.1;
 
 /// Reports the first place where each state or surface leaves its range.
 class RangeCheck {
@@ -97,33 +94,6 @@ std::vector<Face> faces_of(const Mesh& mesh, int patch) {
   return faces;
 }
 
-void check_wall_motion(std::span<const Face> faces, BoundaryRecipe& wall, Case& settings,
-                       Faults& faults) {
-  // Integrals of the squares of its velocity and of that velocity's normal part.
-  double whole = 0;
-  double across = 0;
-  for (const double time : settings.sample_times(wall)) {
-    for (const Face& face : faces) {
-      const Vec3 velocity = settings.state_at(wall.state, face.centre, time).velocity;
-      whole += face.area * dot(velocity, velocity);
-      across += face.area * std::pow(dot(velocity, face.normal), 2);
-    }
-  }
-  const double share = whole > 0 ? std::sqrt(across / whole) : 0;
-  const std::string finding = fmt::format("{}: {:.0f} % of the wall's velocity is across the wall",
-                                          wall.origin, 100 * share);
-  if (share > crossing_to_warn && wall.state.moves_in_time()) {
-    wall.moves_across = true;
-  } else if (share > crossing_to_refuse) {
-    faults.add_placed(finding +
-                      ", which can only slide along itself. Give a velocity along it, or "
-                      "angular_velocity and centre for a round one. For a body in flight, move "
-                      "the far field instead.");
-  } else if (share > crossing_to_warn) {
-    settings.warnings.push_back(finding + ". That part is left out.");
-  }
-}
-
 void check_turn(const Case& settings, std::span<const Seam> seams) {
   const Vec3& axis = seams.back().axis;
   if (norm(cross(axis, seams.front().axis)) > 1e-9) {
@@ -131,6 +101,16 @@ void check_turn(const Case& settings, std::span<const Seam> seams) {
   }
   if (norm(cross(axis, settings.acceleration)) > 1e-9 * norm(settings.acceleration)) {
     throw_bad_input("with a turned pair, forcing.acceleration must be along its axis.");
+  }
+  const auto crosses = [&](const BoundaryRecipe& other) {
+    return other.state.is_uniform_across(axis);
+  };
+  if (settings.initial.is_uniform_across(axis) ||
+      std::ranges::any_of(settings.boundaries, crosses)) {
+    throw_bad_input(
+        "with a turned pair, a uniform velocity must be along its axis. A stream across it needs "
+        "the "
+        "whole mesh.");
   }
 }
 
@@ -162,9 +142,7 @@ void fit_to_mesh(Case& settings, Mesh& mesh, Faults& faults) {
   fit_to_axis(settings, mesh, faults);
   for (int patch = 0; patch < std::ssize(mesh.patches); ++patch) {
     BoundaryRecipe& boundary = settings.boundaries[patch];
-    if (traits_of(boundary.type).is_wall()) {
-      check_wall_motion(faces_of(mesh, patch), boundary, settings, faults);
-    }
+    if (boundary.has_state()) check_motion(mesh, faces_of(mesh, patch), boundary, settings, faults);
     try {
       if (boundary.partner == no_patch) continue;
       if (boundary.turn_centre) {

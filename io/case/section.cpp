@@ -7,6 +7,7 @@
 #include "rarefy/core/error.hpp"
 #include "rarefy/core/spelling.hpp"
 #include "rarefy/io/case/text.hpp"
+#include "rarefy/io/case/unit_symbols.hpp"
 
 namespace rarefy {
 namespace {
@@ -379,6 +380,15 @@ void Section::fault(const std::string& key, const std::string& message) {
 void Section::missing(const std::string& key, const std::string& cure) {
   if (table_->kind == Kind::faulty) return;
   faults_->add(table_->line, fmt::format("{} is missing. {}", key_path(path_, key), cure));
+}
+
+void Section::restate_as_amount(const std::string& key, const std::string& unit) {
+  Setting* value = table_->find(key);
+  if (value == nullptr || !value->is_amount) return;
+  const std::string throughput =
+      value->kind == Kind::number ? fmt::format("{}", value->number) : value->text;
+  value->kind = Kind::text;
+  value->text = fmt::format("({}) / {} {}", throughput, standard_molar_energy, unit);
 }
 
 void Section::restate(const std::string& key, double number) {

@@ -79,6 +79,8 @@ class Section {
   Vec3 vector_or_zero(const std::string& key, int dimension, const Range& range);
   Formula formula(const std::string& key, const Range& range, std::optional<double> fallback = {});
   std::array<Formula, 3> formulas(const std::string& key, int dimension, const Range& range);
+  /// The same for a key that was read as an amount: it is written as one, in this unit of moles.
+  void restate_as_amount(const std::string& key, const std::string& unit);
   /// The length of an array; 0 for anything else.
   int length(const std::string& key);
 

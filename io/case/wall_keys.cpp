@@ -72,6 +72,8 @@ void take_as_throughput(Section& section, const std::string& key, const Formula&
   if (section.is_amount(key) && value.is_constant() && temperature.is_constant() &&
       !boundary.surface.heat_flux) {
     section.restate(key, value() * temperature() / standard_temperature);
+  } else {
+    section.restate_as_amount(key, key == "outgassing" ? "mol/(m2 s)" : "mol/s");
   }
 }
 

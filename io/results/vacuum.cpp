@@ -49,11 +49,18 @@ std::optional<double> conductance_of(const Case& settings, std::span<const Patch
   return -throughput_of(settings, loads, ends[0]) / (settings.units.pressure() * fall);
 }
 
-std::vector<std::string> missed_pressures(const Case& settings, std::span<const PatchLoads> loads) {
+std::vector<std::string> missed_targets(const Case& settings, std::span<const PatchLoads> loads) {
   std::vector<std::string> warnings;
   for (std::size_t patch = 0; patch < loads.size(); ++patch) {
     const BoundaryRecipe& boundary = settings.boundaries[patch];
     const BoundaryTraits& traits = traits_of(boundary.type);
+    if (loads[patch].missed_area > 0) {
+      warnings.push_back(
+          fmt::format("{}: no temperature gives {:.3g} % of this wall its heat_flux, as the gas "
+                      "cannot carry so "
+                      "much. See the flux that it has in its table.",
+                      boundary.origin, 100 * loads[patch].missed_area / loads[patch].area));
+    }
     if (!traits.gives_gas || !traits.feeds_back) continue;
     const PatchLoads& found = loads[patch];
     const double miss = found.mean_pressure / found.imposed_pressure - 1;
@@ -81,8 +88,9 @@ std::optional<std::string> missed_balance(std::span<const PatchLoads> loads) {
   }
   const double least = std::min(in, out);
   const double miss = std::abs(in - out) / least;
-  // Where the two are nothing alike, there is no flow through at all.
-  if (!(least > 1e-10 * incident && incident > 0 && miss > 0.005 && miss < 1)) return std::nullopt;
+  // Where the two are tiny and nothing alike, there is no flow through at all.
+  if (!(least > (miss < 1 ? 1e-10 : 1e-7) * incident && incident > 0 && miss > 0.005))
+    return std::nullopt;
   return fmt::format(
       "the mass flows in and out differ by {:.2g} %, so they are no surer than that. Lower "
       "solver.tolerance, and add --resume.",

@@ -21,8 +21,9 @@ double throughput_of(const Case& settings, std::span<const PatchLoads> loads, in
 /// pressures are those of the gas at rest that would send in what each does.
 std::optional<double> conductance_of(const Case& settings, std::span<const PatchLoads> loads);
 
-/// A warning for each pressure boundary that is more than 2 % from its target.
-std::vector<std::string> missed_pressures(const Case& settings, std::span<const PatchLoads> loads);
+/// A warning for each pressure boundary that is more than 2 % from its target, and for each wall
+/// that cannot pass its heat flux.
+std::vector<std::string> missed_targets(const Case& settings, std::span<const PatchLoads> loads);
 
 /// A warning if what flows in and what flows out of a steady flow differ by more than 0.5 %.
 /// Through a very long passage, that can be so within the solver's tolerance.

@@ -26,6 +26,7 @@ struct PatchFace {
   double diffuse_share = 0;
   double specular_share = 0;
   bool exchanges_mass = false;        ///< A wall through which gas may come or go, at some time.
+  bool misses_heat_flux = false;      ///< No temperature gave a wall its heat flux.
   AlignedArray<double> own_emission;  ///< Where the Maxwellian changes.
   const double* emission = nullptr;   ///< The Maxwellian of a wall or far field.
   double emission_flux = 0;           ///< The mass flux of its half that enters the gas.

@@ -36,8 +36,8 @@ void balance_heat(Workshop& shop, PatchFace& face, const GasState& gas, const Mo
   // The set's own capacity differs slightly from the true one, and hardly depends on T.
   for (int round = 0; round < 8; ++round) {
     const double balanced = heat > 0 ? solve_balance(mass * capacity, surface.radiation, heat) : 0;
-    // These bounds hold only while the gas is far from its answer.
-    face.imposed.temperature = std::clamp(balanced, gas.temperature / 100, 10 * gas.temperature);
+    face.imposed.temperature = std::clamp(balanced, gas.temperature / 100, 30 * gas.temperature);
+    face.misses_heat_flux = face.imposed.temperature != balanced;
     shop.find_emission(face);
     double* emitted = shop.scratch.data();
     std::copy_n(face.emission, shop.grid.block_size, emitted);

@@ -30,7 +30,8 @@ void Wall::resolve(PatchFace& face) {
   face.diffuse_share = (1 - face.surface.sticking) * accommodation;
   face.specular_share = (1 - face.surface.sticking) * (1 - accommodation);
   face.exchanges_mass = face.surface.sticking > 0 || face.surface.outgassing != 0 ||
-                        condition_.moves_across || (condition_.state_in_time && condition_.surface);
+                        condition_.moves_across ||
+                        (condition_.state_in_time && condition_.surface && !condition_.is_sealed);
   if (accommodation < 1 && face.reflection == nullptr) shop_.find_reflection(face);
 }
 

@@ -117,7 +117,7 @@ struct Rim {
 
 }  // namespace
 
-Chambers::Chambers(const Discretisation& flow) : mesh_(flow.mesh), boundaries_(flow.boundaries) {
+Chambers::Chambers(const Discretisation& flow) : mesh_(flow.mesh) {
   const Labels labels = label_connected_parts(mesh_);
   const std::vector<int> parts = distinct_labels(mesh_, labels);
   for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
@@ -127,7 +127,7 @@ Chambers::Chambers(const Discretisation& flow) : mesh_(flow.mesh), boundaries_(f
 
   std::vector<Rim> rims(parts.size());
   std::vector<double> densities(parts.size());
-  for (const PatchFace& boundary : boundaries_.faces()) {
+  for (const PatchFace& boundary : flow.boundaries.faces()) {
     if (boundary.traits->is_joint()) continue;
     const Face& face = mesh_.faces[boundary.face];
     const int part = part_of_[face.owner];
@@ -144,33 +144,13 @@ Chambers::Chambers(const Discretisation& flow) : mesh_(flow.mesh), boundaries_(f
     const Rim& rim = rims[part];
     supplies_.push_back(rim.supply(densities[part]));
     const bool is_fed = rim.feed > 0 && rim.weight == 0 && rim.outflows == 0;
-    feeds_.push_back(is_fed ? rim.feed : 0);
-    any_is_fed_ = any_is_fed_ || is_fed;
+    is_fed_.push_back(is_fed);
     any_fills_up_ = any_fills_up_ || (is_fed && rim.drain == 0);
     any_is_adrift_ = any_is_adrift_ || (rim.outflows > 0 && supplies_[part].density < 0);
     any_is_isolated_ = any_is_isolated_ || (rim.openings == 0 && rim.thermostats == 0);
     chamber_of_.push_back(rim.openings > 0 ? open : static_cast<int>(count_++));
   }
   fill_the_mesh_ = count_ == parts.size();
-}
-
-std::vector<double> Chambers::balancing_factors(
-    const std::function<double(const PatchFace&)>& incident_flux) const {
-  std::vector<double> losses(feeds_.size());
-  for (const PatchFace& boundary : boundaries_.faces()) {
-    const Face& face = mesh_.faces[boundary.face];
-    if (boundary.lost_share() == 0) continue;
-    losses[part_of_[face.owner]] += face.area * boundary.lost_share() * incident_flux(boundary);
-  }
-  mesh_.communicator.sum_in_place(losses);
-  std::vector<double> factors(part_of_.size());
-  std::ranges::transform(part_of_, factors.begin(), [&](int part) {
-    constexpr double most = 2;
-    return feeds_[part] > 0 && losses[part] > 0
-               ? std::clamp(feeds_[part] / losses[part], 1 / most, most)
-               : 1;
-  });
-  return factors;
 }
 
 std::vector<double> Chambers::totals(const std::function<double(int)>& density) const {

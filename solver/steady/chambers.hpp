@@ -26,13 +26,11 @@ class Chambers {
   /// Whether some part is open through outflows alone, which leaves its density free.
   [[nodiscard]] bool any_is_adrift() const { return any_is_adrift_; }
 
-  /// Whether some part has its density from the balance of what walls give off and what is lost.
-  [[nodiscard]] bool any_is_fed() const { return any_is_fed_; }
+  /// Whether an owned cell's part has its density from the balance of what walls give off and what
+  /// is lost.
+  [[nodiscard]] bool is_fed(int cell) const { return is_fed_[part_of_[cell]]; }
   /// Whether gas is given off in some part that loses none.
   [[nodiscard]] bool any_fills_up() const { return any_fills_up_; }
-  /// For each owned cell, the factor on the density that would strike that balance; 1 elsewhere.
-  [[nodiscard]] std::vector<double> balancing_factors(
-      const std::function<double(const PatchFace&)>& incident_flux) const;
 
   /// The gas that feeds an owned cell's part: the highest density beyond its openings, with their
   /// mean velocity and temperature, or else that balance for a uniform gas. The density is zero
@@ -44,17 +42,15 @@ class Chambers {
 
  private:
   const Subdomain& mesh_;
-  const Boundaries& boundaries_;
   std::vector<int> part_of_;
   // For each part.
   std::vector<int> chamber_of_;
-  std::vector<double> feeds_;  ///< The mass flow, if it is fed; otherwise zero.
+  std::vector<bool> is_fed_;
   std::vector<GasState> supplies_;
   std::size_t count_ = 0;
   bool fill_the_mesh_ = true;
   bool any_is_isolated_ = false;
   bool any_is_adrift_ = false;
-  bool any_is_fed_ = false;
   bool any_fills_up_ = false;
 };
 

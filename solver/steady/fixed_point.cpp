@@ -67,7 +67,7 @@ void FixedPointMap::set_extra_path(double length, std::span<double> x) {
 
 bool FixedPointMap::prediction_is_misplaced() const {
   if (insists_on_prediction_) return !predictor_;
-  const double need = Predictor::need(flow_, pass_.rules(), targets_);
+  const double need = slowness().need;
   return predictor_ ? need < 0.5 : need > 1;
 }
 
@@ -222,11 +222,6 @@ Change FixedPointMap::evaluate(std::span<const double> x, std::span<double> resi
   pass_.run(targets_, predictor_.has_value());
   check_for_breakdown();
   pass_.scale(mass_factors([&](int cell) { return pass_.moments(cell).state.density; }));
-  // Molecules may hit the walls of a fed vessel thousands of times before a pump takes them.
-  if (chambers_.any_is_fed() && !predictor_ && rules().time_rate() == 0) {
-    pass_.scale(chambers_.balancing_factors(
-        [&](const PatchFace& boundary) { return pass_.incident_flux(boundary); }));
-  }
 
   std::vector<Variables> images(owned);
   std::vector<Variables> changes(owned);

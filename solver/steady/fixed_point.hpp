@@ -53,6 +53,7 @@ class FixedPointMap {
   void fill_open_parts();
   /// Lengthens every free path by `length` from now on, and adjusts `x` to that.
   void set_extra_path(double length, std::span<double> x);
+  [[nodiscard]] Slowness slowness() const { return Predictor::slowness(flow_, rules(), targets_); }
   /// Whether the gas has become dense enough to need a prediction, or too thin for one.
   [[nodiscard]] bool prediction_is_misplaced() const;
   /// Starts or stops predicting if so; vectors then change their layout.

@@ -10,6 +10,7 @@ namespace rarefy {
 void Iteration::iterate() {
   std::vector<double> x = map_.current();
   while (true) {
+    memory_ = map_.slowness().memory;
     least_mixed_residual_ = std::numeric_limits<double>::infinity();
     mixed_iterations_ = 0;
     mix(
@@ -50,7 +51,7 @@ bool Iteration::evaluate(std::span<const double> x, std::span<double> residual) 
 /// The round-off of the fluxes moves a gas the further, the less its viscosity resists. This is
 /// about a hundred times the residual that it leaves.
 double Iteration::highest_floor() const {
-  return round_off * (10 + 0.1 * diameter(flow_.mesh) / change_.shortest_path);
+  return round_off * (10 + 0.1 * diameter(flow_.mesh) / change_.shortest_path + 0.1 * memory_);
 }
 
 /// Each remedy costs time or memory, so it waits until the iteration needs it.

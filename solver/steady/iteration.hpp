@@ -63,6 +63,7 @@ class Iteration {
   void watch_progress();
 
   double least_mixed_residual_ = 0;
+  double memory_ = 0;
   int mixed_iterations_ = 0;
   bool finished_ = false;
 };

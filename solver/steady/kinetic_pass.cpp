@@ -209,12 +209,6 @@ void KineticPass::update_walls() {
   }
 }
 
-double KineticPass::incident_flux(const PatchFace& boundary) {
-  const float* change = sweep_[mesh_.faces[boundary.face].owner];
-  return boundary.incident_flux +
-         flow_.kernels.narrow_outflow(flow_.grid, change, boundary.normal).mass;
-}
-
 double KineticPass::withdrawn_share(int cell) const {
   return 1 - upwinding_for(2 * rules_.cell_knudsen(cell));
 }

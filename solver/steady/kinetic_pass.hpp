@@ -33,8 +33,6 @@ class KineticPass final : private CellUpdate {
   /// says that the targets come from the macroscopic equations, which will ask for `inflows`.
   /// Collective.
   void run(std::vector<SourceMoments>& targets, bool predicted);
-  /// What arrives at a boundary after the last pass.
-  double incident_flux(const PatchFace& boundary);
   /// Puts an owned cell in equilibrium.
   void restart(int cell, const GasState& state);
   /// Multiplies the distribution of each owned cell by its factor.

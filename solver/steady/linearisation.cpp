@@ -53,7 +53,8 @@ Jacobian Linearisation::sources(int cell) const {
   const double slowness = 1 / (1 + dot(state.velocity, state.velocity) / state.temperature);
   Jacobian inertia = content;
   inertia.col(1) += slowness * state.density * carried_by(state, gas_);
-  Jacobian block = point_.damping[cell] * inertia - force * content.row(0) + point_.trace * content;
+  Jacobian block =
+      point_.damping[cell] * inertia - force * content.row(0) + point_.storing[cell] * content;
   block.row(1) -= force.transpose() * content;
   if (mesh_.axisymmetric) {
     // The hoop stress, of the gas's motion and of its viscosity.

@@ -13,7 +13,8 @@ struct LinearisationPoint {
   const SteadyRules& rules;
   std::span<const double> damping;  ///< For each owned cell: one over its pseudo time step.
   double flight = 0;                ///< The mean length of a free flight from wall to wall.
-  double trace = 0;      ///< One over the time step, and a trace more that fixes a chamber's mass.
+  /// For each owned cell: one over the true time step, or a trace that fixes a chamber's mass.
+  std::span<const double> storing;
   bool slopes = true;    ///< Without them, only face neighbours couple.
   bool smooths = false;  ///< With enough upwinding for an incomplete factorisation to be stable.
 };

@@ -15,6 +15,8 @@ constexpr double thick_domain = 6;
 constexpr double thick_starting_domain = 20;
 /// The same for the flights of a molecule in a time step.
 constexpr double few_flights = 4;
+/// And for those in which the gas forgets its mass and energy.
+constexpr double long_memory = 15;
 /// The system is linearised again when the state has moved this far, on average or anywhere.
 constexpr double mean_drift = 0.2;
 constexpr double local_drift = 0.4;
@@ -34,19 +36,32 @@ double volume_mean(const Subdomain& mesh, const Function& function) {
   return sums[0] / sums[1];
 }
 
-/// How often a free molecule is scattered by a wall, and how often it leaves by an opening, per
-/// length of its flight.
-std::array<double, 2> hits_per_length(const Discretisation& flow) {
-  std::array<double, 3> sums{};
+/// How often a free molecule meets each kind of boundary, per length of its flight.
+struct Hits {
+  double scatterings = 0;
+  double exits = 0;
+  double thermostats = 0;  ///< Scatterings by walls of a given temperature.
+  double exchanges = 0;    ///< Walls that gas comes or goes through.
+  double volume = 0;
+};
+
+Hits hits_per_length(const Discretisation& flow) {
+  Hits sums;
   for (const PatchFace& boundary : flow.boundaries.faces()) {
     const double area = flow.mesh.faces[boundary.face].area;
-    sums[0] += boundary.diffuse_share * area;
-    sums[1] += boundary.lost_share() * area;
+    sums.scatterings += boundary.diffuse_share * area;
+    sums.exits += boundary.lost_share() * area;
+    if (!boundary.surface.heat_flux) sums.thermostats += boundary.diffuse_share * area;
+    if (boundary.exchanges_mass) sums.exchanges += area;
   }
-  for (int cell = 0; cell < flow.mesh.owned_cell_count; ++cell)
-    sums[2] += flow.mesh.cells[cell].volume;
-  flow.mesh.communicator.sum_in_place(sums);
-  return {sums[0] / (4 * sums[2]), sums[1] / (4 * sums[2])};
+  for (int cell = 0; cell < flow.mesh.owned_cell_count; ++cell) {
+    sums.volume += flow.mesh.cells[cell].volume;
+  }
+  sum_over_ranks(flow.mesh.communicator, std::span(&sums, 1));
+  for (double* sum : {&sums.scatterings, &sums.exits, &sums.thermostats, &sums.exchanges}) {
+    *sum /= 4 * sums.volume;
+  }
+  return sums;
 }
 
 double next_brake(double brake, double length) {
@@ -62,21 +77,28 @@ Predictor::Predictor(const Discretisation& flow, const Chambers& chambers)
       mesh_(flow.mesh),
       chambers_(chambers),
       levels_(coarsen(mesh_)),
-      longest_flight_(1 / hits_per_length(flow)[0]) {}
+      longest_flight_(1 / hits_per_length(flow).scatterings) {}
 
-double Predictor::need(const Discretisation& flow, const SteadyRules& rules,
-                       std::span<const SourceMoments> moments) {
-  const double inverse_free_path =
+Slowness Predictor::slowness(const Discretisation& flow, const SteadyRules& rules,
+                             std::span<const SourceMoments> moments) {
+  const double collisions =
       volume_mean(flow.mesh, [&](int cell) { return 1 / rules.free_path(moments[cell].state); });
-  const auto [scatterings, exits] = hits_per_length(flow);
+  const auto [scatterings, exits, thermostats, exchanges, volume] = hits_per_length(flow);
   // Between glossy walls, the gas takes longer to feel them than to cross the domain.
   const double size = diameter(flow.mesh);
   const double reach = std::clamp(1 / (scatterings + exits), size, 100 * size);
-  const double width = (reach * inverse_free_path + size * scatterings) /
+  const double width = (reach * collisions + size * scatterings) /
                        (rules.extra_path() > 0 ? thick_starting_domain : thick_domain);
-  // Each pass follows one flight, and a short time step holds few.
-  const double flights = (inverse_free_path + scatterings) / rules.time_rate();
-  return flights < few_flights * width ? flights / few_flights : width;
+  const double rate = rules.time_rate();
+  if (rate == 0 && exchanges == 0 && thermostats == scatterings) return {width, 0};
+
+  // Each pass follows one flight. A short time step holds few. But a long one, or a weak pump, can
+  // leave the whole mass or energy to drift for millions, which no pass would show.
+  const double flights = collisions + scatterings;
+  const double forgetting = rate + exits + (exits + exchanges > 0 ? 0 : thermostats);
+  const double memory = forgetting > 0 ? flights / forgetting : 0;
+  const double crossing = rate > 0 ? std::min(width, flights / (rate * few_flights)) : width;
+  return {std::max(crossing, memory / long_memory), memory};
 }
 
 bool Predictor::has_drifted(std::span<const SourceMoments> moments) const {
@@ -128,13 +150,15 @@ void Predictor::linearise(const SteadyRules& rules, std::span<const SourceMoment
     rates[cell] = brake_ * std::max(0.0, speed - creeping_reynolds * viscous_speed_) /
                   flow_.thicknesses[cell];
   }
-  // A weak pump is all that sets the mass of a fed vessel, and must not be outdone.
-  const bool needs_trace = chambers_.count() > 0 || !chambers_.any_is_fed();
-  const double trace = rules.time_rate() +
-                       (needs_trace ? 1e-4 * std::min(viscous_speed_, 1.0) / diameter(mesh_) : 0);
+  // A time step or a weak pump sets the mass itself, and a trace of damping must not outdo it.
+  const double trace = 1e-4 * std::min(viscous_speed_, 1.0) / diameter(mesh_);
+  std::vector<double> storing(mesh_.owned_cell_count, time_rate_);
+  for (int cell = 0; cell < mesh_.owned_cell_count && time_rate_ == 0; ++cell) {
+    if (!chambers_.is_fed(cell)) storing[cell] = trace;
+  }
   system_.reset();
   system_ = std::make_unique<MacroscopicSystem>(
-      flow_, levels_, LinearisationPoint{states_, rules, rates, longest_flight_, trace});
+      flow_, levels_, LinearisationPoint{states_, rules, rates, longest_flight_, storing});
 }
 
 /// Above 1 if the changes of many cells are too long to trust. A change of velocity also

@@ -9,6 +9,14 @@
 
 namespace rarefy {
 
+/// How slowly passes alone would converge.
+struct Slowness {
+  double need = 0;  ///< Above 1, a prediction pays.
+  /// The flights for which the gas remembers its mass or energy, where walls or a time step make
+  /// that long. The round-off of the fluxes is magnified as much.
+  double memory = 0;
+};
+
 /// Predicts how far the moments still have to move after a pass. A pass carries information about
 /// one mean free path; the macroscopic equations carry it across the domain.
 ///
@@ -20,9 +28,9 @@ class Predictor {
 
   Predictor(const Discretisation& flow, const Chambers& chambers);
 
-  /// Above 1, the domain is so many free paths wide that passes alone are slow. Collective.
-  static double need(const Discretisation& flow, const SteadyRules& rules,
-                     std::span<const SourceMoments> moments);
+  /// Collective.
+  static Slowness slowness(const Discretisation& flow, const SteadyRules& rules,
+                           std::span<const SourceMoments> moments);
 
   /// The change for each owned cell. `moments` are physical and cover the halo. Collective.
   std::vector<Unknowns> predict(KineticPass& pass, std::span<const SourceMoments> moments);

@@ -101,6 +101,7 @@ def test_round_off_about_the_axis_is_no_fault(rarefy):
     ('boundary.bottom={ type = "vacuum" }', "is on the axis"),
     ('boundary.left={ type = "farfield", density = 1, temperature = 1, mach = [2, 0.2] }',
      "needs a 3D mesh"),
+    ("initial.velocity=[0, 0.3]", "needs a 3D mesh"),
     ("forcing.acceleration=[0, -1]", "must be along x"),
     ('velocity={ rule = "half-range-hermite", points = 8 }', "circles about the x axis"),
 ])

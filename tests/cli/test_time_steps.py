@@ -35,8 +35,38 @@ def test_both_kinds_of_step_follow_a_changing_boundary_alike(rarefy, drive):
     assert np.abs(implicit - explicit).max() < 0.02 * change
 
 
+@pytest.mark.parametrize("surface, gain", [
+    ("outgassing = 1e-8", 1), ("sticking = 1e-8", math.expm1(-0.5 / math.sqrt(math.pi)))])
+def test_a_slow_change_of_mass_is_kept_beside_a_quick_one_of_heat(rarefy, surface, gain):
+    results = rarefy.run(rarefy.case(), f'boundary.top={{ type = "wall", temperature = 1, {surface} }}',
+                         "gas.knudsen=5", "initial.temperature=1.5", *IMPLICIT,
+                         "solver.time_step=2e7", "solver.end_time=1e8")
+    assert results.summary["balance"]["mass_change"] == pytest.approx(gain, rel=2e-3)
+
+
+def test_a_slowly_heated_vessel_keeps_its_mass_and_takes_its_heat(rarefy):
+    walls = [f'boundary.{side}={{ type = "wall", heat_flux = "-1e-14 * t" }}'
+             for side in ("top", "bottom", "left", "right")]
+    summary = rarefy.run(rarefy.case(), *walls, "gas.knudsen=5", "initial.temperature='0.9 + 0.2 * x'",
+                         *IMPLICIT, "solver.time_step=2e5", "solver.end_time=1e6").summary
+    assert abs(summary["balance"]["mass_change"]) < 1e-12
+    assert summary["energy"] - 0.75 == pytest.approx(0.02, rel=5e-3)
+
+
+def test_a_switch_counts_from_its_time_and_one_within_a_step_warns(rarefy):
+    def fed(when):
+        feed = f'boundary.top={{ type = "inflow", temperature = 1, mass_flow = "{when} ? 0.1 : 0" }}'
+        return rarefy.run(rarefy.case(), feed, *IMPLICIT, flags=["--overwrite"]).summary
+
+    assert fed("t < 1")["mass"] == pytest.approx(1.1, rel=1e-4)
+    assert fed("t < 1")["warnings"] == []
+    assert "within a step" in fed("t > 0.6 && t < 0.72")["warnings"][0]
+
+
 def test_a_piston_moves_the_gas_that_it_sweeps(rarefy):
-    results = rarefy.run(rarefy.case(), *DRIVES["piston"], *EXPLICIT)
+    results = rarefy.run(rarefy.case(), *DRIVES["piston"], *EXPLICIT,
+                         "boundary.top.velocity=[0.9, '0.01 * sin(2 * t)']", "boundary.left={ type = 'periodic', partner = 'right' }",
+ "boundary.right={ type = 'periodic' }")
     assert results.summary["mass"] - 1 == pytest.approx(-0.005 * (1 - math.cos(4)), rel=0.02)
 
 
@@ -101,6 +131,7 @@ def test_very_many_explicit_steps_point_to_implicit_ones(rarefy):
 @pytest.mark.parametrize("settings, message", [
     (DRIVES["temperature"], 'needs solver.mode = "transient"'),
     (["boundary.top.temperature='1 - t'", *EXPLICIT], "and t = 1.0"),
+    (["boundary.top.velocity=[0, '-0.3 * min(t, 1)']", *EXPLICIT], "only small oscillations"),
     (["gas.knudsen='1 + t'"], "cannot depend on position or time"),
 ])
 def test_time_where_it_has_no_meaning_is_refused(rarefy, settings, message):

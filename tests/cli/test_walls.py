@@ -61,6 +61,11 @@ def test_a_wall_passes_the_heat_that_it_is_given(rarefy, knudsen):
     assert patches["top"]["temperature"] > patches["left"]["temperature"] > 1
 
 
+def test_a_heat_flux_that_the_gas_cannot_carry_warns(rarefy):
+    results = rarefy.run(rarefy.case(), 'boundary.top={ type = "wall", heat_flux = 0.3 }', expect=None)
+    assert any("cannot carry" in text for text in results.summary["warnings"])
+
+
 def test_a_vessel_with_no_wall_of_a_given_temperature_warns(rarefy):
     results = rarefy.run(rarefy.case(), *all_walls("heat_flux = 0"))
     assert "depends on its initial energy" in results.summary["warnings"][0]
@@ -86,6 +91,12 @@ def test_a_feed_in_sccm_is_an_amount_of_gas(rarefy):
     results = rarefy.run(CHAMBER, "solver.max_iterations=1", expect=4)
     feed = results.summary["boundaries"]["feed"]
     assert feed["throughput"] == pytest.approx(-2 * 101325e-6 / 60 * 293.15 / 273.15, rel=1e-9)
+    uneven = ["boundary.feed.temperature='300 + 1e4 * y'", "solver.max_iterations=1"]
+    first = rarefy.run(CHAMBER, *uneven, output="first", expect=4).summary
+    recorded = f"boundary.feed.throughput='{first['case']['boundary']['feed']['throughput']}'"
+    again = rarefy.run(CHAMBER, *uneven, recorded, output="again", expect=4).summary
+    for summary in (first, again):
+        assert summary["boundaries"]["feed"]["mass_flow"] == pytest.approx(feed["mass_flow"], rel=1e-9)
     assert "incident_mass_flux" in results.table("boundary-feed.csv")
 
 
@@ -159,6 +170,7 @@ def test_a_sector_conserves_on_any_ranks(rarefy, whole, knudsen):
     ("boundary.first.centre=[0.1, 0]", "no whole part of a turn"),
     ('boundary.first={ type = "periodic", partner = "last" }', "if a centre is given"),
     ('velocity={ rule = "half-range-hermite", points = 8 }', "sectors = 3"),
+    ("initial.velocity=[0.3, 0]", "needs the whole mesh"),
     ("forcing.acceleration=[1, 0]", "along its axis"),
 ])
 def test_a_pair_that_cannot_be_turned_is_refused(rarefy, setting, message):

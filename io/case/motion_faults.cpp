@@ -1,0 +1,155 @@
+#include "rarefy/io/case/motion_faults.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+#include "rarefy/mesh/axisymmetric.hpp"
+
+namespace rarefy {
+namespace {
+
+// A faceted surface is never quite parallel to its motion, so some crossing must pass.
+constexpr double crossing_to_warn = 0.01;
+constexpr double crossing_to_refuse = 0.1;
+// Of the room that the wall has.
+constexpr double stroke_to_warn = 0.05;
+constexpr double stroke_to_refuse = 0.25;
+
+/// Sums the squares of a velocity, and of its normal part.
+struct Crossing {
+  double whole = 0;
+  double across = 0;
+
+  void add(const Face& face, const Vec3& velocity) {
+    whole += face.area * dot(velocity, velocity);
+    across += face.area * std::pow(dot(velocity, face.normal), 2);
+  }
+  [[nodiscard]] double share() const { return whole > 0 ? std::sqrt(across / whole) : 0; }
+};
+
+/// The depth of the gas over the patch, or the patch's own size if that is less.
+double room_of(const Mesh& mesh, std::span<const Face> faces, const Case& settings) {
+  double volume = 0;
+  for (int cell = 0; cell < std::ssize(mesh.cells); ++cell)
+    volume += turned_cell(mesh, cell).volume;
+  double area = 0;
+  for (const Face& face : faces) area += face.area;
+  // A periodic patch is endless.
+  const bool is_cut = std::ranges::any_of(
+      settings.boundaries, [](const BoundaryRecipe& other) { return other.partner != no_patch; });
+  const int dimension = settings.velocity_dimension(mesh.dimension);
+  return is_cut ? volume / area : std::min(volume / area, std::pow(area, 1.0 / (dimension - 1)));
+}
+
+void check_stroke(const Face& fastest, double room, const BoundaryRecipe& wall, Case& settings,
+                  Faults& faults) {
+  constexpr int steps = 200'003;
+  const double step = settings.solver.end_time.value_or(0) / steps;
+  double position = 0;
+  double stroke = 0;
+  for (int i = 0; i < steps; ++i) {
+    const Vec3 velocity = settings.state_at(wall.state, fastest.centre, (i + 0.5) * step).velocity;
+    position += step * dot(velocity, fastest.normal);
+    stroke = std::max(stroke, std::abs(position));
+  }
+  const std::string finding = fmt::format(
+      "{}: the wall moves {:.3g} across itself, which is {:.3g} % of its size or of the gap before "
+      "it",
+      wall.origin, stroke, 100 * stroke / room);
+  if (stroke > stroke_to_refuse * room) {
+    faults.add_placed(finding +
+                      ". The mesh does not move, so only small oscillations are allowed.");
+  } else if (stroke > stroke_to_warn * room) {
+    settings.warnings.push_back(finding + ". The mesh does not move, so loads may be off as much.");
+  }
+}
+
+void check_wall(const Mesh& mesh, std::span<const Face> faces, BoundaryRecipe& wall, Case& settings,
+                Faults& faults) {
+  Crossing motion;
+  Crossing change;
+  const Face* fastest = nullptr;
+  double highest = 0;
+  const std::vector<double> times = settings.sample_times(wall);
+  for (const Face& face : faces) {
+    const Vec3 first = settings.state_at(wall.state, face.centre).velocity;
+    for (const double time : times) {
+      const Vec3 velocity = settings.state_at(wall.state, face.centre, time).velocity;
+      motion.add(face, velocity);
+      change.add(face, velocity - first);
+      if (const double speed = std::abs(dot(velocity, face.normal)); speed > highest) {
+        highest = speed;
+        fastest = &face;
+      }
+    }
+  }
+  const std::string finding = fmt::format("{}: {:.0f} % of the wall's velocity is across the wall",
+                                          wall.origin, 100 * motion.share());
+  if (change.share() > crossing_to_warn && fastest != nullptr) {
+    wall.moves_across = true;
+    check_stroke(*fastest, room_of(mesh, faces, settings), wall, settings, faults);
+  } else if (motion.share() > crossing_to_refuse) {
+    faults.add_placed(finding +
+                      ", which can only slide along itself. Give a velocity along it, or "
+                      "angular_velocity and centre for a round one. For a body in flight, move "
+                      "the far field instead.");
+  } else if (motion.share() > crossing_to_warn) {
+    settings.warnings.push_back(finding + ". That part is left out.");
+  }
+}
+
+/// The most that a step's own estimate of the formula's mean is off by, over the formula's range.
+double unresolved_share(const Formula& formula, const Vec3& position, double end,
+                        double time_step) {
+  constexpr int samples = 16;
+  constexpr double stage = 1 - 1 / std::numbers::sqrt2;
+  const double steps = std::ceil(end / time_step - 1e-10);
+  double lowest = HUGE_VAL;
+  double highest = -HUGE_VAL;
+  double worst = 0;
+  for (int step = 0; step < std::min(steps, 1e4); ++step) {
+    const auto at = [&](double share) {
+      const double value = formula(position, (step + share) * end / steps);
+      lowest = std::min(lowest, value);
+      highest = std::max(highest, value);
+      return value;
+    };
+    double mean = 0;
+    for (int i = 0; i < samples; ++i) mean += at((i + 0.5) / samples) / samples;
+    worst = std::max(worst, std::abs((1 - stage) * at(stage) + stage * at(1 - 1e-9) - mean));
+  }
+  return highest > lowest ? worst / (highest - lowest) : 0;
+}
+
+void check_pace(const Vec3& position, const BoundaryRecipe& boundary, Case& settings) {
+  const SolverSettings& solver = settings.solver;
+  if (!solver.time_step || !solver.end_time) return;
+  const auto& [u, v, w] = boundary.state.velocity;
+  const SurfaceRecipe& surface = boundary.surface;
+  const double unit = settings.units.time();
+  for (const Formula& formula : {boundary.state.amount, boundary.state.temperature, u, v, w,
+                                 surface.sticking, surface.outgassing, surface.feed,
+                                 surface.pumping_speed, surface.heat_flux.value_or(Formula())}) {
+    if (formula.depends_on_time() && unresolved_share(formula, position, unit * *solver.end_time,
+                                                      unit * *solver.time_step) > 0.03) {
+      settings.warnings.push_back(boundary.origin +
+                                  ": it changes too much within a step. Shorten solver.time_step, "
+                                  "or put each switch at the "
+                                  "end of a step.");
+      return;
+    }
+  }
+}
+
+}  // namespace
+
+void check_motion(const Mesh& mesh, std::span<const Face> faces, BoundaryRecipe& boundary,
+                  Case& settings, Faults& faults) {
+  if (traits_of(boundary.type).is_wall()) check_wall(mesh, faces, boundary, settings, faults);
+  if (!faces.empty()) check_pace(faces[faces.size() / 2].centre, boundary, settings);
+}
+
+}  // namespace rarefy
