@@ -46,7 +46,8 @@ def _shock(runner: Runner, mach: float, *settings: str) -> Table:
     state = ", ".join(f"{key} = {value}" for key, value in behind.items())
     state += f", velocity = [{mach * math.sqrt(0.7) / density}, 0]"
     run = runner.run("shock-waves/nitrogen", f"initial.mach=[{mach}, 0]",
-                     f"boundary.left.mach=[{mach}, 0]", f'boundary.right={{type="farfield", {state}}}',
+                     f"boundary.left.mach=[{mach}, 0]",
+                     f'boundary.right={{type="farfield", {state}}}',
                      f"initial.region=[{{lower = [0, 0], upper = [30, 1], {state}}}]", *settings,
                      variant=str(mach))
     line = run.line("profile")
@@ -73,12 +74,14 @@ def shocks(runner: Runner) -> Report:
         rows = strong["mach"] == mach
         for column, label in TEMPERATURES.items():
             axes.plot(line["rise"], ahead * line[column], label=label)
-        axes.plot(strong["rho_n"][rows], strong["T_rot_K"][rows], label="Robben and Talbot", **MARKS)
+        axes.plot(strong["rho_n"][rows], strong["T_rot_K"][rows], label="Robben and Talbot",
+                  **MARKS)
         axes.set(xlabel="normalised density", ylabel="temperature (K)", title=f"Mach {mach}")
         found = ahead * np.interp(strong["rho_n"][rows], np.maximum.accumulate(line["rise"]),
                                   line["temperature_rotational"])
         error = (found - strong["T_rot_K"][rows]) / (ahead * (line["temperature"][-1] - 1))
-        report.check(f"Mach {mach}", "rotational temperature at each density, RMS error over its rise",
+        report.check(f"Mach {mach}",
+                     "rotational temperature at each density, RMS error over its rise",
                      float(np.sqrt(np.mean(error ** 2))), 0.1, relative=True)
     others[0].legend()
     report.figures["nitrogen-shocks"] = figure

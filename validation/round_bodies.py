@@ -73,10 +73,12 @@ def spheres(runner: Runner) -> Report:
     stream = ("gas.knudsen=0.5", "boundary.farfield.velocity=[1, 0{}]")
     whole = runner.run("free-molecular/sphere", stream[0], variant="kn0.5")
     run = runner.run("axisymmetric/sphere", stream[0], stream[1].format(""),
-                     "mesh.annulus.outer_radius=1.2", "mesh.annulus.radial_cells=16", variant="kn0.5")
+                     "mesh.annulus.outer_radius=1.2", "mesh.annulus.radial_cells=16",
+                     variant="kn0.5")
     for load, scale in (("drag_coefficient", 1), ("heat_flow", 4)):
-        report.compare(described("Kn = 0.5", run), f"{load}, against a 3D mesh",
-                       run.boundaries["sphere"][load], scale * whole.boundaries["sphere"][load], 0.01)
+        report.compare(described("Kn = 0.5",
+                                 run), f"{load}, against a 3D mesh", run.boundaries["sphere"][load],
+                       scale * whole.boundaries["sphere"][load], 0.01)
     return report
 
 

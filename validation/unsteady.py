@@ -131,9 +131,10 @@ def squeeze_film(runner: Runner) -> Report:
     """Reynolds's equation for an isothermal film, with the flow coefficient of its gap."""
     gap, half_width, pressure, rate = 1e-6, 200e-6, 1e4, 2 * math.pi * 1e3
     channel = runner.run("unsteady/oscillating-plate", "boundary.top.velocity=[0, 0]",
-                         f"mesh.box.size=[{gap}, {gap}]", "solver={}", "output={}", "forcing.acceleration=[1e3, 0]", variant="pushed",
-                         ranks=1).summary
-    diffusivity = channel["momentum"][0] / channel["mass"] / 1e3 * pressure / channel["reference"]["density"]
+                         f"mesh.box.size=[{gap}, {gap}]", "solver={}", "output={}",
+                         "forcing.acceleration=[1e3, 0]", variant="pushed", ranks=1).summary
+    mobility = channel["momentum"][0] / channel["mass"] / 1e3
+    diffusivity = mobility * pressure / channel["reference"]["density"]
     k = cmath.sqrt(1j * rate / diffusivity) * half_width
     expected = -pressure * half_width * 10e-9 / (1j * gap) * (1 - cmath.tanh(k) / k)
     found = _phasor(runner.run("unsteady/squeeze-film"), "strip", "force_y")

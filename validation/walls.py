@@ -34,8 +34,11 @@ def chamber(runner: Runner) -> Report:
         report.check(name, "iterations", run.summary["iterations"], 100)
         report.check(name, "the feed's relative error",
                      run.boundaries["feed"]["throughput"] / feed + 1, 1e-6)
-    marches = {"implicit": ["boundary.pump.pumping_speed=0.01"],
-               "explicit": ["boundary.pump.pumping_speed=0.01", "solver={mode='transient', end_time=0.01}"]}
+    marches = {
+        "implicit": ["boundary.pump.pumping_speed=0.01"],
+        "explicit":
+        ["boundary.pump.pumping_speed=0.01", "solver={mode='transient', end_time=0.01}"]
+    }
     for name, settings in runner.some(list(marches.items()), 0):
         run = runner.run("unsteady/pump-down", *settings, variant=name)
         fall = run.summary["mass"] / run.summary["initial_mass"]
@@ -73,10 +76,12 @@ def cercignani_lampis(runner: Runner) -> Report:
                               CHANNEL.format(tangential, normal, knudsen=1 / delta))
         flow = 2 * run.summary["momentum"][0] / 1e-5
         creep = -4 * float(np.sum(run.cells["qx"] * run.cells["volume"])) / 1e-5
-        errors.setdefault(delta, []).append((flow / table["GP"][row] - 1, creep / table["GT"][row] - 1))
+        errors.setdefault(delta, []).append(
+            (flow / table["GP"][row] - 1, creep / table["GT"][row] - 1))
     report = Report()
     for delta, pairs in errors.items():
-        for quantity, worst in zip(("pressure-driven flow", "creep flow"), np.abs(pairs).max(axis=0)):
+        for quantity, worst in zip(("pressure-driven flow", "creep flow"),
+                                   np.abs(pairs).max(axis=0)):
             report.check(f"δ = {delta:g}, {len(pairs)} walls", f"{quantity}, largest error", worst,
                          0.015, relative=True)
     return report
@@ -117,7 +122,8 @@ def ring_mesh(path: Path, sectors: int, whole: int) -> None:
                      for n, (kind, tag, *corners) in enumerate([*lines, *elements], 1)]}
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_text("$MeshFormat\n2.2 0 8\n$EndMeshFormat\n" + "".join(
-        "\n".join([f"${name}", str(len(rows)), *rows, f"$End{name}\n"]) for name, rows in sections.items()))
+        "\n".join([f"${name}", str(len(rows)), *rows, f"$End{name}\n"])
+        for name, rows in sections.items()))
 
 
 def sector(runner: Runner) -> Report:
@@ -127,11 +133,13 @@ def sector(runner: Runner) -> Report:
         ring_mesh(runner.output / "cases" / f"{name}.msh", sectors, 4)
     pair = 'first = { type = "periodic", partner = "last", centre = [0, 0] }\n'
     for knudsen in runner.some([10, 0.1, 0.01], 1):
-        ring, part = (runner.run_text(f"{name}-{knudsen:g}", RING.format(mesh=f"{name}.msh", knudsen=knudsen) + more)
+        ring, part = (runner.run_text(f"{name}-{knudsen:g}",
+                                      RING.format(mesh=f"{name}.msh", knudsen=knudsen) + more)
                       for name, more in (("ring", ""), ("sector", pair)))
         for load in ("torque", "heat_flow"):
-            report.compare(described(f"a quarter, Kn = {knudsen:g}", part), f"{load}, against the whole ring",
-                           4 * part.boundaries["outer"][load], ring.boundaries["outer"][load], 0.005)
+            report.compare(described(f"a quarter, Kn = {knudsen:g}", part),
+                           f"{load}, against the whole ring", 4 * part.boundaries["outer"][load],
+                           ring.boundaries["outer"][load], 0.005)
     return report
 
 
@@ -159,7 +167,8 @@ def plate(runner: Runner) -> Report:
     report = Report()
 
     def solve(name: str, wall: str) -> Run:
-        return runner.run_text(f"plate-{name}", PLATE.format(thermal * along, thermal * across, wall=wall))
+        return runner.run_text(f"plate-{name}",
+                               PLATE.format(thermal * along, thermal * across, wall=wall))
 
     def windward_temperature(run: Run) -> float:
         faces = run.surface("plate")

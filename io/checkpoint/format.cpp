@@ -212,6 +212,8 @@ VelocitySet read_velocities(const hdf5::File& file) {
   for (std::size_t i = 0; i + 4 <= rows.size(); i += 4) {
     set.nodes.emplace_back(rows[i], rows[i + 1], rows[i + 2]);
     set.weights.push_back(rows[i + 3]);
+    // An axisymmetric mesh has two dimensions, and its set three.
+    if (rows[i + 2] != 0) set.dimension = 3;
   }
   return set;
 }

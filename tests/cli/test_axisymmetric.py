@@ -1,6 +1,8 @@
 """A 2D mesh that is turned about the x axis."""
 
+import csv
 import math
+import re
 
 import numpy as np
 import pytest
@@ -72,7 +74,7 @@ def test_half_the_velocities_give_what_all_do(rarefy):
 
 
 def test_a_resumed_run_repeats_an_unbroken_one_and_keeps_its_swirl(rarefy):
-    case = rarefy.case(VESSEL)
+    case = rarefy.case(re.sub(r"(?s)\[velocity.*?(?=\[boundary)", "", VESSEL))
     whole = rarefy.run(case, STIR[0], *MARCH, output="whole")
     rarefy.run(case, STIR[0], *MARCH, "solver.max_steps=70")
     assert (states(rarefy.run(case, STIR[0], *MARCH, flags=["--resume"])) == states(whole)).all()
@@ -86,6 +88,16 @@ def test_refining_the_mesh_keeps_the_full_turn(rarefy):
     rarefy("refine", rarefy.case(VESSEL), "--mesh", "--set", STIR[0], "--output", "out")
     fine = rarefy.folder / "out" / "refined" / "summary.json"
     assert '"axisymmetric": true' in fine.read_text() and '"mass": 6.28318' in fine.read_text()
+
+
+def test_a_sweep_gives_a_curve_of_conductance(rarefy):
+    case = SOURCE / "cases/vacuum/conductance.toml"
+    coarse = ["--set", "velocity.accuracy=coarse", "--set", "solver.tolerance=1e-4"]
+    rarefy("sweep", case, *coarse, "--vary", "boundary.vessel.pressure=5,10", "--output", "curve")
+    with open(rarefy.folder / "curve/sweep.csv", newline="") as file:
+        first, second = (float(row["conductance"]) for row in csv.DictReader(file))
+    alone = rarefy.run(case, *coarse[1::2], "boundary.vessel.pressure=10").summary["conductance"]
+    assert first < second == pytest.approx(alone, rel=2e-3)
 
 
 def test_round_off_about_the_axis_is_no_fault(rarefy):

@@ -1,6 +1,7 @@
 """Rotation with its own temperature, and the named gases."""
 
 import math
+import re
 
 import numpy as np
 import pytest
@@ -8,8 +9,8 @@ from conftest import CAVITY, SOURCE
 
 RELAXING = ["gas.internal_dof=2", "gas.rotation=relaxing", "boundary.top.velocity=[0.8, 0]"]
 MARCH = ["solver.mode=transient", "solver.max_steps=40"]
-SI = 'units = "si"\n' + CAVITY.replace("knudsen = 0.5", "").replace("temperature = 1 ", "temperature = 273 ").replace(
-    "1.2", "273") + "[initial]\npressure = 1\ntemperature = 273\n"
+SI = ('units = "si"\n[initial]\npressure = 1\ntemperature = 273\n'
+      + re.sub(r"temperature = [.\d]+", "temperature = 273", CAVITY).replace("knudsen = 0.5", ""))
 
 
 def test_the_temperature_is_the_mean_of_the_two_and_a_run_resumes(rarefy):
@@ -37,12 +38,14 @@ def test_check_says_when_relaxation_would_matter(rarefy):
     square = SOURCE / "cases/square-cylinder/nitrogen.toml"
     assert "would lag" in rarefy("check", square, "--set", "gas.rotation=equilibrium").stdout
     assert "would lag" not in rarefy("check", square).stdout
-    assert "would lag" not in rarefy("check", SOURCE / "cases/unsteady/oscillating-plate.toml").stdout
+    assert "would lag" not in rarefy("check",
+                                     SOURCE / "cases/unsteady/oscillating-plate.toml").stdout
 
 
-@pytest.mark.parametrize("name, mass, diameter", [
-    ("neon", 20.18, 2.77), ("argon", 39.95, 4.17), ("xenon", 131.29, 5.74), ("nitrogen", 28.01, 4.17),
-    ("oxygen", 32.00, 4.07), ("hydrogen", 2.016, 2.92), ("atomic-oxygen", 16.00, 3.0)])
+@pytest.mark.parametrize("name, mass, diameter",
+                         [("neon", 20.18, 2.77), ("argon", 39.95, 4.17), ("xenon", 131.29, 5.74),
+                          ("nitrogen", 28.01, 4.17), ("oxygen", 32.00, 4.07),
+                          ("hydrogen", 2.016, 2.92), ("atomic-oxygen", 16.00, 3.0)])
 def test_a_preset_has_its_molar_mass_and_its_dsmc_diameter(rarefy, name, mass, diameter):
     gas = rarefy.run(rarefy.case(SI), f"gas.name={name}").summary["gas"]
     path = 1.380649e-23 * 273 / (math.sqrt(2) * math.pi * (1e-10 * diameter) ** 2)
@@ -56,5 +59,6 @@ def test_a_preset_has_its_molar_mass_and_its_dsmc_diameter(rarefy, name, mass, d
     ("nitrogen", "gas.rotational_collisions=0", "from 0.1"),
 ])
 def test_rotation_that_cannot_be_is_refused(rarefy, name, setting, message):
-    process = rarefy("check", rarefy.case(SI), "--set", f"gas.name={name}", "--set", setting, expect=2)
+    process = rarefy("check", rarefy.case(SI), "--set", f"gas.name={name}", "--set", setting,
+                     expect=2)
     assert message in process.stderr

@@ -38,7 +38,8 @@ def test_both_kinds_of_step_follow_a_changing_boundary_alike(rarefy, drive):
 @pytest.mark.parametrize("surface, gain", [
     ("outgassing = 1e-8", 1), ("sticking = 1e-8", math.expm1(-0.5 / math.sqrt(math.pi)))])
 def test_a_slow_change_of_mass_is_kept_beside_a_quick_one_of_heat(rarefy, surface, gain):
-    results = rarefy.run(rarefy.case(), f'boundary.top={{ type = "wall", temperature = 1, {surface} }}',
+    results = rarefy.run(rarefy.case(),
+                         f'boundary.top={{ type = "wall", temperature = 1, {surface} }}',
                          "gas.knudsen=5", "initial.temperature=1.5", *IMPLICIT,
                          "solver.time_step=2e7", "solver.end_time=1e8")
     assert results.summary["balance"]["mass_change"] == pytest.approx(gain, rel=2e-3)
@@ -47,8 +48,9 @@ def test_a_slow_change_of_mass_is_kept_beside_a_quick_one_of_heat(rarefy, surfac
 def test_a_slowly_heated_vessel_keeps_its_mass_and_takes_its_heat(rarefy):
     walls = [f'boundary.{side}={{ type = "wall", heat_flux = "-1e-14 * t" }}'
              for side in ("top", "bottom", "left", "right")]
-    summary = rarefy.run(rarefy.case(), *walls, "gas.knudsen=5", "initial.temperature='0.9 + 0.2 * x'",
-                         *IMPLICIT, "solver.time_step=2e5", "solver.end_time=1e6").summary
+    summary = rarefy.run(rarefy.case(), *walls, "gas.knudsen=5",
+                         "initial.temperature='0.9 + 0.2 * x'", *IMPLICIT, "solver.time_step=2e5",
+                         "solver.end_time=1e6").summary
     assert abs(summary["balance"]["mass_change"]) < 1e-12
     assert summary["energy"] - 0.75 == pytest.approx(0.02, rel=5e-3)
 
@@ -64,9 +66,10 @@ def test_a_switch_counts_from_its_time_and_one_within_a_step_warns(rarefy):
 
 
 def test_a_piston_moves_the_gas_that_it_sweeps(rarefy):
-    results = rarefy.run(rarefy.case(), *DRIVES["piston"], *EXPLICIT,
-                         "boundary.top.velocity=[0.9, '0.01 * sin(2 * t)']", "boundary.left={ type = 'periodic', partner = 'right' }",
- "boundary.right={ type = 'periodic' }")
+    sliding = ["boundary.top.velocity=[0.9, '0.01 * sin(2 * t)']",
+               'boundary.left={ type = "periodic", partner = "right" }',
+               'boundary.right={ type = "periodic" }']
+    results = rarefy.run(rarefy.case(), *DRIVES["piston"], *EXPLICIT, *sliding)
     assert results.summary["mass"] - 1 == pytest.approx(-0.005 * (1 - math.cos(4)), rel=0.02)
 
 
@@ -74,7 +77,8 @@ def test_a_piston_moves_the_gas_that_it_sweeps(rarefy):
 def test_steps_of_any_length_keep_the_mass_and_reach_the_steady_flow(rarefy, knudsen):
     case, gas = rarefy.case(), f"gas.knudsen={knudsen}"
     steady = rarefy.run(case, gas, output="steady")
-    marched = rarefy.run(case, gas, *IMPLICIT, "solver.time_step=1e5", "solver.end_time=4e5", ranks=2)
+    marched = rarefy.run(case, gas, *IMPLICIT, "solver.time_step=1e5", "solver.end_time=4e5",
+                         ranks=2)
     assert abs(marched.summary["balance"]["mass_change"]) < 1e-12
     assert np.abs(states(marched) - states(steady)).max() < 1e-5
     assert marched.summary["implicit"]["cut_steps"] == 0
@@ -91,7 +95,8 @@ def test_a_step_that_does_not_converge_is_cut_and_the_run_says_so(rarefy):
     assert "even when cut" in hopeless.summary["error"]
 
 
-@pytest.mark.parametrize("steps, limit", [(EXPLICIT, 0), (IMPLICIT, 1e-5)], ids=["explicit", "implicit"])
+@pytest.mark.parametrize("steps, limit", [(EXPLICIT, 0), (IMPLICIT, 1e-5)],
+                         ids=["explicit", "implicit"])
 def test_a_resumed_run_goes_on_from_its_time(rarefy, steps, limit):
     case, settings = rarefy.case(), [*DRIVES["temperature"], *steps, "output.series_interval=1"]
     whole = rarefy.run(case, *settings, output="whole")
@@ -103,7 +108,9 @@ def test_a_resumed_run_goes_on_from_its_time(rarefy, steps, limit):
 
 
 def test_the_automatic_set_covers_the_whole_run(rarefy):
-    hot = ["velocity={}", "boundary.top.temperature='t > 1.5 ? 9 : 1'", *IMPLICIT, "solver.max_steps=1"]
+    hot = [
+        "velocity={}", "boundary.top.temperature='t > 1.5 ? 9 : 1'", *IMPLICIT, "solver.max_steps=1"
+    ]
     early, late = (rarefy.run(rarefy.case(), *hot, f"solver.end_time={end}", output=str(end))
                    for end in (1, 2))
     assert late.summary["velocities"] > early.summary["velocities"]
@@ -116,8 +123,9 @@ def test_amplitudes_need_a_periodic_flow(rarefy):
     whole = rarefy.run(plate, flags=["--resume"])
     assert whole.summary["warnings"] == []
     assert whole.summary["boundaries"]["top"]["harmonics"]["force_x"]["amplitude"] > 0
-    dense = rarefy.run(plate, "initial.pressure=1e5", "boundary.top.velocity=['sin(2e7 * pi * t)', 0]",
-                       "output.frequency=1e7", "solver.time_step=1e-8", "solver.end_time=2e-7", output="b")
+    dense = rarefy.run(plate, "initial.pressure=1e5",
+                       "boundary.top.velocity=['sin(2e7 * pi * t)', 0]", "output.frequency=1e7",
+                       "solver.time_step=1e-8", "solver.end_time=2e-7", output="b")
     assert "not yet periodic" in dense.summary["warnings"][0]
 
 

@@ -14,7 +14,8 @@ SIDES = ("top", "bottom", "left", "right")
 CUBE = ["mesh.box={ size = [1, 1, 1], cells = [2, 2, 2], distortion = 0.2 }", "velocity.points=6",
         *(f'boundary.{side}={{ type = "symmetry" }}' for side in ("front", "back"))]
 RELAXING = ["gas.internal_dof=2", "gas.rotation=relaxing"]
-PAIR = 'first = { type = "periodic", partner = "last", centre = [0, 0] }\n[output]\ncells_csv = true\n'
+PAIR = ('first = { type = "periodic", partner = "last", centre = [0, 0] }\n'
+        "[output]\ncells_csv = true\n")
 
 
 def states(results):
@@ -38,9 +39,11 @@ def test_gas_at_rest_stays_so(rarefy, keys, more):
 def test_cercignani_and_lampis_keep_the_mass_and_are_diffuse_at_one(rarefy, more):
     case = rarefy.case()
     diffuse = rarefy.run(case, *more, *MARCH, output="diffuse")
-    runs = [rarefy.run(case, *more, *MARCH, output=str(share),
-                       *[f"boundary.top.accommodation={{ tangential = {share}, normal = {share} }}"])
-            for share in (1, 0.3)]
+    runs = [
+        rarefy.run(case, *more, *MARCH, output=str(share),
+                   *[f"boundary.top.accommodation={{ tangential = {share}, normal = {share} }}"])
+        for share in (1, 0.3)
+    ]
     assert np.abs(states(runs[0]) - states(diffuse)).max() < 1e-10
     assert 1.01 < states(runs[1])[:, 3].mean() < states(diffuse)[:, 3].mean() - 0.005
     assert abs(runs[1].summary["balance"]["mass_change"]) < 1e-12
@@ -49,7 +52,9 @@ def test_cercignani_and_lampis_keep_the_mass_and_are_diffuse_at_one(rarefy, more
 @pytest.mark.parametrize("knudsen", [1, 1e-3])
 def test_a_wall_passes_the_heat_that_it_is_given(rarefy, knudsen):
     flux = -0.02 * min(knudsen, 0.1)
-    walls = [*all_walls("heat_flux = 0"), f"boundary.top.heat_flux={flux}", f"gas.knudsen={knudsen}"]
+    walls = [
+        *all_walls("heat_flux = 0"), f"boundary.top.heat_flux={flux}", f"gas.knudsen={knudsen}"
+    ]
     before = rarefy.run(rarefy.case(), *walls, *MARCH, output="marched").summary
     assert before["energy"] == pytest.approx(0.75 - flux * before["time"], rel=1e-12)
 
@@ -62,7 +67,8 @@ def test_a_wall_passes_the_heat_that_it_is_given(rarefy, knudsen):
 
 
 def test_a_heat_flux_that_the_gas_cannot_carry_warns(rarefy):
-    results = rarefy.run(rarefy.case(), 'boundary.top={ type = "wall", heat_flux = 0.3 }', expect=None)
+    results = rarefy.run(rarefy.case(), 'boundary.top={ type = "wall", heat_flux = 0.3 }',
+                         expect=None)
     assert any("cannot carry" in text for text in results.summary["warnings"])
 
 
@@ -73,11 +79,14 @@ def test_a_vessel_with_no_wall_of_a_given_temperature_warns(rarefy):
 
 @pytest.mark.parametrize("knudsen", [10, 1e-3])
 def test_what_walls_give_off_and_keep_is_what_the_gas_gains(rarefy, knudsen):
-    walls = ["boundary.top.outgassing=0.001", "boundary.bottom.sticking=0.01", f"gas.knudsen={knudsen}",
-             'boundary.left={ type = "inflow", temperature = 1, mass_flow = 0.002 }']
+    walls = [
+        "boundary.top.outgassing=0.001", "boundary.bottom.sticking=0.01", f"gas.knudsen={knudsen}",
+        'boundary.left={ type = "inflow", temperature = 1, mass_flow = 0.002 }'
+    ]
     marched = rarefy.run(rarefy.case(), *walls, *MARCH, "output.history_every=1", output="marched")
     lost = sum(sum(marched.table("history.csv")[f"{side}.mass_flow"]) for side in SIDES)
-    assert marched.summary["mass"] == pytest.approx(1 - lost * marched.summary["time"] / 100, rel=1e-12)
+    assert marched.summary["mass"] == pytest.approx(1 - lost * marched.summary["time"] / 100,
+                                                    rel=1e-12)
     for results in (marched, rarefy.run(rarefy.case(), *walls, ranks=2)):
         patches = results.summary["boundaries"]
         assert patches["top"]["mass_flow"] == pytest.approx(-0.001, rel=1e-10)
@@ -96,14 +105,16 @@ def test_a_feed_in_sccm_is_an_amount_of_gas(rarefy):
     recorded = f"boundary.feed.throughput='{first['case']['boundary']['feed']['throughput']}'"
     again = rarefy.run(CHAMBER, *uneven, recorded, output="again", expect=4).summary
     for summary in (first, again):
-        assert summary["boundaries"]["feed"]["mass_flow"] == pytest.approx(feed["mass_flow"], rel=1e-9)
+        assert summary["boundaries"]["feed"]["mass_flow"] == pytest.approx(
+            feed["mass_flow"], rel=1e-9)
     assert "incident_mass_flux" in results.table("boundary-feed.csv")
 
 
 def test_a_conductance_is_the_same_between_vessels_and_between_a_feed_and_a_pump(rarefy):
     duct = ["gas.knudsen=1e5", "boundary.top.temperature=1"]
     vessels = rarefy.run(rarefy.case(), *duct, 'boundary.right={ type = "vacuum" }',
-                         'boundary.left={ type = "farfield", density = 1, temperature = 1 }', output="a")
+                         'boundary.left={ type = "farfield", density = 1, temperature = 1 }',
+                         output="a")
     ports = rarefy.run(rarefy.case(), *duct,
                        'boundary.left={ type = "inflow", temperature = 1, throughput = 0.02 }',
                        'boundary.right={ type = "pump", temperature = 1, pumping_speed = 0.1 }')
@@ -123,16 +134,21 @@ def test_flows_that_do_not_balance_warn(rarefy):
     ends = [f'boundary.{side}={{ type = "farfield", temperature = 1, density = {density} }}'
             for side, density in (("left", 1.5), ("right", 1))]
     for tolerance, count in ((3e-3, 1), (1e-8, 0)):
-        results = rarefy.run(rarefy.case(), *ends, f"solver.tolerance={tolerance}", flags=["--overwrite"])
+        results = rarefy.run(rarefy.case(), *ends, f"solver.tolerance={tolerance}",
+                             flags=["--overwrite"])
         assert sum("in and out differ" in text for text in results.summary["warnings"]) == count
 
 
 @pytest.mark.parametrize("settings, message", [
     (["boundary.pump.pumping_speed='2000 l/s'"], "allows at most 924.4"),
-    (["boundary.pump={ type = 'wall', temperature = 300 }", "initial={ pressure = 1, temperature = 300 }"],
-     "no steady state"),
-    (["boundary.feed.throughput=0", "boundary.wall.outgassing=0",
-      "initial={ pressure = 1, temperature = 300 }"], "the steady state is a vacuum"),
+    ([
+        "boundary.pump={ type = 'wall', temperature = 300 }",
+        "initial={ pressure = 1, temperature = 300 }"
+    ], "no steady state"),
+    ([
+        "boundary.feed.throughput=0", "boundary.wall.outgassing=0",
+        "initial={ pressure = 1, temperature = 300 }"
+    ], "the steady state is a vacuum"),
     (["boundary.feed.throughput='1 + x'"], "for the whole patch"),
     (["boundary.wall.sticking='10 * x'"], "must be from 0 to 1"),
     (["boundary.wall.emissivity=0.5"], "Give heat_flux instead"),
@@ -145,7 +161,8 @@ def test_an_impossible_boundary_is_refused(rarefy, settings, message):
 
 def test_torque_is_about_the_reference_centre(rarefy):
     patches = rarefy.run(rarefy.case(CAVITY), "reference.centre=[2, 0]").summary["boundaries"]
-    assert patches["bottom"]["torque"] == pytest.approx(-1.5 * patches["bottom"]["force"][1], rel=1e-6)
+    assert patches["bottom"]["torque"] == pytest.approx(-1.5 * patches["bottom"]["force"][1],
+                                                        rel=1e-6)
 
 
 def sector_case(rarefy, whole, knudsen=0.1):
