@@ -16,7 +16,7 @@
 #include "report.hpp"
 #include "solve.hpp"
 #include "stopping.hpp"
-#include "stored_set.hpp"
+#include "velocities/stored_set.hpp"
 
 namespace rarefy {
 namespace {

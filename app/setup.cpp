@@ -10,8 +10,8 @@
 #include "rarefy/core/error.hpp"
 #include "rarefy/mesh/size_limit.hpp"
 #include "rarefy/solver/boundary/seams.hpp"
-#include "ray_effects.hpp"
-#include "velocity_survey.hpp"
+#include "velocities/ray_effects.hpp"
+#include "velocities/velocity_survey.hpp"
 
 namespace rarefy {
 namespace {

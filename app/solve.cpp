@@ -4,7 +4,6 @@
 
 #include <algorithm>
 
-#include "adaptation.hpp"
 #include "log.hpp"
 #include "marcher.hpp"
 #include "output_folder.hpp"
@@ -14,9 +13,10 @@
 #include "rarefy/solver/steady.hpp"
 #include "report.hpp"
 #include "stopping.hpp"
-#include "stored_set.hpp"
 #include "time_plan.hpp"
-#include "velocity_survey.hpp"
+#include "velocities/adaptation.hpp"
+#include "velocities/stored_set.hpp"
+#include "velocities/velocity_survey.hpp"
 #include "version.hpp"
 
 namespace rarefy {

@@ -6,15 +6,15 @@
 
 #include "command.hpp"
 #include "log.hpp"
-#include "neighbours.hpp"
 #include "output_folder.hpp"
 #include "rarefy/core/error.hpp"
 #include "rarefy/core/spelling.hpp"
 #include "report.hpp"
 #include "solve.hpp"
 #include "stopping.hpp"
-#include "stored_set.hpp"
-#include "sweep_table.hpp"
+#include "sweep/neighbours.hpp"
+#include "sweep/sweep_table.hpp"
+#include "velocities/stored_set.hpp"
 
 namespace rarefy {
 namespace {

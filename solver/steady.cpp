@@ -42,8 +42,8 @@ class OuterLoop final : private Iteration {
     if (map_.chambers().any_is_isolated()) {
       result_.warnings.emplace_back(
           "the gas touches no opening or diffuse wall of a given temperature, so its steady state "
-          "depends on its initial "
-          "energy and momentum, which the steady solver does not keep. Use solver.mode = "
+          "depends on its initial energy and momentum, which the steady solver does not keep. Use "
+          "solver.mode = "
           "\"transient\".");
     }
     if (map_.chambers().any_is_adrift()) {

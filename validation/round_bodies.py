@@ -42,7 +42,7 @@ cells_csv = true
 def order(runner: Runner) -> Report:
     """A faint Gaussian cloud spreads without collisions."""
     errors = []
-    for count in (8, 16) if runner.quick else (16, 32):
+    for count in (16, 32):
         cells = runner.run_text(f"cloud-{count}", CLOUD.format(cells=count)).cells
         width = 1 + 0.5 ** 2
         expected = np.exp(-(cells["x"] ** 2 + cells["y"] ** 2) / width) / width ** 1.5

@@ -19,8 +19,8 @@ def test_a_shipped_case_starts_without_a_warning(rarefy, case):
     # A run also judges its result, which after two iterations is far from the flow.
     check = rarefy("check", SOURCE / "cases" / case)
     assert "warning" not in check.stdout + check.stderr
-    results = rarefy.run(SOURCE / "cases" / case, "solver.max_iterations=2", "solver.max_steps=2",
-                         "output.fields=false", expect=None)
+    brief = "solver.max_iterations=2" if ", steady" in check.stdout else "solver.max_steps=2"
+    results = rarefy.run(SOURCE / "cases" / case, brief, "output.fields=false", expect=None)
     assert results.process.returncode in (0, 4), results.process.stderr
     summary = results.summary
     assert summary["iterations"] > 0 and math.isfinite(summary["residual"])

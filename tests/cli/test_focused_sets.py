@@ -124,7 +124,7 @@ def test_a_rule_that_misses_a_passage_is_warned_of(rarefy):
     ("focus = [{ along = [1, 0], spacing = 0.1, growth = 3 }]", "growth"),
     ("focus = [{ along = [1, 0], spacing = 0.1 }]\ntheta0 = 1", "meridian"),
     ("focus = [{ along = [1, 0], spacing = 0.1 }]\npole = [1, 0, 0]", "3D"),
-    ("sectors = 8", "needs velocity.focus"),
+    ("meridian = [0, 1]", "needs velocity.focus"),
 ])
 def test_a_bad_focus_is_refused(rarefy, keys, words):
     case = rarefy.case((CASES / "long-slit.toml").read_text() + f"""[velocity]

@@ -120,16 +120,18 @@ def test_si_gives_the_reduced_result_in_its_own_units(rarefy):
         "x|y|distance|area": size, "volume": size**2, "time": size / c, "density": rho,
         "iteration|residual|mach|n.|.*_coefficient": 1, "u|v|slip_.": c,
         "temperature.*": temperature, "pressure|shear_.|stress_..": rho * c**2,
-        "q.|(heat|energy)_flux": rho * c**3, "mass_flux": rho * c, "mass": rho * size**2,
+        "q.|(heat|energy)_flux": rho * c**3, ".*mass_flux": rho * c, "mass": rho * size**2,
         "energy": rho * c**2 * size**2, ".*mass_flow": rho * c * size,
-        ".*force(_.)?": rho * c**2 * size, ".*(heat|energy)_flow": rho * c**3 * size}
+        ".*force(_.)?": rho * c**2 * size, "torque": rho * c**2 * size**2,
+        ".*(heat|energy)_flow": rho * c**3 * size}
 
     def unit_of(name):
         return next(unit for pattern, unit in units.items() if re.fullmatch(pattern, name))
 
     def numbers(entry):
         return {key: value if isinstance(value, list) else [value]
-                for key, value in entry.items() if not isinstance(value, str)}
+                for key, value in entry.items()
+                if not isinstance(value, str) and key != "throughput"}
 
     for path in reduced.folder.glob("*.csv"):
         assert_same_table(si.table(path.name), reduced.table(path.name), 1e-11, unit_of)

@@ -57,7 +57,7 @@ def test_a_slowly_heated_vessel_keeps_its_mass_and_takes_its_heat(rarefy):
 
 def test_a_switch_counts_from_its_time_and_one_within_a_step_warns(rarefy):
     def fed(when):
-        feed = f'boundary.top={{ type = "inflow", temperature = 1, mass_flow = "{when} ? 0.1 : 0" }}'
+        feed = f'boundary.top={{type = "inflow", temperature = 1, mass_flow = "{when} ? 0.1 : 0"}}'
         return rarefy.run(rarefy.case(), feed, *IMPLICIT, flags=["--overwrite"]).summary
 
     assert fed("t < 1")["mass"] == pytest.approx(1.1, rel=1e-4)

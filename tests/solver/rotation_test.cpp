@@ -16,7 +16,7 @@ namespace {
 
 using std::numbers::pi;
 
-Gas nitrogen(double viscosity, std::optional<Rotation> rotation = Rotation{}) {
+Gas nitrogen(double viscosity, const Rotation& rotation) {
   return {viscosity, 0.74, 0.72, 2, rotation};
 }
 
@@ -122,10 +122,11 @@ double damping(const Gas& gas) {
 TEST(Rotation, DampsSoundByItsBulkViscosity) {
   for (const double collisions : {5, 10}) {
     const Gas gas = nitrogen(1e-3, Rotation{collisions});
-    const double added = damping(gas) - damping(nitrogen(gas.viscosity, std::nullopt));
+    const double classical = (4.0 / 3 + (gas.gamma() - 1) / gas.prandtl) * gas.viscosity;
+    const double found = damping(gas) / (2 * pi * pi) - classical;
     const double bulk =
         4.0 / 15 * (5 - 2 * gas.omega) * (7 - 2 * gas.omega) / 50 * collisions * gas.viscosity;
-    EXPECT_NEAR(measured("bulk viscosity", added / (2 * pi * pi * bulk)), 1, 0.03);
+    EXPECT_NEAR(measured("bulk viscosity", found / bulk), 1, 0.03);
   }
 }
 

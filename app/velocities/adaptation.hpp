@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "ray_effects.hpp"
 #include "setup.hpp"
+#include "velocities/ray_effects.hpp"
 
 namespace rarefy {
 

@@ -3,7 +3,7 @@
 // least. Its degree, and whether it is in the position, its logarithm or its inverse, are those
 // that would best have predicted the last vector.
 
-#include "extrapolation.hpp"
+#include "sweep/extrapolation.hpp"
 
 #include <Eigen/Eigenvalues>
 #include <algorithm>

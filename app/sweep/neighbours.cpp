@@ -1,13 +1,13 @@
-#include "neighbours.hpp"
+#include "sweep/neighbours.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <numeric>
 
-#include "extrapolation.hpp"
 #include "memory.hpp"
 #include "rarefy/core/error.hpp"
 #include "rarefy/solver/steady.hpp"
+#include "sweep/extrapolation.hpp"
 
 namespace rarefy {
 namespace {

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "rarefy/io/case/setting.hpp"
-#include "sweep_plan.hpp"
+#include "sweep/sweep_plan.hpp"
 
 // sweep.csv is made of what its runs wrote, so it has whatever loads they report. Nothing here is
 // collective.

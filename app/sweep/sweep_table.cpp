@@ -1,4 +1,4 @@
-#include "sweep_table.hpp"
+#include "sweep/sweep_table.hpp"
 
 #include <algorithm>
 #include <fstream>

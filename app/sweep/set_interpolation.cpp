@@ -1,7 +1,7 @@
 // Rings are few and far apart, but a distribution is smooth along a ray. So values go round each
 // old ring to the new directions, and then along each ray through the rings.
 
-#include "set_interpolation.hpp"
+#include "sweep/set_interpolation.hpp"
 
 #include <Eigen/Cholesky>
 #include <algorithm>

@@ -1,4 +1,4 @@
-#include "sweep_axes.hpp"
+#include "sweep/sweep_axes.hpp"
 
 #include <fmt/format.h>
 

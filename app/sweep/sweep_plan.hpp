@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "sweep_axes.hpp"
+#include "sweep/sweep_axes.hpp"
 
 namespace rarefy {
 

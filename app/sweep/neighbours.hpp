@@ -4,8 +4,8 @@
 #include <vector>
 
 #include "setup.hpp"
-#include "split_flow.hpp"
-#include "sweep_plan.hpp"
+#include "sweep/split_flow.hpp"
+#include "sweep/sweep_plan.hpp"
 
 namespace rarefy {
 

@@ -1,7 +1,7 @@
 // From a sample of wall faces: cross to the middle of the gap, turn towards the longest line of
 // sight, and measure how far that line can tilt before walls cut it to half its length.
 
-#include "passage_survey.hpp"
+#include "velocities/passage_survey.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -10,7 +10,7 @@
 #include <numeric>
 #include <optional>
 
-#include "sight_lines.hpp"
+#include "velocities/sight_lines.hpp"
 
 namespace rarefy {
 namespace {

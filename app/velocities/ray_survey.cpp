@@ -1,10 +1,10 @@
-#include "ray_survey.hpp"
+#include "velocities/ray_survey.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <numbers>
 
-#include "sight_lines.hpp"
+#include "velocities/sight_lines.hpp"
 
 namespace rarefy {
 namespace {

@@ -6,7 +6,7 @@
 
 #include "rarefy/quadrature/velocity_rule.hpp"
 #include "rarefy/solver/flow.hpp"
-#include "set_interpolation.hpp"
+#include "sweep/set_interpolation.hpp"
 
 namespace rarefy {
 

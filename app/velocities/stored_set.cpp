@@ -1,4 +1,4 @@
-#include "stored_set.hpp"
+#include "velocities/stored_set.hpp"
 
 #include <fmt/format.h>
 

@@ -1,6 +1,6 @@
 // docs/velocity-sets.md describes when and how the set changes.
 
-#include "adaptation.hpp"
+#include "velocities/adaptation.hpp"
 
 #include <fmt/format.h>
 
@@ -12,7 +12,7 @@
 #include "rarefy/core/error.hpp"
 #include "rarefy/quadrature/radial_search.hpp"
 #include "rarefy/quadrature/transfer.hpp"
-#include "velocity_survey.hpp"
+#include "velocities/velocity_survey.hpp"
 
 namespace rarefy {
 namespace {

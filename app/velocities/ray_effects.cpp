@@ -1,4 +1,4 @@
-#include "ray_effects.hpp"
+#include "velocities/ray_effects.hpp"
 
 #include <fmt/format.h>
 

@@ -1,4 +1,4 @@
-#include "split_flow.hpp"
+#include "sweep/split_flow.hpp"
 
 #include <Eigen/Cholesky>
 #include <algorithm>

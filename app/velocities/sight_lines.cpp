@@ -1,4 +1,4 @@
-#include "sight_lines.hpp"
+#include "velocities/sight_lines.hpp"
 
 #include <algorithm>
 
