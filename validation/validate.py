@@ -36,6 +36,7 @@ STUDIES = {
     "cercignani-lampis": walls.cercignani_lampis,
     "sector": walls.sector,
     "plate": walls.plate,
+    "orbiting-plate": walls.orbiting_plate,
     "time-order": unsteady.order,
     "start-up": unsteady.start_up,
     "oscillatory-couette": unsteady.couette,

@@ -191,3 +191,24 @@ def plate(runner: Runner) -> Report:
     report.compare("at 300 K", "incident mass flow", loads["incident_mass_flow"],
                    1e-6 * thermal * (sides[0][0] + sides[1][0]), 0.01)
     return report
+
+
+def orbiting_plate(runner: Runner) -> Report:
+    """The same plate at eight times the thermal speed, with Cercignani and Lampis's walls."""
+    thermal = math.sqrt(2 * GAS_CONSTANT * 200)
+    along, across = 8 * math.cos(math.pi / 6), 8 * math.sin(math.pi / 6)
+    mass, _, energy = exact.arriving_fluxes(along, across, internal_dof=2)
+    # Tangential motion and rotation have this much of the energy, and the normal motion the rest.
+    other = mass * (along ** 2 / 2 + 1)
+    report = Report()
+    for tangential, normal in runner.some([(0.9, 0.9), (0.5, 0.3), (0.2, 0.8)], 1):
+        wall = f"temperature = 300, accommodation = {{tangential = {tangential}, normal = {normal}}}"
+        text = PLATE.format(thermal * along, thermal * across, wall=wall)
+        run = runner.run_text(f"plate-{tangential}-{normal}", text, "solver.tolerance=1e-5")
+        loads, name = run.boundaries["plate"], f"Cercignani-Lampis, {tangential} and {normal}"
+        heat = (normal * (energy - other - 0.75 * mass)
+                + tangential * (2 - tangential) * (other - 1.5 * mass))
+        report.compare(name, "shear force", loads["force"][0],
+                       1e-6 * thermal ** 2 * tangential * mass * along, 0.01)
+        report.compare(name, "heat flow", loads["heat_flow"], 1e-6 * thermal ** 3 * heat, 0.01)
+    return report

@@ -117,36 +117,40 @@ Turning::Turning(const VelocitySet& set, const Ragged<int>& circles,
                  const std::vector<std::size_t>& origin, std::size_t size)
     : places(origin.size()), loss(size), gain(size), source(origin.size()) {
   const bool is_half = origin.size() < set.size();
-  const int margin = is_half ? 0 : reach;
   // Whole vectors are read, up to the flux after the last entry.
-  const std::size_t length = origin.size() + circles.size() * 2 * margin + 16;
+  const std::size_t length = origin.size() + (is_half ? 0 : circles.size() * width) + 16;
   for (AlignedArray<double>& weights : stencil) weights = AlignedArray<double>(length);
   upwind = AlignedArray<double>(length);
   std::vector<int> velocity_of(set.size());
   for (std::size_t k = 0; k < origin.size(); ++k) velocity_of[origin[k]] = static_cast<int>(k);
 
   for (std::size_t circle = 0; circle < circles.size(); ++circle) {
-    const std::span nodes = circles[circle];
-    const auto whole = static_cast<int>(nodes.size());
-    const int count = is_half ? whole / 2 : whole;
-    const double radius = radius_of(set.nodes[nodes[0]]);
-    const auto velocity = [&](int j) { return velocity_of[nodes[(j + whole) % whole]]; };
-    const int start = static_cast<int>(line.size()) + margin;
-    for (int j = -margin; j < count + margin; ++j) line.push_back(velocity(j));
-    for (int j = 0; j < (is_half ? count : count + 1); ++j) {
-      Stencil weights = flux_stencil(j % whole, 2 * pi / whole);
-      if (is_half) weights = folded(weights, j, count);
-      for (int i = 0; i < width; ++i) stencil[i][start + j] = radius * weights[i];
-      upwind[start + j] = radius * uniform_flux(j, whole);
-    }
-    for (int j = 0; j < count; ++j) {
-      const int k = velocity(j);
-      const int back = 2 * j < whole ? 1 : 0;
-      places[k] = start + j;
-      loss[k] = static_cast<float>(radius * std::abs(uniform_flux(j + 1 - back, whole)));
-      gain[k] = static_cast<float>(radius * std::abs(uniform_flux(j + back, whole)));
-      source[k] = gain[k] > 0 ? velocity(j + 2 * back - 1) : k;
-    }
+    std::vector<int> velocities;
+    for (const int node : circles[circle]) velocities.push_back(velocity_of[node]);
+    add_circle(velocities, radius_of(set.nodes[circles[circle][0]]), is_half);
+  }
+}
+
+void Turning::add_circle(std::span<const int> circle, double radius, bool is_half) {
+  const int margin = is_half ? 0 : reach;
+  const auto whole = static_cast<int>(circle.size());
+  const int count = is_half ? whole / 2 : whole;
+  const auto velocity = [&](int j) { return circle[(j + whole) % whole]; };
+  const int start = static_cast<int>(line.size()) + margin;
+  for (int j = -margin; j < count + margin; ++j) line.push_back(velocity(j));
+  for (int j = 0; j < (is_half ? count : count + 1); ++j) {
+    Stencil weights = flux_stencil(j % whole, 2 * pi / whole);
+    if (is_half) weights = folded(weights, j, count);
+    for (int i = 0; i < width; ++i) stencil[i][start + j] = radius * weights[i];
+    upwind[start + j] = radius * uniform_flux(j, whole);
+  }
+  for (int j = 0; j < count; ++j) {
+    const int k = velocity(j);
+    const int back = 2 * j < whole ? 1 : 0;
+    places[k] = start + j;
+    loss[k] = static_cast<float>(radius * std::abs(uniform_flux(j + 1 - back, whole)));
+    gain[k] = static_cast<float>(radius * std::abs(uniform_flux(j + back, whole)));
+    source[k] = gain[k] > 0 ? velocity(j + 2 * back - 1) : k;
   }
 }
 

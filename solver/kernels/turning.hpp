@@ -40,6 +40,9 @@ struct Turning {
   AlignedArray<float> loss;
   AlignedArray<float> gain;
   std::vector<int> source;  ///< The velocity that it gains from. It is never a later one.
+
+ private:
+  void add_circle(std::span<const int> circle, double radius, bool is_half);
 };
 
 }  // namespace rarefy

@@ -32,19 +32,11 @@ Bounces::Bounces(const Discretisation& flow, Sweep& sweep)
     const std::size_t first = returns_.values.size();
     sums[0] += volume;
     for (const FaceSide& side : mesh_.cell_faces[cell]) {
-      const Face& face = mesh_.faces[side.face];
-      if (face.patch == no_patch || face.owner == face.neighbour || face.area == 0) continue;
-      const PatchFace& boundary = flow.boundaries.at(side.face);
-      const int seam = seam_index(mesh_, side.face);
-      if (face.is_boundary() && boundary.reflection == nullptr && seam < 0) continue;
-      const int source = seam >= 0            ? static_cast<int>(mesh_.cells.size()) + seam
-                         : face.is_boundary() ? cell
-                                              : cell_across(mesh_, side);
-      const double area = face.area * (boundary.traits->is_wall() ? boundary.specular_share : 1);
-      const Vec3 inwards = (side.is_owner ? -area : area) * face.normal;
-      returns_.values.push_back({source, boundary.reflection, inwards / volume});
-      sums[1] += area;
-      for (int axis = 0; axis < 3; ++axis) sums[2 + axis] += inwards[axis];
+      const std::optional<Return> back = return_through(cell, side);
+      if (!back) continue;
+      returns_.values.push_back(*back);
+      sums[1] += volume * norm(back->inwards);
+      for (int axis = 0; axis < 3; ++axis) sums[2 + axis] += volume * back->inwards[axis];
     }
     if (returns_.values.size() == first) continue;
     rim_.push_back(cell);
@@ -60,6 +52,21 @@ Bounces::Bounces(const Discretisation& flow, Sweep& sweep)
   const bool fits =
       values < std::clamp<double>(all_values / 12, 5e6, std::numeric_limits<PetscInt>::max());
   if (opposed_area > 0 && fits) bounces_per_length_ = opposed_area / (4 * sums[0]);
+}
+
+std::optional<Bounces::Return> Bounces::return_through(int cell, const FaceSide& side) const {
+  const Face& face = mesh_.faces[side.face];
+  if (face.patch == no_patch || face.owner == face.neighbour || face.area == 0) return std::nullopt;
+  const PatchFace& boundary = flow_.boundaries.at(side.face);
+  int source = face.is_boundary() ? cell : cell_across(mesh_, side);
+  if (const int seam = seam_index(mesh_, side.face); seam >= 0) {
+    source = static_cast<int>(mesh_.cells.size()) + seam;
+  } else if (face.is_boundary() && boundary.reflection == nullptr) {
+    return std::nullopt;
+  }
+  const double area = face.area * (boundary.traits->is_wall() ? boundary.specular_share : 1);
+  return Return{source, boundary.reflection,
+                (side.is_owner ? -area : area) * face.normal / mesh_.cells[cell].volume};
 }
 
 bool Bounces::matter(const std::vector<double>& rates) const {

@@ -30,6 +30,7 @@ class Bounces {
     Vec3 inwards;                          ///< The normal, times area and share over volume.
   };
 
+  [[nodiscard]] std::optional<Return> return_through(int cell, const FaceSide& side) const;
   static PetscErrorCode multiply(Mat matrix, Vec values, Vec product);
   void set_up_solver();
   void read_rim(Vec values);
