@@ -92,8 +92,8 @@ class Run {
   Adaptation adaptation_;
   std::vector<std::string> solver_warnings_;
   ImplicitCounts implicit_counts_;
-  double extra_path_ = 0;          ///< Of the steady solver, when it last stopped.
-  double last_batch_seconds_ = 0;  ///< The same on every rank.
+  std::optional<double> extra_path_;  ///< Of the steady solver, when it last stopped.
+  double last_batch_seconds_ = 0;     ///< The same on every rank.
   double batch_start_ = seconds_running();
   double last_checkpoint_ = seconds_running();
   double checkpoint_seconds_ = 0;

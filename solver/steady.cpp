@@ -51,9 +51,9 @@ class OuterLoop final : private Iteration {
           "the gas is open through outflow boundaries alone, so nothing sets its density. Make one "
           "a farfield or pressure boundary, or make a pair periodic.");
     }
-    if (options.extra_path > 0) {
+    if (options.extra_path.value_or(0) > 0) {
       std::vector<double> x = map_.current();
-      map_.set_extra_path(options.extra_path, x);
+      map_.set_extra_path(options.extra_path.value_or(0), x);
       map_.review_prediction();
     }
     if (result_.iterations > 0) map_.measure_boundaries();
@@ -71,7 +71,7 @@ class OuterLoop final : private Iteration {
 
   [[nodiscard]] bool must_start_again() const override {
     // A run that goes on has come near, whatever a few thin cells do.
-    return result_.iterations == options_.completed_iterations + 1 && extra_path() == 0 &&
+    return result_.iterations == options_.completed_iterations + 1 && !options_.extra_path &&
            (change_.violence > violent || (result_.iterations == 1 && change_.largest > 1));
   }
 

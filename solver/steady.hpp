@@ -16,7 +16,8 @@ struct SteadyOptions {
   /// The mass that a closed domain keeps; by default, what it holds now. Separate chambers keep
   /// their shares.
   std::optional<double> mass;
-  double extra_path = 0;  ///< That of an interrupted solve, to go on with its start.
+  /// That of the solve that this one goes on from. It will then not start again.
+  std::optional<double> extra_path{};
 };
 
 enum class SteadyStatus { converged, out_of_iterations, interrupted };

@@ -100,7 +100,8 @@ def into_vacuum(runner: Runner) -> Report:
         rows = (varoutis["L_over_R"] == length) & (varoutis["delta"] <= 1000)
         references = {"Varoutis et al.": dict(zip(varoutis["delta"][rows], varoutis["W"][rows]))}
         if length == 10:
-            references["Zhang et al."] = dict(zip(zhang["delta"], zhang["W_gsis_shakhov"]))
+            references["Zhang et al."] = dict(zip(zhang["delta"], np.where(
+                np.isnan(zhang["W_dsmc"]), zhang["W_gsis_shakhov"], zhang["W_dsmc"])))
         runs = {delta: runner.run("axisymmetric/tube" if length else "axisymmetric/orifice",
                                   f"gas.knudsen={1 / max(delta, 1e-6)}",
                                   *(_short_tube(1) if length == 1 else []),

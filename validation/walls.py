@@ -202,7 +202,7 @@ def orbiting_plate(runner: Runner) -> Report:
     other = mass * (along ** 2 / 2 + 1)
     report = Report()
     for tangential, normal in runner.some([(0.9, 0.9), (0.5, 0.3), (0.2, 0.8)], 1):
-        wall = f"temperature = 300, accommodation = {{tangential = {tangential}, normal = {normal}}}"
+        wall = f"temperature=300, accommodation={{tangential={tangential}, normal={normal}}}"
         text = PLATE.format(thermal * along, thermal * across, wall=wall)
         run = runner.run_text(f"plate-{tangential}-{normal}", text, "solver.tolerance=1e-5")
         loads, name = run.boundaries["plate"], f"Cercignani-Lampis, {tangential} and {normal}"

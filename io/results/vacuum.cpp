@@ -65,13 +65,14 @@ std::vector<std::string> missed_targets(const Case& settings, std::span<const Pa
     const PatchLoads& found = loads[patch];
     const double miss = found.mean_pressure / found.imposed_pressure - 1;
     if (!(std::abs(miss) > 0.02)) continue;
+    const double unit = settings.units.pressure();
     warnings.push_back(fmt::format(
-        "{}: the gas on it has a pressure of {:.4g}, which is {:.3g} % {} the one given. A "
-        "rarefied "
-        "or choked flow cannot be held to a pressure on a plane. If a vessel at rest is meant, use "
+        "{}: the gas on it has a pressure of {:.4g}, which is {} the one given, {:.4g}. A rarefied "
+        "or "
+        "choked flow cannot be held to a pressure on a plane. If a vessel at rest is meant, use "
         "type = \"farfield\", and mesh some of the vessel.",
-        boundary.origin, settings.units.pressure() * found.mean_pressure, 100 * std::abs(miss),
-        miss > 0 ? "above" : "below"));
+        boundary.origin, unit * found.mean_pressure, miss > 0 ? "above" : "below",
+        unit * found.imposed_pressure));
   }
   return warnings;
 }

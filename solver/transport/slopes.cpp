@@ -66,8 +66,9 @@ bool may_curve(const Subdomain& mesh, const Problem& problem, int cell) {
     if (!face.is_boundary()) continue;
     const BoundaryTraits& traits = traits_of(problem.boundaries[face.patch].type);
     if (traits.is_open() && !traits.feeds_back) return false;
-    // Nothing flows through an axis to steady the cell.
-    if (face.area == 0) return false;
+    // A triangle would weigh its own value negatively, and nothing flows through an axis to steady
+    // it.
+    if (face.area == 0 && mesh.cell_faces[cell].size() != 4) return false;
     is_on_wall = is_on_wall || !traits.is_open();
   }
   return is_on_wall;
