@@ -6,8 +6,8 @@
 
 namespace rarefy {
 
-Marcher::Marcher(const Case& settings, Flow& flow, ImplicitCounts& counts)
-    : settings_(settings), flow_(flow), counts_(counts) {
+Marcher::Marcher(const Case& settings, Flow& flow, StepTally& tally)
+    : settings_(settings), flow_(flow), tally_(tally) {
   const SolverSettings& solver = settings.solver;
   if (solver.time_step) {
     implicit_.emplace(flow, ImplicitOptions{solver.tolerance, solver.max_iterations});
@@ -25,16 +25,18 @@ double Marcher::advance(const Stretch& stretch, int steps) {
     const double time =
         stretch.start + static_cast<double>(stretch.taken + step) * stretch.time_step;
     const ImplicitCounts before = implicit_->counts();
+    const double mass = flow_.totals().mass;
     change = implicit_->advance(time, stretch.time_step);
+    tally_.largest_loss = std::max(tally_.largest_loss, 1 - flow_.totals().mass / mass);
     const ImplicitCounts& after = implicit_->counts();
-    counts_.iterations += after.iterations - before.iterations;
+    tally_.counts.iterations += after.iterations - before.iterations;
     if (after.cut_steps == before.cut_steps) continue;
-    if (counts_.cut_steps++ == 0) {
-      counts_.shortest_step = after.shortest_step;
+    if (tally_.counts.cut_steps++ == 0) {
+      tally_.counts.shortest_step = after.shortest_step;
       say(fmt::format("The step from time {:.6g} did not converge, and was cut into shorter ones.",
                       time * settings_.units.time()));
     }
-    counts_.shortest_step = std::min(counts_.shortest_step, after.shortest_step);
+    tally_.counts.shortest_step = std::min(tally_.counts.shortest_step, after.shortest_step);
   }
   return change;
 }
@@ -45,12 +47,23 @@ void Marcher::measure_boundaries(double time) {
   if (explicit_) explicit_->advance(0, stored > 0 ? stored : time_step_, {time, 0});
 }
 
-std::optional<std::string> describe_cuts(const ImplicitCounts& counts, const Units& units) {
-  if (counts.cut_steps == 0) return std::nullopt;
-  return fmt::format(
-      "{} of the implicit steps did not converge, and were taken in pieces as short as {:.3g}. The "
-      "result is no worse for that, but a shorter solver.time_step may be quicker.",
-      counts.cut_steps, counts.shortest_step * units.time());
+std::vector<std::string> StepTally::warnings(const Units& units) const {
+  std::vector<std::string> list;
+  if (counts.cut_steps > 0) {
+    list.push_back(
+        fmt::format("{} of the implicit steps did not converge, and were taken in pieces as short "
+                    "as {:.3g}. The "
+                    "result is no worse for that, but a shorter solver.time_step may be quicker.",
+                    counts.cut_steps, counts.shortest_step * units.time()));
+  }
+  // Such a step of an exponential decay is over 1.5 % off.
+  if (largest_loss > 0.5) {
+    list.push_back(fmt::format(
+        "one step lost {:.3g} % of the gas, which is too much to follow in time. Shorten "
+        "solver.time_step, unless only the final steady state matters.",
+        100 * largest_loss));
+  }
+  return list;
 }
 
 }  // namespace rarefy

@@ -2,6 +2,7 @@
 
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "rarefy/solver/implicit.hpp"
 #include "rarefy/solver/transient.hpp"
@@ -9,11 +10,19 @@
 
 namespace rarefy {
 
+/// What the implicit steps of a run have done.
+struct StepTally {
+  ImplicitCounts counts;
+  double largest_loss = 0;  ///< Of the mass in one step, as a share.
+
+  [[nodiscard]] std::vector<std::string> warnings(const Units& units) const;
+};
+
 /// Explicit or implicit steps, whichever the case asks for. Every call is collective.
 class Marcher {
  public:
-  /// What implicit steps do is added to `counts`.
-  Marcher(const Case& settings, Flow& flow, ImplicitCounts& counts);
+  /// What implicit steps do is added to `tally`.
+  Marcher(const Case& settings, Flow& flow, StepTally& tally);
 
   [[nodiscard]] double time_step() const { return time_step_; }
   /// Takes the next steps of the stretch, and returns the change in the last.
@@ -24,13 +33,10 @@ class Marcher {
  private:
   const Case& settings_;
   Flow& flow_;
-  ImplicitCounts& counts_;
+  StepTally& tally_;
   std::optional<TransientSolver> explicit_;
   std::optional<ImplicitSolver> implicit_;
   double time_step_;
 };
-
-/// A warning if any step was cut.
-std::optional<std::string> describe_cuts(const ImplicitCounts& counts, const Units& units);
 
 }  // namespace rarefy

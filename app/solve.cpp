@@ -91,8 +91,8 @@ class Run {
   Progress progress_;
   Adaptation adaptation_;
   std::vector<std::string> solver_warnings_;
-  ImplicitCounts implicit_counts_;
-  std::optional<double> extra_path_;  ///< Of the steady solver, when it last stopped.
+  StepTally tally_;
+  std::optional<double> extra_path_;  ///< Of the steady solver, if it stopped for another set.
   double last_batch_seconds_ = 0;     ///< The same on every rank.
   double batch_start_ = seconds_running();
   double last_checkpoint_ = seconds_running();
@@ -177,7 +177,7 @@ std::optional<Ending> Run::iterate_with_one_set() {
                        adaptation_.is_due(iteration) && adaptation_.check(flow_);
     return !must_stop && !has_outgrown_set;
   });
-  extra_path_ = result.extra_path;
+  extra_path_ = has_outgrown_set ? std::optional(result.extra_path) : std::nullopt;
   if (has_outgrown_set) return std::nullopt;
   if (result.iterations - lead > record_.iterations) {
     record_.residual = result.residual;
@@ -217,7 +217,7 @@ std::int64_t Run::steps_allowed(const Stretch& stretch) const {
 }
 
 std::optional<Ending> Run::march_with_one_set(bool is_new) {
-  Marcher solver(settings_, flow_, implicit_counts_);
+  Marcher solver(settings_, flow_, tally_);
   const bool has_series = settings_.output.series_interval.has_value();
   if (has_series && record_.iterations == 0 && !is_new) folder_.write_snapshot(0);
   if (reached_end()) solver.measure_boundaries(record_.time);
@@ -256,7 +256,7 @@ void Run::review_loads(Summary::Results& results, std::vector<std::string>& warn
   std::ranges::copy(missed_targets(settings_, results.loads), std::back_inserter(warnings));
   const std::optional<std::string> imbalance = missed_balance(results.loads);
   if (imbalance && record_.mode == SolverMode::steady) warnings.push_back(*imbalance);
-  if (const auto cuts = describe_cuts(implicit_counts_, settings_.units)) warnings.push_back(*cuts);
+  std::ranges::copy(tally_.warnings(settings_.units), std::back_inserter(warnings));
   if (!settings_.output.frequency || !setup_.communicator().is_root()) return;
   results.harmonics = find_harmonics(record_.history, *settings_.output.frequency);
   if (!results.harmonics.warning.empty()) warnings.push_back(results.harmonics.warning);
@@ -280,7 +280,7 @@ Summary Run::summarise() const {
   summary.velocities = setup_.in_use(plan.problem.velocities.size());
   summary.reference_length = setup_.reference_length();
   summary.quality_before = plan.quality;
-  if (settings_.solver.time_step) summary.implicit = implicit_counts_;
+  if (settings_.solver.time_step) summary.implicit = tally_.counts;
   summary.warnings = settings_.warnings;
   std::ranges::copy(plan.warnings, std::back_inserter(summary.warnings));
   return summary;

@@ -116,7 +116,7 @@ def into_vacuum(runner: Runner) -> Report:
                 report.rows.append((name, f"W by {source} at δ = {delta:g}: {flows[delta]:.5g} "
                                     f"against {published:g}", percent(flows[delta] / published - 1),
                                     "", "see below"))
-            worst = max(table, key=lambda delta: abs(flows[delta] / table[delta] - 1))
+            _, worst = max((abs(flows[delta] / table[delta] - 1), delta) for delta in table)
             report.compare(name, f"W by {source}, worst at δ = {worst:g}", flows[worst],
                            table[worst], 0.03)
         if length > 0:

@@ -65,6 +65,11 @@ def test_a_switch_counts_from_its_time_and_one_within_a_step_warns(rarefy):
     assert "within a step" in fed("t > 0.6 && t < 0.72")["warnings"][0]
 
 
+def test_a_step_that_loses_most_of_the_gas_warns(rarefy):
+    results = rarefy.run(SOURCE / "cases/unsteady/pump-down.toml", "solver.time_step=1.5")
+    assert "too much to follow" in results.summary["warnings"][-1]
+
+
 def test_a_piston_moves_the_gas_that_it_sweeps(rarefy):
     sliding = ["boundary.top.velocity=[0.9, '0.01 * sin(2 * t)']",
                'boundary.left={ type = "periodic", partner = "right" }',
