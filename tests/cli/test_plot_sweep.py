@@ -60,3 +60,9 @@ def test_words_can_be_the_abscissa_and_a_pending_run_has_not_failed(tmp_path):
 def test_a_vector_is_placed_by_what_changes(words, positions, ending):
     x, label = abscissa("initial.velocity", np.array(words), Labels({"units": "si"}))
     assert list(x) == pytest.approx(positions) and label.endswith(ending)
+
+
+def test_a_constant_is_drawn_level(tmp_path):
+    axes, _ = panels(tmp_path, "gas.knudsen,status,iterations,conductance,folder\n"
+                               "1,converged,9,2,a\n2,converged,9,2.00000000001,b\n")
+    assert axes["conductance"].get_ylim() == pytest.approx((1.9, 2.1))

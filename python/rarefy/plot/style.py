@@ -66,9 +66,17 @@ def set_log_ordinate(axes: Axes) -> None:
     tick_decades(axes.yaxis, *axes.get_ylim())
 
 
+def _hide_round_off(axes: Axes) -> None:
+    """A constant is drawn level, and not as its last digits."""
+    low, high = axes.get_ylim()
+    if abs(high - low) < 1e-9 * abs(high) and axes.get_lines():
+        axes.set_ylim(low - 0.05 * abs(low), high + 0.05 * abs(high))
+
+
 def finish(figure: Figure) -> Figure:
     """Lowers each x label that would meet the power of ten at the end of its axis."""
     for axes in figure.axes:
+        _hide_round_off(axes)
         formatter = axes.xaxis.get_major_formatter()
         formatter.set_locs(axes.xaxis.get_majorticklocs())
         if axes.name != "3d" and formatter.get_offset():
