@@ -33,8 +33,11 @@ class PetscOwner {
   PetscOwner(const PetscOwner&) = delete;
   PetscOwner& operator=(const PetscOwner&) = delete;
 
-  /// Where a PETSc constructor puts the object.
-  Handle* receive() { return &handle_; }
+  /// Where a PETSc constructor puts the object, in place of any before.
+  Handle* receive() {
+    destroy(&handle_);
+    return &handle_;
+  }
   operator Handle() const { return handle_; }  // NOLINT(google-explicit-constructor)
 
  private:

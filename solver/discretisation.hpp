@@ -30,9 +30,25 @@ struct Discretisation {
 
   BlockArray<double> values;  ///< For each local cell: f - (stored_time_step / 2) Omega.
   double stored_time_step = 0;
+  std::span<const SourceMoments> known_moments{};  ///< Empty, unless KnownMoments lends them.
   std::vector<double> crossing_times;
   std::vector<double> thicknesses;  ///< For each reconstructed cell: volume over largest face.
   Slopes slopes;
+};
+
+/// While it lives the distribution stays as it is, and need not be read for its totals.
+class KnownMoments {
+ public:
+  /// `moments` are those of each owned cell.
+  KnownMoments(Discretisation& flow, std::span<const SourceMoments> moments) : flow_(flow) {
+    flow.known_moments = moments;
+  }
+  ~KnownMoments() { flow_.known_moments = {}; }
+  KnownMoments(const KnownMoments&) = delete;
+  KnownMoments& operator=(const KnownMoments&) = delete;
+
+ private:
+  Discretisation& flow_;
 };
 
 /// Sums an array of structures that hold nothing but doubles over the ranks.

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "rarefy/solver/discretisation.hpp"
+#include "rarefy/solver/gas/continuum.hpp"
 
 namespace rarefy {
 namespace {
@@ -107,8 +108,11 @@ std::vector<CellFields> Flow::cell_fields() const {
 Totals Flow::totals() const {
   // Extended precision keeps the sum's own error below that of conservation on large meshes.
   std::array<long double, 5> sums{};
+  const std::span known = discretisation_->known_moments;
   for (int cell = 0; cell < subdomain().owned_cell_count; ++cell) {
-    const Conserved density = discretisation_->moments(cell).conserved;
+    const Conserved density = !known.empty() && is_physical(known[cell].state)
+                                  ? conserved_of(known[cell].state, problem().gas)
+                                  : discretisation_->moments(cell).conserved;
     const long double volume = subdomain().cells[cell].volume;
     for (int axis = 0; axis < 3; ++axis) sums[axis] += volume * density.momentum[axis];
     sums[3] += volume * density.mass;

@@ -57,6 +57,7 @@ class OuterLoop final : private Iteration {
       map_.review_prediction();
     }
     if (result_.iterations > 0) map_.measure_boundaries();
+    if (result_.iterations == 0 && !options.extra_path) map_.make_a_trial();
   }
 
   SteadyResult run() {
@@ -95,7 +96,7 @@ class OuterLoop final : private Iteration {
     constexpr int stall_patience = 150;
     result_.residual = change_.rms / residual_scale();
     ++result_.iterations;
-    const bool wanted = !observer_ || observer_(result_.iterations, result_.residual);
+    const bool wanted = observer_(result_.iterations, result_.residual);
     const bool converged = is_trustworthy && (result_.residual <= options_.tolerance ||
                                               (options_.tolerance > 0 && is_on_floor()));
     if (converged || !wanted) {
@@ -151,7 +152,11 @@ class OuterLoop final : private Iteration {
 SteadyResult solve_steady(Flow& flow, const SteadyOptions& options,
                           const SteadyObserver& observer) {
   FixedPointMap map(flow.discretisation(), options.mass);
-  return OuterLoop(flow.discretisation(), map, options, observer).run();
+  const SteadyObserver informed = [&](int iteration, double residual) {
+    const KnownMoments known(flow.discretisation(), map.moments());
+    return !observer || observer(iteration, residual);
+  };
+  return OuterLoop(flow.discretisation(), map, options, informed).run();
 }
 
 }  // namespace rarefy

@@ -48,7 +48,7 @@ class ExplicitUpdate final : public CellUpdate {
   /// A pass that does not `advance` computes the fluxes and leaves the cells alone.
   void set_advancing(bool advancing) { advancing_ = advancing; }
 
-  Polynomial prepare(int cell, double* streamed, double* /*scratch*/) override {
+  Polynomial prepare(int cell, double* streamed) override {
     const Problem& problem = flow_.problem;
     const double dt = flow_.stored_time_step;
     double* values = flow_.values[cell];
@@ -77,7 +77,7 @@ class ExplicitUpdate final : public CellUpdate {
     return flow_.collision.correction();
   }
 
-  void finish(int cell, double* /*scratch*/) override {
+  void finish(int cell, double* /*slot*/) override {
     if (advancing_ && flow_.problem.acceleration != Vec3{}) complete_work(cell);
   }
 
@@ -193,7 +193,7 @@ double explicit_time_step(const Subdomain& subdomain, const Problem& problem) {
 struct TransientSolver::Implementation {
   explicit Implementation(Discretisation& discretisation)
       : flow(discretisation),
-        transport(flow, false),
+        transport(flow, Passing::step),
         update(flow),
         time_step(stable_step(flow.mesh, flow.problem, flow.crossing_times)) {}
 

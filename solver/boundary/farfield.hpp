@@ -44,10 +44,10 @@ class Farfield : public Boundary {
       return entering_state(face, state, upwinding);
     };
     const Vec3 inwards = -face.normal;
-    return {.passed = 1 - upwinding,
-            .by_value =
-                -half_range_flux(entering(gas), inwards, shop_.gas) * differentiate(gas, entering) +
-                (1 - upwinding) * half_range_flux(gas, inwards, shop_.gas)};
+    return {
+        .passed = 1 - upwinding,
+        .by_value = -upwind_flux(entering(gas), inwards, shop_.gas) * differentiate(gas, entering) +
+                    (1 - upwinding) * upwind_flux(gas, inwards, shop_.gas)};
   }
 
  private:

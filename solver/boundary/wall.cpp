@@ -113,7 +113,7 @@ Jacobian Wall::net_of_scattering(const PatchFace& face) const {
   const double diffuse = kernel_ ? returning * kernel_->energy_accommodation() : face.diffuse_share;
   Jacobian net = (returning - diffuse) * net_of_mirror(face.normal);
   net.diagonal().array() += diffuse + face.surface.sticking;
-  const Equations emitted = as_equations(outflow_of(face.imposed, -face.normal, shop_.gas));
+  const Equations emitted = as_equations(flux_of(face.imposed, -face.normal, shop_.gas));
   net.col(0) -= diffuse / emitted[0] * emitted;
   if (kernel_) {
     const double more = returning * kernel_->tangential_accommodation() - diffuse;

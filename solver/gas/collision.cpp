@@ -130,15 +130,13 @@ void Collision::add_source(const Vec3& acceleration, double heating, const Blend
 }
 
 Equilibrium Collision::borrow(const SourceMoments& moments, const Polynomial& correction,
-                              double factor, const Vec3& drift) const {
+                              double factor) const {
   const Target target = model_.target(moments);
   const GasState& state = target.state;
   Polynomial shape = skewed_shape(target);
   shape.add(1, correction);
   Equilibrium result{state.velocity, state.temperature, {}, internal_part(target, factor)};
-  const double height = peak(state);
-  result.polynomial.add(factor * height, shape);
-  result.polynomial.linear += 2 * height / std::sqrt(state.temperature) * drift;
+  result.polynomial.add(factor * peak(state), shape);
   return result;
 }
 

@@ -32,13 +32,13 @@ class Collision {
   void add_source(const Vec3& acceleration, double heating, const Blend& first,
                   const Blend& second = {}) const;
 
+  [[nodiscard]] Filled filled() const { return {equilibrium_, gaussian_.data()}; }
   /// What conservation added to the current polynomial, relative to the Maxwellian's peak.
   [[nodiscard]] const Polynomial& correction() const { return correction_; }
   /// `factor` times f_S with a correction borrowed from a state nearby. Faces use this: their flux
-  /// is conservative whatever f_S is. To that it adds the change of the Maxwellian under a small
-  /// `drift` of its velocity.
+  /// is conservative whatever f_S is.
   [[nodiscard]] Equilibrium borrow(const SourceMoments& moments, const Polynomial& correction,
-                                   double factor, const Vec3& drift) const;
+                                   double factor) const;
 
  private:
   bool aim_at(const Target& target);

@@ -6,16 +6,18 @@
 namespace rarefy {
 namespace {
 
-/// The molecules above some speed along a normal.
+/// The molecules above some speed along a normal, or a weighted sum of such ranges.
 struct Range {
   double share;
   double edge;  ///< Their density in speed where they begin.
 };
 
-Range leaving(const GasState& state, const Vec3& normal) {
-  const double ratio = dot(state.velocity, normal) / std::sqrt(state.temperature);
-  return {std::erfc(-ratio) / 2,
-          std::exp(-ratio * ratio) / std::sqrt(std::numbers::pi * state.temperature)};
+Range weighted(const GasState& state, const Vec3& normal, const Upwinding& upwinding) {
+  const double root = std::sqrt(state.temperature);
+  const double ratio = dot(state.velocity, normal) / root;
+  const double more = upwinding.along - upwinding.against;
+  return {upwinding.against + more * std::erfc(-ratio) / 2,
+          more * std::numbers::inv_sqrtpi * std::exp(-ratio * ratio) / root};
 }
 
 /// The moments of a range of a Maxwellian, weighted by the `k`th power of the normal speed.
@@ -39,20 +41,23 @@ class RangeMoments {
   [[nodiscard]] Jacobian jacobian() const {
     const double temperature = state_.temperature;
     const double weight = state_.density * means_[k_];
-    const Equations by_drift =
-        as_equations(combine({edge_, means_[0], 2 * means_[1], 3 * means_[2]}));
+    const Conserved whole = value();
+    const Conserved by_heat = combine({-drift_ * edge_ / 2, temperature * edge_ / 4,
+                                       temperature / 2 * means_[0], 1.5 * temperature * means_[1]});
+    const Conserved by_drift = combine({edge_, means_[0], 2 * means_[1], 3 * means_[2]});
     Jacobian result;
-    result.col(0) = as_equations(value());
-    result.col(1) =
-        as_equations(combine({-drift_ * edge_ / 2, temperature * edge_ / 4,
-                              temperature / 2 * means_[0], 1.5 * temperature * means_[1]}));
-    result(1, 1) += weight * other_heat_;
-    for (int axis = 0; axis < 3; ++axis) {
-      Vec3 along;
-      along[axis] = 1;
-      result.col(2 + axis) =
-          normal_[axis] * by_drift +
-          weight * as_equations({0, along_plane(along, normal_), sliding_[axis]});
+    result(0, 0) = whole.mass;
+    result(1, 0) = whole.energy;
+    result(0, 1) = by_heat.mass;
+    result(1, 1) = by_heat.energy + weight * other_heat_;
+    for (int i = 0; i < 3; ++i) {
+      result(2 + i, 0) = whole.momentum[i];
+      result(2 + i, 1) = by_heat.momentum[i];
+      result(0, 2 + i) = normal_[i] * by_drift.mass;
+      result(1, 2 + i) = normal_[i] * by_drift.energy + weight * sliding_[i];
+      const double across = by_drift.momentum[i] - weight * normal_[i];
+      for (int j = 0; j < 3; ++j)
+        result(2 + i, 2 + j) = across * normal_[j] + (i == j ? weight : 0);
     }
     return result;
   }
@@ -92,8 +97,9 @@ Equations carried_by(const GasState& state, const Gas& gas) {
   return as_equations({1, state.velocity, enthalpy + dot(state.velocity, state.velocity) / 2});
 }
 
-Conserved outflow_of(const GasState& state, const Vec3& normal, const Gas& gas) {
-  return RangeMoments(state, normal, gas, leaving(state, normal), 1).value();
+Conserved flux_of(const GasState& state, const Vec3& normal, const Gas& gas,
+                  const Upwinding& upwinding) {
+  return RangeMoments(state, normal, gas, weighted(state, normal, upwinding), 1).value();
 }
 
 Jacobian content_of(const GasState& state, const Gas& gas) {
@@ -104,8 +110,9 @@ Jacobian whole_flux(const GasState& state, const Vec3& normal, const Gas& gas) {
   return RangeMoments(state, normal, gas, {1, 0}, 1).jacobian();
 }
 
-Jacobian half_range_flux(const GasState& state, const Vec3& normal, const Gas& gas) {
-  return RangeMoments(state, normal, gas, leaving(state, normal), 1).jacobian();
+Jacobian upwind_flux(const GasState& state, const Vec3& normal, const Gas& gas,
+                     const Upwinding& upwinding) {
+  return RangeMoments(state, normal, gas, weighted(state, normal, upwinding), 1).jacobian();
 }
 
 Jacobian diffusivity(const GasState& state, const Gas& gas) {

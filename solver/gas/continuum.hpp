@@ -25,14 +25,15 @@ inline Conserved as_conserved(const Equations& value) {
 Conserved conserved_of(const GasState& state, const Gas& gas);
 /// What a unit of mass flow carries along.
 Equations carried_by(const GasState& state, const Gas& gas);
-/// What the molecules that move along the normal carry across a plane.
-Conserved outflow_of(const GasState& state, const Vec3& normal, const Gas& gas);
+/// What it carries across a plane; by default, the molecules that move along the normal alone.
+Conserved flux_of(const GasState& state, const Vec3& normal, const Gas& gas,
+                  const Upwinding& upwinding = {});
 
 // Since all is proportional to density, the first column of each is the quantity itself.
 Jacobian content_of(const GasState& state, const Gas& gas);
 Jacobian whole_flux(const GasState& state, const Vec3& normal, const Gas& gas);
-/// Of the molecules that move along the normal.
-Jacobian half_range_flux(const GasState& state, const Vec3& normal, const Gas& gas);
+Jacobian upwind_flux(const GasState& state, const Vec3& normal, const Gas& gas,
+                     const Upwinding& upwinding = {});
 
 /// The flux per unit of gradient and of viscosity, against the gradient. Besides viscosity and
 /// conduction, mass diffuses down a pressure gradient for half a collision time: that is negligible

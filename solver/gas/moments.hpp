@@ -19,6 +19,16 @@ struct Conserved {
   }
 };
 
+/// The weights in a flux of the molecules that move along a normal, and of those that move against.
+struct Upwinding {
+  double along = 1;
+  double against = 0;
+
+  /// Of one side of a face, whose normal points away from it: 1 takes each velocity from upwind,
+  /// and 0 the mean of both sides.
+  static Upwinding of_side(double share) { return {(1 + share) / 2, (1 - share) / 2}; }
+};
+
 /// The moments of a distribution in the mesh's frame.
 struct Moments {
   Conserved conserved;

@@ -9,8 +9,40 @@ inline void drop_swirl(std::array<Vec3, 3>& tensor) {
   tensor[0][2] = tensor[1][2] = tensor[2][0] = tensor[2][1] = 0;
 }
 
-template <int dimension, int parts>
-Moments moments(const VelocityGrid& grid, const double* values) {
+/// Sums the mass, momentum and energy of a block.
+template <int dimension, int parts, class Tag = Doubles>
+class ConservedSums {
+ public:
+  HWY_INLINE ConservedSums() {}  // NOLINT(modernize-use-equals-default)
+
+  HWY_INLINE void add(const Packs<dimension, Tag>& xi, const Packs<parts, Tag>& f) {
+    scalars_[0] = hn::Add(scalars_[0], f[0]);
+    scalars_[1] = hn::MulAdd(f[0], dot(xi, xi), scalars_[1]);
+    if constexpr (parts > 1) scalars_[2] = hn::Add(scalars_[2], f[1]);
+    RAREFY_UNROLL for (int i = 0; i < dimension; ++i) {
+      momentum_[i] = hn::MulAdd(f[0], xi[i], momentum_[i]);
+    }
+  }
+
+  [[nodiscard]] HWY_INLINE Conserved totals() const {
+    return {total(Tag(), scalars_[0]), momentum_.totals(),
+            total(Tag(), hn::Add(scalars_[1], scalars_[2])) / 2};
+  }
+
+  [[nodiscard]] HWY_INLINE Conserved totals(const VelocityGrid& grid) const {
+    Conserved sums = totals();
+    if (dimension == 3 && grid.is_folded()) sums.momentum[2] = 0;
+    return sums;
+  }
+
+ private:
+  Packs<3, Tag> scalars_;  ///< The mass, and twice the energy in g and in h.
+  Packs<dimension, Tag> momentum_;
+};
+
+/// Of the block that `load` gives the vectors of, each once.
+template <int dimension, int parts, class Load>
+HWY_INLINE Moments sum_moments(const VelocityGrid& grid, const Load load) {
   const std::size_t size = grid.size;
   const Velocities<dimension> velocities(grid.components);
   Pack mass = splat(0);
@@ -23,11 +55,12 @@ Moments moments(const VelocityGrid& grid, const double* values) {
 
   for (std::size_t k = 0; k < size; k += lanes) {
     const Packs<dimension> xi = velocities(k);
-    const Pack g = hn::Load(doubles, values + k);
+    Packs<parts> f;
+    RAREFY_UNROLL for (int part = 0; part < parts; ++part) f[part] = load(part * size + k);
+    const Pack g = f[0];
     Packs<dimension> carried;
     RAREFY_UNROLL for (int i = 0; i < dimension; ++i) carried[i] = hn::Mul(g, xi[i]);
-    const Pack energy =
-        parts > 1 ? dot_plus(carried, xi, hn::Load(doubles, values + size + k)) : dot(carried, xi);
+    const Pack energy = parts > 1 ? dot_plus(carried, xi, f[parts > 1 ? 1 : 0]) : dot(carried, xi);
     mass = hn::Add(mass, g);
     twice_energy = hn::Add(twice_energy, energy);
     RAREFY_UNROLL for (int i = 0; i < dimension; ++i) {
@@ -38,7 +71,7 @@ Moments moments(const VelocityGrid& grid, const double* values) {
       }
     }
     if constexpr (has_internal_part<dimension, parts>) {
-      const Pack r = hn::Load(doubles, values + (parts - 1) * size + k);
+      const Pack r = f[parts - 1];
       twice_internal = hn::Add(twice_internal, r);
       RAREFY_UNROLL for (int i = 0; i < dimension; ++i) {
         twice_internal_flux[i] = hn::MulAdd(r, xi[i], twice_internal_flux[i]);
@@ -63,6 +96,17 @@ Moments moments(const VelocityGrid& grid, const double* values) {
     drop_swirl(result.momentum_flux);
   }
   return result;
+}
+
+struct Stored {
+  const double* values;
+
+  HWY_INLINE Pack operator()(std::size_t at) const { return hn::Load(doubles, values + at); }
+};
+
+template <int dimension, int parts>
+Moments moments(const VelocityGrid& grid, const double* values) {
+  return sum_moments<dimension, parts>(grid, Stored{values});
 }
 
 template <int dimension>
@@ -191,4 +235,33 @@ void blend(const VelocityGrid& grid, const Equilibrium& equilibrium, const doubl
       }
     }
   }
+}
+
+template <int dimension, int parts>
+Conserved move(const VelocityGrid& grid, const Filled& from, const Filled& to, double kept,
+               double rate, double* values, double* collisions) {
+  const std::size_t size = grid.size;
+  const Velocities<dimension> velocities(grid.components);
+  // Two loops, since both equilibria at once would not fit the registers.
+  blend<dimension, parts>(grid, from.equilibrium, from.gaussian, values, {values, kept, -kept}, {});
+  const PeculiarVelocity<dimension> peculiar(to.equilibrium.velocity, to.equilibrium.temperature);
+  const EquilibriumShape<dimension, parts> shape_at(grid, to.equilibrium);
+  const double* const gaussian = to.gaussian;
+  ConservedSums<dimension, parts> sums;
+  for (std::size_t k = 0; k < size; k += lanes) {
+    const Packs<dimension> xi = velocities(k);
+    const Packs<dimension> c = peculiar(xi);
+    const Packs<parts> shape = shape_at(c, dot(c, c));
+    const Pack bell = hn::Load(doubles, gaussian + k);
+    Packs<parts> term;
+    RAREFY_UNROLL for (int part = 0; part < parts; ++part) {
+      const std::size_t at = part * size + k;
+      const Pack departure = hn::Load(doubles, values + at);
+      hn::Store(hn::MulAdd(bell, shape[part], departure), doubles, values + at);
+      term[part] = hn::Mul(splat(-rate), departure);
+      if (collisions != nullptr) hn::Store(term[part], doubles, collisions + at);
+    }
+    sums.add(xi, term);
+  }
+  return sums.totals(grid);
 }

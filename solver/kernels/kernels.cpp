@@ -27,8 +27,10 @@ namespace rarefy::HWY_NAMESPACE {
 #include "rarefy/solver/kernels/collision.hpp"
 
 #include "rarefy/solver/kernels/boundary.hpp"
+#include "rarefy/solver/kernels/correction.hpp"
 #include "rarefy/solver/kernels/flux.hpp"
 #include "rarefy/solver/kernels/reconstruction.hpp"
+#include "rarefy/solver/kernels/streaming.hpp"
 #include "rarefy/solver/kernels/sweep.hpp"
 
 #include "rarefy/solver/kernels/circles.hpp"
@@ -40,7 +42,10 @@ Kernels kernels_for() {
           fill_gaussian<dimension>,
           gaussian_moments<dimension>,
           blend<dimension, parts>,
+          move<dimension, parts>,
           reconstruct<space, parts>,
+          stream<space, parts>,
+          tilt<space, parts>,
           deliver_relaxed<dimension, parts>,
           deliver<space, parts>,
           turn,
@@ -49,11 +54,11 @@ Kernels kernels_for() {
           outflow<space>,
           replace_inflow<space, parts>,
 
-          narrow,
-          add_narrow,
-          sweep_cell<space, parts, space != dimension>,
+          narrow<dimension, parts>,
+          add_narrow<dimension, parts>,
+          sweep<space, parts, space != dimension>,
           add_inflow<space, parts>,
-          narrow_outflow<dimension, parts>};
+          narrow_flux<dimension, parts>};
 }
 
 void choose_kernels(const VelocityGrid& grid, Kernels& kernels) {

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <span>
 
+#include "rarefy/core/ragged.hpp"
 #include "rarefy/solver/gas/moments.hpp"
 #include "rarefy/solver/kernels/velocity_grid.hpp"
 
@@ -100,6 +101,38 @@ struct FluxDelivery {
   const double* upcoming;  ///< A block to fetch into cache meanwhile.
 };
 
+/// A small drift of a face's gas along the normal, as the factor constant + slope (xi . normal).
+struct Tilt {
+  double constant = 1;
+  double slope = 0;
+};
+
+/// A face whose flux is linear in the values on its two sides, so each sends its part on its own.
+struct Passage {
+  Vec3 normal;       ///< Out of this cell.
+  Vec3 offset;       ///< From the cell's centre.
+  double loss;       ///< The area over this cell's volume,
+  double gain;       ///< and over the other's.
+  double* receiver;  ///< The other's inflow; null in the halo.
+  Upwinding upwinding{};
+  Tilt tilt{};
+};
+
+struct Streaming {
+  const double* values;
+  std::span<const StencilTerm> stencil;
+  std::span<const Passage> passages;
+  Bound bound;
+  double* inflow;          ///< Null in the halo.
+  const double* upcoming;  ///< A block to fetch into cache meanwhile.
+};
+
+/// An Equilibrium with the values of its Gaussian.
+struct Filled {
+  const Equilibrium& equilibrium;
+  const double* gaussian;
+};
+
 /// Adds to `target` the factor times r times the rate at which turning changes `values`.
 struct Turn {
   const double* values;
@@ -118,21 +151,32 @@ struct WeightedBlock {
   double factor;
 };
 
-/// A face in the upwind sweep, with the neighbour's values if they are known.
-struct SweepFace {
+/// A face in the upwind sweep.
+struct SweepLink {
   std::array<float, 3> normal;  ///< Out of the cell, times area over volume.
-  const float* upstream;        ///< The neighbour's block; null if nothing enters.
-  bool returns_own = false;     ///< What enters is the cell's own value.
+  int neighbour;                ///< Negative on a patch, through which nothing enters.
+  float volume_ratio;           ///< The cell's over the neighbour's.
+  std::int8_t opposite;         ///< The link across the cell, by its place in the row; or negative.
+  bool returns_own;             ///< What enters is the cell's own value.
 };
 
-/// A cell in the sweep.
+/// What the sweep solves with in a cell.
 struct SweepCell {
-  std::span<const SweepFace> faces;
-  float rate;
-  float curvature;  ///< In an axisymmetric flow, 1 / r.
-  float* values;
-  const float* upcoming;  ///< A block to fetch into cache meanwhile.
-  float* work;            ///< A part of a block.
+  float rate = 0;
+  float curvature = 0;  ///< In an axisymmetric flow, 1 / r.
+  /// The share of the rise from the cell behind that a face adds. A half would be second order.
+  float extrapolation = 0;
+  bool is_opaque = false;  ///< Too little crosses it for a return sweep to matter.
+};
+
+/// Some cells to visit for one sector. The arrays are for each cell of the rank.
+struct SweepRun {
+  std::span<const int> order;
+  const Ragged<SweepLink>& links;
+  std::span<const SweepCell> cells;  ///< The owned ones.
+  float* blocks;
+  std::uint8_t* known;  ///< Whether a cell has been visited. Negative neighbours index a zero.
+  float* work;          ///< A part of a block.
 };
 
 /// The loops over velocity, for one instruction set, dimension and block layout. Pointers are
@@ -144,8 +188,14 @@ struct Kernels {
   /// Either target may be `values`.
   void (*blend)(const VelocityGrid&, const Equilibrium&, const double* gaussian,
                 const double* values, const Blend& first, const Blend& second);
+  /// Moves `values` to another equilibrium, with the share `kept` of their departure from their
+  /// own. Writes the collision term at that `rate`, unless it is null, and returns its sums.
+  Conserved (*move)(const VelocityGrid&, const Filled& from, const Filled& to, double kept,
+                    double rate, double* values, double* collisions);
 
   void (*reconstruct)(const VelocityGrid&, const Reconstruction&);
+  void (*stream)(const VelocityGrid&, const Streaming&);
+  void (*tilt)(const VelocityGrid&, const Tilt&, const Vec3& normal, double* values);
   /// Delivers the flux of f = own * values + f_S.
   void (*deliver_relaxed)(const VelocityGrid&, const double* values, double own, const Equilibrium&,
                           const FluxDelivery&);
@@ -162,15 +212,18 @@ struct Kernels {
   void (*replace_inflow)(const VelocityGrid&, double* values, const Vec3& normal, double kept,
                          const WeightedBlock& source);
 
-  void (*narrow)(const VelocityGrid&, const double* values, float* target);
-  void (*add_narrow)(const VelocityGrid&, const float* change, double* values);
-  /// Solves (rate + upwind transport) x = values in place, for one cell and sector. `returning`
-  /// says that `values` is such a solution already, and only adds what further inflow brings.
-  void (*sweep_cell)(const VelocityGrid&, const Sector&, const SweepCell&, bool returning);
+  /// Writes `factor` times the values, and returns their own sums.
+  Conserved (*narrow)(const VelocityGrid&, const double* values, double factor, float* target);
+  /// Returns the moments of the sum.
+  Moments (*add_narrow)(const VelocityGrid&, const float* change, double* values);
+  /// Solves (rate + upwind transport) x = values in place, cell after cell. `returning` says that
+  /// the values are such a solution already: it goes backwards, and adds what further inflow
+  /// brings.
+  void (*sweep)(const VelocityGrid&, const Sector&, const SweepRun&, bool returning);
   /// Adds max(0, xi . inwards) times the values.
   void (*add_inflow)(const VelocityGrid&, const float* values, const Vec3& inwards, float* target);
-  /// The fluxes of the velocities with xi . normal > 0.
-  Conserved (*narrow_outflow)(const VelocityGrid&, const float* values, const Vec3& normal);
+  Conserved (*narrow_flux)(const VelocityGrid&, const float* values, const Vec3& normal,
+                           const Upwinding&);
 };
 
 /// The kernels for the best instruction set of this machine.

@@ -44,13 +44,13 @@ struct Packs {
 };
 
 /// Rows of packs. The implicit constructor of a std::array would lack the instruction set.
-template <int rows, int columns>
+template <int rows, int columns, class Tag = Doubles>
 struct PackRows {
-  Packs<columns> packs[rows];  // NOLINT(modernize-avoid-c-arrays)
+  Packs<columns, Tag> packs[rows];  // NOLINT(modernize-avoid-c-arrays)
 
   HWY_INLINE PackRows() {}  // NOLINT(modernize-use-equals-default)
-  HWY_INLINE Packs<columns>& operator[](int row) { return packs[row]; }
-  HWY_INLINE const Packs<columns>& operator[](int row) const { return packs[row]; }
+  HWY_INLINE Packs<columns, Tag>& operator[](int row) { return packs[row]; }
+  HWY_INLINE const Packs<columns, Tag>& operator[](int row) const { return packs[row]; }
 };
 
 template <int count, class Tag>

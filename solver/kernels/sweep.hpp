@@ -1,22 +1,4 @@
-// The steady solver's corrections. They are in single precision, which costs the answer nothing:
-// the residual that drives them is computed in double precision.
-
-inline void narrow(const VelocityGrid& grid, const double* values, float* target) {
-  const hn::Rebind<float, Doubles> half_width;
-  const std::size_t size = grid.block_size;
-  for (std::size_t k = 0; k < size; k += lanes) {
-    hn::Store(hn::DemoteTo(half_width, hn::Load(doubles, values + k)), half_width, target + k);
-  }
-}
-
-inline void add_narrow(const VelocityGrid& grid, const float* change, double* values) {
-  const hn::Rebind<float, Doubles> half_width;
-  const std::size_t size = grid.block_size;
-  for (std::size_t k = 0; k < size; k += lanes) {
-    const Pack wide = hn::PromoteTo(doubles, hn::Load(half_width, change + k));
-    hn::Store(hn::Add(hn::Load(doubles, values + k), wide), doubles, values + k);
-  }
-}
+// The steady solver's upwind sweep, in single precision.
 
 /// Adds what turns into each velocity from its source, which is solved by then. `shares` has what
 /// each keeps of that.
@@ -32,95 +14,194 @@ void add_turned(const VelocityGrid& grid, const Sector& sector, const int* sourc
   }
 }
 
+/// Visits cells for one sector. It loads whole aligned vectors, and leaves the lanes outside the
+/// sector as they were.
 template <int dimension, int parts, bool turns>
-void sweep_cell(const VelocityGrid& grid, const Sector& sector, const SweepCell& cell,
-                bool returning) {
-  const auto [faces, rate, curvature, values, upcoming, work] = cell;
-  const Turning* const turning = grid.turning ? &*grid.turning : nullptr;
-  const std::size_t size = grid.size;
-  const std::size_t end = sector.end;
-  const std::size_t width = hn::Lanes(floats);
-  const Velocities<dimension, Floats> velocities(grid.single_components);
-  const auto zero = hn::Zero(floats);
+class Sweeper {
+ public:
+  HWY_INLINE Sweeper(const VelocityGrid& grid, const Sector& sector, const SweepRun& run)
+      : grid_(grid),
+        sector_(sector),
+        run_(run),
+        velocities_(grid.single_components),
+        size_(grid.size),
+        first_(sector.begin / width * width),
+        end_(sector.end) {}
 
-  // Whole aligned vectors are loaded; lanes outside the sector are stored back unchanged.
-  for (std::size_t k = sector.begin / width * width; k < end; k += width) {
-    const auto inside = hn::AndNot(hn::FirstN(floats, sector.begin > k ? sector.begin - k : 0),
-                                   hn::FirstN(floats, std::min(end - k, width)));
-    const Packs<dimension, Floats> xi = velocities(k);
-    auto diagonal = hn::Set(floats, rate);
-    if constexpr (turns) {
-      diagonal = hn::MulAdd(hn::Set(floats, curvature), hn::Load(floats, turning->loss.data() + k),
-                            diagonal);
-    }
-    Packs<parts, Floats> inflow;
-    for (const SweepFace& face : faces) {
-      Packs<dimension, Floats> normal;
-      RAREFY_UNROLL for (int i = 0; i < dimension; ++i) normal[i] = hn::Set(floats, face.normal[i]);
-      const auto speed = dot(xi, normal);
-      // A trace of the outflow is kept, lest round-off leave nothing to divide by.
-      const auto least = hn::Mul(speed, hn::Set(floats, face.returns_own ? 0.99999F : 0));
-      diagonal = hn::Add(diagonal, hn::Max(speed, hn::Min(least, zero)));
-      if (face.upstream == nullptr) continue;
+  template <bool returning>
+  HWY_INLINE void solve(int cell, int upcoming) const {
+    const Turning* const turning = grid_.turning ? &*grid_.turning : nullptr;
+    const std::span links = run_.links[cell];
+    const SweepCell terms = run_.cells[cell];
+    float* const values = block(cell);
+    const auto zero = hn::Zero(floats);
+    for (std::size_t k = first_; k < end_; k += width) {
+      const Row xi = velocities_(k);
+      auto diagonal = hn::Set(floats, terms.rate);
+      if constexpr (turns) {
+        diagonal = hn::MulAdd(hn::Set(floats, terms.curvature),
+                              hn::Load(floats, turning->loss.data() + k), diagonal);
+      }
+      Packs<parts, Floats> inflow;
+      for (const SweepLink& link : links) {
+        const auto speed = speed_through(link, xi);
+        diagonal = hn::Add(diagonal, hn::Max(speed, zero));
+        const auto entering = hn::Min(speed, zero);
+        if (run_.known[link.neighbour] != 0) {
+          RAREFY_UNROLL for (int part = 0; part < parts; ++part) {
+            const auto upstream = hn::Load(floats, block(link.neighbour) + part * size_ + k);
+            inflow[part] = hn::NegMulAdd(entering, upstream, inflow[part]);
+          }
+        } else if (HWY_UNLIKELY(link.returns_own)) {
+          // A trace of the outflow is kept, lest round-off leave nothing to divide by.
+          diagonal = hn::MulAdd(entering, hn::Set(floats, 0.99999F), diagonal);
+        }
+      }
+      const auto inverse = hn::Div(hn::Set(floats, 1), diagonal);
+      if constexpr (turns) {
+        const auto gain = hn::Load(floats, turning->gain.data() + k);
+        hn::Store(hn::Mul(hn::Mul(gain, inverse), hn::Set(floats, terms.curvature)), floats,
+                  run_.work + k);
+      }
       RAREFY_UNROLL for (int part = 0; part < parts; ++part) {
-        const auto upstream = hn::Load(floats, face.upstream + part * size + k);
-        inflow[part] = hn::NegMulAdd(hn::Min(speed, zero), upstream, inflow[part]);
+        float* const at = values + part * size_ + k;
+        __builtin_prefetch(block(upcoming) + part * size_ + k);
+        const auto source = hn::Load(floats, at);
+        const auto solution =
+            hn::MulAdd(inflow[part], inverse, returning ? source : hn::Mul(source, inverse));
+        hn::Store(hn::IfThenElse(inside(k), solution, source), floats, at);
       }
     }
-    const auto inverse = hn::Div(hn::Set(floats, 1), diagonal);
-    if constexpr (turns) {
-      const auto gain = hn::Load(floats, turning->gain.data() + k);
-      hn::Store(hn::Mul(hn::Mul(gain, inverse), hn::Set(floats, curvature)), floats, work + k);
-    }
-    RAREFY_UNROLL for (int part = 0; part < parts; ++part) {
-      float* const at = values + part * size + k;
-      __builtin_prefetch(upcoming + part * size + k);
-      const auto source = hn::Load(floats, at);
-      const auto solution =
-          hn::MulAdd(inflow[part], inverse, returning ? source : hn::Mul(source, inverse));
-      hn::Store(hn::IfThenElse(inside, solution, source), floats, at);
+    if constexpr (turns && !returning) {
+      add_turned<parts>(grid_, sector_, turning->source.data(), run_.work, values);
     }
   }
-  if constexpr (turns) {
-    if (!returning) add_turned<parts>(grid, sector, turning->source.data(), work, values);
-  }
-}
 
-template <int dimension, int parts>
-void add_inflow(const VelocityGrid& grid, const float* values, const Vec3& inwards, float* target) {
-  const std::size_t size = grid.size;
-  const Velocities<dimension, Floats> velocities(grid.single_components);
-  const Packs<dimension, Floats> direction(inwards);
-  for (std::size_t k = 0; k < size; k += hn::Lanes(floats)) {
-    const auto speed = hn::Max(dot(velocities(k), direction), hn::Zero(floats));
-    RAREFY_UNROLL for (int part = 0; part < parts; ++part) {
-      float* const at = target + part * size + k;
-      hn::Store(hn::MulAdd(speed, hn::Load(floats, values + part * size + k), hn::Load(floats, at)),
-                floats, at);
+  /// Upwinding smears a ray sideways, which the residual's scheme does not, and so corrects the
+  /// rays slowly. This moves flux between the ways out of a solved cell as the slopes from the
+  /// cells behind them would. It leaves the sum alone, or the shortest waves would be corrected
+  /// slowly.
+  HWY_INLINE void sharpen(int cell) const {
+    std::array<Exit, dimension> exits;
+    if (!find_exits(cell, exits)) return;
+    const float* const values = block(cell);
+    const auto extrapolation = hn::Set(floats, run_.cells[cell].extrapolation);
+    for (std::size_t k = first_; k < end_; k += width) {
+      const Row xi = velocities_(k);
+      Row speeds;
+      auto outflow = hn::Set(floats, 1e-30F);
+      RAREFY_UNROLL for (int i = 0; i < dimension; ++i) {
+        speeds[i] = hn::Max(speed_through(exits[i].link, xi), hn::Zero(floats));
+        outflow = hn::Add(outflow, speeds[i]);
+      }
+      const auto inverse = hn::Div(hn::Set(floats, 1), outflow);
+      const auto share = hn::IfThenElseZero(inside(k), extrapolation);
+      RAREFY_UNROLL for (int part = 0; part < parts; ++part) {
+        const std::size_t at = part * size_ + k;
+        Row rises;
+        RAREFY_UNROLL for (int i = 0; i < dimension; ++i) {
+          rises[i] = hn::Sub(hn::Load(floats, values + at), hn::Load(floats, exits[i].behind + at));
+        }
+        const auto mean = hn::Mul(dot(speeds, rises), inverse);
+        RAREFY_UNROLL for (int i = 0; i < dimension; ++i) {
+          if (exits[i].ahead == nullptr) continue;
+          const auto factor =
+              hn::Mul(hn::Mul(speeds[i], share), hn::Set(floats, exits[i].link.volume_ratio));
+          float* const target = exits[i].ahead + at;
+          hn::Store(hn::MulAdd(factor, hn::Sub(rises[i], mean), hn::Load(floats, target)), floats,
+                    target);
+        }
+      }
     }
   }
-}
 
-template <int dimension, int parts>
-Conserved narrow_outflow(const VelocityGrid& grid, const float* values, const Vec3& normal) {
-  const std::size_t size = grid.size;
-  const Velocities<dimension, Floats> velocities(grid.single_components);
-  const Packs<dimension, Floats> direction(normal);
-  auto mass = hn::Zero(floats);
-  auto twice_energy = hn::Zero(floats);
-  Packs<dimension, Floats> momentum;
-  for (std::size_t k = 0; k < size; k += hn::Lanes(floats)) {
-    const Packs<dimension, Floats> xi = velocities(k);
-    const auto speed = hn::Max(dot(xi, direction), hn::Zero(floats));
-    const auto flux = hn::Mul(speed, hn::Load(floats, values + k));
-    mass = hn::Add(mass, flux);
-    RAREFY_UNROLL for (int i = 0; i < dimension; ++i) {
-      momentum[i] = hn::MulAdd(flux, xi[i], momentum[i]);
+  HWY_INLINE void fetch_around(int cell) const {
+    for (const SweepLink& link : run_.links[cell]) {
+      if (link.neighbour < 0 || run_.known[link.neighbour] != 0) continue;
+      for (std::size_t k = first_; k < end_; k += width) {
+        RAREFY_UNROLL for (int part = 0; part < parts; ++part) {
+          __builtin_prefetch(block(link.neighbour) + part * size_ + k);
+        }
+      }
     }
-    auto energy = hn::Mul(flux, dot(xi, xi));
-    if constexpr (parts > 1)
-      energy = hn::MulAdd(speed, hn::Load(floats, values + size + k), energy);
-    twice_energy = hn::Add(twice_energy, energy);
   }
-  return {total(floats, mass), momentum.totals(), total(floats, twice_energy) / 2};
+
+ private:
+  using Row = Packs<dimension, Floats>;
+  static constexpr std::size_t width = hn::MaxLanes(floats);
+
+  struct Exit {
+    SweepLink link;
+    const float* behind;
+    float* ahead;  ///< Null on a patch.
+  };
+
+  [[nodiscard]] HWY_INLINE float* block(int cell) const {
+    return run_.blocks + static_cast<std::size_t>(cell) * parts * size_;
+  }
+
+  [[nodiscard]] HWY_INLINE auto inside(std::size_t k) const {
+    return hn::AndNot(hn::FirstN(floats, sector_.begin > k ? sector_.begin - k : 0),
+                      hn::FirstN(floats, std::min(end_ - k, width)));
+  }
+
+  static HWY_INLINE hn::Vec<Floats> speed_through(const SweepLink& link, const Row& xi) {
+    Row normal;
+    RAREFY_UNROLL for (int i = 0; i < dimension; ++i) normal[i] = hn::Set(floats, link.normal[i]);
+    return dot(xi, normal);
+  }
+
+  /// The faces to cells that are still to be solved, or out of the gas. False unless there
+  /// is a choice of them.
+  HWY_INLINE bool find_exits(int cell, std::array<Exit, dimension>& exits) const {
+    const std::span links = run_.links[cell];
+    int count = 0;
+    for (const SweepLink& link : links) {
+      if (link.opposite < 0 || link.returns_own || run_.known[link.neighbour] != 0 ||
+          rarefy::dot({link.normal[0], link.normal[1], link.normal[2]}, sector_.direction) <= 0) {
+        continue;
+      }
+      if (count == dimension) return false;
+      const int behind = links[link.opposite].neighbour;
+      exits[count++] = {link, block(run_.known[behind] != 0 ? behind : cell),
+                        link.neighbour < 0 ? nullptr : block(link.neighbour)};
+    }
+    for (int i = count; i < dimension; ++i) exits[i] = {{}, block(cell), nullptr};
+    return count > 1;
+  }
+
+  const VelocityGrid& grid_;
+  const Sector sector_;
+  const SweepRun run_;
+  const Velocities<dimension, Floats> velocities_;
+  const std::size_t size_;
+  const std::size_t first_;
+  const std::size_t end_;
+};
+
+template <int dimension, int parts, bool turns>
+void sweep(const VelocityGrid& grid, const Sector& sector, const SweepRun& run, bool returning) {
+  constexpr std::size_t look_ahead = 12;
+  constexpr std::size_t look_around = 3;
+  const Sweeper<dimension, parts, turns> sweeper(grid, sector, run);
+  const std::size_t last = run.order.size() - 1;
+  const auto cell_at = [&](std::size_t i) {
+    return run.order[returning ? last - std::min(i, last) : std::min(i, last)];
+  };
+  for (std::size_t i = 0; i < run.order.size(); ++i) {
+    const int cell = cell_at(i);
+    const int upcoming = cell_at(i + look_ahead);
+    const std::span links = run.links[upcoming];
+    __builtin_prefetch(links.data());
+    __builtin_prefetch(links.data() + links.size() / 2);
+    if (const int next = cell_at(i + look_around); run.cells[next].extrapolation > 0)
+      sweeper.fetch_around(next);
+    if (!returning) {
+      sweeper.template solve<false>(cell, upcoming);
+      if (run.cells[cell].extrapolation > 0) sweeper.sharpen(cell);
+    } else if (!run.cells[cell].is_opaque) {
+      sweeper.template solve<true>(cell, upcoming);
+    }
+    run.known[cell] = 1;
+  }
 }

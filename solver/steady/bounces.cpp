@@ -69,10 +69,10 @@ std::optional<Bounces::Return> Bounces::return_through(int cell, const FaceSide&
                 (side.is_owner ? -area : area) * face.normal / mesh_.cells[cell].volume};
 }
 
-bool Bounces::matter(const std::vector<double>& rates) const {
+bool Bounces::matter() const {
   if (bounces_per_length_ == 0) return false;
   double sum = 0;
-  for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) sum += rates[cell];
+  for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) sum += sweep_.rate(cell);
   return bounces_per_length_ > 0.2 * mesh_.communicator.sum(sum) / mesh_.global_cell_count;
 }
 
@@ -140,7 +140,7 @@ void Bounces::bounce(Vec values) {
   for (std::size_t i = 0; i < rim_.size(); ++i) {
     std::copy_n(inflows_[i], block_size_, sweep_[rim_[i]]);
   }
-  sweep_.solve(*rates_);
+  sweep_.solve();
 }
 
 PetscErrorCode Bounces::multiply(Mat matrix, Vec values, Vec product) {
@@ -156,9 +156,8 @@ PetscErrorCode Bounces::multiply(Mat matrix, Vec values, Vec product) {
   return VecAYPX(product, -1, values);
 }
 
-void Bounces::add(const std::vector<double>& rates) {
+void Bounces::add() {
   if (solver_ == nullptr) set_up_solver();
-  rates_ = &rates;
   const std::size_t size = mesh_.owned_cell_count * block_size_;
   std::copy_n(sweep_[0], size, first_flight_[0]);
   read_rim(right_side_);

@@ -17,10 +17,10 @@ class Bounces {
  public:
   Bounces(const Discretisation& flow, Sweep& sweep);
 
-  /// Whether molecules that collide at these rates, one for each owned cell, bounce often.
-  [[nodiscard]] bool matter(const std::vector<double>& rates) const;
+  /// Whether molecules that collide at the sweep's rates bounce often.
+  [[nodiscard]] bool matter() const;
   /// Adds them to the correction that the sweep holds.
-  void add(const std::vector<double>& rates);
+  void add();
 
  private:
   /// A face through which a cell's correction comes back.
@@ -46,7 +46,6 @@ class Bounces {
   Ragged<Return> returns_;
   double bounces_per_length_ = 0;  ///< Zero unless some of the faces oppose each other.
 
-  const std::vector<double>* rates_ = nullptr;
   BlockArray<float> first_flight_;
   BlockArray<float> inflows_;
   PetscOwner<Mat, MatDestroy> matrix_;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 #include "rarefy/solver/steady/trust.hpp"
 
@@ -41,6 +42,7 @@ void FixedPointMap::measure() {
   pass_.measure();
   for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) targets_[cell] = usable_moments(cell);
   predictor_.reset();
+  predicts_ = false;
   walls_ = pass_.walls();
   insists_on_prediction_ = false;
 }
@@ -53,7 +55,7 @@ void FixedPointMap::fill_open_parts() {
     pass_.restart(cell, supply);
   }
   pass_.guess_walls();
-  if (predictor_) predictor_.emplace(flow_, chambers_);
+  if (predictor_) predictor_->start_afresh();
 }
 
 void FixedPointMap::set_extra_path(double length, std::span<double> x) {
@@ -66,20 +68,23 @@ void FixedPointMap::set_extra_path(double length, std::span<double> x) {
 }
 
 bool FixedPointMap::prediction_is_misplaced() const {
-  if (insists_on_prediction_) return !predictor_;
+  if (insists_on_prediction_) return !predicts_;
   const double need = slowness().need;
-  return predictor_ ? need < 0.5 : need > 1;
+  return predicts_ ? need < 0.5 : need > 1;
 }
 
 bool FixedPointMap::review_prediction() {
   if (!prediction_is_misplaced()) return false;
-  if (predictor_) {
-    predictor_.reset();
+  predicts_ = !predicts_;
+  if (predicts_) {
+    if (!predictor_) predictor_.emplace(flow_, chambers_);
+    predictor_->start_afresh();
+    walls_.clear();
+  } else {
+    // A gas that is only thinned for the start will need its matrices again.
+    if (rules().extra_path() == 0) predictor_.reset();
     walls_ = pass_.walls();
     pass_.guess_walls();
-  } else {
-    predictor_.emplace(flow_, chambers_);
-    walls_.clear();
   }
   return true;
 }
@@ -219,14 +224,15 @@ Variables FixedPointMap::add_prediction(int cell, const Unknowns& prediction,
 Change FixedPointMap::evaluate(std::span<const double> x, std::span<double> residual) {
   const int owned = mesh_.owned_cell_count;
   choose_targets(x);
-  pass_.run(targets_, predictor_.has_value());
+  pass_.run(targets_, predicts_);
   check_for_breakdown();
   pass_.scale(mass_factors([&](int cell) { return pass_.moments(cell).state.density; }));
 
   std::vector<Variables> images(owned);
   std::vector<Variables> changes(owned);
-  if (predictor_) {
-    const std::vector<Unknowns> predictions = predictor_->predict(pass_, targets_);
+  const bool is_trial = std::exchange(is_trial_, false);
+  if (predictor_ && predicts_) {
+    const std::vector<Unknowns> predictions = predictor_->predict(pass_, targets_, is_trial);
     for (int cell = 0; cell < owned; ++cell) {
       changes[cell] = add_prediction(cell, predictions[cell], images[cell]);
     }

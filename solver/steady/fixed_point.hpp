@@ -23,7 +23,7 @@ class FixedPointMap {
   [[nodiscard]] const SteadyRules& rules() const { return pass_.rules(); }
   /// Of the last evaluation.
   [[nodiscard]] Predictor::Quality quality() const {
-    return predictor_ ? predictor_->quality() : Predictor::Quality::full;
+    return predictor_ && predicts_ ? predictor_->quality() : Predictor::Quality::full;
   }
 
   /// Finds the boundary fluxes of a restored distribution. Until then, those of the walls are
@@ -32,10 +32,14 @@ class FixedPointMap {
 
   /// The vector of the distribution as it is now.
   [[nodiscard]] std::vector<double> current() const;
-  /// The same for each owned cell.
+  /// Those of each owned cell, as they are now.
+  [[nodiscard]] std::span<const SourceMoments> moments() const { return pass_.moments(); }
+  /// The Variables of each owned cell.
   [[nodiscard]] std::vector<Variables> variables() const;
   /// How far it is now from those, measured as a Change is.
   [[nodiscard]] double distance_from(std::span<const Variables> others) const;
+  /// The next evaluation will be thrown away if its step is too long, so need not shorten it well.
+  void make_a_trial() { is_trial_ = true; }
   /// Makes one pass from `x`, and writes x less its image.
   Change evaluate(std::span<const double> x, std::span<double> residual);
 
@@ -84,6 +88,8 @@ class FixedPointMap {
   std::vector<SourceMoments> targets_;
   std::vector<PatchFace*> walls_;
   std::optional<Predictor> predictor_;
+  bool predicts_ = false;
+  bool is_trial_ = false;
   bool insists_on_prediction_ = false;
 };
 

@@ -9,16 +9,14 @@ namespace rarefy {
 
 void Iteration::iterate() {
   std::vector<double> x = map_.current();
+  Mixer mixer(flow_.mesh.communicator);
   while (true) {
     memory_ = map_.slowness().memory;
     least_mixed_residual_ = std::numeric_limits<double>::infinity();
     mixed_iterations_ = 0;
-    mix(
-        flow_.mesh.communicator,
-        [this](std::span<const double> from, std::span<double> residual) {
-          return evaluate(from, residual);
-        },
-        x);
+    mixer.mix([this](std::span<const double> from,
+                     std::span<double> residual) { return evaluate(from, residual); },
+              x);
     if (finished_) return;
     const bool starts_again = must_start_again();
     prepare_start(x);

@@ -10,13 +10,13 @@ namespace rarefy {
 KineticPass::KineticPass(Discretisation& flow)
     : flow_(flow),
       mesh_(flow.mesh),
-      conserving_(flow.grid, flow.kernels, *flow.model, true),
-      transport_(flow, true),
+      origin_gas_(flow.grid, flow.kernels, *flow.model, true),
+      target_gas_(flow.grid, flow.kernels, *flow.model, true),
+      transport_(flow, Passing::residual),
       sweep_(flow),
       bounces_(flow, sweep_),
       target_halo_(mesh_, sizeof(SourceMoments)),
-      rules_(flow),
-      rates_(mesh_.cells.size()) {
+      rules_(flow) {
   flow.change_time_step(0);
 
   for (PatchFace& boundary : flow.boundaries.faces()) {
@@ -48,23 +48,24 @@ void KineticPass::guess_walls() {
 }
 
 void KineticPass::restart(int cell, const GasState& state) {
-  conserving_.set(state);
-  conserving_.fill(flow_.values[cell]);
+  target_gas_.set(state);
+  target_gas_.fill(flow_.values[cell]);
   moments_[cell] = flow_.measure(cell);
 }
 
 std::vector<double> KineticPass::follow_extra_path(double length) {
-  std::vector<double> ratios(mesh_.owned_cell_count, 1.0);
-  const double shortening = rules_.extra_path() - length;
-  for (int cell = 0; cell < mesh_.owned_cell_count && predicted_ && shortening > 0; ++cell) {
-    SourceMoments& own = moments_[cell];
-    if (!is_physical(own.state) || !conserving_.set(own.state)) continue;
-    const double ratio = ratios[cell] = 1 - shortening / rules_.free_path(own.state);
-    conserving_.blend(flow_.values[cell], {flow_.values[cell], ratio, 1 - ratio});
-    own = flow_.measure(cell);
-  }
+  shortening_ = predicted_ ? std::max(0.0, rules_.extra_path() - length) : 0;
   rules_.set_extra_path(length);
+  std::vector<double> ratios;
+  ratios.reserve(moments_.size());
+  for (const SourceMoments& own : moments_) ratios.push_back(shrinkage(own.state));
   return ratios;
+}
+
+double KineticPass::shrinkage(const GasState& state) const {
+  if (shortening_ == 0 || !is_physical(state)) return 1;
+  const double path = rules_.free_path(state);
+  return path / (path + shortening_);
 }
 
 void KineticPass::update_vacuum() {
@@ -73,70 +74,66 @@ void KineticPass::update_vacuum() {
   vacuum_density_ = 1e-7 * mesh_.communicator.max(densest);
 }
 
-/// Leaves the collision and force terms in `scratch`. A predicted change of equilibrium is added to
-/// f at once, or the sweep's first-order diffusion would act on it; any other is left to the sweep.
-Polynomial KineticPass::collide(int cell, double* streamed, double* scratch) {
-  Collision& collision = conserving_;
-  const std::size_t size = flow_.grid.block_size;
+/// Leaves the collision and force terms in `residual`. A predicted change of equilibrium is added
+/// to f at once, or the sweep's first-order diffusion would act on it; any other is left to the
+/// sweep. Returns 1 / tau.
+double KineticPass::collide(int cell, double* residual) {
+  if (residual == nullptr && !predicted_) return 0;
   double* values = flow_.values[cell];
-  const SourceMoments own = cell < mesh_.owned_cell_count ? moments_[cell] : flow_.measure(cell);
+  const SourceMoments own = residual != nullptr ? moments_[cell] : flow_.measure(cell);
   const SourceMoments& target = is_vacuum(own.state) ? own : targets_[cell];
-
+  const bool moves = predicted_ && !is_vacuum(own.state);
   // A cell that an overshoot has made unphysical starts again from equilibrium.
   const bool restarts = predicted_ && !is_physical(own.state);
-  const double share = predicted_ && !is_vacuum(own.state) ? 1 : 0;
-  const double* rest = values;
-  const double kept = restarts ? 0 : share > 0 ? target.state.density / own.state.density : 1;
-  bool collides = is_physical(target.state);
-  if (collides && !restarts && share > 0) {
-    collides = collision.set(own);
-    collision.blend(values, {streamed, 1, -1});
-    rest = streamed;
+  if (!is_physical(target.state) || (moves && !restarts && !origin_gas_.set(own)) ||
+      !target_gas_.set(target)) {
+    if (residual != nullptr) std::fill_n(residual, flow_.grid.block_size, 0.0);
+    return 0;
   }
-  if (!collides || !collision.set(target)) {
-    rates_[cell] = 0;
-    if (scratch != nullptr) std::fill_n(scratch, size, 0.0);
-    std::copy_n(values, size, streamed);
-    return {};
-  }
-  const double rate = rates_[cell] = 1 / rules_.relaxation_time(target);
-  collision.blend(rest, {streamed, kept, share}, {scratch, -rate * kept, rate * (1 - share)});
-  if (scratch != nullptr && share > 0) std::copy_n(streamed, size, values);
 
-  // Collisions conserve, but their round-off is divided by tau.
-  if (predicted_ && scratch != nullptr) {
-    inflows_[cell].add(-mesh_.cells[cell].volume,
-                       flow_.kernels.moments(flow_.grid, scratch).conserved);
+  const double rate = 1 / rules_.relaxation_time(target);
+  if (moves) {
+    const double kept =
+        restarts ? 0 : shrinkage(own.state) * target.state.density / own.state.density;
+    const Conserved sums =
+        flow_.kernels.move(flow_.grid, (restarts ? target_gas_ : origin_gas_).filled(),
+                           target_gas_.filled(), kept, rate, values, residual);
+    if (residual == nullptr) return rate;
+    // Collisions conserve, but their round-off is divided by tau.
+    inflows_[cell].add(-mesh_.cells[cell].volume, sums);
+  } else if (residual == nullptr) {
+    return rate;
+  } else {
+    target_gas_.blend(values, {residual, -rate, rate});
   }
   if (!flow_.problem.scheme.conservative) {
     flow_.collision.set(target);
-    flow_.collision.blend(streamed, {scratch, -rate, rate});
+    flow_.collision.blend(values, {residual, -rate, rate});
   }
   if (const Vec3& acceleration = flow_.problem.acceleration; acceleration != Vec3{}) {
-    collision.add_source(acceleration, 0, {scratch, 1, 1});
+    target_gas_.add_source(acceleration, 0, {residual, 1, 1});
   }
-  return flow_.problem.scheme.conservative ? collision.correction() : Polynomial{};
+  return rate;
 }
 
-Polynomial KineticPass::prepare(int cell, double* streamed, double* scratch) {
-  const Polynomial correction = collide(cell, streamed, scratch);
-  if (origin_ != nullptr && scratch != nullptr) {
-    flow_.kernels.add_difference(flow_.grid, rules_.time_rate(), (*origin_)[cell], streamed,
-                                 scratch);
-    rates_[cell] += rules_.time_rate();
+Polynomial KineticPass::prepare(int cell, double* residual) {
+  const double rate = collide(cell, residual) + rules_.time_rate();
+  if (residual == nullptr) return {};
+  if (origin_ != nullptr) {
+    flow_.kernels.add_difference(flow_.grid, rules_.time_rate(), (*origin_)[cell],
+                                 flow_.values[cell], residual);
   }
-  return correction;
+  const SlopeRule& slope = rules_.slope(cell);
+  // The floor keeps a velocity at rest finite where nothing collides.
+  sweep_.set_cell(cell, std::max(rate, 1e-12 / flow_.crossing_times[cell]),
+                  rules_.cell_knudsen(cell), slope.factor * (1 - slope.bound.strength));
+  return {};
 }
 
-void KineticPass::finish(int cell, double* scratch) {
-  if (predicted_) {
-    inflows_[cell].add(mesh_.cells[cell].volume,
-                       flow_.kernels.moments(flow_.grid, scratch).conserved);
-  }
-  if (damping_ > 0) {
-    flow_.kernels.scale(flow_.grid, 1 - damping_ * (1 - withdrawn_share(cell)), scratch);
-  }
-  flow_.kernels.narrow(flow_.grid, scratch, sweep_[cell]);
+void KineticPass::finish(int cell, double* residual) {
+  const double share = 1 - damping_ * (1 - withdrawn_share(cell));
+  const Conserved sums = flow_.kernels.narrow(flow_.grid, residual, share, sweep_[cell]);
+  if (predicted_) inflows_[cell].add(mesh_.cells[cell].volume, sums);
 }
 
 void KineticPass::find_fluxes(std::vector<SourceMoments>& targets, bool predicted) {
@@ -147,16 +144,13 @@ void KineticPass::find_fluxes(std::vector<SourceMoments>& targets, bool predicte
   rules_.choose(targets);
   inflows_.assign(predicted ? mesh_.owned_cell_count : 0, {});
   transport_.pass(*this, 1);
+  shortening_ = 0;
 }
 
 void KineticPass::run(std::vector<SourceMoments>& targets, bool predicted) {
   find_fluxes(targets, predicted);
-  // The floor keeps a velocity at rest finite where nothing collides.
-  for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
-    rates_[cell] = std::max(rates_[cell], 1e-12 / flow_.crossing_times[cell]);
-  }
-  sweep_.solve(rates_);
-  if (follows_bounces_ && bounces_.matter(rates_)) bounces_.add(rates_);
+  sweep_.solve();
+  if (follows_bounces_ && bounces_.matter()) bounces_.add();
 
   const FlushDenormals flush;
   for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) correct(cell);
@@ -173,8 +167,7 @@ void KineticPass::correct(int cell) {
   float* change = sweep_[cell];
   const bool was_moved = predicted_ && !is_vacuum(moments_[cell].state);
   const GasState before = (was_moved ? targets_[cell] : moments_[cell]).state;
-  flow_.kernels.add_narrow(flow_.grid, change, values);
-  moments_[cell] = flow_.measure(cell);
+  moments_[cell] = flow_.model->measure(flow_.kernels.add_narrow(flow_.grid, change, values));
   const GasState& after = moments_[cell].state;
   if (after.density > suspect_fall * before.density &&
       after.temperature > suspect_fall * before.temperature) {
@@ -205,7 +198,7 @@ void KineticPass::update_walls() {
     wall->guessed_flux.reset();
     wall->absorbed_flux +=
         wall->diffuse_share * rules_.face(wall->face).rule.upwinding *
-        flow_.kernels.narrow_outflow(flow_.grid, sweep_[face.owner], face.normal).mass;
+        flow_.kernels.narrow_flux(flow_.grid, sweep_[face.owner], face.normal, {}).mass;
   }
 }
 
@@ -218,40 +211,38 @@ SourceMoments KineticPass::lagging_departure(int cell) const {
   return flow_.model->held_back(targets_[cell], swept_[cell], withdrawn_share(cell));
 }
 
-/// What the sweep's correction in a cell sends out along a normal, less its withdrawn part.
-Conserved KineticPass::correction_outflow(int cell, const Vec3& normal) {
-  Conserved flux = flow_.kernels.narrow_outflow(flow_.grid, sweep_[cell], normal);
-  const SourceMoments lagging = lagging_departure(cell);
-  flux.energy += dot(lagging.heat_flux, normal) / 2;
-  flux.momentum +=
-      targets_[cell].state.density * lagging.translational_excess(flow_.problem.gas) / 4 * normal;
+/// What the sweep's correction in a cell carries along a normal, less its withdrawn part.
+Conserved KineticPass::correction_flux(int cell, const Vec3& normal, const Upwinding& upwinding) {
+  const Gas& gas = flow_.problem.gas;
+  Conserved flux = flow_.kernels.narrow_flux(flow_.grid, sweep_[cell], normal, upwinding);
   const double share = withdrawn_share(cell);
-  const GasState swept = swept_[cell].state;
-  if (share > 0 && is_physical(swept)) {
-    flux.add(-share, outflow_of(swept, normal, flow_.problem.gas));
-    flux.add(share, outflow_of(targets_[cell].state, normal, flow_.problem.gas));
+  if (share == 0) return flux;
+  const SourceMoments lagging = lagging_departure(cell);
+  const double mean_weight = (upwinding.along + upwinding.against) / 2;
+  flux.energy += mean_weight * dot(lagging.heat_flux, normal);
+  flux.momentum +=
+      mean_weight * targets_[cell].state.density * lagging.translational_excess(gas) / 2 * normal;
+  if (const GasState& swept = swept_[cell].state; is_physical(swept)) {
+    flux.add(-share, flux_of(swept, normal, gas, upwinding));
+    flux.add(share, flux_of(targets_[cell].state, normal, gas, upwinding));
   }
   return flux;
 }
 
-/// The part of that which the face lets through, with what its rule adds from the other direction.
+/// What of it a face lets through.
 Conserved KineticPass::correction_flux(int cell, const FaceSide& side) {
   const Face& face = mesh_.faces[side.face];
   const Vec3 normal = side.is_owner ? face.normal : -face.normal;
   const double upwinding = rules_.face(side.face).rule.upwinding;
   const PatchFace* boundary = face.is_boundary() ? &flow_.boundaries.at(side.face) : nullptr;
-  if (boundary != nullptr && boundary->beyond != nullptr) boundary = nullptr;
-  const bool is_two_way = upwinding < 1 || (boundary != nullptr && boundary->traits->copies_gas());
-
-  Conserved flux = correction_outflow(cell, normal);
-  const Conserved returning = is_two_way ? correction_outflow(cell, -normal) : Conserved{};
-  if (boundary != nullptr) {
-    return as_conserved(boundary->kind->net_flux(*boundary, targets_[cell].state, upwinding,
-                                                 as_equations(flux), as_equations(returning)));
+  if (boundary == nullptr || boundary->beyond != nullptr) {
+    return correction_flux(cell, normal, Upwinding::of_side(upwinding));
   }
-  flux.add((upwinding - 1) / 2, flux);
-  flux.add((upwinding - 1) / 2, returning);
-  return flux;
+  const bool is_two_way = upwinding < 1 || boundary->traits->copies_gas();
+  const Conserved returning = is_two_way ? correction_flux(cell, -normal, {}) : Conserved{};
+  return as_conserved(boundary->kind->net_flux(*boundary, targets_[cell].state, upwinding,
+                                               as_equations(correction_flux(cell, normal, {})),
+                                               as_equations(returning)));
 }
 
 void KineticPass::add_seam_inflows() {
@@ -267,8 +258,7 @@ void KineticPass::add_seam_inflows() {
 
 /// What it does through the two sides of a ring's wedge.
 Vec3 KineticPass::correction_hoop_force(int cell) {
-  const Vec3 stress =
-      correction_outflow(cell, {0, 0, 1}).momentum - correction_outflow(cell, {0, 0, -1}).momentum;
+  const Vec3 stress = correction_flux(cell, {0, 0, 1}, {1, 1}).momentum;
   const auto& [centre, volume] = mesh_.cells[cell];
   return volume / centre[1] * Vec3{0, stress[2], -stress[1]};
 }

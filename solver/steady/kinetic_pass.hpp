@@ -19,6 +19,7 @@ class KineticPass final : private CellUpdate {
 
   /// Of the distribution in an owned cell, as it is now.
   [[nodiscard]] const SourceMoments& moments(int cell) const { return moments_[cell]; }
+  [[nodiscard]] std::span<const SourceMoments> moments() const { return moments_; }
   [[nodiscard]] double vacuum_density() const { return vacuum_density_; }
   /// Too thin to matter: such a cell keeps its own moments, whatever it is given.
   [[nodiscard]] bool is_vacuum(const GasState& state) const {
@@ -55,7 +56,8 @@ class KineticPass final : private CellUpdate {
   /// Takes what the walls absorb from their cells' distributions.
   void guess_walls();
   /// Sets the rules' extra path. If that shortens the free paths of a dense gas, its departure from
-  /// equilibrium shrinks with them; the result is that factor, for each owned cell.
+  /// equilibrium shrinks with them in the next pass; the result is that factor, for each owned
+  /// cell.
   std::vector<double> follow_extra_path(double length);
   /// From now on, passes solve an implicit Euler step of 1 / `rate` from `origin`, which must
   /// outlive them.
@@ -66,15 +68,16 @@ class KineticPass final : private CellUpdate {
   [[nodiscard]] const SteadyRules& rules() const { return rules_; }
 
  private:
-  Polynomial prepare(int cell, double* streamed, double* scratch) override;
-  Polynomial collide(int cell, double* streamed, double* scratch);
-  void finish(int cell, double* scratch) override;
+  Polynomial prepare(int cell, double* residual) override;
+  double collide(int cell, double* residual);
+  void finish(int cell, double* residual) override;
+  [[nodiscard]] double shrinkage(const GasState& state) const;
   [[nodiscard]] SlopeRule slope_rule(int cell) const override { return rules_.slope(cell); }
   [[nodiscard]] FaceRule face_rule(int face, const std::array<int, 2>& /*cells*/) const override {
     return rules_.face(face).rule;
   }
   void correct(int cell);
-  Conserved correction_outflow(int cell, const Vec3& normal);
+  Conserved correction_flux(int cell, const Vec3& normal, const Upwinding& upwinding);
   Conserved correction_flux(int cell, const FaceSide& side);
   void add_seam_inflows();
   Vec3 correction_hoop_force(int cell);
@@ -83,7 +86,9 @@ class KineticPass final : private CellUpdate {
 
   Discretisation& flow_;
   const Subdomain& mesh_;
-  Collision conserving_;  ///< Moves f to its targets exactly, even if collisions do not conserve.
+  // These move f to its targets exactly, even if collisions do not conserve.
+  Collision origin_gas_;
+  Collision target_gas_;
   Transport transport_;
   Sweep sweep_;
   Bounces bounces_;
@@ -93,11 +98,11 @@ class KineticPass final : private CellUpdate {
   std::span<const SourceMoments> targets_;
   std::vector<SourceMoments> moments_;
   std::vector<SourceMoments> swept_;  ///< The same, with the halo, for `inflows`.
-  std::vector<double> rates_;
   std::vector<Conserved> inflows_;
   std::vector<PatchFace*> walls_;
   double vacuum_density_ = 0;
   double damping_ = 0;
+  double shortening_ = 0;  ///< Of the free paths, since the last pass.
   bool follows_bounces_ = false;
   bool predicted_ = false;
 };

@@ -7,6 +7,8 @@
 
 #include "rarefy/mesh/periodic.hpp"
 #include "rarefy/solver/boundary/boundary.hpp"
+#include "rarefy/solver/steady/couplings.hpp"
+#include "rarefy/solver/transport/cell_geometry.hpp"
 
 namespace rarefy {
 namespace {
@@ -14,6 +16,11 @@ namespace {
 GasState mean(const GasState& a, const GasState& b) {
   return {(a.density + b.density) / 2, 0.5 * (a.velocity + b.velocity),
           (a.temperature + b.temperature) / 2};
+}
+
+/// Heat flows down its gradient.
+double heat_potential(const GasState& state, const Gas& gas) {
+  return std::pow(state.temperature, 1 + gas.omega);
 }
 
 }  // namespace
@@ -33,6 +40,10 @@ Linearisation::Linearisation(const Discretisation& flow, const LinearisationPoin
     }
     return own;
   });
+  heat_potentials_.resize(mesh_.cells.size() + beyond_.size());
+  for (int cell = 0; cell < std::ssize(heat_potentials_); ++cell) {
+    heat_potentials_[cell] = heat_potential(state_of(cell), gas_);
+  }
 }
 
 bool Linearisation::has_two_sides(int index) const {
@@ -45,9 +56,9 @@ const GasState& Linearisation::state_of(int cell) const {
 }
 
 Jacobian Linearisation::sources(int cell) const {
-  const Jacobian content = content_of(point_.states[cell], gas_);
-  const Equations force = as_equations({0, flow_.problem.acceleration, 0});
   const GasState& state = point_.states[cell];
+  const Jacobian content = content_of(state, gas_);
+  const Equations force = as_equations({0, flow_.problem.acceleration, 0});
   // In a slow flow the pseudo time step resists a change of pressure, not one of density: heating
   // at constant pressure would otherwise blow the gas about.
   const double slowness = 1 / (1 + dot(state.velocity, state.velocity) / state.temperature);
@@ -69,8 +80,6 @@ Jacobian Linearisation::sources(int cell) const {
   return mesh_.cells[cell].volume * block;
 }
 
-/// Within a mean free path, first-order dissipation is less than the viscosity, and the slopes are
-/// left out.
 void Linearisation::find_shares(int index, bool owner_side, std::vector<Share>& shares) const {
   const Face& face = mesh_.faces[index];
   if (const int seam = seam_index(mesh_, index); seam >= 0) {
@@ -78,29 +87,19 @@ void Linearisation::find_shares(int index, bool owner_side, std::vector<Share>& 
     return;
   }
   const int cell = owner_side ? face.owner : face.neighbour;
-  const Vec3 offset =
-      (owner_side ? face.centre : face.centre - face.shift) - mesh_.cells[cell].centre;
   shares.assign({{cell, 1, 0}});
-  const bool is_thick =
-      point_.rules.cell_knudsen(cell) * flow_.thicknesses[cell] < 2 * norm(offset);
-  if (!point_.slopes || feeds_back(flow_.problem, face) || !is_thick) return;
+  if (!point_.slopes || feeds_back(flow_.problem, face)) return;
+  const Vec3 offset = offset_to_face(mesh_, cell, {index, owner_side});
+  if (!slope_matters(point_.rules.cell_path(cell), offset)) return;
   const SlopeRule& rule = point_.rules.slope(cell);
   const std::span terms = flow_.slopes.terms(cell, rule);
   for (std::size_t i = 0; i < terms.size(); ++i) {
     const Vec3 weight = flow_.slopes.weight(cell, i, rule);
+    if (!reaches(weight, offset, face.normal)) continue;
     const Share share{terms[i].cell, dot(weight, offset), dot(weight, face.normal)};
-    if (std::abs(share.value) + norm(offset) * std::abs(share.slope) < 1e-9) continue;
     shares.push_back(share);
     shares[0].value -= share.value;
     shares[0].slope -= share.slope;
-  }
-}
-
-void Linearisation::list_cells(int index, std::vector<int>& cells) const {
-  for (const bool owner_side : {true, false}) {
-    if (!owner_side && !has_two_sides(index)) break;
-    find_shares(index, owner_side, shares_);
-    for (const Share& share : shares_) cells.push_back(share.cell);
   }
 }
 
@@ -130,8 +129,7 @@ void Linearisation::boundary_flux(int index, std::vector<Entry>& entries) const 
   find_shares(index, true, shares_);
   for (const Share& share : shares_) {
     const GasState& state = state_of(share.cell);
-    const Jacobian arriving = half_range_flux(state, face.normal, gas_) -
-                              passed * half_range_flux(state, -face.normal, gas_);
+    const Jacobian arriving = upwind_flux(state, face.normal, gas_, {1, passed});
     entries.push_back(
         {share.cell, share.value * (net * arriving + by_value) + share.slope * by_slope});
   }
@@ -160,23 +158,31 @@ void Linearisation::interior_flux(int index, double stretch, std::vector<Entry>&
       upwinding * middle.density * std::sqrt(middle.temperature / std::numbers::pi) / 2;
   const double jump_damping = std::max(0.0, viscosity / distance - upwind_damping);
   const Equations leak = leakage * middle.density * carried_by(middle, gas_);
-  const double conduction = conductivity(middle, gas_);
+  const double conduction = conductivity(middle, gas_) / heat_potential(middle, gas_);
 
-  for (int side = 0; side < 2; ++side) {
-    const double sign = side == 0 ? 1 : -1;
-    find_shares(index, side == 0, shares_);
+  // A cell can have a share on both sides.
+  responses_.clear();
+  for (const bool owner_side : {true, false}) {
+    const double sign = owner_side ? 1 : -1;
+    const Upwinding weights = Upwinding::of_side(sign * upwinding);
+    find_shares(index, owner_side, shares_);
     for (const Share& share : shares_) {
-      const GasState& state = state_of(share.cell);
-      Jacobian convection = sign * upwinding * half_range_flux(state, sign * face.normal, gas_);
-      if (upwinding < 1) convection += (1 - upwinding) / 2 * whole_flux(state, face.normal, gas_);
-      convection.leftCols<2>().colwise() += sign * leak;
-      const double diffusive = sign * share.value * jump_damping - share.slope * viscosity / 2;
-      Jacobian block = share.value * convection + diffusive * diffusion;
-      // Heat flows down the gradient of T^(1 + omega).
-      block(1, 1) +=
-          diffusive * conduction * std::pow(state.temperature / middle.temperature, 1 + gas_.omega);
-      entries.push_back({share.cell, block});
+      const auto found = std::ranges::find(responses_, share.cell, &Response::cell);
+      Response& response =
+          found != responses_.end() ? *found : responses_.emplace_back(Response{share.cell});
+      response.convection.along += share.value * weights.along;
+      response.convection.against += share.value * weights.against;
+      response.jump += sign * share.value;
+      response.slope += share.slope / 2;
     }
+  }
+  for (const auto& [cell, convection, jump, slope] : responses_) {
+    const GasState& state = state_of(cell);
+    const double diffusive = jump * jump_damping - slope * viscosity;
+    Jacobian block = upwind_flux(state, face.normal, gas_, convection) + diffusive * diffusion;
+    block.leftCols<2>().colwise() += jump * leak;
+    block(1, 1) += diffusive * conduction * heat_potentials_[cell];
+    entries.push_back({cell, block});
   }
 }
 

@@ -38,11 +38,9 @@ class Linearisation {
 
   /// Of an owned cell's own losses: the body force, the hoop stress and the time step.
   [[nodiscard]] Jacobian sources(int cell) const;
-  /// Of the flow through an active face, out of its owner. A cell may have several entries. On a
+  /// Of the flow through an active face, out of its owner. On a
   /// coarse level the two sides are `stretch` times further apart than the cells are.
   void flux(int index, double stretch, std::vector<Entry>& entries) const;
-  /// Appends the cells of those entries.
-  void list_cells(int index, std::vector<int>& cells) const;
 
  private:
   /// A cell's part in the value and the normal slope that one side gives a face.
@@ -50,6 +48,14 @@ class Linearisation {
     int cell;
     double value;
     double slope;
+  };
+
+  /// The sums of a cell's shares in a face.
+  struct Response {
+    int cell;
+    Upwinding convection{0, 0};
+    double jump = 0;   ///< From the neighbour's side to the owner's.
+    double slope = 0;  ///< The mean of both sides'.
   };
 
   /// The cell beyond a seam face, turned to this side.
@@ -69,7 +75,9 @@ class Linearisation {
   const Gas& gas_;
   LinearisationPoint point_;
   std::vector<Beyond> beyond_;
+  std::vector<double> heat_potentials_;
   mutable std::vector<Share> shares_;
+  mutable std::vector<Response> responses_;
 };
 
 }  // namespace rarefy

@@ -9,15 +9,30 @@ namespace rarefy {
 namespace {
 
 constexpr PetscInt most_iterations = 600;
+// The passes gain about threefold each, so a prediction need be no better than `loose`. But where
+// the cycle is poor, its residual understates the error.
+constexpr double loose = 0.05;
+constexpr double tight = 0.01;
+
+std::span<const double> history_of(KSP solver) {
+  const double* history = nullptr;
+  PetscInt length = 0;
+  check_petsc(KSPGetResidualHistory(solver, &history, &length));
+  return {history, static_cast<std::size_t>(length)};
+}
+
+bool gains_quickly(KSP solver) {
+  constexpr double rate = 0.75;
+  const std::span history = history_of(solver);
+  return history.size() > 1 && history.back() < history[0] * std::pow(rate, history.size() - 1);
+}
 
 bool has_reduced_residual(KSP solver) {
   KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
   check_petsc(KSPGetConvergedReason(solver, &reason));
   if (reason != KSP_DIVERGED_ITS) return reason > 0;
-  const double* history = nullptr;
-  PetscInt length = 0;
-  check_petsc(KSPGetResidualHistory(solver, &history, &length));
-  return length > 1 && history[length - 1] < history[0] / 10;
+  const std::span history = history_of(solver);
+  return history.size() > 1 && history.back() < history[0] / 10;
 }
 
 /// Each rank factorises the whole of a small matrix.
@@ -37,37 +52,84 @@ bool is_inside_a_group(const Level& level, const Face& face) {
   return !face.is_boundary() && level.groups[face.owner] == level.groups[face.neighbour];
 }
 
+/// Some blocks of a block row, each in the order of its columns.
+class Blocks {
+ public:
+  explicit Blocks(int size) : size_(size) {}
+
+  void clear() {
+    columns_.clear();
+    values_.clear();
+  }
+  void append(PetscInt column, double factor, const Jacobian& block) {
+    columns_.push_back(column);
+    values_.resize(values_.size() + static_cast<std::size_t>(size_) * size_);
+    double* value = &values_[values_.size() - static_cast<std::size_t>(size_) * size_];
+    for (int j = 0; j < size_; ++j) {
+      for (int i = 0; i < size_; ++i) *value++ = factor * block(i, j);
+    }
+  }
+  void negate() {
+    for (double& value : values_) value = -value;
+  }
+  void add_to(Mat matrix, PetscInt row) const {
+    check_petsc(MatSetValuesBlocked(matrix, 1, &row, static_cast<PetscInt>(columns_.size()),
+                                    columns_.data(), values_.data(), ADD_VALUES));
+  }
+
+ private:
+  int size_;
+  std::vector<PetscInt> columns_;
+  std::vector<double> values_;
+};
+
 }  // namespace
 
-MacroscopicSystem::MacroscopicSystem(const Discretisation& flow, std::span<const Level> levels,
-                                     LinearisationPoint point)
-    : mesh_(flow.mesh),
+MacroscopicSystem::MacroscopicSystem(const Discretisation& flow, std::span<const Level> levels)
+    : flow_(flow),
+      mesh_(flow.mesh),
+      levels_(levels),
       unknowns_(flow.grid.moving_axes + 2),
-      scale_(std::pow(diameter(mesh_), 1 - flow.grid.dimension)) {
-  const Linearisation whole(flow, point);
-  for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) sources_.push_back(whole.sources(cell));
-  assemble(whole, levels.front(), matrix_);
-  check_petsc(MatCreateVecs(matrix_, solution_.receive(), right_side_.receive()));
+      scale_(std::pow(diameter(mesh_), 1 - flow.grid.dimension)),
+      couplings_(flow),
+      compact_matrices_(levels.size()) {}
+
+void MacroscopicSystem::linearise(LinearisationPoint point) {
+  const Linearisation whole(flow_, point);
+  if (couplings_.grow(point.states, point.rules) || solver_ == nullptr) {
+    // The solver lets go of the old matrix, so that both never exist at once.
+    if (solver_ != nullptr)
+      check_petsc(KSPSetOperators(solver_, compact_matrices_.front(), compact_matrices_.front()));
+    allocate(couplings_, levels_.front(), matrix_);
+  }
+  for (std::size_t level = 0; level < levels_.size() && solver_ == nullptr; ++level) {
+    allocate(Couplings(flow_), levels_[level], compact_matrices_[level]);
+  }
+  set_sources(whole);
+  add_fluxes(whole, levels_.front(), matrix_);
 
   point.slopes = false;
-  point.smooths = levels.size() > 1;
-  const Linearisation compact(flow, point);
-  for (const Level& level : levels) assemble(compact, level, compact_matrices_.emplace_back());
-  sources_ = std::vector<Jacobian>();
-  set_up_solver(levels);
+  point.smooths = levels_.size() > 1;
+  const Linearisation compact(flow_, point);
+  for (std::size_t level = 0; level < levels_.size(); ++level) {
+    add_fluxes(compact, levels_[level], compact_matrices_[level]);
+  }
+  if (solver_ == nullptr) set_up_solver();
+  check_petsc(KSPSetOperators(solver_, matrix_, compact_matrices_.front()));
 }
 
-void MacroscopicSystem::set_up_solver(std::span<const Level> levels) {
+void MacroscopicSystem::set_up_solver() {
+  check_petsc(MatCreateVecs(matrix_, solution_.receive(), right_side_.receive()));
   check_petsc(KSPCreate(mesh_.communicator.handle(), solver_.receive()));
   check_petsc(KSPSetOptionsPrefix(solver_, "macro_"));
   check_petsc(KSPSetOperators(solver_, matrix_, compact_matrices_.front()));
   check_petsc(KSPSetType(solver_, KSPGMRES));
   check_petsc(KSPGMRESSetRestart(solver_, 100));
-  check_petsc(KSPSetTolerances(solver_, 1e-2, 0, PETSC_DEFAULT, most_iterations));
+  check_petsc(KSPSetTolerances(solver_, tight, 0, PETSC_DEFAULT, most_iterations));
   check_petsc(KSPSetResidualHistory(solver_, nullptr, PETSC_DECIDE, PETSC_TRUE));
   PC cycle = nullptr;
   check_petsc(KSPGetPC(solver_, &cycle));
-  const auto count = static_cast<PetscInt>(levels.size());
+  const auto count = static_cast<PetscInt>(levels_.size());
   if (count == 1) {
     solve_directly(cycle);
   } else {
@@ -90,11 +152,14 @@ void MacroscopicSystem::set_up_solver(std::span<const Level> levels) {
       check_petsc(KSPSetTolerances(smoother, 0, 0, PETSC_DEFAULT, 1));
       check_petsc(PCSetType(step, PCBJACOBI));
       Matrix interpolation;
-      make_interpolation(levels[level + 1], levels[level], interpolation);
+      make_interpolation(levels_[level + 1], levels_[level], interpolation);
       check_petsc(PCMGSetInterpolation(cycle, height, interpolation));
     }
   }
   check_petsc(KSPSetFromOptions(solver_));
+  PetscBool is_given = PETSC_FALSE;
+  check_petsc(PetscOptionsHasName(nullptr, "macro_", "-ksp_rtol", &is_given));
+  chooses_tolerance_ = is_given == PETSC_FALSE;
 }
 
 /// Each group takes the change of the larger one that it is in.
@@ -111,15 +176,14 @@ void MacroscopicSystem::make_interpolation(const Level& coarse, const Level& fin
   check_petsc(MatCreateMAIJ(scalar, unknowns_, matrix.receive()));
 }
 
-void MacroscopicSystem::allocate(const Linearisation& linearisation, const Level& level,
+void MacroscopicSystem::allocate(const Couplings& couplings, const Level& level,
                                  Matrix& matrix) const {
   std::vector<std::vector<PetscInt>> rows(level.count);
   std::vector<int> cells;
   for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
     cells.assign({cell});
     for (const FaceSide& side : mesh_.cell_faces[cell]) {
-      if (!is_inside_a_group(level, mesh_.faces[side.face]))
-        linearisation.list_cells(side.face, cells);
+      if (!is_inside_a_group(level, mesh_.faces[side.face])) couplings.list(side.face, cells);
     }
     std::vector<PetscInt>& row = rows[level.groups[cell] - level.first];
     for (const int other : cells) {
@@ -142,31 +206,50 @@ void MacroscopicSystem::allocate(const Linearisation& linearisation, const Level
   check_petsc(MatXAIJSetPreallocation(matrix, unknowns_, own_counts.data(), halo_counts.data(),
                                       nullptr, nullptr));
   check_petsc(MatSetOption(matrix, MAT_NO_OFF_PROC_ENTRIES, PETSC_TRUE));
+  check_petsc(MatSetOption(matrix, MAT_ROW_ORIENTED, PETSC_FALSE));
+  // PETSc would drop the room for blocks that the first assembly leaves out.
+  Blocks zeros(unknowns_);
+  for (int row = 0; row < level.count; ++row) {
+    std::ranges::sort(rows[row]);
+    zeros.clear();
+    for (const PetscInt group : rows[row]) zeros.append(group, 0, Jacobian::Zero());
+    zeros.add_to(matrix, level.first + row);
+  }
+  check_petsc(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
+  check_petsc(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
 }
 
-void MacroscopicSystem::assemble(const Linearisation& linearisation, const Level& level,
-                                 Matrix& matrix) const {
-  allocate(linearisation, level, matrix);
-  const int owned = mesh_.owned_cell_count;
-  std::array<double, std::size_t{most_unknowns} * most_unknowns> values{};
-  const auto add = [&](int row, int column, double sign, const Jacobian& block) {
-    if (row == no_cell || row >= owned) return;
-    for (int i = 0; i < unknowns_; ++i) {
-      for (int j = 0; j < unknowns_; ++j) values[i * unknowns_ + j] = sign * scale_ * block(i, j);
+void MacroscopicSystem::set_sources(const Linearisation& linearisation) const {
+  check_petsc(MatZeroEntries(matrix_));
+  for (const Matrix& matrix : compact_matrices_) check_petsc(MatZeroEntries(matrix));
+  Blocks blocks(unknowns_);
+  for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
+    const Jacobian sources = linearisation.sources(cell);
+    for (std::size_t level = 0; level < levels_.size(); ++level) {
+      const PetscInt group = levels_[level].groups[cell];
+      blocks.clear();
+      blocks.append(group, scale_, sources);
+      blocks.add_to(compact_matrices_[level], group);
+      if (level == 0) blocks.add_to(matrix_, group);
     }
-    check_petsc(MatSetValuesBlocked(matrix, 1, &level.groups[row], 1, &level.groups[column],
-                                    values.data(), ADD_VALUES));
-  };
-  for (int cell = 0; cell < owned; ++cell) add(cell, cell, 1, sources_[cell]);
+  }
+}
+
+void MacroscopicSystem::add_fluxes(const Linearisation& linearisation, const Level& level,
+                                   Mat matrix) const {
+  const int owned = mesh_.owned_cell_count;
+  Blocks blocks(unknowns_);
   std::vector<Linearisation::Entry> entries;
   for (int index = 0; index < mesh_.active_face_count; ++index) {
     const Face& face = mesh_.faces[index];
     if (is_inside_a_group(level, face)) continue;
     linearisation.flux(index, stretch_of(mesh_, level, face), entries);
-    for (const auto& [cell, block] : entries) {
-      add(face.owner, cell, 1, block);
-      add(face.neighbour, cell, -1, block);
-    }
+    blocks.clear();
+    for (const auto& [cell, block] : entries) blocks.append(level.groups[cell], scale_, block);
+    if (face.owner < owned) blocks.add_to(matrix, level.groups[face.owner]);
+    if (face.is_boundary() || face.neighbour >= owned) continue;
+    blocks.negate();
+    blocks.add_to(matrix, level.groups[face.neighbour]);
   }
   check_petsc(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
   check_petsc(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
@@ -181,6 +264,10 @@ std::vector<Unknowns> MacroscopicSystem::solve(std::span<const Conserved> inflow
   }
   check_petsc(VecRestoreArrayWrite(right_side_, &right));
   check_petsc(KSPSolve(solver_, right_side_, solution_));
+  if (chooses_tolerance_) {
+    const double tolerance = gains_quickly(solver_) ? loose : tight;
+    check_petsc(KSPSetTolerances(solver_, tolerance, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT));
+  }
 
   std::vector<Unknowns> changes(inflows.size());
   double size = 0;

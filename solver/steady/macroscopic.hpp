@@ -7,17 +7,21 @@
 
 #include "rarefy/parallel/runtime.hpp"
 #include "rarefy/solver/steady/coarsening.hpp"
+#include "rarefy/solver/steady/couplings.hpp"
 #include "rarefy/solver/steady/linearisation.hpp"
 
 namespace rarefy {
 
-/// The linearised macroscopic equations about one state, ready to solve: by GMRES, with a multigrid
-/// cycle on their first-order form. PETSc options with the prefix -macro_ change the solver. Every
-/// call is collective.
+/// The linearised macroscopic equations about one state at a time, ready to solve: by GMRES, with a
+/// multigrid cycle on their first-order form. PETSc options with the prefix -macro_ change the
+/// solver. Every call is collective.
 class MacroscopicSystem {
  public:
-  MacroscopicSystem(const Discretisation& flow, std::span<const Level> levels,
-                    LinearisationPoint point);
+  /// `levels` must outlive it.
+  MacroscopicSystem(const Discretisation& flow, std::span<const Level> levels);
+
+  /// It keeps the matrices and the solver's set-up, as far as the same cells couple.
+  void linearise(LinearisationPoint point);
 
   /// The change of state, for each owned cell, that removes the net inflows; zero if the solver
   /// broke down.
@@ -28,20 +32,24 @@ class MacroscopicSystem {
 
  private:
   using Matrix = PetscOwner<Mat, MatDestroy>;
-  void allocate(const Linearisation& linearisation, const Level& level, Matrix& matrix) const;
-  void assemble(const Linearisation& linearisation, const Level& level, Matrix& matrix) const;
+  void allocate(const Couplings& couplings, const Level& level, Matrix& matrix) const;
+  void set_sources(const Linearisation& linearisation) const;
+  void add_fluxes(const Linearisation& linearisation, const Level& level, Mat matrix) const;
   void make_interpolation(const Level& coarse, const Level& fine, Matrix& matrix) const;
-  void set_up_solver(std::span<const Level> levels);
+  void set_up_solver();
 
+  const Discretisation& flow_;
   const Subdomain& mesh_;
+  std::span<const Level> levels_;
   int unknowns_;
   double scale_;  ///< Of all equations, which frees them of the mesh's unit.
-  std::vector<Jacobian> sources_;
+  Couplings couplings_;
   Matrix matrix_;
   std::deque<Matrix> compact_matrices_;  ///< For each level.
   PetscOwner<Vec, VecDestroy> right_side_;
   PetscOwner<Vec, VecDestroy> solution_;
   PetscOwner<KSP, KSPDestroy> solver_;
+  bool chooses_tolerance_ = true;  ///< Unless the user has.
   bool solved_ = false;
 };
 

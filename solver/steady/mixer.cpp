@@ -1,12 +1,8 @@
 #include "rarefy/solver/steady/mixer.hpp"
 
-#include <petscsnes.h>
-
 #include <exception>
 #include <limits>
 #include <string>
-
-#include "rarefy/parallel/runtime.hpp"
 
 namespace rarefy {
 namespace {
@@ -62,26 +58,30 @@ PetscErrorCode test(SNES /*mixer*/, PetscInt /*iteration*/, PetscReal /*size*/, 
 
 }  // namespace
 
-void mix(const Communicator& ranks, const MixedFunction& function, std::span<double> x) {
+void Mixer::set_up() {
+  check_petsc(SNESCreate(ranks_.handle(), snes_.receive()));
+  check_petsc(SNESSetType(snes_, SNESANDERSON));
+  // PETSc sets this through its options only.
+  const DefaultOption history("-snes_anderson_m", "6");
+  check_petsc(SNESSetFromOptions(snes_));
+  constexpr PetscInt unlimited = std::numeric_limits<int>::max() - 1;
+  check_petsc(SNESSetTolerances(snes_, 0, 0, 0, unlimited, unlimited));
+}
+
+void Mixer::mix(const MixedFunction& function, std::span<double> x) {
+  if (ranks_.any(snes_ == nullptr || x.size() != size_)) set_up();
+  size_ = x.size();
   PetscOwner<Vec, VecDestroy> iterate;
-  check_petsc(VecCreateMPIWithArray(ranks.handle(), 1, static_cast<PetscInt>(x.size()),
+  check_petsc(VecCreateMPIWithArray(ranks_.handle(), 1, static_cast<PetscInt>(x.size()),
                                     PETSC_DETERMINE, x.data(), iterate.receive()));
   Context context{function, x.size()};
-  PetscOwner<SNES, SNESDestroy> mixer;
-  check_petsc(SNESCreate(ranks.handle(), mixer.receive()));
-  check_petsc(SNESSetType(mixer, SNESANDERSON));
-  check_petsc(SNESSetFunction(mixer, nullptr, evaluate, &context));
-  // PETSc sets this through its options only.
-  const DefaultOption history("-snes_anderson_m", "30");
-  check_petsc(SNESSetFromOptions(mixer));
-  constexpr PetscInt unlimited = std::numeric_limits<int>::max() - 1;
-  check_petsc(SNESSetTolerances(mixer, 0, 0, 0, unlimited, unlimited));
-  check_petsc(SNESSetConvergenceTest(mixer, test, &context, nullptr));
-  check_petsc(SNESSolve(mixer, nullptr, iterate));
+  check_petsc(SNESSetFunction(snes_, nullptr, evaluate, &context));
+  check_petsc(SNESSetConvergenceTest(snes_, test, &context, nullptr));
+  check_petsc(SNESSolve(snes_, nullptr, iterate));
   if (context.failure) std::rethrow_exception(context.failure);
 
   Vec residual = nullptr;
-  check_petsc(SNESGetFunction(mixer, &residual, nullptr, nullptr));
+  check_petsc(SNESGetFunction(snes_, &residual, nullptr, nullptr));
   check_petsc(VecAXPY(iterate, -1, residual));
 }
 

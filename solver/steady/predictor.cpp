@@ -79,6 +79,12 @@ Predictor::Predictor(const Discretisation& flow, const Chambers& chambers)
       levels_(coarsen(mesh_)),
       longest_flight_(1 / hits_per_length(flow).scatterings) {}
 
+void Predictor::start_afresh() {
+  states_.clear();
+  wanted_brake_ = 0;
+  quality_ = Quality::full;
+}
+
 Slowness Predictor::slowness(const Discretisation& flow, const SteadyRules& rules,
                              std::span<const SourceMoments> moments) {
   const double collisions =
@@ -156,9 +162,9 @@ void Predictor::linearise(const SteadyRules& rules, std::span<const SourceMoment
   for (int cell = 0; cell < mesh_.owned_cell_count && time_rate_ == 0; ++cell) {
     if (!chambers_.is_fed(cell)) storing[cell] = trace;
   }
-  system_.reset();
-  system_ = std::make_unique<MacroscopicSystem>(
-      flow_, levels_, LinearisationPoint{states_, rules, rates, longest_flight_, storing});
+  // PETSc remembers a failed factorisation.
+  if (!system_ || !system_->has_solved()) system_.emplace(flow_, levels_);
+  system_->linearise({states_, rules, rates, longest_flight_, storing});
 }
 
 /// Above 1 if the changes of many cells are too long to trust. A change of velocity also
@@ -178,8 +184,8 @@ double Predictor::length_of(std::span<const Unknowns> changes) const {
   return std::pow(mesh_.communicator.sum(sum) / mesh_.global_cell_count, 0.25);
 }
 
-std::vector<Unknowns> Predictor::predict(KineticPass& pass,
-                                         std::span<const SourceMoments> moments) {
+std::vector<Unknowns> Predictor::predict(KineticPass& pass, std::span<const SourceMoments> moments,
+                                         bool is_trial) {
   const SteadyRules& rules = pass.rules();
   std::vector<Conserved> inflows = pass.inflows();
   remove_net_mass(inflows, moments);
@@ -189,12 +195,12 @@ std::vector<Unknowns> Predictor::predict(KineticPass& pass,
            (state.density * diameter(mesh_));
   });
 
-  constexpr int most_tries = 3;
+  const int most_tries = is_trial ? 1 : 3;
   std::vector<Unknowns> changes;
   double length = 0;
   for (int tries = 0; tries == 0 || (tries < most_tries && wanted_brake_ > brake_); ++tries) {
-    if (!system_ || extra_path_ != rules.extra_path() || time_rate_ != rules.time_rate() ||
-        wanted_brake_ != brake_ || has_drifted(moments)) {
+    if (!system_ || states_.empty() || extra_path_ != rules.extra_path() ||
+        time_rate_ != rules.time_rate() || wanted_brake_ != brake_ || has_drifted(moments)) {
       linearise(rules, moments);
     }
     changes = system_->solve(inflows);

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <memory>
+#include <optional>
 #include <vector>
 
 #include "rarefy/solver/steady/chambers.hpp"
@@ -32,8 +32,12 @@ class Predictor {
   static Slowness slowness(const Discretisation& flow, const SteadyRules& rules,
                            std::span<const SourceMoments> moments);
 
-  /// The change for each owned cell. `moments` are physical and cover the halo. Collective.
-  std::vector<Unknowns> predict(KineticPass& pass, std::span<const SourceMoments> moments);
+  /// The change for each owned cell. `moments` are physical and cover the halo. A step that is too
+  /// long is solved for again with more brake, unless it is a trial. Collective.
+  std::vector<Unknowns> predict(KineticPass& pass, std::span<const SourceMoments> moments,
+                                bool is_trial);
+  /// Forgets the brake and the state, but keeps the matrices' layout.
+  void start_afresh();
 
   /// Of the last prediction.
   [[nodiscard]] Quality quality() const { return quality_; }
@@ -54,7 +58,7 @@ class Predictor {
   double viscous_speed_ = 0;  ///< At which momentum diffuses across the domain.
   double wanted_brake_ = 0;
 
-  std::unique_ptr<MacroscopicSystem> system_;
+  std::optional<MacroscopicSystem> system_;
   // Where it was linearised.
   std::vector<GasState> states_;
   double extra_path_ = 0;

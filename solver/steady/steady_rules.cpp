@@ -181,7 +181,10 @@ SteadyRules::FaceTerms SteadyRules::choose_face(const Vec3& normal, const Side& 
                        (rough > 0 ? 30 * rough * rough / (rough + 0.1 * speed) : 0);
   const Dissipation needed{viscous_upwinding(std::max(left.cell_knudsen, right.cell_knudsen)),
                            2 * std::abs(step), across + along, speed, thermal_speed};
-  return {{.upwinding = needed.upwinding(), .drift = needed.leakage() * pressure_jump}, needed};
+  // This factor would move a Maxwellian by the drift.
+  const double slope = 2 * needed.leakage() * pressure_jump / squared(thermal_speed);
+  const Tilt tilt{1 - slope * dot(a.velocity + b.velocity, normal) / 2, slope};
+  return {{.upwinding = needed.upwinding(), .tilt = tilt}, needed};
 }
 
 }  // namespace rarefy

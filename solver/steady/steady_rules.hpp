@@ -62,6 +62,9 @@ class SteadyRules {
   /// For a reconstructed cell.
   [[nodiscard]] const SlopeRule& slope(int cell) const { return slopes_[cell]; }
   [[nodiscard]] double cell_knudsen(int cell) const { return cell_knudsens_[cell]; }
+  [[nodiscard]] double cell_path(int cell) const {
+    return cell_knudsens_[cell] * flow_.thicknesses[cell];
+  }
   /// For an active face.
   [[nodiscard]] const FaceTerms& face(int index) const { return faces_[index]; }
 

@@ -1,11 +1,35 @@
 #include "rarefy/solver/steady/sweep.hpp"
 
 #include <algorithm>
+#include <functional>
+#include <utility>
 
 #include "rarefy/solver/steady/sectors.hpp"
 #include "rarefy/solver/transport/cell_geometry.hpp"
+#include "rarefy/solver/transport/face_rule.hpp"
 
 namespace rarefy {
+namespace {
+
+static_assert(no_cell == -1);
+
+void pair_opposites(std::span<SweepLink> links) {
+  const auto direction = [](const SweepLink& link) {
+    const Vec3 normal{link.normal[0], link.normal[1], link.normal[2]};
+    return normal / (norm(normal) + 1e-300);
+  };
+  for (SweepLink& link : links) {
+    double least = -0.5;
+    for (std::size_t other = 0; other < links.size(); ++other) {
+      const double cosine = dot(direction(link), direction(links[other]));
+      if (cosine >= least) continue;
+      least = cosine;
+      link.opposite = static_cast<std::int8_t>(other);
+    }
+  }
+}
+
+}  // namespace
 
 Sweep::Sweep(const Discretisation& flow)
     : flow_(flow),
@@ -18,6 +42,7 @@ Sweep::Sweep(const Discretisation& flow)
       work_(flow.grid.size) {
   mesh_.communicator.together([&] {
     blocks_ = BlockArray<float>(mesh_.reconstructed_cell_count, flow.grid.block_size);
+    links_.values.reserve(mesh_.cell_faces.offsets[mesh_.owned_cell_count]);
     for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) add_links(cell);
     std::size_t sent = 0;
     std::size_t received = 0;
@@ -31,16 +56,33 @@ Sweep::Sweep(const Discretisation& flow)
 }
 
 void Sweep::add_links(int cell) {
+  const auto& [centre, volume] = mesh_.cells[cell];
   for (const FaceSide& side : mesh_.cell_faces[cell]) {
     const Face& face = mesh_.faces[side.face];
     if (face.owner == face.neighbour) continue;
-    const Vec3 n = (side.is_owner ? 1 : -1) * face.area / mesh_.cells[cell].volume * face.normal;
+    const Vec3 n = (side.is_owner ? 1 : -1) * face.area / volume * face.normal;
+    const int neighbour = face.patch == no_patch ? cell_across(mesh_, side) : no_cell;
     links_.values.push_back(
-        {face.patch == no_patch ? cell_across(mesh_, side) : no_cell,
-         {static_cast<float>(n[0]), static_cast<float>(n[1]), static_cast<float>(n[2])},
+        {{static_cast<float>(n[0]), static_cast<float>(n[1]), static_cast<float>(n[2])},
+         neighbour,
+         static_cast<float>(neighbour == no_cell ? 0 : volume / mesh_.cells[neighbour].volume),
+         -1,
          face.is_boundary() && flow_.boundaries.at(side.face).traits->copies_gas()});
   }
   links_.close_row();
+  if (has_opposite_faces(mesh_, cell)) pair_opposites(links_[cell]);
+  cells_.push_back({.curvature = static_cast<float>(mesh_.axisymmetric ? 1 / centre[1] : 0)});
+}
+
+void Sweep::set_cell(int cell, double rate, double knudsen, double slope_share) {
+  // The most for which the iteration damps every Fourier mode of a uniform grid.
+  constexpr double most_extrapolation = 0.4;
+  constexpr double opaque = 0.1;
+  SweepCell& terms = cells_[cell];
+  terms.rate = static_cast<float>(rate);
+  terms.extrapolation =
+      static_cast<float>(most_extrapolation * slope_share * rise(opaque, 1, knudsen));
+  terms.is_opaque = knudsen < opaque;
 }
 
 void Sweep::share() {
@@ -48,32 +90,59 @@ void Sweep::share() {
   halo_.finish();
 }
 
+template <class Visit>
+void Sweep::for_each_part(std::span<const SweepPlan::Slice> slices, const Visit& visit) {
+  const VelocityGrid& grid = flow_.grid;
+  for (const auto& [index, cell] : slices) {
+    const Sector& sector = sectors_[index];
+    for (std::size_t part = 0; part < grid.block_size; part += grid.size) {
+      visit(std::span(blocks_[cell] + part + sector.begin, sector.end - sector.begin),
+            known_[index][cell + 1]);
+    }
+  }
+}
+
 int Sweep::count_values(const SweepPlan::Message& message) const {
   std::size_t count = 0;
-  for (const auto& [sector, cell] : message.slices) {
-    count += sectors_[sector].end - sectors_[sector].begin;
+  for (const auto* slices : {&message.solved, &message.fed}) {
+    for (const auto& [sector, cell] : *slices)
+      count += sectors_[sector].end - sectors_[sector].begin;
   }
   return static_cast<int>(flow_.grid.parts * count);
 }
 
-float* Sweep::copy(const SweepPlan::Message& message, float* buffer, bool is_outgoing) {
-  const VelocityGrid& grid = flow_.grid;
-  for (const auto& [sector, cell] : message.slices) {
-    const std::size_t count = sectors_[sector].end - sectors_[sector].begin;
-    for (std::size_t part = 0; part < grid.block_size; part += grid.size, buffer += count) {
-      float* values = blocks_[cell] + part + sectors_[sector].begin;
-      std::copy_n(is_outgoing ? values : buffer, count, is_outgoing ? buffer : values);
-    }
-    known_[sector][cell] = true;
-  }
+/// Until it is known, a halo cell's block gathers what this rank adds to its source. A cell that
+/// was solved out of turn, to break a cycle, goes without.
+float* Sweep::pack(const SweepPlan::Message& message, float* buffer) {
+  for_each_part(message.solved, [&](std::span<float> values, std::uint8_t /*known*/) {
+    buffer = std::ranges::copy(values, buffer).out;
+  });
+  for_each_part(message.fed, [&](std::span<float> values, std::uint8_t known) {
+    for (float& value : values) *buffer++ = known != 0 ? 0 : std::exchange(value, 0);
+  });
   return buffer;
 }
 
-void Sweep::solve(const std::vector<double>& rates) {
+const float* Sweep::unpack(const SweepPlan::Message& message, const float* buffer) {
+  for_each_part(message.solved, [&](std::span<float> values, std::uint8_t& known) {
+    std::copy_n(buffer, values.size(), values.begin());
+    buffer += values.size();
+    known = 1;
+  });
+  for_each_part(message.fed, [&](std::span<float> values, std::uint8_t known) {
+    if (known == 0)
+      std::transform(values.begin(), values.end(), buffer, values.begin(), std::plus());
+    buffer += values.size();
+  });
+  return buffer;
+}
+
+void Sweep::solve() {
   constexpr int tag = 3;
   MPI_Comm ranks = mesh_.communicator.handle();
   const FlushDenormals flush;
-  for (std::vector<bool>& cells : known_) cells.assign(mesh_.reconstructed_cell_count, false);
+  for (auto& cells : known_) cells.assign(mesh_.reconstructed_cell_count + 1, 0);
+  std::fill(blocks_[mesh_.owned_cell_count], blocks_[mesh_.reconstructed_cell_count], 0.0F);
 
   std::vector<MPI_Request> receipts;
   float* incoming = inbox_.data();
@@ -86,51 +155,36 @@ void Sweep::solve(const std::vector<double>& rates) {
   }
   std::vector<MPI_Request> dispatches;
   auto receipt = receipts.begin();
-  incoming = inbox_.data();
+  const float* arrived = inbox_.data();
   float* outgoing = outbox_.data();
   for (const SweepPlan::Round& round : plan_.rounds) {
-    for (const SweepPlan::Run& run : round.runs) sweep(run, false, rates);
+    for (const SweepPlan::Run& run : round.runs) sweep(run, false);
     for (const SweepPlan::Message& message : round.sent) {
-      float* end = copy(message, outgoing, true);
+      float* end = pack(message, outgoing);
       MPI_Isend(outgoing, static_cast<int>(end - outgoing), MPI_FLOAT, message.rank, tag, ranks,
                 &dispatches.emplace_back());
       outgoing = end;
     }
     for (const SweepPlan::Message& message : round.received) {
       MPI_Wait(&*receipt++, MPI_STATUS_IGNORE);
-      incoming = copy(message, incoming, false);
+      arrived = unpack(message, arrived);
     }
   }
   MPI_Waitall(static_cast<int>(dispatches.size()), dispatches.data(), MPI_STATUSES_IGNORE);
 
-  for (int sector = 0; sector < std::ssize(sectors_) && !axis_aligned_; ++sector) {
-    known_[sector].assign(mesh_.reconstructed_cell_count, false);
-    sweep({sector, 0, mesh_.owned_cell_count}, true, rates);
+  if (axis_aligned_ || std::ranges::all_of(cells_, &SweepCell::is_opaque)) return;
+  for (int sector = 0; sector < std::ssize(sectors_); ++sector) {
+    std::ranges::fill(known_[sector], 0);
+    sweep({sector, 0, mesh_.owned_cell_count}, true);
   }
 }
 
-void Sweep::sweep(const SweepPlan::Run& run, bool returning, const std::vector<double>& rates) {
-  constexpr int look_ahead = 4;
-  const std::vector<int>& order = plan_.orders[run.sector];
-  std::vector<bool>& known = known_[run.sector];
-  const auto cell_at = [&](int i) { return order[returning ? order.size() - 1 - i : i]; };
-  for (int i = run.begin; i < run.end; ++i) {
-    const int cell = cell_at(i);
-    faces_.clear();
-    for (const Link& link : links_[cell]) {
-      const bool is_known = link.neighbour != no_cell && known[link.neighbour];
-      faces_.push_back(
-          {link.normal, is_known ? blocks_[link.neighbour] : nullptr, link.is_outflow});
-    }
-    const int upcoming = cell_at(std::min(i + look_ahead, run.end - 1));
-    const double curvature = mesh_.axisymmetric ? 1 / mesh_.cells[cell].centre[1] : 0;
-    flow_.kernels.sweep_cell(
-        flow_.grid, sectors_[run.sector],
-        {faces_, static_cast<float>(rates[cell]), static_cast<float>(curvature), blocks_[cell],
-         blocks_[upcoming], work_.data()},
-        returning);
-    known[cell] = true;
-  }
+void Sweep::sweep(const SweepPlan::Run& run, bool returning) {
+  const std::span order =
+      std::span(plan_.orders[run.sector]).subspan(run.begin, run.end - run.begin);
+  flow_.kernels.sweep(
+      flow_.grid, sectors_[run.sector],
+      {order, links_, cells_, blocks_[0], known_[run.sector].data() + 1, work_.data()}, returning);
 }
 
 }  // namespace rarefy

@@ -22,35 +22,36 @@ class Sweep {
   /// For each local cell: the residual before `solve`, and the correction after it.
   float* operator[](int cell) { return blocks_[cell]; }
 
-  /// `rates` is 1 / tau for each owned cell. Every rank calls it, but waits for its neighbours
-  /// only.
-  void solve(const std::vector<double>& rates);
+  /// Says what the next sweeps solve with in an owned cell: 1 / tau, the cell's Knudsen number, and
+  /// the share of its slopes that the limiter leaves.
+  void set_cell(int cell, double rate, double knudsen, double slope_share);
+  [[nodiscard]] double rate(int cell) const { return cells_[cell].rate; }
+  /// Every rank calls it, but waits for its neighbours only.
+  void solve();
   /// Brings the adjacent halo cells up to date.
   void share();
 
  private:
-  struct Link {
-    int neighbour;
-    std::array<float, 3> normal;
-    bool is_outflow;
-  };
-
   void add_links(int cell);
-  void sweep(const SweepPlan::Run& run, bool returning, const std::vector<double>& rates);
+  void sweep(const SweepPlan::Run& run, bool returning);
   [[nodiscard]] int count_values(const SweepPlan::Message& message) const;
-  /// Copies the message's slices to or from `buffer`, and returns where they end in it.
-  float* copy(const SweepPlan::Message& message, float* buffer, bool is_outgoing);
+  template <class Visit>
+  void for_each_part(std::span<const SweepPlan::Slice> slices, const Visit& visit);
+  // These return where the message ends in the buffer.
+  float* pack(const SweepPlan::Message& message, float* buffer);
+  const float* unpack(const SweepPlan::Message& message, const float* buffer);
 
   const Discretisation& flow_;
   const Subdomain& mesh_;
   BlockArray<float> blocks_;
   HaloExchange halo_;
-  Ragged<Link> links_;
+  Ragged<SweepLink> links_;
+  std::vector<SweepCell> cells_;
   bool axis_aligned_;
   std::vector<Sector> sectors_;
   SweepPlan plan_;
-  std::vector<std::vector<bool>> known_;  ///< For each sector and cell.
-  std::vector<SweepFace> faces_;
+  /// For each sector: a zero for `no_cell`, and then each cell.
+  std::vector<std::vector<std::uint8_t>> known_;
   AlignedArray<float> work_;
   std::vector<float> outbox_;
   std::vector<float> inbox_;

@@ -7,6 +7,7 @@
 #include <map>
 #include <numeric>
 #include <queue>
+#include <utility>
 
 #include "rarefy/solver/transport/cell_geometry.hpp"
 
@@ -24,13 +25,27 @@ double leaving(const Subdomain& mesh, const FaceSide& side, const Vec3& directio
   return side.is_owner ? speed : -speed;
 }
 
+/// The place of a point on a Morton curve from the upstream corner. Unlike a front across the whole
+/// domain, that keeps a cell's neighbours near it in the order, and so in cache.
+std::uint64_t place_on_curve(const Subdomain& mesh, const Vec3& point, const Vec3& direction) {
+  constexpr int bits = 21;
+  std::uint64_t place = 0;
+  for (int axis = 0; axis < mesh.dimension; ++axis) {
+    const double distance = direction[axis] < 0 ? mesh.upper_corner[axis] - point[axis]
+                                                : point[axis] - mesh.lower_corner[axis];
+    const auto steps = static_cast<std::uint64_t>(distance / diameter(mesh) * ((1 << bits) - 1));
+    for (int bit = 0; bit < bits; ++bit) place |= (steps >> bit & 1) << (3 * bit + axis);
+  }
+  return place;
+}
+
 /// The owned cells by a depth-first walk upstream from each. It breaks a cycle where it closes.
 std::vector<int> upstream_first(const Subdomain& mesh, const Vec3& direction) {
   const int count = mesh.owned_cell_count;
-  std::vector<std::pair<double, int>> seeds;
+  std::vector<std::pair<std::uint64_t, int>> seeds;
   seeds.reserve(count);
   for (int cell = 0; cell < count; ++cell) {
-    seeds.emplace_back(dot(mesh.cells[cell].centre, direction), cell);
+    seeds.emplace_back(place_on_curve(mesh, mesh.cells[cell].centre, direction), cell);
   }
   std::ranges::sort(seeds);
 
@@ -176,7 +191,7 @@ class Rehearsal {
  private:
   struct Neighbour {
     std::map<int, int> cells;  ///< From its numbers to this rank's.
-    std::vector<SweepPlan::Slice> outgoing;
+    SweepPlan::Message outgoing{};
   };
 
   [[nodiscard]] bool follows(std::size_t sector) const {
@@ -206,36 +221,55 @@ class Rehearsal {
     for (const FaceSide& side : mesh_.cell_faces[cell]) {
       const int halo = cell_across(mesh_, side) - mesh_.owned_cell_count;
       if (halo < 0 || leaving(mesh_, side, sectors_[sector].direction) <= 0) continue;
-      std::vector<SweepPlan::Slice>& slices = neighbours_[mesh_.halo_homes[halo].rank].outgoing;
+      SweepPlan::Message& message = neighbours_[mesh_.halo_homes[halo].rank].outgoing;
+      std::vector<SweepPlan::Slice>& slices = message.solved;
       if (slices.empty() || slices.back().cell != cell || slices.back().sector != sector) {
         slices.push_back({sector, cell});
       }
+      if (has_opposite_faces(mesh_, cell))
+        message.fed.push_back({sector, cell_across(mesh_, side)});
     }
+  }
+
+  void send(const std::vector<SweepPlan::Slice>& slices, int rank, MPI_Request& request) const {
+    MPI_Isend(slices.data(), static_cast<int>(slices.size()), MPI_2INT, rank, plan_tag,
+              ranks_.handle(), &request);
+  }
+
+  [[nodiscard]] std::vector<SweepPlan::Slice> receive(int rank) const {
+    MPI_Status status;
+    int count = 0;
+    MPI_Probe(rank, plan_tag, ranks_.handle(), &status);
+    MPI_Get_count(&status, MPI_2INT, &count);
+    std::vector<SweepPlan::Slice> slices(count);
+    MPI_Recv(slices.data(), count, MPI_2INT, rank, plan_tag, ranks_.handle(), MPI_STATUS_IGNORE);
+    return slices;
   }
 
   void exchange(SweepPlan::Round& round) {
     std::vector<MPI_Request> requests;
+    std::map<int, std::vector<SweepPlan::Slice>> fed_at_home;
     for (const auto& [rank, neighbour] : neighbours_) {
-      MPI_Isend(neighbour.outgoing.data(), static_cast<int>(neighbour.outgoing.size()), MPI_2INT,
-                rank, plan_tag, ranks_.handle(), &requests.emplace_back());
+      std::vector<SweepPlan::Slice>& fed = fed_at_home[rank] = neighbour.outgoing.fed;
+      for (SweepPlan::Slice& slice : fed) {
+        slice.cell = mesh_.halo_homes[slice.cell - mesh_.owned_cell_count].cell;
+      }
+      send(neighbour.outgoing.solved, rank, requests.emplace_back());
+      send(fed, rank, requests.emplace_back());
     }
     for (const auto& [rank, neighbour] : neighbours_) {
-      MPI_Status status;
-      int count = 0;
-      MPI_Probe(rank, plan_tag, ranks_.handle(), &status);
-      MPI_Get_count(&status, MPI_2INT, &count);
-      std::vector<SweepPlan::Slice> slices(count);
-      MPI_Recv(slices.data(), count, MPI_2INT, rank, plan_tag, ranks_.handle(), MPI_STATUS_IGNORE);
-      for (SweepPlan::Slice& slice : slices) {
+      SweepPlan::Message message{rank, receive(rank), receive(rank)};
+      for (SweepPlan::Slice& slice : message.solved) {
         slice.cell = neighbour.cells.at(slice.cell);
         fronts_[slice.sector].pass(slice.cell);
       }
-      if (count > 0) round.received.push_back({rank, std::move(slices)});
+      if (!message.solved.empty()) round.received.push_back(std::move(message));
     }
     MPI_Waitall(static_cast<int>(requests.size()), requests.data(), MPI_STATUSES_IGNORE);
     for (auto& [rank, neighbour] : neighbours_) {
-      if (!neighbour.outgoing.empty()) round.sent.push_back({rank, neighbour.outgoing});
-      neighbour.outgoing.clear();
+      neighbour.outgoing.rank = rank;
+      if (!neighbour.outgoing.solved.empty())
+        round.sent.push_back(std::exchange(neighbour.outgoing, {}));
     }
   }
 

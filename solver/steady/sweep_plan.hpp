@@ -25,7 +25,8 @@ struct SweepPlan {
   };
   struct Message {
     int rank;
-    std::vector<Slice> slices;
+    std::vector<Slice> solved;  ///< The sender's cells.
+    std::vector<Slice> fed;     ///< The receiver's cells, to whose sources those may have added.
   };
   struct Round {
     std::vector<Run> runs;

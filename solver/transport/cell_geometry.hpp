@@ -28,6 +28,11 @@ inline double plain_volume(const Subdomain& mesh, const Cell& cell) {
   return mesh.axisymmetric ? cell.volume / (2 * std::numbers::pi * cell.centre[1]) : cell.volume;
 }
 
+/// True of a quadrilateral and a hexahedron.
+inline bool has_opposite_faces(const Subdomain& mesh, int cell) {
+  return std::ssize(mesh.cell_faces[cell]) == std::ptrdiff_t{2} * mesh.dimension;
+}
+
 inline double diameter(const Subdomain& mesh) {
   return norm(mesh.upper_corner - mesh.lower_corner);
 }

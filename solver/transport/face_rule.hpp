@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "rarefy/solver/kernels/kernels.hpp"
+
 // Full upwinding damps a jump between a face's two sides at the speed of sound. In a slow dense gas
 // that swamps the viscosity, however small the jump. So each face takes only the share of it that
 // it needs: enough to match diffusion and convection across a cell, and all where the pressure
@@ -14,9 +16,7 @@ struct FaceRule {
   double time = 0;       ///< The duration of the characteristic that ends on it.
   double implicit = 0;   ///< The part of that which takes the collision term from the face.
   double upwinding = 1;  ///< 1 takes each velocity from upwind, 0 the mean of both sides.
-  double drift = 0;      ///< A velocity along the normal, added to the gas on the face.
-
-  [[nodiscard]] bool changes_values() const { return implicit > 0 || drift != 0; }
+  Tilt tilt{};           ///< Along the face's own normal.
 };
 
 /// Smoothly from 0 to 1, as the value goes from `low` to `high`.

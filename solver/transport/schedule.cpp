@@ -21,12 +21,13 @@ int strip_width(int dimension, std::size_t block_bytes) {
 
 class ScheduleBuilder {
  public:
-  ScheduleBuilder(const Subdomain& mesh, bool with_scratch, Schedule& schedule)
+  ScheduleBuilder(const Subdomain& mesh, Schedule& schedule)
       : mesh_(mesh),
-        with_scratch_(with_scratch),
         schedule_(schedule),
+        is_step_(schedule.passing == Passing::step),
+        is_prepared_(mesh.cells.size()),
+        is_reached_(mesh.active_face_count),
         cell_readers_(mesh.cells.size()),
-
         missing_faces_(mesh.owned_cell_count) {
     for (int cell = 0; cell < mesh.reconstructed_cell_count; ++cell) {
       for_each_input(cell, [&](int input) { ++cell_readers_[input]; });
@@ -47,8 +48,9 @@ class ScheduleBuilder {
     std::vector<int> completed;
     for (const FaceSide& side : mesh_.cell_faces[cell]) {
       if (side.face >= mesh_.active_face_count) continue;
-      const bool first = schedule_.face_slots[side.face] == no_slot;
-      if (first) {
+      const bool first = !is_reached_[side.face];
+      is_reached_[side.face] = true;
+      if (first && schedule_.stores(mesh_.faces[side.face])) {
         schedule_.face_slots[side.face] = take_slot();
         schedule_.owner_writes_first[side.face] = side.is_owner;
       }
@@ -56,7 +58,8 @@ class ScheduleBuilder {
     }
     schedule_.tasks.push_back({Stage::reconstruct_cell, cell});
     for_each_input(cell, [&](int input) {
-      if (--cell_readers_[input] == 0) free_slots_.push_back(schedule_.cell_slots[input]);
+      if (--cell_readers_[input] == 0 && is_step_)
+        free_slots_.push_back(schedule_.cell_slots[input]);
     });
     for (const int face : completed) {
       if (seam_index(mesh_, face) < 0) compute_flux(face);
@@ -85,15 +88,17 @@ class ScheduleBuilder {
   }
 
   void prepare(int cell) {
-    if (schedule_.cell_slots[cell] != no_slot) return;
-    schedule_.cell_slots[cell] = take_slot();
-    if (with_scratch_ && cell < mesh_.owned_cell_count) schedule_.scratch_slots[cell] = take_slot();
+    if (is_prepared_[cell]) return;
+    is_prepared_[cell] = true;
+    if (is_step_ || cell < mesh_.owned_cell_count) schedule_.cell_slots[cell] = take_slot();
     schedule_.tasks.push_back({Stage::prepare_cell, cell});
   }
 
   void compute_flux(int face) {
-    schedule_.tasks.push_back({Stage::face_flux, face});
-    free_slots_.push_back(schedule_.face_slots[face]);
+    if (schedule_.stores(mesh_.faces[face])) {
+      schedule_.tasks.push_back({Stage::face_flux, face});
+      free_slots_.push_back(schedule_.face_slots[face]);
+    }
     for (const int cell : {mesh_.faces[face].owner, mesh_.faces[face].neighbour}) {
       if (cell == no_cell || cell >= mesh_.owned_cell_count) continue;
       if (--missing_faces_[cell] == 0) finish(cell);
@@ -102,27 +107,28 @@ class ScheduleBuilder {
 
   void finish(int cell) {
     schedule_.tasks.push_back({Stage::finish_cell, cell});
-    if (with_scratch_) free_slots_.push_back(schedule_.scratch_slots[cell]);
+    if (!is_step_) free_slots_.push_back(schedule_.cell_slots[cell]);
   }
 
   const Subdomain& mesh_;
-  bool with_scratch_;
   Schedule& schedule_;
+  bool is_step_;
+  std::vector<bool> is_prepared_;
+  std::vector<bool> is_reached_;  ///< For each face: whether a side has been reconstructed.
   std::vector<int> cell_readers_;
-
   std::vector<int> missing_faces_;
   std::vector<int> free_slots_;
 };
 
-/// Lets each preparation's block be fetched during the last face before it, where arithmetic
-/// hides the wait for memory.
-void plan_prefetch(std::vector<Task>& tasks) {
+/// Lets each preparation's block be fetched during the last task of some stage before it, where
+/// arithmetic hides the wait for memory.
+void plan_prefetch(std::vector<Task>& tasks, Stage fetching) {
   std::vector<int> wanted;
   for (std::size_t position = tasks.size(); position-- > 0;) {
     Task& task = tasks[position];
     if (task.stage == Stage::prepare_cell) wanted.push_back(task.index);
     if (task.stage == Stage::await_halo) wanted.clear();
-    if (task.stage != Stage::face_flux || wanted.empty()) continue;
+    if (task.stage != fetching || wanted.empty()) continue;
     task.upcoming = wanted.back();
     wanted.pop_back();
   }
@@ -130,12 +136,12 @@ void plan_prefetch(std::vector<Task>& tasks) {
 
 }  // namespace
 
-Schedule::Schedule(const Subdomain& mesh, std::size_t block_bytes, bool with_scratch)
-    : cell_slots(mesh.cells.size(), no_slot),
-      scratch_slots(with_scratch ? mesh.owned_cell_count : 0, no_slot),
+Schedule::Schedule(const Subdomain& mesh, std::size_t block_bytes, Passing purpose)
+    : passing(purpose),
+      cell_slots(mesh.cells.size(), no_slot),
       face_slots(mesh.active_face_count, no_slot),
       owner_writes_first(mesh.active_face_count) {
-  ScheduleBuilder builder(mesh, with_scratch, *this);
+  ScheduleBuilder builder(mesh, *this);
   std::vector<int> interior;
   std::vector<int> rim;
   for (int cell = 0; cell < mesh.reconstructed_cell_count; ++cell) {
@@ -146,7 +152,7 @@ Schedule::Schedule(const Subdomain& mesh, std::size_t block_bytes, bool with_scr
   tasks.push_back({Stage::await_halo, no_cell});
   for (const int cell : order_in_strips(mesh, rim, width)) builder.reconstruct(cell);
   builder.close_seams();
-  plan_prefetch(tasks);
+  plan_prefetch(tasks, passing == Passing::step ? Stage::face_flux : Stage::reconstruct_cell);
 }
 
 }  // namespace rarefy

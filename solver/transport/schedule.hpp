@@ -19,20 +19,33 @@ enum class Stage : std::uint8_t {
 struct Task {
   Stage stage;
   int index;               ///< A cell or a face.
-  int upcoming = no_cell;  ///< For a face: the next cell to be prepared.
+  int upcoming = no_cell;  ///< The next cell to be prepared, if this task is to fetch it.
+};
+
+/// What a pass is for.
+enum class Passing : std::uint8_t {
+  /// An explicit step. Each cell has a slot for what streams from it, and each face for its values.
+  step,
+  /// The residual of the steady equation. The distribution itself streams, and each owned cell has
+  /// a slot for its inflow. Nothing collides on a face, so only those on patches have a slot and a
+  /// task.
+  residual
 };
 
 /// The order of all the work in one pass over the distribution. Each task runs as soon as its
 /// inputs exist, so intermediate values are needed only along a moving front, and share a small
 /// pool of slots that stays in cache. Work that needs the halo comes last.
 struct Schedule {
-  /// `with_scratch` gives each owned cell a second slot, from its preparation to its finish.
-  Schedule(const Subdomain& mesh, std::size_t block_bytes, bool with_scratch);
+  Schedule(const Subdomain& mesh, std::size_t block_bytes, Passing purpose);
 
+  [[nodiscard]] bool stores(const Face& face) const {
+    return passing == Passing::step || face.patch != no_patch;
+  }
+
+  Passing passing;
   std::vector<Task> tasks;
   int slot_count = 0;
   std::vector<int> cell_slots;
-  std::vector<int> scratch_slots;
   std::vector<int> face_slots;
   std::vector<bool> owner_writes_first;  ///< For each active face.
 };

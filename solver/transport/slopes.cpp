@@ -42,8 +42,7 @@ bool bound_amplification(const Subdomain& mesh, int cell, std::span<GradientTerm
 /// beyond that comes from an irregular or bent stencil, and is unstable.
 void bound_curvature(const Subdomain& mesh, int cell, std::span<const GradientTerm> terms,
                      std::span<Vec3> curvatures) {
-  const double most =
-      std::ssize(mesh.cell_faces[cell]) == std::ptrdiff_t{2} * mesh.dimension ? 1.4 : 2;
+  const double most = has_opposite_faces(mesh, cell) ? 1.4 : 2;
   double share = 1;
   for (const FaceSide& side : mesh.cell_faces[cell]) {
     const Vec3 offset = offset_to_face(mesh, cell, side);

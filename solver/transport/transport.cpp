@@ -33,23 +33,29 @@ double limiter_smoothness(const Subdomain& mesh, const Cell& cell) {
 
 }  // namespace
 
-Transport::Transport(Discretisation& flow, bool with_scratch)
+Transport::Transport(Discretisation& flow, Passing passing)
     : flow_(flow),
       mesh_(flow.mesh),
-      schedule_(mesh_, flow.grid.block_size * sizeof(double), with_scratch),
+      schedule_(mesh_, flow.grid.block_size * sizeof(double), passing),
       halo_(mesh_, flow.grid.block_size * sizeof(double)),
       gaussian_(flow.grid.size) {
+  int stored = 0;
+  for (int face = 0; face < mesh_.active_face_count; ++face) {
+    crossing_rows_.push_back(schedule_.stores(mesh_.faces[face]) ? stored++ : -1);
+  }
   mesh_.communicator.together([&] {
     slots_ = BlockArray<double>(schedule_.slot_count, flow.grid.block_size);
-    crossings_ = BlockArray<Crossing>(mesh_.active_face_count, flow.grid.size / upwind_run);
-    corrections_.resize(mesh_.cells.size());
+    crossings_ = BlockArray<Crossing>(stored, flow.grid.size / upwind_run);
+    stencils_.values.reserve(mesh_.gradients.values.size());
+    if (passing == Passing::step) corrections_.resize(mesh_.cells.size());
     if (!flow.grid.turning) return;
     centre_ = AlignedArray<double>(flow.grid.block_size);
     turning_work_ = AlignedArray<double>(Turn::work_size(*flow.grid.turning));
     all_leave_ = AlignedArray<Crossing>(flow.grid.size / upwind_run);
   });
   for (int face = 0; face < mesh_.active_face_count; ++face) {
-    classify_crossings(flow.grid, mesh_.faces[face], crossings_[face]);
+    if (crossing_rows_[face] < 0) continue;
+    classify_crossings(flow.grid, mesh_.faces[face], crossings_[crossing_rows_[face]]);
   }
   mesh_.communicator.together([&] {
     for (const Task& task : schedule_.tasks) {
@@ -59,35 +65,34 @@ Transport::Transport(Discretisation& flow, bool with_scratch)
   });
 }
 
-double* Transport::scratch_of(int cell) {
-  const bool has_scratch = cell < static_cast<int>(schedule_.scratch_slots.size());
-  return has_scratch ? slots_[schedule_.scratch_slots[cell]] : nullptr;
+double* Transport::slot_of(int cell) {
+  const int slot = schedule_.cell_slots[cell];
+  return slot < 0 ? nullptr : slots_[slot];
+}
+
+double* Transport::streamed_of(int cell) {
+  return schedule_.passing == Passing::step ? slot_of(cell) : flow_.values[cell];
 }
 
 double* Transport::inflow_of(int cell) {
-  return schedule_.scratch_slots.empty() ? flow_.values[cell] : scratch_of(cell);
+  if (cell >= mesh_.owned_cell_count) return nullptr;
+  return schedule_.passing == Passing::step ? flow_.values[cell] : slot_of(cell);
 }
 
 void Transport::plan_reconstruction(int cell) {
+  const bool is_step = schedule_.passing == Passing::step;
   for (const GradientTerm& term : flow_.slopes.terms(cell)) {
-    stencils_.values.push_back({slots_[schedule_.cell_slots[term.cell]], term.weight});
+    stencils_.values.push_back({streamed_of(term.cell), term.weight});
   }
   for (const FaceSide& side : mesh_.cell_faces[cell]) {
     const Face& face = mesh_.faces[side.face];
-    const Vec3 offset = offset_to_face(mesh_, cell, side);
     // No neighbour bounds the value on a boundary, so limiting there would flatten every slope.
-    if (!face.is_boundary()) limited_offsets_.values.push_back(offset);
-    if (side.face >= mesh_.active_face_count) continue;
-    const bool flat = feeds_back(flow_.problem, face);
-    targets_.values.push_back({slots_[schedule_.face_slots[side.face]], crossings_[side.face],
-                               side.is_owner ? Crossing::from_owner : Crossing::from_neighbour,
-                               schedule_.owner_writes_first[side.face] == side.is_owner,
-                               side.is_owner ? face.normal : -face.normal, flat ? Vec3{} : offset,
-                               0, 1});
-    target_plans_.values.push_back(
-        {side.face, {face.owner, neighbour_or_owner(face)}, face.is_boundary(), flat});
+    if (is_step && !face.is_boundary()) {
+      limited_offsets_.values.push_back(offset_to_face(mesh_, cell, side));
+    }
+    if (side.face < mesh_.active_face_count && schedule_.stores(face)) plan_target(cell, side);
   }
-  if (mesh_.axisymmetric) {
+  if (is_step && mesh_.axisymmetric) {
     targets_.values.push_back(
         {centre_.data(), all_leave_.data(), Crossing::from_owner, true, {}, {}, 0, 1});
   }
@@ -96,6 +101,19 @@ void Transport::plan_reconstruction(int cell) {
   target_plans_.close_row();
   limited_offsets_.close_row();
   smoothness_.push_back(limiter_smoothness(mesh_, mesh_.cells[cell]));
+}
+
+void Transport::plan_target(int cell, const FaceSide& side) {
+  const Face& face = mesh_.faces[side.face];
+  const bool flat = feeds_back(flow_.problem, face);
+  targets_.values.push_back({slots_[schedule_.face_slots[side.face]],
+                             crossings_[crossing_rows_[side.face]],
+                             side.is_owner ? Crossing::from_owner : Crossing::from_neighbour,
+                             schedule_.owner_writes_first[side.face] == side.is_owner,
+                             side.is_owner ? face.normal : -face.normal,
+                             flat ? Vec3{} : offset_to_face(mesh_, cell, side), 0, 1});
+  target_plans_.values.push_back(
+      {side.face, {face.owner, neighbour_or_owner(face)}, face.is_boundary(), flat});
 }
 
 void Transport::plan_flux(int index, int upcoming) {
@@ -120,13 +138,14 @@ void Transport::pass(CellUpdate& update, double duration) {
   std::size_t reconstructed = 0;
   std::size_t delivered = 0;
   halo_.start(flow_.values[0]);
-  for (const auto& [stage, index, upcoming] : schedule_.tasks) {
-    switch (stage) {
+  for (const Task& task : schedule_.tasks) {
+    const int index = task.index;
+    switch (task.stage) {
       case Stage::prepare_cell:
         prepare(update, index);
         break;
       case Stage::reconstruct_cell:
-        reconstruct(update, index, reconstructed, duration);
+        reconstruct(update, task, reconstructed, duration);
         if (++reconstructed % cells_between_polls == 0) halo_.progress();
         break;
       case Stage::face_flux: {
@@ -135,7 +154,7 @@ void Transport::pass(CellUpdate& update, double duration) {
         break;
       }
       case Stage::finish_cell:
-        update.finish(index, scratch_of(index));
+        update.finish(index, slot_of(index));
         break;
       case Stage::await_halo:
         halo_.finish();
@@ -148,8 +167,10 @@ void Transport::pass(CellUpdate& update, double duration) {
 }
 
 void Transport::prepare(CellUpdate& update, int cell) {
-  double* streamed = slots_[schedule_.cell_slots[cell]];
-  corrections_[cell] = update.prepare(cell, streamed, scratch_of(cell));
+  double* streamed = slot_of(cell);
+  const Polynomial correction = update.prepare(cell, streamed);
+  if (schedule_.passing == Passing::residual) return;
+  corrections_[cell] = correction;
   const std::optional<Turning>& turning = flow_.grid.turning;
   // A characteristic turns on its way to a face.
   if (const double time = turning ? update.centre_rule().time : 0; turning && time > 0) {
@@ -164,14 +185,27 @@ void Transport::prepare(CellUpdate& update, int cell) {
 void Transport::turn(int cell, const FaceRule& rule, const Bound& bound, double duration) {
   const std::optional<Turning>& turning = flow_.grid.turning;
   if (!turning || cell >= mesh_.owned_cell_count) return;
-  double* values = rule.time > 0 ? centre_.data() : slots_[schedule_.cell_slots[cell]];
+  double* values = rule.time > 0 ? centre_.data() : streamed_of(cell);
   if (rule.implicit > 0) collide(values, rule, {cell, cell}, {}, nullptr);
   flow_.kernels.turn(flow_.grid, *turning,
                      {values, inflow_of(cell), duration / mesh_.cells[cell].centre[1], false, bound,
                       turning_work_.data()});
 }
 
-void Transport::reconstruct(const CellUpdate& update, int cell, std::size_t row, double duration) {
+std::span<const StencilTerm> Transport::stencil_of(int cell, std::size_t row,
+                                                   const SlopeRule& rule) {
+  const std::span stencil = stencils_[row].first(flow_.slopes.terms(cell, rule).size());
+  if (!flow_.slopes.is_changed_by(cell, rule)) return stencil;
+  changed_stencil_.assign(stencil.begin(), stencil.end());
+  for (std::size_t term = 0; term < stencil.size(); ++term) {
+    changed_stencil_[term].weight = flow_.slopes.weight(cell, term, rule);
+  }
+  return changed_stencil_;
+}
+
+void Transport::reconstruct(const CellUpdate& update, const Task& task, std::size_t row,
+                            double duration) {
+  const int cell = task.index;
   const SlopeRule rule = update.slope_rule(cell);
   const FaceRule centre = mesh_.axisymmetric ? update.centre_rule() : FaceRule{};
   const std::size_t faces = target_plans_[row].size();
@@ -183,19 +217,41 @@ void Transport::reconstruct(const CellUpdate& update, int cell, std::size_t row,
     targets[i].time = plan.flat ? 0 : face.time;
     targets[i].upwinding = plan.on_boundary ? 1 : face.upwinding;
   }
-  std::span<const StencilTerm> stencil =
-      stencils_[row].first(flow_.slopes.terms(cell, rule).size());
-  if (flow_.slopes.is_changed_by(cell, rule)) {
-    changed_stencil_.assign(stencil.begin(), stencil.end());
-    for (std::size_t term = 0; term < stencil.size(); ++term) {
-      changed_stencil_[term].weight = flow_.slopes.weight(cell, term, rule);
-    }
-    stencil = changed_stencil_;
+  const double* values = streamed_of(cell);
+  const std::span stencil = stencil_of(cell, row, rule);
+  if (schedule_.passing == Passing::residual) {
+    const double* upcoming = task.upcoming == no_cell ? values : flow_.values[task.upcoming];
+    const std::span passages = passages_of(update, cell, duration);
+    flow_.kernels.stream(flow_.grid,
+                         {values, stencil, passages, rule.bound, inflow_of(cell), upcoming});
   }
-  flow_.kernels.reconstruct(flow_.grid, {slots_[schedule_.cell_slots[cell]], stencil, targets,
-                                         rule.monotone ? limited_offsets_[row] : std::span<Vec3>{},
-                                         rule.monotone ? smoothness_[row] : 0, rule.bound});
+  if (!targets.empty()) {
+    flow_.kernels.reconstruct(
+        flow_.grid,
+        {values, stencil, targets, rule.monotone ? limited_offsets_[row] : std::span<Vec3>{},
+         rule.monotone ? smoothness_[row] : 0, rule.bound});
+  }
   turn(cell, centre, rule.bound, duration);
+}
+
+std::span<const Passage> Transport::passages_of(const CellUpdate& update, int cell,
+                                                double duration) {
+  passages_.clear();
+  for (const FaceSide& side : mesh_.cell_faces[cell]) {
+    const Face& face = mesh_.faces[side.face];
+    if (side.face >= mesh_.active_face_count || schedule_.stores(face)) continue;
+    const FaceRule rule = update.face_rule(side.face, {face.owner, face.neighbour});
+    const int other = cell_across(mesh_, side);
+    const double sign = side.is_owner ? 1 : -1;
+    passages_.push_back({sign * face.normal,
+                         offset_to_face(mesh_, cell, side),
+                         duration * face.area / mesh_.cells[cell].volume,
+                         duration * face.area / mesh_.cells[other].volume,
+                         inflow_of(other),
+                         Upwinding::of_side(rule.upwinding),
+                         {rule.tilt.constant, sign * rule.tilt.slope}});
+  }
+  return passages_;
 }
 
 GasState Transport::collide(double* values, const FaceRule& rule, const std::array<int, 2>& cells,
@@ -203,7 +259,8 @@ GasState Transport::collide(double* values, const FaceRule& rule, const std::arr
   const VelocityGrid& grid = flow_.grid;
   const Kernels& kernels = flow_.kernels;
   const SourceMoments stored = flow_.model->measure(kernels.moments(grid, values));
-  if (!rule.changes_values() || !is_physical(stored.state)) {
+  if (rule.tilt.slope != 0) kernels.tilt(grid, rule.tilt, normal, values);
+  if (rule.implicit == 0 || !is_physical(stored.state)) {
     if (delivery != nullptr) kernels.deliver(grid, values, *delivery);
     return stored.state;
   }
@@ -211,7 +268,7 @@ GasState Transport::collide(double* values, const FaceRule& rule, const std::arr
   for (const int cell : cells) correction.add(0.5, corrections_[cell]);
   const auto [gas, tau] = flow_.model->recover(stored, rule.implicit);
   const double share = rule.implicit / (tau + rule.implicit);
-  const Equilibrium target = flow_.collision.borrow(gas, correction, share, rule.drift * normal);
+  const Equilibrium target = flow_.collision.borrow(gas, correction, share);
   if (delivery != nullptr) {
     kernels.deliver_relaxed(grid, values, 1 - share, target, *delivery);
   } else {
@@ -242,7 +299,7 @@ void Transport::deliver_flux(int face, const FluxPlan& plan, const FaceRule& rul
                                ? GasState{}
                                : collide(plan.values, rule, plan.cells, delivery.normal, nullptr);
     flow_.boundaries.apply(face, state, rule.upwinding, plan.values);
-  } else if (rule.changes_values()) {
+  } else if (rule.implicit > 0) {
     collide(plan.values, rule, plan.cells, delivery.normal, &delivery);
     return;
   }

@@ -14,11 +14,12 @@ namespace rarefy {
 class CellUpdate {
  public:
   virtual ~CellUpdate() = default;
-  /// Writes the values that stream to the faces, and returns the conservative correction of the
-  /// cell's equilibrium. `scratch` is null in the halo, and where the transport has none.
-  virtual Polynomial prepare(int cell, double* streamed, double* scratch) = 0;
+  /// Fills the cell's slot: in a step with the values that stream to the faces, and in a residual
+  /// with its own terms, unless it is in the halo and has none. A step returns the conservative
+  /// correction of the cell's equilibrium.
+  virtual Polynomial prepare(int cell, double* slot) = 0;
   /// Called once all the cell's fluxes have been added.
-  virtual void finish(int cell, double* scratch) = 0;
+  virtual void finish(int cell, double* slot) = 0;
 
   /// Asked once the cell and all of its gradient's cells are prepared.
   [[nodiscard]] virtual SlopeRule slope_rule(int cell) const = 0;
@@ -35,11 +36,10 @@ class CellUpdate {
 /// collide on the way. That coupling keeps the scheme right in cells many mean free paths wide.
 class Transport {
  public:
-  /// With scratch blocks the fluxes are added to those, and otherwise to the distribution.
-  Transport(Discretisation& flow, bool with_scratch);
+  Transport(Discretisation& flow, Passing passing);
 
-  /// Adds the net inflow per volume over `duration`. Every rank calls it, but waits for its
-  /// neighbours only.
+  /// Adds the net inflow per volume over `duration`: in a step to the distribution, and in a
+  /// residual to the slots. Every rank calls it, but waits for its neighbours only.
   void pass(CellUpdate& update, double duration);
 
  private:
@@ -59,8 +59,11 @@ class Transport {
   };
 
   void plan_reconstruction(int cell);
+  void plan_target(int cell, const FaceSide& side);
   void plan_flux(int index, int upcoming);
-  void reconstruct(const CellUpdate& update, int cell, std::size_t row, double duration);
+  std::span<const StencilTerm> stencil_of(int cell, std::size_t row, const SlopeRule& rule);
+  void reconstruct(const CellUpdate& update, const Task& task, std::size_t row, double duration);
+  std::span<const Passage> passages_of(const CellUpdate& update, int cell, double duration);
   void exchange_seams(const CellUpdate& update);
   void deliver_flux(int face, const FluxPlan& plan, const FaceRule& rule, double duration);
   void prepare(CellUpdate& update, int cell);
@@ -69,8 +72,9 @@ class Transport {
   /// flux. Returns their state.
   GasState collide(double* values, const FaceRule& rule, const std::array<int, 2>& cells,
                    const Vec3& normal, const FluxDelivery* delivery);
-  double* scratch_of(int cell);
-  /// Where the fluxes of an owned cell go.
+  double* slot_of(int cell);
+  double* streamed_of(int cell);
+  /// Where the fluxes of a cell go. Null in the halo.
   double* inflow_of(int cell);
 
   Discretisation& flow_;
@@ -79,8 +83,9 @@ class Transport {
   HaloExchange halo_;
 
   BlockArray<double> slots_;
-  BlockArray<Crossing> crossings_;
-  std::vector<Polynomial> corrections_;
+  BlockArray<Crossing> crossings_;  ///< For each stored face.
+  std::vector<int> crossing_rows_;
+  std::vector<Polynomial> corrections_;  ///< In a step.
   AlignedArray<double> gaussian_;
   // For an axisymmetric flow.
   AlignedArray<double> centre_;  ///< The values traced to the centre of the last cell.
@@ -95,6 +100,7 @@ class Transport {
   std::vector<double> smoothness_;
   std::vector<FluxPlan> fluxes_;
   std::vector<StencilTerm> changed_stencil_;
+  std::vector<Passage> passages_;
 };
 
 }  // namespace rarefy
