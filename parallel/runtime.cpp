@@ -1,6 +1,9 @@
 #include "rarefy/parallel/runtime.hpp"
 
 #include <fmt/format.h>
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 #include "rarefy/core/error.hpp"
 #include "rarefy/parallel/signal_hold.hpp"
@@ -31,6 +34,12 @@ ParallelRuntime::ParallelRuntime(const std::vector<std::string>& petsc_options)
 
 ParallelRuntime::~ParallelRuntime() {
   PetscFinalize();
+}
+
+void release_free_memory() {
+#ifdef __GLIBC__
+  malloc_trim(0);
+#endif
 }
 
 void check_petsc(PetscErrorCode code) {

@@ -21,6 +21,10 @@ class ParallelRuntime {
   std::vector<char*> pointers_;
 };
 
+/// Returns freed memory to the system. Libraries that PETSc links with tell malloc never to, and a
+/// hole that is too small for the next large array would count towards the peak.
+void release_free_memory();
+
 /// Throws a system failure if a PETSc call failed.
 void check_petsc(PetscErrorCode code);
 

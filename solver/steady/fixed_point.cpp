@@ -228,24 +228,27 @@ Change FixedPointMap::evaluate(std::span<const double> x, std::span<double> resi
   check_for_breakdown();
   pass_.scale(mass_factors([&](int cell) { return pass_.moments(cell).state.density; }));
 
-  std::vector<Variables> images(owned);
+  // The residual's place holds the images at first.
   std::vector<Variables> changes(owned);
   const bool is_trial = std::exchange(is_trial_, false);
   if (predictor_ && predicts_) {
     const std::vector<Unknowns> predictions = predictor_->predict(pass_, targets_, is_trial);
     for (int cell = 0; cell < owned; ++cell) {
-      changes[cell] = add_prediction(cell, predictions[cell], images[cell]);
+      Variables image{};
+      changes[cell] = add_prediction(cell, predictions[cell], image);
+      store(image, residual, cell);
     }
   } else {
-    for (int cell = 0; cell < owned; ++cell) images[cell] = encode(usable_moments(cell));
+    for (int cell = 0; cell < owned; ++cell) store(encode(usable_moments(cell)), residual, cell);
   }
   const std::vector<double> factors =
-      mass_factors([&](int cell) { return std::exp(images[cell][0]); });
+      mass_factors([&](int cell) { return std::exp(load(residual, cell)[0]); });
 
   for (int cell = 0; cell < owned; ++cell) {
-    images[cell][0] += std::log(factors[cell]);
+    Variables image = load(residual, cell);
+    image[0] += std::log(factors[cell]);
     Variables miss = load(x, cell);
-    for (std::size_t i = 0; i < miss.size(); ++i) miss[i] -= images[cell][i];
+    for (std::size_t i = 0; i < miss.size(); ++i) miss[i] -= image[i];
     if (pass_.is_vacuum(pass_.moments(cell).state)) miss = changes[cell] = {};
     store(miss, residual, cell);
     for (std::size_t i = 0; i < miss.size(); ++i) changes[cell][i] -= miss[i];

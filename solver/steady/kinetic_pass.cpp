@@ -16,7 +16,8 @@ KineticPass::KineticPass(Discretisation& flow)
       sweep_(flow),
       bounces_(flow, sweep_),
       target_halo_(mesh_, sizeof(SourceMoments)),
-      rules_(flow) {
+      rules_(flow),
+      moments_(mesh_.cells.size()) {
   flow.change_time_step(0);
 
   for (PatchFace& boundary : flow.boundaries.faces()) {
@@ -32,8 +33,7 @@ void KineticPass::set_step(const BlockArray<double>& origin, double rate) {
 
 void KineticPass::measure() {
   guess_walls();
-  moments_.clear();
-  for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) moments_.push_back(flow_.measure(cell));
+  for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) moments_[cell] = flow_.measure(cell);
   update_vacuum();
 }
 
@@ -57,8 +57,8 @@ std::vector<double> KineticPass::follow_extra_path(double length) {
   shortening_ = predicted_ ? std::max(0.0, rules_.extra_path() - length) : 0;
   rules_.set_extra_path(length);
   std::vector<double> ratios;
-  ratios.reserve(moments_.size());
-  for (const SourceMoments& own : moments_) ratios.push_back(shrinkage(own.state));
+  ratios.reserve(mesh_.owned_cell_count);
+  for (const SourceMoments& own : moments()) ratios.push_back(shrinkage(own.state));
   return ratios;
 }
 
@@ -70,7 +70,7 @@ double KineticPass::shrinkage(const GasState& state) const {
 
 void KineticPass::update_vacuum() {
   double densest = 0;
-  for (const SourceMoments& cell : moments_) densest = std::max(densest, cell.state.density);
+  for (const SourceMoments& cell : moments()) densest = std::max(densest, cell.state.density);
   vacuum_density_ = 1e-7 * mesh_.communicator.max(densest);
 }
 
@@ -207,8 +207,8 @@ double KineticPass::withdrawn_share(int cell) const {
 }
 
 SourceMoments KineticPass::lagging_departure(int cell) const {
-  if (!is_physical(swept_[cell].state) || is_vacuum(swept_[cell].state)) return {};
-  return flow_.model->held_back(targets_[cell], swept_[cell], withdrawn_share(cell));
+  if (!is_physical(moments_[cell].state) || is_vacuum(moments_[cell].state)) return {};
+  return flow_.model->held_back(targets_[cell], moments_[cell], withdrawn_share(cell));
 }
 
 /// What the sweep's correction in a cell carries along a normal, less its withdrawn part.
@@ -222,7 +222,7 @@ Conserved KineticPass::correction_flux(int cell, const Vec3& normal, const Upwin
   flux.energy += mean_weight * dot(lagging.heat_flux, normal);
   flux.momentum +=
       mean_weight * targets_[cell].state.density * lagging.translational_excess(gas) / 2 * normal;
-  if (const GasState& swept = swept_[cell].state; is_physical(swept)) {
+  if (const GasState& swept = moments_[cell].state; is_physical(swept)) {
     flux.add(-share, flux_of(swept, normal, gas, upwinding));
     flux.add(share, flux_of(targets_[cell].state, normal, gas, upwinding));
   }
@@ -268,9 +268,7 @@ Vec3 KineticPass::correction_hoop_force(int cell) {
 std::vector<Conserved> KineticPass::inflows() {
   const FlushDenormals flush;
   sweep_.share();
-  swept_ = moments_;
-  swept_.resize(mesh_.cells.size());
-  target_halo_.start(swept_.data());
+  target_halo_.start(moments_.data());
   target_halo_.finish();
   for (int cell = 0; cell < mesh_.reconstructed_cell_count; ++cell) {
     for (const FaceSide& side : mesh_.cell_faces[cell]) {
@@ -287,10 +285,10 @@ std::vector<Conserved> KineticPass::inflows() {
     inflows_[cell].momentum += correction_hoop_force(cell);
   }
   for (int cell = 0; cell < mesh_.owned_cell_count && origin_ != nullptr; ++cell) {
-    if (!is_physical(swept_[cell].state)) continue;
+    if (!is_physical(moments_[cell].state)) continue;
     const double stored =
         rules_.time_rate() * mesh_.cells[cell].volume * (1 - withdrawn_share(cell));
-    inflows_[cell].add(-stored, conserved_of(swept_[cell].state, flow_.problem.gas));
+    inflows_[cell].add(-stored, conserved_of(moments_[cell].state, flow_.problem.gas));
     inflows_[cell].add(stored, conserved_of(targets_[cell].state, flow_.problem.gas));
   }
   return std::move(inflows_);

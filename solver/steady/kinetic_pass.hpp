@@ -19,7 +19,9 @@ class KineticPass final : private CellUpdate {
 
   /// Of the distribution in an owned cell, as it is now.
   [[nodiscard]] const SourceMoments& moments(int cell) const { return moments_[cell]; }
-  [[nodiscard]] std::span<const SourceMoments> moments() const { return moments_; }
+  [[nodiscard]] std::span<const SourceMoments> moments() const {
+    return std::span(moments_).first(mesh_.owned_cell_count);
+  }
   [[nodiscard]] double vacuum_density() const { return vacuum_density_; }
   /// Too thin to matter: such a cell keeps its own moments, whatever it is given.
   [[nodiscard]] bool is_vacuum(const GasState& state) const {
@@ -96,8 +98,7 @@ class KineticPass final : private CellUpdate {
   SteadyRules rules_;
   const BlockArray<double>* origin_ = nullptr;
   std::span<const SourceMoments> targets_;
-  std::vector<SourceMoments> moments_;
-  std::vector<SourceMoments> swept_;  ///< The same, with the halo, for `inflows`.
+  std::vector<SourceMoments> moments_;  ///< Those of the halo are filled by `inflows`.
   std::vector<Conserved> inflows_;
   std::vector<PatchFace*> walls_;
   double vacuum_density_ = 0;

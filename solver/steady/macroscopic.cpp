@@ -199,6 +199,7 @@ void MacroscopicSystem::allocate(const Couplings& couplings, const Level& level,
 
   const PetscInt size = level.count * unknowns_;
   check_petsc(MatCreate(mesh_.communicator.handle(), matrix.receive()));
+  release_free_memory();
   check_petsc(MatSetSizes(matrix, size, size, PETSC_DETERMINE, PETSC_DETERMINE));
   check_petsc(MatSetType(matrix, MATBAIJ));
   check_petsc(MatSetOptionsPrefix(matrix, "macro_"));
