@@ -20,8 +20,10 @@ constexpr double violent = 0.2;
 /// Sweeps find a rarefied flow from any start, and keep it positive. So a run whose first step is
 /// violent lengthens all free paths until the domain is rarefied, and shortens them again as fast
 /// as the flow can follow. This gives the length that the next iteration adds.
-double next_extra_path(double length, const Change& change) {
-  length *= std::clamp(change.violence / violent, 0.2, 0.75);
+double next_extra_path(double length, const Change& change, double brake) {
+  // A braked step is short however far the flow lags.
+  const double lag = change.violence * (1 + 3 * brake);
+  length *= std::clamp(lag / violent, 0.2, 0.75);
   return length < 0.3 * change.shortest_path ? 0 : length;
 }
 
@@ -81,7 +83,7 @@ class OuterLoop final : private Iteration {
       map_.set_extra_path(0.3 * diameter(flow_.mesh), x);
       map_.fill_open_parts();
     } else if (extra_path() > 0) {
-      map_.set_extra_path(next_extra_path(extra_path(), change_), x);
+      map_.set_extra_path(next_extra_path(extra_path(), change_, map_.brake()), x);
     }
   }
 

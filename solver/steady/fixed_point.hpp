@@ -25,6 +25,7 @@ class FixedPointMap {
   [[nodiscard]] Predictor::Quality quality() const {
     return predictor_ && predicts_ ? predictor_->quality() : Predictor::Quality::full;
   }
+  [[nodiscard]] double brake() const { return predictor_ && predicts_ ? predictor_->brake() : 0; }
 
   /// Finds the boundary fluxes of a restored distribution. Until then, those of the walls are
   /// guessed from their cells, and imposing that guess would undo its convergence.

@@ -39,8 +39,9 @@ class Predictor {
   /// Forgets the brake and the state, but keeps the matrices' layout.
   void start_afresh();
 
-  /// Of the last prediction.
+  // Of the last prediction.
   [[nodiscard]] Quality quality() const { return quality_; }
+  [[nodiscard]] double brake() const { return brake_; }
 
  private:
   [[nodiscard]] bool has_drifted(std::span<const SourceMoments> moments) const;
