@@ -159,7 +159,8 @@ void MacroscopicSystem::set_up_solver() {
   check_petsc(KSPSetFromOptions(solver_));
   PetscBool is_given = PETSC_FALSE;
   check_petsc(PetscOptionsHasName(nullptr, "macro_", "-ksp_rtol", &is_given));
-  chooses_tolerance_ = is_given == PETSC_FALSE;
+  // On one level a tight solve costs little.
+  chooses_tolerance_ = is_given == PETSC_FALSE && count > 1;
 }
 
 /// Each group takes the change of the larger one that it is in.

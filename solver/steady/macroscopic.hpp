@@ -49,7 +49,7 @@ class MacroscopicSystem {
   PetscOwner<Vec, VecDestroy> right_side_;
   PetscOwner<Vec, VecDestroy> solution_;
   PetscOwner<KSP, KSPDestroy> solver_;
-  bool chooses_tolerance_ = true;  ///< Unless the user has.
+  bool chooses_tolerance_ = true;
   bool solved_ = false;
 };
 

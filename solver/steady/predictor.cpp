@@ -80,7 +80,7 @@ Predictor::Predictor(const Discretisation& flow, const Chambers& chambers)
       longest_flight_(1 / hits_per_length(flow).scatterings) {}
 
 void Predictor::start_afresh() {
-  states_.clear();
+  is_stale_ = true;
   wanted_brake_ = 0;
   quality_ = Quality::full;
 }
@@ -143,6 +143,7 @@ void Predictor::remove_net_mass(std::vector<Conserved>& inflows,
 void Predictor::linearise(const SteadyRules& rules, std::span<const SourceMoments> moments) {
   states_.clear();
   for (const SourceMoments& cell : moments) states_.push_back(cell.state);
+  is_stale_ = false;
   extra_path_ = rules.extra_path();
   time_rate_ = rules.time_rate();
   brake_ = wanted_brake_;
@@ -199,8 +200,8 @@ std::vector<Unknowns> Predictor::predict(KineticPass& pass, std::span<const Sour
   std::vector<Unknowns> changes;
   double length = 0;
   for (int tries = 0; tries == 0 || (tries < most_tries && wanted_brake_ > brake_); ++tries) {
-    if (!system_ || states_.empty() || extra_path_ != rules.extra_path() ||
-        time_rate_ != rules.time_rate() || wanted_brake_ != brake_ || has_drifted(moments)) {
+    if (is_stale_ || extra_path_ != rules.extra_path() || time_rate_ != rules.time_rate() ||
+        wanted_brake_ != brake_ || has_drifted(moments)) {
       linearise(rules, moments);
     }
     changes = system_->solve(inflows);

@@ -61,6 +61,7 @@ class Predictor {
 
   std::optional<MacroscopicSystem> system_;
   // Where it was linearised.
+  bool is_stale_ = true;
   std::vector<GasState> states_;
   double extra_path_ = 0;
   double time_rate_ = 0;

@@ -98,6 +98,20 @@ TEST(Ranks, SweepThroughEachOtherInOneIteration) {
   }
 }
 
+TEST(Ranks, MakeTheVeryCorrectionsOfOneRankOnQuadrilateralsAndHexahedra) {
+  for (const BoxSpec& box :
+       {BoxSpec{.cells = {20, 20, 1}}, BoxSpec{.dimension = 3, .cells = {6, 6, 6}}}) {
+    const Scenario scenario = cavity(make_box(box), 10);
+    Simulation split(scenario, Communicator());
+    Simulation whole(scenario);
+    for (Simulation* simulation : {&split, &whole}) {
+      solve_steady(simulation->flow, {.max_iterations = 2, .mass = {}});
+    }
+    // The corrections are in single precision.
+    EXPECT_LT(measured(describe(scenario), difference(split, whole)), 1e-6);
+  }
+}
+
 TEST(Ranks, PlanToSweepEveryCellOnceOnATwistedMesh) {
   const Mesh mesh =
       make_box({.dimension = 3, .cells = {6, 6, 6}, .style = {CellPattern::mixed, 0.4}});
@@ -120,6 +134,8 @@ TEST(Ranks, MayOutnumberTheCells) {
     const std::string name = std::to_string(cells) + " cells";
     EXPECT_LT(measured(name + ", transient", difference_after(10, scenario)), 1e-11);
     EXPECT_LT(measured(name + ", steady", steady_difference(scenario)), 1e-9);
+    const Scenario dense = cavity(make_box({.cells = {1, cells, 1}}), 0.01);
+    EXPECT_LT(measured(name + ", predicted", steady_difference(dense)), 1e-9);
   }
 }
 
