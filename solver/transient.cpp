@@ -81,9 +81,9 @@ class ExplicitUpdate final : public CellUpdate {
     if (advancing_ && flow_.problem.acceleration != Vec3{}) complete_work(cell);
   }
 
-  [[nodiscard]] SlopeRule slope_rule(int cell) const override {
+  [[nodiscard]] SlopeRule slope_rule(int cell, std::span<const int> around) const override {
     const Limiter limiter = flow_.problem.scheme.limiter;
-    const bool is_needed = limiter == Limiter::automatic && is_rough(cell);
+    const bool is_needed = limiter == Limiter::automatic && is_rough(cell, around);
     return {
         .curvature = flow_.slopes.curvature_share(cell, states_[cell], collisions_[cell].knudsen),
         .bound = {1, is_needed ? 1.0 : 0.0},
@@ -152,11 +152,11 @@ class ExplicitUpdate final : public CellUpdate {
 
   /// Whether the state changes by more than a small share from this cell to one of its stencil. The
   /// share is larger in a cell that resolves the free path, where the gas smooths itself.
-  [[nodiscard]] bool is_rough(int cell) const {
+  [[nodiscard]] bool is_rough(int cell, std::span<const int> around) const {
     const double share = 0.05 + 0.2 * std::min(1.0, collisions_[cell].knudsen);
     const GasState& own = states_[cell];
-    return !std::ranges::all_of(flow_.slopes.terms(cell, {}), [&](const GradientTerm& term) {
-      const GasState& other = states_[term.cell];
+    return !std::ranges::all_of(around, [&](int neighbour) {
+      const GasState& other = states_[neighbour];
       const Vec3 slip = other.velocity - own.velocity;
       return std::abs(other.density - own.density) < share * own.density &&
              std::abs(other.temperature - own.temperature) < share * own.temperature &&

@@ -74,7 +74,9 @@ class KineticPass final : private CellUpdate {
   double collide(int cell, double* residual);
   void finish(int cell, double* residual) override;
   [[nodiscard]] double shrinkage(const GasState& state) const;
-  [[nodiscard]] SlopeRule slope_rule(int cell) const override { return rules_.slope(cell); }
+  [[nodiscard]] SlopeRule slope_rule(int cell, std::span<const int> /*around*/) const override {
+    return rules_.slope(cell);
+  }
   [[nodiscard]] FaceRule face_rule(int face, const std::array<int, 2>& /*cells*/) const override {
     return rules_.face(face).rule;
   }

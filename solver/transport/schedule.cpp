@@ -11,12 +11,13 @@ namespace {
 
 constexpr int no_slot = -1;
 
-/// The widest strip whose front fits the cache that one core can count on.
+/// The widest strip whose front fits the cache that one core can count on. In a very narrow one,
+/// too many cells lie on its edge, and wait in memory for the next strip.
 int strip_width(int dimension, std::size_t block_bytes) {
-  constexpr double cache_bytes = 2 << 20;
+  constexpr double cache_bytes = 768 << 10;
   constexpr double blocks_per_front_cell = 8;
   const double front = cache_bytes / (blocks_per_front_cell * static_cast<double>(block_bytes));
-  return std::max(8, static_cast<int>(dimension == 2 ? front : std::sqrt(front)));
+  return static_cast<int>(dimension == 2 ? std::max(16.0, front) : std::max(8.0, std::sqrt(front)));
 }
 
 class ScheduleBuilder {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace rarefy {
 namespace {
@@ -29,6 +30,15 @@ double limiter_smoothness(const Subdomain& mesh, const Cell& cell) {
   constexpr double most = 1e-3;
   const double size = std::pow(plain_volume(mesh, cell), 1.0 / mesh.dimension);
   return std::min(most, std::pow(constant * size / diameter(mesh), 3));
+}
+
+/// The distribution drives the plans out of cache, and too many are read at once for the processor
+/// to foresee them.
+template <class T>
+void fetch(std::span<const T> row) {
+  constexpr std::size_t cache_line = 64;
+  const std::span bytes = std::as_bytes(row);
+  for (std::size_t at = 0; at < bytes.size(); at += cache_line) __builtin_prefetch(&bytes[at]);
 }
 
 }  // namespace
@@ -84,6 +94,9 @@ void Transport::plan_reconstruction(int cell) {
   for (const GradientTerm& term : flow_.slopes.terms(cell)) {
     stencils_.values.push_back({streamed_of(term.cell), term.weight});
   }
+  for (const GradientTerm& term : flow_.slopes.terms(cell, {})) {
+    if (is_step) cells_around_.values.push_back(term.cell);
+  }
   for (const FaceSide& side : mesh_.cell_faces[cell]) {
     const Face& face = mesh_.faces[side.face];
     // No neighbour bounds the value on a boundary, so limiting there would flatten every slope.
@@ -97,6 +110,7 @@ void Transport::plan_reconstruction(int cell) {
         {centre_.data(), all_leave_.data(), Crossing::from_owner, true, {}, {}, 0, 1});
   }
   stencils_.close_row();
+  cells_around_.close_row();
   targets_.close_row();
   target_plans_.close_row();
   limited_offsets_.close_row();
@@ -150,6 +164,7 @@ void Transport::pass(CellUpdate& update, double duration) {
         break;
       case Stage::face_flux: {
         const FluxPlan& plan = fluxes_[delivered++];
+        if (delivered < fluxes_.size()) fetch(std::span<const FluxPlan>(&fluxes_[delivered], 1));
         deliver_flux(index, plan, update.face_rule(index, plan.cells), duration);
         break;
       }
@@ -206,7 +221,7 @@ std::span<const StencilTerm> Transport::stencil_of(int cell, std::size_t row,
 void Transport::reconstruct(const CellUpdate& update, const Task& task, std::size_t row,
                             double duration) {
   const int cell = task.index;
-  const SlopeRule rule = update.slope_rule(cell);
+  const SlopeRule rule = update.slope_rule(cell, cells_around_[row]);
   const FaceRule centre = mesh_.axisymmetric ? update.centre_rule() : FaceRule{};
   const std::size_t faces = target_plans_[row].size();
   const std::span<FaceTarget> targets = targets_[row].first(centre.time > 0 ? faces + 1 : faces);
@@ -216,6 +231,12 @@ void Transport::reconstruct(const CellUpdate& update, const Task& task, std::siz
     const FaceRule face = update.face_rule(plan.face, plan.cells);
     targets[i].time = plan.flat ? 0 : face.time;
     targets[i].upwinding = plan.on_boundary ? 1 : face.upwinding;
+  }
+  if (row + 1 < stencils_.size()) {
+    fetch(std::as_const(stencils_)[row + 1]);
+    fetch(std::as_const(targets_)[row + 1]);
+    fetch(std::as_const(target_plans_)[row + 1]);
+    fetch(std::as_const(cells_around_)[row + 1]);
   }
   const double* values = streamed_of(cell);
   const std::span stencil = stencil_of(cell, row, rule);

@@ -21,8 +21,9 @@ class CellUpdate {
   /// Called once all the cell's fluxes have been added.
   virtual void finish(int cell, double* slot) = 0;
 
-  /// Asked once the cell and all of its gradient's cells are prepared.
-  [[nodiscard]] virtual SlopeRule slope_rule(int cell) const = 0;
+  /// Asked once the cell and all of its gradient's cells are prepared. In a step, `around` has
+  /// those of its straight slope.
+  [[nodiscard]] virtual SlopeRule slope_rule(int cell, std::span<const int> around) const = 0;
   /// Asked once the face's cells are prepared. On a boundary, both are its one cell.
   [[nodiscard]] virtual FaceRule face_rule(int face, const std::array<int, 2>& cells) const = 0;
   /// The same for the centre of any cell, where the velocities of an axisymmetric flow turn.
@@ -94,6 +95,7 @@ class Transport {
 
   // The kernels' arguments in the order of the tasks, so that a pass reads them as a stream.
   Ragged<StencilTerm> stencils_;
+  Ragged<int> cells_around_;
   Ragged<FaceTarget> targets_;
   Ragged<TargetPlan> target_plans_;
   Ragged<Vec3> limited_offsets_;
