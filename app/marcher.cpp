@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <utility>
+
 #include "log.hpp"
 
 namespace rarefy {
@@ -21,13 +23,14 @@ double Marcher::advance(const Stretch& stretch, int steps) {
   if (explicit_)
     return explicit_->advance(steps, stretch.time_step, {stretch.start, stretch.taken});
   double change = 0;
+  double mass = flow_.totals().mass;
   for (int step = 0; step < steps && implicit_; ++step) {
     const double time =
         stretch.start + static_cast<double>(stretch.taken + step) * stretch.time_step;
     const ImplicitCounts before = implicit_->counts();
-    const double mass = flow_.totals().mass;
     change = implicit_->advance(time, stretch.time_step);
-    tally_.largest_loss = std::max(tally_.largest_loss, 1 - flow_.totals().mass / mass);
+    const double mass_before = std::exchange(mass, flow_.totals().mass);
+    tally_.largest_loss = std::max(tally_.largest_loss, 1 - mass / mass_before);
     const ImplicitCounts& after = implicit_->counts();
     tally_.counts.iterations += after.iterations - before.iterations;
     if (after.cut_steps == before.cut_steps) continue;
@@ -52,8 +55,8 @@ std::vector<std::string> StepTally::warnings(const Units& units) const {
   if (counts.cut_steps > 0) {
     list.push_back(
         fmt::format("{} of the implicit steps did not converge, and were taken in pieces as short "
-                    "as {:.3g}. The "
-                    "result is no worse for that, but a shorter solver.time_step may be quicker.",
+                    "as {:.3g}. The result is no worse for that, but a shorter solver.time_step "
+                    "may be quicker.",
                     counts.cut_steps, counts.shortest_step * units.time()));
   }
   // Such a step of an exponential decay is over 1.5 % off.

@@ -8,7 +8,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
 
 #include "rarefy/core/error.hpp"
 #include "rarefy/solver/steady/iteration.hpp"
@@ -16,8 +15,7 @@
 namespace rarefy {
 namespace {
 
-/// Of a stage, in steps.
-constexpr double stage_length = 1 - 1 / std::numbers::sqrt2;
+constexpr double stage_length = implicit_stage_ends[0];
 constexpr int most_halvings = 16;
 
 /// Solves one Euler step.
@@ -124,8 +122,7 @@ class ImplicitSolver::Implementation {
         flow_.kernels.add_difference(flow_.grid, 1 / stage_length - 1, flow_.values[cell],
                                      start_[cell], origin_[cell]);
       }
-      // Just short of the end, so that a switch at that time belongs to the next step.
-      if (solve_stage(origin_, 1 - 1e-9)) return true;
+      if (solve_stage(origin_, implicit_stage_ends[1])) return true;
     }
     copy(start_, flow_.values);
     map_.measure();

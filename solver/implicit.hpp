@@ -1,11 +1,17 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <memory>
+#include <numbers>
 
 #include "rarefy/solver/flow.hpp"
 
 namespace rarefy {
+
+/// When the two stages of a step end, in steps. Each is an Euler step as long as the first. The
+/// second is just short of the end, so that a switch at that time belongs to the next step.
+inline constexpr std::array<double, 2> implicit_stage_ends{1 - 1 / std::numbers::sqrt2, 1 - 1e-9};
 
 struct ImplicitOptions {
   /// What the iteration may leave unsolved in a step, over what the step changes.

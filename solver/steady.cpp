@@ -45,8 +45,7 @@ class OuterLoop final : private Iteration {
       result_.warnings.emplace_back(
           "the gas touches no opening or diffuse wall of a given temperature, so its steady state "
           "depends on its initial energy and momentum, which the steady solver does not keep. Use "
-          "solver.mode = "
-          "\"transient\".");
+          "solver.mode = \"transient\".");
     }
     if (map_.chambers().any_is_adrift()) {
       result_.warnings.emplace_back(

@@ -4,9 +4,9 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
 
 #include "rarefy/mesh/axisymmetric.hpp"
+#include "rarefy/solver/implicit.hpp"
 
 namespace rarefy {
 namespace {
@@ -105,7 +105,7 @@ void check_wall(const Mesh& mesh, std::span<const Face> faces, BoundaryRecipe& w
 double unresolved_share(const Formula& formula, const Vec3& position, double end,
                         double time_step) {
   constexpr int samples = 16;
-  constexpr double stage = 1 - 1 / std::numbers::sqrt2;
+  constexpr double stage = implicit_stage_ends[0];
   const double steps = std::ceil(end / time_step - 1e-10);
   double lowest = HUGE_VAL;
   double highest = -HUGE_VAL;
@@ -119,7 +119,8 @@ double unresolved_share(const Formula& formula, const Vec3& position, double end
     };
     double mean = 0;
     for (int i = 0; i < samples; ++i) mean += at((i + 0.5) / samples) / samples;
-    worst = std::max(worst, std::abs((1 - stage) * at(stage) + stage * at(1 - 1e-9) - mean));
+    worst = std::max(worst,
+                     std::abs((1 - stage) * at(stage) + stage * at(implicit_stage_ends[1]) - mean));
   }
   return highest > lowest ? worst / (highest - lowest) : 0;
 }
@@ -137,8 +138,7 @@ void check_pace(const Vec3& position, const BoundaryRecipe& boundary, Case& sett
                                                       unit * *solver.time_step) > 0.03) {
       settings.warnings.push_back(boundary.origin +
                                   ": it changes too much within a step. Shorten solver.time_step, "
-                                  "or put each switch at the "
-                                  "end of a step.");
+                                  "or put each switch at the end of a step.");
       return;
     }
   }
