@@ -1,4 +1,4 @@
-"""The command line that scripts/validate.sh and scripts/reproduce-paper.sh share."""
+"""The command line that scripts/validate.sh, reproduce-paper.sh and benchmark.sh share."""
 
 from __future__ import annotations
 
@@ -26,12 +26,18 @@ def _options(parser: argparse.ArgumentParser, studies: Mapping[str, Study]) -> a
                         help="where the page and figures go (default: docs)")
     parser.add_argument("--any-build", action="store_true",
                         help="also reuse runs that another build of the program made")
+    if "speed" in studies:
+        parser.add_argument("--against", type=Path, metavar="PROGRAM",
+                            help="another build of rarefy, to compare the speed with")
+    parser.set_defaults(against=None)
     options = parser.parse_args()
     for name in options.studies:
         if name not in studies:
             parser.error(f"there is no study {name}. Choose from {', '.join(studies)}.")
     if not options.program.is_file():
         parser.error(f"{options.program} is missing. Build it, or give --program.")
+    if options.against and not options.against.is_file():
+        parser.error(f"{options.against} is missing.")
     if options.ranks < 1:
         parser.error("--ranks must be at least 1.")
     return options
@@ -41,7 +47,8 @@ def _options(parser: argparse.ArgumentParser, studies: Mapping[str, Study]) -> a
 def main(script: str, description: str | None, studies: Mapping[str, Study], page: str) -> int:
     """Returns 1 if a study missed a limit or could not finish, and otherwise 0."""
     options = _options(argparse.ArgumentParser(script, description=description), studies)
-    runner = Runner(options.program.resolve(), options.output, options.ranks, options.any_build)
+    runner = Runner(options.program.resolve(), options.output, options.ranks, options.any_build,
+                    other=options.against.resolve() if options.against else None)
     outcomes: dict[str, list[str]] = {"done": [], "skipped": [], "missed": [], "failed": []}
     for name in options.studies or studies:
         print(f"\n{name}", flush=True)

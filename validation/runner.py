@@ -80,6 +80,7 @@ class Runner:
     ranks: int
     any_build: bool  # Whether results of another build of the program count.
     quick: bool = False  # Whether a study takes only a sample of its cases, as the tests ask.
+    other: Path | None = None  # A build to compare speed with.
 
     def some(self, cases: list[Item], sample: int) -> list[Item]:
         return [cases[sample]] if self.quick else cases

@@ -1,0 +1,128 @@
+"""Measures the steady solver, and writes the tables into docs/performance.md."""
+
+from __future__ import annotations
+
+import json
+import os
+import subprocess
+import sys
+import tomllib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .command import main
+from .report import Report
+from .runner import CASES, SOURCE, RunFailed, Runner, Skipped
+
+DEFAULT_TOLERANCE = 1e-8
+LID = SOURCE / "benchmarks" / "cases" / "lid.toml"
+LID_CUBE = SOURCE / "benchmarks" / "cases" / "lid-cube.toml"
+CAVITIES = {f"thermal cavity, Kn = {knudsen}": f"thermal-cavity/kn{knudsen}"
+            for knudsen in ("10", "1", "0.1", "0.001")}
+SPLIT_CASES = CAVITIES | {"long channel": "channel/case", "nozzle": "axisymmetric/nozzle",
+                          "Mach 10 cylinder": "circular-cylinder/case",
+                          "sphere, in 3D": "free-molecular/sphere"}
+
+
+@dataclass
+class Timing:
+    iterations: int
+    cells: int
+    velocities: int
+    seconds: float
+    peak_bytes: float
+
+    @property
+    def bytes_per_update(self) -> float:
+        return self.peak_bytes / (self.cells * self.velocities)
+
+
+def _time(runner: Runner, program: Path, case: Path, *settings: str) -> Timing:
+    """On one rank. The runner would reuse a result, and cannot see a run's memory."""
+    folder = runner.output / "timed"
+    command = [str(program), "run", str(case), "--overwrite", "--output", str(folder)]
+    for setting in (*settings, "output.fields=false"):
+        command += ["--set", setting]
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
+        _, status, usage = os.wait4(process.pid, 0)
+        process.returncode = os.waitstatus_to_exitcode(status)
+    if process.returncode != 0:
+        raise RunFailed(f"exit {process.returncode} from {' '.join(command)}")
+    summary = json.loads((folder / "summary.json").read_text())
+    return Timing(summary["iterations"], summary["cells"], summary["velocities"],
+                  summary["solve_seconds"], 1024 * usage.ru_maxrss)
+
+
+def _box(*cells: int) -> str:
+    return f"mesh.box.cells={list(cells)}"
+
+
+def speed(runner: Runner) -> Report:
+    if runner.other is None:
+        raise Skipped("--against names no other build")
+    report = Report(["case", "cells", "velocities", "iterations", "seconds", "times as fast",
+                     "peak bytes per update"])
+    cases: dict[str, tuple[Path, list[str]]] = {
+        name: (CASES / f"{case}.toml", []) for name, case in CAVITIES.items()}
+    cases["Mach 5 cylinder"] = CASES / "square-cylinder" / "case.toml", []
+    cases["`lid-cube`, tetrahedra"] = LID_CUBE, [_box(11, 11, 11), "mesh.box.pattern=simplices"]
+    cases["`lid-cube`, hexahedra"] = LID_CUBE, []
+    for name, (case, settings) in runner.some(list(cases.items()), 3):
+        own, other = (_time(runner, program, case, *settings)
+                      for program in (runner.program, runner.other))
+        report.rows.append((name, f"{own.cells:,}", f"{own.velocities:,}",
+                            f"{own.iterations} ({other.iterations})",
+                            f"{own.seconds:.3g} ({other.seconds:.3g})",
+                            f"{other.seconds / own.seconds:.1f}",
+                            f"{own.bytes_per_update:.1f} ({other.bytes_per_update:.1f})"))
+    return report
+
+
+def size(runner: Runner) -> Report:
+    report = Report(["case", "cells", "velocities", "iterations", "seconds", "µs per cell",
+                     "over the smaller's", "peak GB"])
+    lean = ["velocity.rule=atgj", "velocity.radial=8", "velocity.angular=32", "velocity.lambda=5"]
+    for case, knudsen, settings in ((LID, 0.001, []), (LID, 1, []), (LID, 1, lean),
+                                    (LID_CUBE, 0.001, []), (LID_CUBE, 1, [])):
+        dimension, edges = (2, (160, 506)) if case == LID else (3, (17, 36))
+        runs = [_time(runner, runner.program, case, _box(*[edge] * dimension),
+                      f"gas.knudsen={knudsen}", *settings) for edge in edges]
+        costs = [run.seconds / run.cells for run in runs]
+        report.missed += costs[1] > 1.5 * costs[0]
+        for edge, run, cost, growth in zip(edges, runs, costs, ("", f"{costs[1] / costs[0]:.2f}")):
+            report.rows.append((f"`{case.stem}`, Kn = {knudsen}{', 8 × 32' if settings else ''}",
+                                f"{edge}{'²' if dimension == 2 else '³'}", f"{run.velocities:,}",
+                                str(run.iterations), f"{run.seconds:.3g}", f"{1e6 * cost:.0f}",
+                                growth, f"{run.peak_bytes / 1e9:.2f}"))
+    return report
+
+
+def _spread(summaries: list[dict[str, Any]], load: str) -> float:
+    """The largest difference from the first run on any patch, over that run's largest value."""
+    values = np.array([[patch[load] for patch in summary["boundaries"].values()]
+                       for summary in summaries])
+    return float(np.abs(values - values[0]).max() / np.abs(values[0]).max())
+
+
+def ranks(runner: Runner) -> Report:
+    counts = runner.some([8, 32, 64], 0)
+    report = Report(["case", "1 rank", *map(str, counts), "tolerance", "forces differ by",
+                     "energy flows by"])
+    for name, case in runner.some(list(SPLIT_CASES.items()), 4):
+        runs = [runner.run(case, "output.fields=false", variant=f"ranks{count}",
+                           ranks=count).summary for count in (1, *counts)]
+        iterations = [run["iterations"] for run in runs]
+        solver = tomllib.loads((CASES / f"{case}.toml").read_text("utf-8")).get("solver", {})
+        figures = (solver.get("tolerance", DEFAULT_TOLERANCE), _spread(runs, "force"),
+                   _spread(runs, "energy_flow"))
+        report.missed += max(iterations) > 1.25 * iterations[0] + 3 or not figures[1] <= figures[0]
+        report.rows.append((name, *map(str, iterations), *(f"{value:.0e}" for value in figures)))
+    return report
+
+
+if __name__ == "__main__":
+    sys.exit(main("scripts/benchmark.sh", __doc__, {"speed": speed, "size": size, "ranks": ranks},
+                  "performance.md"))
