@@ -16,11 +16,12 @@ double solver_memory(const RankSize& size, const Gas& gas, SolverMode mode, bool
 
   // The front of a pass is a cut through the rank's cells, and the rim that awaits the halo.
   const double cut = std::pow(owned, 1 - 1.0 / size.dimension);
-  const double front = std::min(4 * owned, (steady ? 10 : 8) * cut + 3 * halo);
+  const double front = std::min(4 * owned, 8 * cut + 3 * halo);
   const double blocks =
       (steady ? 1.5 : 1) * (owned + 2 * halo) + front + (is_implicit ? 2 * owned : 0);
   // Geometry and schedule; in steady mode also the mixing history and the macroscopic matrices.
-  const double bytes_per_cell = steady ? (size.dimension == 2 ? 10e3 : 25e3) : 800 * size.dimension;
+  const double bytes_per_cell =
+      steady ? (size.dimension == 2 ? 7.5e3 : 20e3) : 800 * size.dimension;
   return blocks * block + bytes_per_cell * (owned + halo);
 }
 
