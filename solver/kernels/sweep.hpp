@@ -78,9 +78,8 @@ class Sweeper {
   }
 
   /// Upwinding smears a ray sideways, which the residual's scheme does not, and so corrects the
-  /// rays slowly. This moves flux between the ways out of a solved cell as the slopes from the
-  /// cells behind them would. It leaves the sum alone, or the shortest waves would be corrected
-  /// slowly.
+  /// rays slowly. This moves flux between the ways out of a solved cell, as the slopes from the
+  /// cells behind them would. Changing its sum too would slow the shortest waves.
   HWY_INLINE void sharpen(int cell) const {
     std::array<Exit, dimension> exits;
     if (!find_exits(cell, exits)) return;
@@ -194,8 +193,8 @@ void sweep(const VelocityGrid& grid, const Sector& sector, const SweepRun& run, 
     const std::span links = run.links[upcoming];
     __builtin_prefetch(links.data());
     __builtin_prefetch(links.data() + links.size() / 2);
-    if (const int next = cell_at(i + look_around); run.cells[next].extrapolation > 0)
-      sweeper.fetch_around(next);
+    const int next = cell_at(i + look_around);
+    if (run.cells[next].extrapolation > 0) sweeper.fetch_around(next);
     if (!returning) {
       sweeper.template solve<false>(cell, upcoming);
       if (run.cells[cell].extrapolation > 0) sweeper.sharpen(cell);

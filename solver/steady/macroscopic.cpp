@@ -40,49 +40,6 @@ void solve_directly(PC preconditioner) {
   check_petsc(PCSetType(preconditioner, PCREDUNDANT));
 }
 
-/// The distance between the groups on a face's two sides, over that between its cells.
-double stretch_of(const Subdomain& mesh, const Level& level, const Face& face) {
-  if (face.is_boundary()) return 1;
-  const Vec3 groups = level.centres[face.neighbour] + face.shift - level.centres[face.owner];
-  const Vec3 cells = mesh.cells[face.neighbour].centre + face.shift - mesh.cells[face.owner].centre;
-  return std::max(1.0, norm(groups) / norm(cells));
-}
-
-bool is_inside_a_group(const Level& level, const Face& face) {
-  return !face.is_boundary() && level.groups[face.owner] == level.groups[face.neighbour];
-}
-
-/// Some blocks of a block row, each in the order of its columns.
-class Blocks {
- public:
-  explicit Blocks(int size) : size_(size) {}
-
-  void clear() {
-    columns_.clear();
-    values_.clear();
-  }
-  void append(PetscInt column, double factor, const Jacobian& block) {
-    columns_.push_back(column);
-    values_.resize(values_.size() + static_cast<std::size_t>(size_) * size_);
-    double* value = &values_[values_.size() - static_cast<std::size_t>(size_) * size_];
-    for (int j = 0; j < size_; ++j) {
-      for (int i = 0; i < size_; ++i) *value++ = factor * block(i, j);
-    }
-  }
-  void negate() {
-    for (double& value : values_) value = -value;
-  }
-  void add_to(Mat matrix, PetscInt row) const {
-    check_petsc(MatSetValuesBlocked(matrix, 1, &row, static_cast<PetscInt>(columns_.size()),
-                                    columns_.data(), values_.data(), ADD_VALUES));
-  }
-
- private:
-  int size_;
-  std::vector<PetscInt> columns_;
-  std::vector<double> values_;
-};
-
 }  // namespace
 
 MacroscopicSystem::MacroscopicSystem(const Discretisation& flow, std::span<const Level> levels)
@@ -92,28 +49,35 @@ MacroscopicSystem::MacroscopicSystem(const Discretisation& flow, std::span<const
       unknowns_(flow.grid.moving_axes + 2),
       scale_(std::pow(diameter(mesh_), 1 - flow.grid.dimension)),
       couplings_(flow),
-      compact_matrices_(levels.size()) {}
+      matrix_(mesh_, levels.front(), unknowns_, scale_) {
+  const Couplings neighbours(flow);
+  for (const Level& level : levels) {
+    compact_matrices_.emplace_back(mesh_, level, unknowns_, scale_).lay_out(neighbours);
+  }
+}
 
 void MacroscopicSystem::linearise(LinearisationPoint point) {
-  const Linearisation whole(flow_, point);
   if (couplings_.grow(point.states, point.rules) || solver_ == nullptr) {
     // The solver lets go of the old matrix, so that both never exist at once.
-    if (solver_ != nullptr)
+    if (solver_ != nullptr) {
       check_petsc(KSPSetOperators(solver_, compact_matrices_.front(), compact_matrices_.front()));
-    allocate(couplings_, levels_.front(), matrix_);
+    }
+    matrix_.lay_out(couplings_);
   }
-  for (std::size_t level = 0; level < levels_.size() && solver_ == nullptr; ++level) {
-    allocate(Couplings(flow_), levels_[level], compact_matrices_[level]);
-  }
-  set_sources(whole);
-  add_fluxes(whole, levels_.front(), matrix_);
-
+  const Linearisation whole(flow_, point);
   point.slopes = false;
   point.smooths = levels_.size() > 1;
   const Linearisation compact(flow_, point);
-  for (std::size_t level = 0; level < levels_.size(); ++level) {
-    add_fluxes(compact, levels_[level], compact_matrices_[level]);
+
+  matrix_.clear();
+  for (LevelMatrix& matrix : compact_matrices_) matrix.clear();
+  for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
+    const Jacobian sources = whole.sources(cell);
+    matrix_.add_sources(cell, sources);
+    for (LevelMatrix& matrix : compact_matrices_) matrix.add_sources(cell, sources);
   }
+  matrix_.add_fluxes(whole);
+  for (LevelMatrix& matrix : compact_matrices_) matrix.add_fluxes(compact);
   if (solver_ == nullptr) set_up_solver();
   check_petsc(KSPSetOperators(solver_, matrix_, compact_matrices_.front()));
 }
@@ -175,86 +139,6 @@ void MacroscopicSystem::make_interpolation(const Level& coarse, const Level& fin
   check_petsc(MatAssemblyBegin(scalar, MAT_FINAL_ASSEMBLY));
   check_petsc(MatAssemblyEnd(scalar, MAT_FINAL_ASSEMBLY));
   check_petsc(MatCreateMAIJ(scalar, unknowns_, matrix.receive()));
-}
-
-void MacroscopicSystem::allocate(const Couplings& couplings, const Level& level,
-                                 Matrix& matrix) const {
-  std::vector<std::vector<PetscInt>> rows(level.count);
-  std::vector<int> cells;
-  for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
-    cells.assign({cell});
-    for (const FaceSide& side : mesh_.cell_faces[cell]) {
-      if (!is_inside_a_group(level, mesh_.faces[side.face])) couplings.list(side.face, cells);
-    }
-    std::vector<PetscInt>& row = rows[level.groups[cell] - level.first];
-    for (const int other : cells) {
-      if (std::ranges::find(row, level.groups[other]) == row.end())
-        row.push_back(level.groups[other]);
-    }
-  }
-  std::vector<PetscInt> own_counts(level.count);
-  std::vector<PetscInt> halo_counts(level.count);
-  for (int row = 0; row < level.count; ++row) {
-    for (const PetscInt group : rows[row]) ++(level.owns(group) ? own_counts : halo_counts)[row];
-  }
-
-  const PetscInt size = level.count * unknowns_;
-  check_petsc(MatCreate(mesh_.communicator.handle(), matrix.receive()));
-  release_free_memory();
-  check_petsc(MatSetSizes(matrix, size, size, PETSC_DETERMINE, PETSC_DETERMINE));
-  check_petsc(MatSetType(matrix, MATBAIJ));
-  check_petsc(MatSetOptionsPrefix(matrix, "macro_"));
-  check_petsc(MatSetFromOptions(matrix));
-  check_petsc(MatXAIJSetPreallocation(matrix, unknowns_, own_counts.data(), halo_counts.data(),
-                                      nullptr, nullptr));
-  check_petsc(MatSetOption(matrix, MAT_NO_OFF_PROC_ENTRIES, PETSC_TRUE));
-  check_petsc(MatSetOption(matrix, MAT_ROW_ORIENTED, PETSC_FALSE));
-  // PETSc would drop the room for blocks that the first assembly leaves out.
-  Blocks zeros(unknowns_);
-  for (int row = 0; row < level.count; ++row) {
-    std::ranges::sort(rows[row]);
-    zeros.clear();
-    for (const PetscInt group : rows[row]) zeros.append(group, 0, Jacobian::Zero());
-    zeros.add_to(matrix, level.first + row);
-  }
-  check_petsc(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
-  check_petsc(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
-}
-
-void MacroscopicSystem::set_sources(const Linearisation& linearisation) const {
-  check_petsc(MatZeroEntries(matrix_));
-  for (const Matrix& matrix : compact_matrices_) check_petsc(MatZeroEntries(matrix));
-  Blocks blocks(unknowns_);
-  for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
-    const Jacobian sources = linearisation.sources(cell);
-    for (std::size_t level = 0; level < levels_.size(); ++level) {
-      const PetscInt group = levels_[level].groups[cell];
-      blocks.clear();
-      blocks.append(group, scale_, sources);
-      blocks.add_to(compact_matrices_[level], group);
-      if (level == 0) blocks.add_to(matrix_, group);
-    }
-  }
-}
-
-void MacroscopicSystem::add_fluxes(const Linearisation& linearisation, const Level& level,
-                                   Mat matrix) const {
-  const int owned = mesh_.owned_cell_count;
-  Blocks blocks(unknowns_);
-  std::vector<Linearisation::Entry> entries;
-  for (int index = 0; index < mesh_.active_face_count; ++index) {
-    const Face& face = mesh_.faces[index];
-    if (is_inside_a_group(level, face)) continue;
-    linearisation.flux(index, stretch_of(mesh_, level, face), entries);
-    blocks.clear();
-    for (const auto& [cell, block] : entries) blocks.append(level.groups[cell], scale_, block);
-    if (face.owner < owned) blocks.add_to(matrix, level.groups[face.owner]);
-    if (face.is_boundary() || face.neighbour >= owned) continue;
-    blocks.negate();
-    blocks.add_to(matrix, level.groups[face.neighbour]);
-  }
-  check_petsc(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
-  check_petsc(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
 }
 
 std::vector<Unknowns> MacroscopicSystem::solve(std::span<const Conserved> inflows) {

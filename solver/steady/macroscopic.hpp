@@ -5,10 +5,7 @@
 #include <deque>
 #include <vector>
 
-#include "rarefy/parallel/runtime.hpp"
-#include "rarefy/solver/steady/coarsening.hpp"
-#include "rarefy/solver/steady/couplings.hpp"
-#include "rarefy/solver/steady/linearisation.hpp"
+#include "rarefy/solver/steady/level_matrix.hpp"
 
 namespace rarefy {
 
@@ -32,9 +29,6 @@ class MacroscopicSystem {
 
  private:
   using Matrix = PetscOwner<Mat, MatDestroy>;
-  void allocate(const Couplings& couplings, const Level& level, Matrix& matrix) const;
-  void set_sources(const Linearisation& linearisation) const;
-  void add_fluxes(const Linearisation& linearisation, const Level& level, Mat matrix) const;
   void make_interpolation(const Level& coarse, const Level& fine, Matrix& matrix) const;
   void set_up_solver();
 
@@ -44,8 +38,8 @@ class MacroscopicSystem {
   int unknowns_;
   double scale_;  ///< Of all equations, which frees them of the mesh's unit.
   Couplings couplings_;
-  Matrix matrix_;
-  std::deque<Matrix> compact_matrices_;  ///< For each level.
+  LevelMatrix matrix_;
+  std::deque<LevelMatrix> compact_matrices_;  ///< For each level.
   PetscOwner<Vec, VecDestroy> right_side_;
   PetscOwner<Vec, VecDestroy> solution_;
   PetscOwner<KSP, KSPDestroy> solver_;

@@ -94,8 +94,9 @@ void Transport::plan_reconstruction(int cell) {
   for (const GradientTerm& term : flow_.slopes.terms(cell)) {
     stencils_.values.push_back({streamed_of(term.cell), term.weight});
   }
-  for (const GradientTerm& term : flow_.slopes.terms(cell, {})) {
-    if (is_step) cells_around_.values.push_back(term.cell);
+  if (is_step) {
+    for (const GradientTerm& term : flow_.slopes.terms(cell, {}))
+      cells_around_.values.push_back(term.cell);
   }
   for (const FaceSide& side : mesh_.cell_faces[cell]) {
     const Face& face = mesh_.faces[side.face];
