@@ -56,8 +56,8 @@ def _time(runner: Runner, program: Path, case: Path, *settings: str) -> Timing:
                   summary["solve_seconds"], 1024 * usage.ru_maxrss)
 
 
-def _box(*cells: int) -> str:
-    return f"mesh.box.cells={list(cells)}"
+def _box(cells: list[int]) -> str:
+    return f"mesh.box.cells={cells}"
 
 
 def speed(runner: Runner) -> Report:
@@ -68,7 +68,7 @@ def speed(runner: Runner) -> Report:
     cases: dict[str, tuple[Path, list[str]]] = {
         name: (CASES / f"{case}.toml", []) for name, case in CAVITIES.items()}
     cases["Mach 5 cylinder"] = CASES / "square-cylinder" / "case.toml", []
-    cases["`lid-cube`, tetrahedra"] = LID_CUBE, [_box(11, 11, 11), "mesh.box.pattern=simplices"]
+    cases["`lid-cube`, tetrahedra"] = LID_CUBE, [_box([11] * 3), "mesh.box.pattern=simplices"]
     cases["`lid-cube`, hexahedra"] = LID_CUBE, []
     for name, (case, settings) in runner.some(list(cases.items()), 3):
         own, other = (_time(runner, program, case, *settings)
@@ -85,10 +85,12 @@ def size(runner: Runner) -> Report:
     report = Report(["case", "cells", "velocities", "iterations", "seconds", "µs per cell",
                      "over the smaller's", "peak GB"])
     lean = ["velocity.rule=atgj", "velocity.radial=8", "velocity.angular=32", "velocity.lambda=5"]
-    for case, knudsen, settings in ((LID, 0.001, []), (LID, 1, []), (LID, 1, lean),
-                                    (LID_CUBE, 0.001, []), (LID_CUBE, 1, [])):
-        dimension, edges = (2, (160, 506)) if case == LID else (3, (17, 36))
-        runs = [_time(runner, runner.program, case, _box(*[edge] * dimension),
+    cases: list[tuple[Path, float, list[str]]] = [
+        (LID, 0.001, []), (LID, 1, []), (LID, 1, lean), (LID_CUBE, 0.001, []), (LID_CUBE, 1, [])]
+    for case, knudsen, settings in cases:
+        dimension = 2 if case == LID else 3
+        edges = [160, 506] if case == LID else [17, 36]
+        runs = [_time(runner, runner.program, case, _box([edge] * dimension),
                       f"gas.knudsen={knudsen}", *settings) for edge in edges]
         costs = [run.seconds / run.cells for run in runs]
         report.missed += costs[1] > 1.5 * costs[0]
