@@ -46,6 +46,9 @@ class FixedPointMap {
 
   // Remedies for slow progress. None changes the fixed point.
   void insist_on_prediction() { insists_on_prediction_ = true; }
+  void renew_prediction() {
+    if (predictor_) predictor_->expire();
+  }
   void follow_bounces() { pass_.follow_bounces(); }
   void damp_sweeps(double share) { pass_.damp(share); }
 

@@ -58,8 +58,10 @@ void Iteration::watch_progress() {
   if (halving_.waited() >= 2) map_.follow_bounces();
   if (change_.rms < highest_floor()) return;
   if (halving_.waited() >= 6) map_.insist_on_prediction();
-  // What a sweep still lags can swing ever wider.
-  if (any_gain_.waited() >= 8) map_.damp_sweeps(0.4);
+  if (any_gain_.waited() < 8) return;
+  // What a sweep still lags can swing ever wider, and so can what an old linearisation predicts.
+  map_.damp_sweeps(0.4);
+  map_.renew_prediction();
 }
 
 bool Iteration::is_on_floor() const {

@@ -36,6 +36,8 @@ class Predictor {
   /// long is solved for again with more brake, unless it is a trial. Collective.
   std::vector<Unknowns> predict(KineticPass& pass, std::span<const SourceMoments> moments,
                                 bool is_trial);
+  /// The next prediction linearises again, however little the state has moved.
+  void expire() { is_stale_ = true; }
   /// Forgets the brake and the state, but keeps the matrices' layout.
   void start_afresh();
 
