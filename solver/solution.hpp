@@ -59,6 +59,17 @@ struct PatchLoads {
   double subsonic_area = 0;  ///< Where the gas on it is slower than sound.
 };
 
+/// Estimated errors of a patch's loads, each as a share of its load.
+struct LoadErrors {
+  double mass_flow = 0;
+  double force = 0;
+  double energy_flow = 0;
+  double heat_flow = 0;
+  double mean_pressure = 0;
+  double incident_mass_flow = 0;
+  double torque = 0;
+};
+
 /// Integrals over the whole mesh.
 struct Totals {
   double mass = 0;

@@ -28,6 +28,8 @@ SolverSettings read_solver(Section section, SolverMode mode, const Units& units)
   SolverSettings solver;
   solver.mode = mode;
   const bool transient = mode == SolverMode::transient;
+  const int method = section.choice("method", {"auto", "velocities", "rays"}, 0);
+  solver.method = static_cast<Method>(std::max(method, 0));
   solver.time_step = read_time(section, "time_step", units);
   if (!transient) solver.time_step.reset();
   const ImplicitOptions implicit;

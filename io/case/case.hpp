@@ -131,8 +131,11 @@ struct SampledLine {
   [[nodiscard]] Vec3 point(int index) const { return from + index / (points - 1.0) * (to - from); }
 };
 
+enum class Method { automatic, velocities, rays };
+
 struct SolverSettings {
   SolverMode mode = SolverMode::steady;
+  Method method = Method::automatic;
   Scheme scheme;
   double tolerance = 0;
   double iteration_error = 0;  ///< A steady run that is given no tolerance also stops on this.

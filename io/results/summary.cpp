@@ -39,6 +39,16 @@ Json json_of(const SetQuality& quality) {
           {"passage_error", quality.passage_error}};
 }
 
+Json json_of(const LoadErrors& errors) {
+  return {{"mass_flow", errors.mass_flow},
+          {"energy_flow", errors.energy_flow},
+          {"heat_flow", errors.heat_flow},
+          {"force", errors.force},
+          {"pressure", errors.mean_pressure},
+          {"incident_mass_flow", errors.incident_mass_flow},
+          {"torque", errors.torque}};
+}
+
 void add_gas(Json& json, const Case& settings, double length) {
   const Units& units = settings.units;
   const Gas& gas = settings.gas;
@@ -116,6 +126,7 @@ Json boundaries_of(const Case& settings, const Subdomain& subdomain,
     if (settings.units.si) entry["throughput"] = throughput_of(settings, results.loads, patch);
     if (settings.boundaries[patch].surface.heat_flux)
       entry["temperature"] = loads.imposed_temperature;
+    if (!results.errors.empty()) entry["errors"] = json_of(results.errors[patch]);
     add_harmonics(entry, results.harmonics, columns[patch] + ".");
     if (const auto scaled = force_coefficients(settings, subdomain.dimension, results, patch)) {
       entry["force_coefficient"] = json_of(scaled->force, subdomain.dimension);
@@ -157,10 +168,13 @@ void write_summary(const std::filesystem::path& file, const Case& settings,
                {"version", summary.version},
                {"units", settings.units.si ? "si" : "reduced"},
                {"mode", record.mode == SolverMode::steady ? "steady" : "transient"},
+               {"method", summary.method == Method::rays ? "rays" : "velocities"},
+               {"method_reason", summary.method_reason},
                {"dimension", subdomain.dimension},
                {"axisymmetric", subdomain.axisymmetric},
                {"cells", subdomain.global_cell_count},
                {"velocities", summary.velocities},
+               {"rays", summary.rays},
                {"ranks", subdomain.communicator.size()},
                {"instruction_set", instruction_set()},
                {"iterations", record.iterations},

@@ -21,10 +21,14 @@ struct Summary {
     std::vector<Vec3> area_vectors;  ///< Of each patch, out of the gas.
     SetQuality quality;
     Harmonics harmonics{};
+    std::vector<LoadErrors> errors{};  ///< For each patch, if they are known.
   };
 
   std::string status;
   std::string version;
+  Method method = Method::velocities;
+  std::string method_reason;
+  std::int64_t rays = 0;
   std::string velocity_rule;
   std::size_t velocities = 0;
   double reference_length = 1;

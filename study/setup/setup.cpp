@@ -196,34 +196,6 @@ RuleUnits Setup::rule_units() const {
   return {settings.units.speed(), settings.units.temperature};
 }
 
-std::vector<BoundaryCondition> Setup::boundaries() const {
-  std::vector<BoundaryCondition> result;
-  for (const BoundaryRecipe& recipe : settings.boundaries) {
-    BoundaryCondition& condition = result.emplace_back();
-    condition.type = recipe.type;
-    condition.accommodation = recipe.accommodation;
-    condition.cercignani_lampis = recipe.cercignani_lampis;
-    condition.moves_across = recipe.moves_across;
-    if (!recipe.has_state()) continue;
-    const auto state = [this, &recipe](const Vec3& at, double time = 0) {
-      return settings.state_at(recipe.state, at, time);
-    };
-    condition.state = state;
-    if (recipe.depends_on_time()) condition.state_in_time = state;
-    condition.is_sealed = !recipe.surface.gives_gas() && !recipe.surface.takes_gas();
-    if (!condition.is_sealed || recipe.surface.heat_flux) {
-      condition.surface = [this, &recipe](const Vec3& at, double time) {
-        return settings.surface_at(recipe, at, time);
-      };
-    }
-  }
-  return result;
-}
-
-StateField Setup::initial_state() const {
-  return [this](const Vec3& at) { return settings.state_at(settings.initial_recipe(at), at); };
-}
-
 Plan make_plan(const Setup& setup) {
   return setup.settings.rule
              ? make_plan(setup, setup.rule)
