@@ -17,6 +17,7 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 add_compile_options(-Wall -Wextra -Wshadow $<$<BOOL:${RAREFY_WARNINGS_AS_ERRORS}>:-Werror>)
 
 include(GNUInstallDirs)
+include(cmake/Embree.cmake)
 include(cmake/Dependencies.cmake)
 if(rarefy_missing)
   list(JOIN rarefy_missing ", " names)

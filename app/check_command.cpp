@@ -76,8 +76,14 @@ int check(const Arguments& arguments) {
   const int ranks = text ? parse_ranks(*text) : 0;
   Console console;
   const Setup setup(case_of(arguments), console, text ? Placement::elsewhere : Placement::here);
+  if (setup.settings.start_from) given_start(setup);
+  if (setup.settings.solver.method == Method::rays) {
+    console.planned_rays(setup);
+    say("The case is ready to run.");
+    return 0;
+  }
+  // Rays may give way to velocities, so those must be in order too.
   const Plan plan = make_plan(setup);
-  if (setup.settings.start_from) starting_states(setup);
   console.planned(setup, plan);
   setup.communicator().together([&] {
     if (text && setup.communicator().is_root()) {

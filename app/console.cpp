@@ -24,6 +24,15 @@ void Console::planned(const Setup& setup, const Plan& plan) {
   report_plan(setup, plan);
 }
 
+void Console::planned_rays(const Setup& setup) {
+  activity_.begin("");
+  report_ray_plan(setup);
+}
+
+void Console::traced(const Case& /*settings*/, const RunRecord& /*record*/, const RayRound& round) {
+  report_round(round);
+}
+
 void Console::began() {
   progress_ = {};
 }

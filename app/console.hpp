@@ -20,6 +20,8 @@ class Console : public Observer {
   void busy(const std::string& task) override;
   void planned(const Setup& setup, const Plan& plan) override;
   void began() override;
+  void planned_rays(const Setup& setup) override;
+  void traced(const Case& settings, const RunRecord& record, const RayRound& round) override;
   void advanced(const Case& settings, const RunRecord& record) override;
   void ended(const Setup& setup, const RunRecord& record, const SolveResult& result) override;
   bool must_stop(double seconds_ahead) override;

@@ -44,6 +44,8 @@ void report_refinement(const RefineResult& result, const RefineOptions& options)
   const Refinement& refinement = result.refinement;
   say(options.splits_mesh
           ? fmt::format("\nFrom {} to {} cells:\n", refinement.cells, refinement.refined_cells)
+      : refinement.rays > 0
+          ? fmt::format("\nFrom {} to {} rays:\n", refinement.rays, refinement.refined_rays)
           : fmt::format("\nFrom {} to {} velocities:\n", refinement.velocities,
                         refinement.refined_velocities));
   report_changes(refinement, result.patches);

@@ -8,6 +8,7 @@
 #include "log.hpp"
 #include "rarefy/core/spelling.hpp"
 #include "rarefy/io/results/vacuum.hpp"
+#include "rarefy/solver/rays/ray_solver.hpp"
 #include "rarefy/solver/transient.hpp"
 #include "rarefy/study/setup/memory.hpp"
 #include "rarefy/study/version.hpp"
@@ -138,9 +139,7 @@ void report_loads(const Setup& setup, const Summary::Results& results) {
   say("");
 }
 
-}  // namespace
-
-void report_plan(const Setup& setup, const Plan& plan) {
+void report_case(const Setup& setup) {
   const int ranks = setup.communicator().size();
   const bool steady = setup.settings.solver.mode == SolverMode::steady;
   say(fmt::format("rarefy {} on {} rank{}, {}", version(), ranks, ranks == 1 ? "" : "s",
@@ -148,6 +147,26 @@ void report_plan(const Setup& setup, const Plan& plan) {
   say("case", fmt::format("{}, {}", setup.file.string(), steady ? "steady" : "transient"));
   report_mesh(setup);
   report_gas(setup);
+  say("method", fmt::format("{}, as {}", setup.method.tries_rays ? "rays" : "velocities",
+                            setup.method.reason));
+}
+
+}  // namespace
+
+void report_ray_plan(const Setup& setup) {
+  report_case(setup);
+  say("");
+  say_warnings(setup.settings.warnings);
+}
+
+void report_round(const RayRound& round) {
+  say(fmt::format("round {}  {} rays  {} tiles  largest error {:.2g} %", round.round, round.rays,
+                  round.tiles, 100 * round.review.worst));
+}
+
+void report_plan(const Setup& setup, const Plan& plan) {
+  const int ranks = setup.communicator().size();
+  report_case(setup);
   report_steps(setup, plan);
   say("memory",
       fmt::format(
@@ -166,6 +185,9 @@ void report_result(const Setup& setup, const RunRecord& record, const SolveResul
                                                {Status::stalled, "Stalled"},
                                                {Status::interrupted, "Stopped early"}};
   if (result.summary.results) report_loads(setup, *result.summary.results);
+  if (result.summary.method == Method::rays) {
+    say(fmt::format("Solved by rays, as {}.", result.summary.method_reason));
+  }
   say_warnings(result.new_warnings);
   say(fmt::format("{}, after {} in the solver. Results are in {}", wordings.at(result.status),
                   format_duration(record.solve_seconds), result.folder.string()));

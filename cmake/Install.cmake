@@ -34,7 +34,8 @@ rarefy_export(rarefyQuadratureTargets core quadrature)
 rarefy_export(rarefySolverTargets parallel mesh solver io study)
 
 write_basic_package_version_file(rarefyConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
-install(FILES cmake/rarefyConfig.cmake cmake/Dependencies.cmake
+configure_file(cmake/rarefyConfig.cmake rarefyConfig.cmake @ONLY)
+install(FILES ${PROJECT_BINARY_DIR}/rarefyConfig.cmake cmake/Dependencies.cmake
               ${PROJECT_BINARY_DIR}/rarefyConfigVersion.cmake
         DESTINATION ${package_folder})
 

@@ -7,6 +7,7 @@ namespace rarefy {
 
 struct Case;
 struct Plan;
+struct RayRound;
 struct RunRecord;
 struct Setup;
 struct SolveResult;
@@ -26,9 +27,15 @@ class Observer {
   // The course of one run. One that throws ends anywhere.
 
   virtual void planned(const Setup& /*setup*/, const Plan& /*plan*/) {}
+  /// Rays may give way to velocities, which are then planned.
+  virtual void planned_rays(const Setup& /*setup*/) {}
   virtual void began() {}
   /// After each iteration, or batch of steps.
   virtual void advanced(const Case& /*settings*/, const RunRecord& /*record*/) {}
+  /// After each round of rays.
+  virtual void traced(const Case& settings, const RunRecord& record, const RayRound& /*round*/) {
+    advanced(settings, record);
+  }
   /// The files are written.
   virtual void ended(const Setup& /*setup*/, const RunRecord& /*record*/,
                      const SolveResult& /*result*/) {}

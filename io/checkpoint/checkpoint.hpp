@@ -2,10 +2,13 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
 #include "rarefy/solver/flow.hpp"
+#include "rarefy/solver/rays/sampling.hpp"
 #include "rarefy/solver/resources.hpp"
 
 // Checkpoints hold the whole distribution in the mesh's own cell order, so any count of ranks can
@@ -43,6 +46,20 @@ void write_checkpoint(const std::filesystem::path& file, const Flow& flow, const
 /// values in a cell must be those of the checkpoint.
 RunRecord read_checkpoint(const std::filesystem::path& file, Flow& flow,
                           const ReferenceScales& scales);
+
+/// A run by rays has no distribution. Its state is which rays to draw next.
+struct StoredRays {
+  RunRecord record;
+  Sampling sampling;
+};
+
+void write_ray_checkpoint(const std::filesystem::path& file, const Subdomain& subdomain,
+                          std::span<const CellFields> cells, const StoredRays& rays,
+                          const ReferenceScales& scales);
+
+/// Nothing if the checkpoint is one of velocities. Only the mesh must be its own.
+std::optional<StoredRays> read_ray_checkpoint(const std::filesystem::path& file,
+                                              const Subdomain& subdomain);
 
 struct StoredVelocities {
   VelocitySet set;

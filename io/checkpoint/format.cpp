@@ -16,6 +16,7 @@ namespace {
 
 template <class Visitor>
 void visit_attributes(Header& header, std::string& mode, const Visitor& visit) {
+  visit(version_attribute, header.version);
   visit("dimension", header.dimension);
   visit("cells", header.cells);
   visit("values_per_cell", header.values_per_cell);
@@ -33,6 +34,10 @@ void visit_attributes(Header& header, std::string& mode, const Visitor& visit) {
 
 std::uint64_t bits_of(double value) {
   return std::bit_cast<std::uint64_t>(value);
+}
+
+std::uint64_t bits_of(int value) {
+  return static_cast<std::uint32_t>(value);
 }
 
 std::uint64_t bits_of(char value) {
@@ -137,6 +142,10 @@ SmallTable history_table() {
   return {"history", H5T_NATIVE_UCHAR, 1};
 }
 
+SmallTable counts_table(const char* name) {
+  return {name, H5T_NATIVE_INT, 1};
+}
+
 std::string checksums_of(const CellTable& table) {
   return table.name + "_checksums";
 }
@@ -181,7 +190,6 @@ void blame_the_file(const std::function<void()>& read) {
 }
 
 void write_header(const hdf5::File& file, Header header) {
-  file.write_attribute(version_attribute, format_version);
   std::string mode = header.record.mode == SolverMode::steady ? "steady" : "transient";
   visit_attributes(header, mode,
                    [&](const char* name, const auto& value) { file.write_attribute(name, value); });
@@ -236,6 +244,24 @@ std::string read_velocity_rule(const hdf5::File& file) {
   std::string rule;
   if (file.has_attribute("velocity_rule_checksum")) velocity_rule_table().read(file, rule);
   return rule;
+}
+
+void write_sampling(const hdf5::File& file, const Sampling& sampling) {
+  file.write_attribute("round", std::int64_t{sampling.round});
+  counts_table("splits").write(file, sampling.splits);
+  counts_table("tile_rays").write(file, sampling.tile_rays);
+  counts_table("aim_rays").write(file, sampling.aim_rays);
+}
+
+Sampling read_sampling(const hdf5::File& file) {
+  std::int64_t round = 0;
+  file.read_attribute("round", round);
+  Sampling sampling;
+  sampling.round = static_cast<int>(round);
+  counts_table("splits").read(file, sampling.splits);
+  counts_table("tile_rays").read(file, sampling.tile_rays);
+  counts_table("aim_rays").read(file, sampling.aim_rays);
+  return sampling;
 }
 
 std::uintmax_t CellTable::bytes(std::size_t cells) const {

@@ -13,11 +13,15 @@
 
 namespace rarefy::checkpoint {
 
-inline constexpr std::int64_t format_version = 1;
+// A file has the lowest version that can hold it, so that earlier releases read what they can.
+inline constexpr std::int64_t velocities_version = 1;
+inline constexpr std::int64_t rays_version = 2;
+inline constexpr std::int64_t format_version = rays_version;
 inline constexpr const char* version_attribute = "rarefy_checkpoint_version";
 
-/// The attributes of the root group, apart from the version.
+/// The attributes of the root group.
 struct Header {
+  std::int64_t version = velocities_version;
   std::int64_t dimension = 0;
   std::int64_t cells = 0;
   std::int64_t values_per_cell = 0;
@@ -42,6 +46,8 @@ std::string read_history(const hdf5::File& file);
 /// An empty text is left out of the file.
 void write_velocity_rule(const hdf5::File& file, const std::string& rule);
 std::string read_velocity_rule(const hdf5::File& file);
+void write_sampling(const hdf5::File& file, const Sampling& sampling);
+Sampling read_sampling(const hdf5::File& file);
 
 /// A table with a row for each cell of the whole mesh. A second table holds each row's checksum.
 struct CellTable {

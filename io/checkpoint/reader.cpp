@@ -169,6 +169,20 @@ RunRecord read_checkpoint(const std::filesystem::path& file, Flow& flow,
   return record;
 }
 
+std::optional<StoredRays> read_ray_checkpoint(const std::filesystem::path& file,
+                                              const Subdomain& subdomain) {
+  std::optional<StoredRays> stored;
+  with_checkpoint(file, subdomain, [&](const hdf5::File& source, const Header& header) {
+    if (header.version != checkpoint::rays_version) return;
+    on_each_rank(subdomain, [&] {
+      stored = {header.record, checkpoint::read_sampling(source)};
+      if (subdomain.communicator.is_root())
+        stored->record.history = checkpoint::read_history(source);
+    });
+  });
+  return stored;
+}
+
 StoredVelocities read_checkpoint_velocities(const std::filesystem::path& file,
                                             const Subdomain& subdomain) {
   StoredVelocities stored;

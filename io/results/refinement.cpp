@@ -107,8 +107,14 @@ double noise_level(const Subdomain& subdomain, const SolutionSample& sample, dou
 
 Refinement compare_solutions(const Subdomain& subdomain, const SolutionSample& first,
                              const SolutionSample& refined, const Units& units, double tolerance) {
-  Refinement refinement{
-      first.velocities, refined.velocities, first.cell_count, refined.cell_count, {}, {}};
+  Refinement refinement{first.velocities,
+                        refined.velocities,
+                        first.cell_count,
+                        refined.cell_count,
+                        first.rays,
+                        refined.rays,
+                        {},
+                        {}};
   const double noise = noise_level(subdomain, refined, tolerance);
   for (int patch = 0; patch < std::ssize(first.loads); ++patch) {
     add_load_changes(patch, first.loads[patch], refined.loads[patch], units, noise,
@@ -123,10 +129,14 @@ Refinement compare_solutions(const Subdomain& subdomain, const SolutionSample& f
 void write_refinement(const std::filesystem::path& file, const Refinement& refinement,
                       const std::vector<Patch>& patches) {
   using Json = nlohmann::ordered_json;
-  Json json{
-      {"velocities", refinement.velocities}, {"refined_velocities", refinement.refined_velocities},
-      {"cells", refinement.cells},           {"refined_cells", refinement.refined_cells},
-      {"boundaries", Json::object()},        {"fields", Json::object()}};
+  Json json{{"velocities", refinement.velocities},
+            {"refined_velocities", refinement.refined_velocities},
+            {"cells", refinement.cells},
+            {"refined_cells", refinement.refined_cells},
+            {"rays", refinement.rays},
+            {"refined_rays", refinement.refined_rays},
+            {"boundaries", Json::object()},
+            {"fields", Json::object()}};
   for (const LoadChange& load : refinement.loads) {
     json["boundaries"][patches[load.patch].name][load.name] = {
         {"value", load.value},

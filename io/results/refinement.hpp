@@ -16,6 +16,7 @@ struct SolutionSample {
   int cell_count = 0;             ///< Of the whole mesh that it was solved on.
   std::vector<CellFields> cells;  ///< This rank's own, of the first solution's mesh.
   std::vector<PatchLoads> loads;
+  std::int64_t rays = 0;
 };
 
 struct LoadChange {
@@ -39,6 +40,8 @@ struct Refinement {
   std::size_t refined_velocities = 0;
   int cells = 0;
   int refined_cells = 0;
+  std::int64_t rays = 0;
+  std::int64_t refined_rays = 0;
   std::vector<LoadChange> loads;
   std::vector<FieldChange> fields;
 };

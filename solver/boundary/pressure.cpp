@@ -1,13 +1,12 @@
 #include "rarefy/solver/boundary/pressure.hpp"
 
+#include "rarefy/solver/boundary/surface_physics.hpp"
+
 namespace rarefy {
 
 double Pressure::drift_of(const PatchFace& face, const GasState& gas, const Gas& species) {
-  constexpr double bend = 0.1;
-  const double limit = species.sound_speed(face.imposed.temperature);
-  const double mach = dot(gas.velocity, face.normal) / limit;
-  const double straight = std::clamp(mach, bend - 1, 1 - bend);
-  return limit * (straight + bend * std::tanh((mach - straight) / bend));
+  return subsonic_drift(dot(gas.velocity, face.normal),
+                        species.sound_speed(face.imposed.temperature));
 }
 
 Pressure::Pressure(const PatchSetting& setting)

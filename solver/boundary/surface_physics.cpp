@@ -37,6 +37,13 @@ void resolve_scattering(const BoundaryCondition& condition, double patch_area, d
                         (condition.state_in_time && condition.surface && !condition.is_sealed);
 }
 
+double subsonic_drift(double speed, double sound_speed) {
+  constexpr double bend = 0.1;
+  const double mach = speed / sound_speed;
+  const double straight = std::clamp(mach, bend - 1, 1 - bend);
+  return sound_speed * (straight + bend * std::tanh((mach - straight) / bend));
+}
+
 double emitted_capacity(const Gas& gas) {
   return gas.heat_capacity() + 0.25;
 }

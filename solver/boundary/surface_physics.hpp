@@ -29,6 +29,9 @@ GasState emitted_state(const BoundaryCondition& condition, GasState imposed, con
 void resolve_scattering(const BoundaryCondition& condition, double patch_area, double effusion,
                         FaceSurface& face);
 
+/// The drift of a pressure boundary, where the gas crosses it at `speed`.
+double subsonic_drift(double speed, double sound_speed);
+
 /// The energy that a unit of mass takes from a wall, over its temperature.
 double emitted_capacity(const Gas& gas);
 

@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "rarefy/solver/drivers/patch_loads.hpp"
 #include "rarefy/solver/gas/continuum.hpp"
 #include "rarefy/solver/transport/discretisation.hpp"
 
@@ -139,35 +140,7 @@ std::vector<BoundaryFaceFields> Flow::boundary_fields() const {
 }
 
 std::vector<PatchLoads> Flow::patch_loads() const {
-  std::vector<PatchLoads> loads(subdomain().patches.size());
-  for (const BoundaryFaceFields& face : boundary_fields()) {
-    PatchLoads& patch = loads[face.patch];
-    patch.area += face.area;
-    patch.mass_flow += face.area * face.mass_flux;
-    patch.force += face.area * face.momentum_flux;
-    patch.energy_flow += face.area * face.energy_flux;
-    patch.heat_flow += face.area * face.heat_flux;
-    patch.mean_pressure += face.area * face.gas.pressure();
-    patch.incident_mass_flow += face.area * face.incident_mass_flux;
-    if (face.misses_heat_flux) patch.missed_area += face.area;
-    if (norm(face.gas.velocity) < problem().gas.sound_speed(face.gas.temperature)) {
-      patch.subsonic_area += face.area;
-    }
-    patch.torque += face.area * cross(face.centre, face.momentum_flux);
-    patch.imposed_pressure += face.area * face.imposed.pressure();
-    patch.imposed_temperature += face.area * face.imposed.temperature;
-  }
-  sum_over_ranks(subdomain().communicator, std::span(loads));
-  for (PatchLoads& patch : loads) {
-    for (double* mean :
-         {&patch.mean_pressure, &patch.imposed_pressure, &patch.imposed_temperature}) {
-      if (patch.area > 0) *mean /= patch.area;
-    }
-    if (!subdomain().axisymmetric) continue;
-    patch.force = {patch.force[0], 0};
-    patch.torque = {patch.torque[0], 0};
-  }
-  return loads;
+  return sum_patch_loads(boundary_fields(), problem().gas, subdomain(), subdomain().communicator);
 }
 
 std::size_t Flow::values_per_cell() const {

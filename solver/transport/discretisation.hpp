@@ -3,6 +3,7 @@
 #include <limits>
 #include <string>
 
+#include "rarefy/parallel/collectives.hpp"
 #include "rarefy/solver/boundary/boundaries.hpp"
 #include "rarefy/solver/transport/slopes.hpp"
 
@@ -50,12 +51,6 @@ class KnownMoments {
  private:
   Discretisation& flow_;
 };
-
-/// Sums an array of structures that hold nothing but doubles over the ranks.
-template <class Sums>
-void sum_over_ranks(const Communicator& ranks, std::span<Sums> sums) {
-  ranks.sum_in_place({reinterpret_cast<double*>(sums.data()), sums.size_bytes() / sizeof(double)});
-}
 
 /// For each reconstructed cell: the time in which the fastest velocity empties it.
 std::vector<double> find_crossing_times(const Subdomain& mesh, const VelocityGrid& grid);

@@ -10,7 +10,7 @@
 #include "rarefy/mesh/generate/split_mesh.hpp"
 #include "rarefy/solver/steady.hpp"
 #include "rarefy/study/run/earlier_run.hpp"
-#include "rarefy/study/run/solve.hpp"
+#include "rarefy/study/run/ray_run.hpp"
 #include "rarefy/study/setup/memory.hpp"
 #include "rarefy/study/setup/stored_set.hpp"
 
@@ -53,6 +53,7 @@ struct Stage {
   Status status = Status::converged;
   SolutionSample sample;
   VelocityRule rule;
+  std::optional<Sampling> sampling{};  ///< If it was solved by rays.
 };
 
 Stage finish_stage(Status status, const Flow& flow, const VelocityRule& rule) {
@@ -60,6 +61,26 @@ Stage finish_stage(Status status, const Flow& flow, const VelocityRule& rule) {
           {flow.problem().velocities.size() / (flow.problem().is_swirl_free ? 2 : 1),
            flow.subdomain().global_cell_count, flow.cell_fields(), flow.patch_loads()},
           rule};
+}
+
+std::optional<Stage> ray_stage(Setup& setup, const SolveOptions& options, const RayOptions& rays,
+                               Observer& observer) {
+  std::optional<RayResult> found = solve_by_rays(setup, options, rays, observer);
+  if (!found) return std::nullopt;
+  return Stage{found->result.status,
+               {0, setup.subdomain.global_cell_count, std::move(found->solution.cells),
+                std::move(found->solution.loads), found->sampling.rays()},
+               setup.rule,
+               std::move(found->sampling)};
+}
+
+/// Other rays, and `factor` squared times as many, which divides their error by `factor`.
+Sampling finer_sampling(Sampling sampling, double factor) {
+  ++sampling.round;
+  for (std::vector<int>* counts : {&sampling.tile_rays, &sampling.aim_rays}) {
+    for (int& count : *counts) count = static_cast<int>(std::ceil(factor * factor * count));
+  }
+  return sampling;
 }
 
 /// Iterates in memory until the case is met, which an earlier run of the same case does at once.
@@ -93,10 +114,12 @@ bool is_to_be_continued(const Job& job, const Setup& setup, const RunRecord& rec
          (job.earlier == EarlierWork::resume || earlier.match == EarlierRun::Match::same_case);
 }
 
-Stage solve_first(const Job& job, const Setup& setup, const FolderClaim& folder,
-                  Observer& observer) {
+Stage solve_first(const Job& job, Setup& setup, const FolderClaim& folder, Observer& observer) {
   const fs::path checkpoint = folder.path() / checkpoint_name;
-  const bool found = exists_on_root(checkpoint, setup.communicator());
+  const bool is_new = !exists_on_root(checkpoint, setup.communicator());
+  const RayOptions rays{.resumes = true, .writes = is_new || is_to_be_continued(job, setup, {})};
+  if (auto stage = ray_stage(setup, {folder}, rays, observer)) return std::move(*stage);
+  const bool found = has_velocity_checkpoint(folder.path(), setup);
   const Plan plan = found ? plan_for_checkpoint(setup, checkpoint) : make_plan(setup);
   observer.planned(setup, plan);
   observer.busy(found ? "Reading the checkpoint" : "Setting the initial state");
@@ -154,7 +177,7 @@ RefineResult refine(const Job& job, const RefineOptions& options, Observer& obse
   const double factor = options.factor;
   const FolderClaim claim(job.folder, observer);
   const FolderClaim finer_claim(finer_folder, observer);
-  const Setup setup(job.input, observer);
+  Setup setup(job.input, observer);
   const Communicator& world = setup.communicator();
   if (setup.settings.solver.mode != SolverMode::steady) {
     throw_bad_input(
@@ -176,11 +199,11 @@ RefineResult refine(const Job& job, const RefineOptions& options, Observer& obse
       parents = split_cells(settings, mesh, factor);
     });
   }
-  const Setup& finer_setup = split ? *split : setup;
+  Setup& finer_setup = split ? *split : setup;
   const auto finer_plan = [&](const VelocityRule& rule) {
     return make_plan(finer_setup, split ? rule : finer_rule(setup, rule, factor));
   };
-  finer_plan(setup.rule);
+  if (!setup.method.tries_rays) finer_plan(setup.rule);
 
   const Stage first = solve_first(job, setup, claim, observer);
   if (first.status == Status::interrupted) return {first.status};
@@ -192,13 +215,25 @@ RefineResult refine(const Job& job, const RefineOptions& options, Observer& obse
     std::error_code ignored;
     if (world.is_root()) fs::remove(report_file, ignored);
   };
-  const Plan plan = finer_plan(first.rule);
-  announce(setup, finer_setup, plan, observer);
   const CellTransfer transfer{setup.subdomain, finer_setup.subdomain, parents};
-  Stage finer = solve_finer(finer_setup, plan,
-                            split ? transfer.to_fine(first.sample.cells) : first.sample.cells,
-                            {.folder = finer_claim, .before_writing = drop_report},
-                            found && job.earlier == EarlierWork::resume, observer);
+  const SolveOptions finer_options{.folder = finer_claim, .before_writing = drop_report};
+  const bool resumes = found && job.earlier == EarlierWork::resume;
+  // The two solutions must differ in their fineness alone.
+  finer_setup.method = setup.method;
+  Stage finer = [&] {
+    if (first.sampling) {
+      observer.note(split ? "\nSolving again on the finer mesh" : "\nSolving again with more rays");
+      finer_setup.settings.solver.method = Method::rays;
+      RayOptions rays{.resumes = resumes};
+      if (!split) rays.sampling = finer_sampling(*first.sampling, factor);
+      return ray_stage(finer_setup, finer_options, rays, observer).value();
+    }
+    const Plan plan = finer_plan(first.rule);
+    announce(setup, finer_setup, plan, observer);
+    return solve_finer(finer_setup, plan,
+                       split ? transfer.to_fine(first.sample.cells) : first.sample.cells,
+                       finer_options, resumes, observer);
+  }();
   if (!is_finished(finer.status)) return {finer.status};
   if (split) finer.sample.cells = transfer.to_coarse(finer.sample.cells);
 

@@ -24,12 +24,19 @@ bool is_same(const Json& json, const Setting& setting) {
   if (setting.kind == flag) return json == (setting.number != 0);
   if (setting.kind == number) return json == setting.number;
   const bool is_list = setting.kind == array;
-  if (!(is_list ? json.is_array() : json.is_object()) || json.size() != setting.children.size()) {
+  if (!(is_list ? json.is_array() : json.is_object())) return false;
+  // A release that had no such key did what its default does.
+  const auto is_implied = [&](const Setting& child) {
+    return child.key == "method" && child.text == "auto" && !json.contains(child.key);
+  };
+  if (std::ssize(json) + std::ranges::count_if(setting.children, is_implied) !=
+      std::ssize(setting.children)) {
     return false;
   }
   std::size_t index = 0;
   return std::ranges::all_of(setting.children, [&](const Setting& child) {
     if (is_list) return is_same(json[index++], child);
+    if (is_implied(child)) return true;
     return json.contains(child.key) && (is_allowance(child.key) || is_same(json[child.key], child));
   });
 }

@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include "rarefy/core/error.hpp"
-#include "rarefy/study/run/solve.hpp"
+#include "rarefy/study/run/ray_run.hpp"
 #include "rarefy/study/setup/stored_set.hpp"
 
 namespace rarefy {
@@ -13,27 +13,33 @@ Status run_job(const Job& job, Observer& observer) {
   Setup setup(job.input, observer);
   folder.require_shared(setup.settings, observer);
   const std::filesystem::path checkpoint = job.folder / checkpoint_name;
-  const bool found = exists_on_root(checkpoint, setup.communicator());
-  const bool resume = job.earlier == EarlierWork::resume;
-  if (found && resume) setup.continue_from(checkpoint);
-  const Plan plan = found && resume ? plan_for_checkpoint(setup, checkpoint) : make_plan(setup);
-  if (found && job.earlier == EarlierWork::refuse) {
+  if (job.earlier == EarlierWork::refuse && exists_on_root(checkpoint, setup.communicator())) {
     throw_bad_input(
         fmt::format("{} is the checkpoint of an earlier run. Add --resume to continue that run or "
                     "--overwrite to replace it, or choose another --output.",
                     checkpoint.string()));
   }
-  observer.planned(setup, plan);
-  observer.busy(found && resume ? "Reading the checkpoint" : "Setting the initial state");
-  Flow flow(setup.subdomain, plan.problem);
+  const bool resume = job.earlier == EarlierWork::resume;
   SolveOptions options{folder};
-  if (found && resume) {
+  if (const auto rays = solve_by_rays(setup, options, {.resumes = resume}, observer)) {
+    return rays->result.status;
+  }
+  const bool continues = resume && has_velocity_checkpoint(job.folder, setup);
+  if (continues) setup.continue_from(checkpoint);
+  const Plan plan = continues ? plan_for_checkpoint(setup, checkpoint) : make_plan(setup);
+  observer.planned(setup, plan);
+  observer.busy(continues ? "Reading the checkpoint" : "Setting the initial state");
+  Flow flow(setup.subdomain, plan.problem);
+  if (continues) {
     options.resumed = read_checkpoint(checkpoint, flow, setup.scales());
     observer.note(fmt::format("Resuming from {} at {}", checkpoint.string(),
                               describe_position(*options.resumed, setup.settings.units)));
   } else {
     if (resume) {
-      observer.note(fmt::format("No checkpoint at {}; starting afresh.", checkpoint.string()));
+      observer.note(
+          exists_on_root(checkpoint, setup.communicator())
+              ? fmt::format("{} is of rays; starting afresh.", checkpoint.string())
+              : fmt::format("No checkpoint at {}; starting afresh.", checkpoint.string()));
     }
     flow.initialise(starting_states(setup));
   }

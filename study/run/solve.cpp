@@ -315,6 +315,7 @@ Summary Run::summarise() const {
   const Plan& plan = adaptation_.plan();
   Summary summary;
   summary.version = version();
+  summary.method_reason = setup_.method.reason;
   summary.velocity_rule = to_toml(plan.rule, setup_.conditions.dimension, setup_.rule_units());
   summary.velocities = setup_.in_use(plan.problem.velocities.size());
   summary.reference_length = setup_.reference_length();
@@ -344,12 +345,7 @@ SolveResult Run::finish() {
     throw;
   }
   if (start_folder(false)) return conclude(status);
-  observer_.busy("");
-  observer_.note(
-      fmt::format("Stopped before the run began, so the earlier results in {} are unchanged. To "
-                  "replace them, run the same command again.",
-                  options_.folder.path().string()));
-  return {Status::interrupted, options_.folder.path(), {}, {}, adaptation_.plan().rule, false};
+  return spare_results(options_, adaptation_.plan().rule, observer_);
 }
 
 SolveResult Run::conclude(Status status) {
@@ -386,6 +382,16 @@ SolveResult Run::conclude(Status status) {
 SolveResult solve(const Setup& setup, const Plan& plan, Flow& flow, const SolveOptions& options,
                   Observer& observer) {
   return Run(setup, plan, flow, options, observer).finish();
+}
+
+SolveResult spare_results(const SolveOptions& options, const VelocityRule& rule,
+                          Observer& observer) {
+  observer.busy("");
+  observer.note(
+      fmt::format("Stopped before the run began, so the earlier results in {} are unchanged. To "
+                  "replace them, run the same command again.",
+                  options.folder.path().string()));
+  return {Status::interrupted, options.folder.path(), {}, {}, rule, false};
 }
 
 std::string describe_position(const RunRecord& record, const Units& units) {

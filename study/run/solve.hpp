@@ -36,6 +36,10 @@ struct SolveResult {
 SolveResult solve(const Setup& setup, const Plan& plan, Flow& flow, const SolveOptions& options,
                   Observer& observer);
 
+/// Ends a run that was stopped before it had anything to put in place of earlier results.
+SolveResult spare_results(const SolveOptions& options, const VelocityRule& rule,
+                          Observer& observer);
+
 /// Such as "step 120  time 0.25  residual 1.3e-04".
 std::string describe_position(const RunRecord& record, const Units& units);
 

@@ -113,28 +113,6 @@ AtgjRule first_choice(FlowConditions& conditions, const Case& settings) {
   return rule;
 }
 
-std::vector<GasState> given_start(const Setup& setup) {
-  const Subdomain& subdomain = setup.subdomain;
-  if (const auto& source = setup.settings.start_from) {
-    const std::filesystem::path in_folder = *source / checkpoint_name;
-    const Communicator& world = setup.communicator();
-    std::error_code ignored;
-    const bool is_folder = world.any(std::filesystem::is_directory(*source, ignored));
-    const std::filesystem::path file = is_folder ? in_folder : *source;
-    if (!exists_on_root(file, world)) {
-      throw_bad_input(
-          fmt::format("initial.from: there is no {}. Give the output folder of a run "
-                      "that wrote a checkpoint.",
-                      file.string()));
-    }
-    return read_checkpoint_states(file, subdomain, setup.scales());
-  }
-  std::vector<GasState> states(subdomain.owned_cell_count);
-  std::ranges::transform(std::span(subdomain.cells).first(states.size()), states.begin(),
-                         setup.initial_state(), &Cell::centre);
-  return states;
-}
-
 bool any_swirls(const std::vector<GasState>& states, const Communicator& ranks) {
   return ranks.any(
       std::ranges::any_of(states, [](const GasState& state) { return state.velocity[2] != 0; }));
@@ -174,6 +152,7 @@ Setup::Setup(const CaseInput& input, Observer& observer, Placement where, const 
   rule = settings.rule ? *settings.rule : first_choice(conditions, settings);
   is_swirl_free = subdomain.axisymmetric && !settings.may_swirl();
   if (is_swirl_free && settings.start_from) is_swirl_free = !any_swirls(given_start(*this), world);
+  method = choose_method(*this);
 }
 
 void Setup::continue_from(const std::filesystem::path& checkpoint) {
@@ -215,6 +194,28 @@ Plan make_automatic_plan(const Setup& setup, const VelocityRule& rule, const Cho
 Plan make_unchecked_plan(const Setup& setup, const VelocityRule& rule, VelocitySet set) {
   const std::size_t velocities = set.size();
   return plan_with(setup, rule, velocities, [&] { return std::move(set); });
+}
+
+std::vector<GasState> given_start(const Setup& setup) {
+  const Subdomain& subdomain = setup.subdomain;
+  if (const auto& source = setup.settings.start_from) {
+    const std::filesystem::path in_folder = *source / checkpoint_name;
+    const Communicator& world = setup.communicator();
+    std::error_code ignored;
+    const bool is_folder = world.any(std::filesystem::is_directory(*source, ignored));
+    const std::filesystem::path file = is_folder ? in_folder : *source;
+    if (!exists_on_root(file, world)) {
+      throw_bad_input(
+          fmt::format("initial.from: there is no {}. Give the output folder of a run "
+                      "that wrote a checkpoint.",
+                      file.string()));
+    }
+    return read_checkpoint_states(file, subdomain, setup.scales());
+  }
+  std::vector<GasState> states(subdomain.owned_cell_count);
+  std::ranges::transform(std::span(subdomain.cells).first(states.size()), states.begin(),
+                         setup.initial_state(), &Cell::centre);
+  return states;
 }
 
 std::vector<GasState> starting_states(const Setup& setup) {

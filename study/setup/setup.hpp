@@ -11,6 +11,7 @@
 #include "rarefy/quadrature/choice/quality.hpp"
 #include "rarefy/study/job.hpp"
 #include "rarefy/study/observer.hpp"
+#include "rarefy/study/setup/method.hpp"
 
 // The steps from a case file to a problem that is ready to solve. All are collective, refuse
 // bad input on every rank, and write no output.
@@ -42,6 +43,7 @@ struct Setup {
   bool start_is_a_guess = false;  ///< The initial state is not among the conditions.
   bool is_swirl_free = false;     ///< The flow is axisymmetric, and nothing turns about the axis.
   VelocityRule rule;              ///< The case's own, or the automatic choice.
+  MethodChoice method;
 
   [[nodiscard]] const Communicator& communicator() const { return subdomain.communicator; }
   /// Keeps any swirl that the gas in a checkpoint has.
@@ -92,8 +94,10 @@ Plan make_automatic_plan(const Setup& setup, const VelocityRule& rule, const Cho
 /// With a set that exists already. It is refused only for lack of memory, and gets no warnings.
 Plan make_unchecked_plan(const Setup& setup, const VelocityRule& rule, VelocitySet set);
 
-/// The state that a fresh run starts from in each owned cell, from [initial] or another run. A mere
-/// guess that the case's set cannot hold takes the velocity and temperature of an opening.
+/// The state in each owned cell, from [initial] or another run.
+std::vector<GasState> given_start(const Setup& setup);
+/// That state for velocities to start from. A mere guess that the case's set cannot hold takes the
+/// velocity and temperature of an opening.
 std::vector<GasState> starting_states(const Setup& setup);
 
 }  // namespace rarefy

@@ -9,8 +9,8 @@
 #include "rarefy/core/error.hpp"
 #include "rarefy/core/spelling.hpp"
 #include "rarefy/study/run/earlier_run.hpp"
+#include "rarefy/study/run/ray_run.hpp"
 #include "rarefy/study/run/run_files.hpp"
-#include "rarefy/study/run/solve.hpp"
 #include "rarefy/study/setup/stored_set.hpp"
 #include "rarefy/study/sweep/neighbours.hpp"
 #include "rarefy/study/sweep/sweep_table.hpp"
@@ -190,7 +190,7 @@ Status Sweep::solve_anew(const SweepRun& run, const Setup& setup, const Plan& pl
 }
 
 Status Sweep::perform(const SweepRun& run) {
-  const Setup setup(plan_.input_of(run, job_.input), observer_);
+  Setup setup(plan_.input_of(run, job_.input), observer_);
   const bool resumes = job_.earlier == EarlierWork::resume;
   const EarlierRun earlier =
       resumes ? earlier_run(folder_ / run.folder, setup.settings.resolved, world_) : EarlierRun{};
@@ -205,7 +205,6 @@ Status Sweep::perform(const SweepRun& run) {
   }
   const FolderClaim folder(folder_ / run.folder, observer_);
   if (!std::exchange(is_shared_, true)) folder.require_shared(setup.settings, observer_);
-  recall_answers();
   const SolveOptions options{
       .folder = folder,
       .before_writing =
@@ -215,7 +214,13 @@ Status Sweep::perform(const SweepRun& run) {
             has_written_ = true;
           },
       .replaces_other_results = has_earlier_sweep_ && !resumes && !folder_is_open_};
-  if (may_keep && earlier.state == EarlierRun::State::unfinished) {
+  const bool continues = may_keep && earlier.state == EarlierRun::State::unfinished;
+  if (const auto rays = solve_by_rays(setup, options, {.resumes = continues}, observer_)) {
+    has_solved_ = true;
+    return rays->result.status;
+  }
+  recall_answers();
+  if (continues) {
     if (const std::optional<Status> resumed = resume(run, setup, options)) return *resumed;
   }
   return solve_anew(run, setup, make_plan(setup), options);

@@ -1,0 +1,119 @@
+#include "rarefy/solver/rays/allocation.hpp"
+
+#include <numeric>
+
+namespace rarefy {
+namespace {
+
+/// Enough to fit a tile's slopes by one batch.
+constexpr int fewest_tile_rays = 8;
+/// The shares of the rays that are spread without regard to the flow, and of those the aims'.
+constexpr double blind_share = 0.4;
+constexpr double aimed_share = 0.25;
+
+/// Sobol's points are most even in powers of two. The coarse steps also keep round-off, and with it
+/// the number of ranks, from changing a count.
+int rays_per_batch(double rays, int fewest) {
+  const double wanted = std::max<double>(fewest, rays / batch_count);
+  const double power = std::exp2(std::floor(std::log2(wanted)));
+  const double steps = wanted < 1.21 * power ? 1 : wanted < 1.73 * power ? 1.5 : 2;
+  return static_cast<int>(power * steps);
+}
+
+/// Half equally among the tiles, and half equally among the patches.
+std::vector<double> blind_shares(const Scene& scene) {
+  std::vector<double> areas(scene.enclosure().patches);
+  for (int tile = 0; tile < scene.size(); ++tile) {
+    areas[scene.face(tile).patch] += scene.tile(tile).area;
+  }
+  const auto patches = static_cast<double>(std::ssize(areas) - std::ranges::count(areas, 0.0));
+  std::vector<double> shares(scene.size());
+  for (int tile = 0; tile < scene.size(); ++tile) {
+    shares[tile] = 0.5 / scene.size() +
+                   0.5 * scene.tile(tile).area / (patches * areas[scene.face(tile).patch]);
+  }
+  return shares;
+}
+
+/// The fewest tiles that hold most of the error: Dörfler's marking.
+std::vector<int> tiles_to_blame(const Sensitivity& sensitivity) {
+  const double sign = std::copysign(1.0, sensitivity.tiling_error);
+  std::vector<int> tiles(sensitivity.tile_errors.size());
+  std::iota(tiles.begin(), tiles.end(), 0);
+  std::ranges::stable_sort(tiles, {},
+                           [&](int tile) { return -sign * sensitivity.tile_errors[tile]; });
+  std::size_t count = 0;
+  for (double left = 0.9 * sign * sensitivity.tiling_error; left > 0 && count < tiles.size();) {
+    left -= sign * sensitivity.tile_errors[tiles[count++]];
+  }
+  tiles.resize(count);
+  return tiles;
+}
+
+}  // namespace
+
+Sampling first_sampling(const Scene& scene, std::size_t aims) {
+  constexpr double rays = 1 << 17;
+  Sampling sampling;
+  for (const double share : blind_shares(scene)) {
+    sampling.tile_rays.push_back(rays_per_batch(share * rays, fewest_tile_rays));
+  }
+  for (std::size_t aim = 0; aim < aims; ++aim) {
+    sampling.aim_rays.push_back(
+        rays_per_batch(aimed_share * rays / static_cast<double>(aims), 256));
+  }
+  return sampling;
+}
+
+Sampling next_sampling(const Scene& scene, const Sampling& last, const Sensitivity& sensitivity,
+                       double rays, double tolerance) {
+  // Neyman's allocation: in proportion to the standard deviation of one ray from each source.
+  double variance = 0;
+  double total = 0;
+  const auto deviations = [&](const std::vector<double>& variances,
+                              const std::vector<int>& counts) {
+    std::vector<double> values;
+    for (std::size_t k = 0; k < counts.size(); ++k) {
+      variance += variances[k];
+      total += values.emplace_back(std::sqrt(variances[k] * counts[k]));
+    }
+    return values;
+  };
+  const auto tile_deviations = deviations(sensitivity.tile_variances, last.tile_rays);
+  const auto aim_deviations = deviations(sensitivity.aim_variances, last.aim_rays);
+  // Where the mass is in equilibrium, the variances are round-off.
+  const double guided = (1 - blind_share) * variance / (variance + 1e-6 * tolerance * tolerance);
+  const double rate = total > 0 ? guided * rays / total : 0;
+  const double aimed = last.aim_rays.empty() ? 0 : aimed_share * (1 - guided) * rays;
+
+  std::vector<double> tile_rays = blind_shares(scene);
+  for (int tile = 0; tile < scene.size(); ++tile) {
+    tile_rays[tile] =
+        tile_rays[tile] * ((1 - guided) * rays - aimed) + rate * tile_deviations[tile];
+  }
+  Sampling next{last.round + 1, last.splits, {}, {}};
+  const auto halve = [&](int tile) {
+    next.splits.push_back(tile);
+    tile_rays[tile] /= 2;
+    tile_rays.push_back(tile_rays[tile]);
+  };
+  if (std::abs(sensitivity.tiling_error) > std::max(tolerance / 3, 2 * sensitivity.tiling_noise)) {
+    for (const int tile : tiles_to_blame(sensitivity)) {
+      halve(tile);
+      // Far from the goal, go twice as fast.
+      if (std::abs(sensitivity.tiling_error) < 3 * tolerance) continue;
+      halve(static_cast<int>(tile_rays.size()) - 1);
+      halve(tile);
+    }
+  }
+  for (const double count : tile_rays) {
+    next.tile_rays.push_back(rays_per_batch(count, fewest_tile_rays));
+  }
+  for (const double deviation : aim_deviations) {
+    const double blind = aimed / static_cast<double>(aim_deviations.size());
+    next.aim_rays.push_back(rays_per_batch(blind + rate * deviation, 256));
+  }
+  return next;
+}
+
+}  // namespace rarefy

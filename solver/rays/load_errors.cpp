@@ -1,0 +1,121 @@
+#include "rarefy/solver/rays/load_errors.hpp"
+
+#include <algorithm>
+
+#include "rarefy/solver/boundary/traits.hpp"
+
+namespace rarefy {
+namespace {
+
+/// A load of one patch. Scalars are the first component of a vector.
+struct Load {
+  const char* name;
+  double LoadErrors::*error;
+  Vec3 (*of_patch)(const PatchLoads&);
+  /// What a face adds to it, and what it would add if nothing cancelled, by unit area.
+  std::array<double, 2> (*of_face)(const BoundaryFaceFields&);
+  bool (*must_converge)(const BoundaryTraits&);
+};
+
+bool is_inside(const BoundaryTraits& traits) {
+  return traits.is_wall() || traits.is_open();
+}
+bool is_solid(const BoundaryTraits& traits) {
+  return traits.is_solid();
+}
+double stress_on(const BoundaryFaceFields& face) {
+  return face.gas.pressure() + norm(face.momentum_flux);
+}
+double energy_to(const BoundaryFaceFields& face) {
+  return face.incident_mass_flux * face.gas.temperature + std::abs(face.energy_flux);
+}
+
+constexpr std::array<Load, 7> all_loads{{
+    {"mass_flow", &LoadErrors::mass_flow, [](const PatchLoads& p) { return Vec3(p.mass_flow, 0); },
+     [](const BoundaryFaceFields& f) {
+       return std::array{std::abs(f.mass_flux), f.incident_mass_flux + std::abs(f.mass_flux)};
+     },
+     [](const BoundaryTraits& traits) { return !traits.is_mirror(); }},
+    {"incident_mass_flow", &LoadErrors::incident_mass_flow,
+     [](const PatchLoads& p) { return Vec3(p.incident_mass_flow, 0); },
+     [](const BoundaryFaceFields& f) {
+       return std::array{std::abs(f.mass_flux), f.incident_mass_flux};
+     },
+     is_inside},
+    {"mean_pressure", &LoadErrors::mean_pressure,
+     [](const PatchLoads& p) { return Vec3(p.mean_pressure * p.area, 0); },
+     [](const BoundaryFaceFields& f) {
+       return std::array{0.0, f.gas.pressure()};
+     },
+     [](const BoundaryTraits& traits) { return traits.is_wall(); }},
+    {"force", &LoadErrors::force, [](const PatchLoads& p) { return p.force; },
+     [](const BoundaryFaceFields& f) {
+       return std::array{norm(f.momentum_flux), stress_on(f)};
+     },
+     is_solid},
+    {"torque", &LoadErrors::torque, [](const PatchLoads& p) { return p.torque; },
+     [](const BoundaryFaceFields& f) {
+       return std::array{norm(f.centre) * norm(f.momentum_flux), norm(f.centre) * stress_on(f)};
+     },
+     is_solid},
+    {"heat_flow", &LoadErrors::heat_flow, [](const PatchLoads& p) { return Vec3(p.heat_flow, 0); },
+     [](const BoundaryFaceFields& f) {
+       return std::array{std::abs(f.heat_flux), energy_to(f)};
+     },
+     is_solid},
+    {"energy_flow", &LoadErrors::energy_flow,
+     [](const PatchLoads& p) { return Vec3(p.energy_flow, 0); },
+     [](const BoundaryFaceFields& f) {
+       return std::array{std::abs(f.energy_flux), energy_to(f)};
+     },
+     [](const BoundaryTraits& /*traits*/) { return false; }},
+}};
+
+/// Twice the standard error, with a share of the bias for what is left of it.
+double sampling_error(const Load& load, const Vec3& value, std::size_t patch,
+                      std::span<const std::vector<PatchLoads>> batches) {
+  const auto count = static_cast<double>(batches.size());
+  Vec3 mean;
+  for (const auto& batch : batches) mean += load.of_patch(batch[patch]) / count;
+  double squares = 0;
+  for (const auto& batch : batches)
+    squares += std::pow(norm(load.of_patch(batch[patch]) - mean), 2);
+  const double bias = norm(value - mean) / count;
+  return std::hypot(2 * std::sqrt(squares / (count * (count - 1))), bias / 2);
+}
+
+}  // namespace
+
+ErrorReview review_errors(std::span<const BoundaryCondition> boundaries,
+                          std::span<const BoundaryFaceFields> faces,
+                          std::span<const PatchLoads> loads,
+                          std::span<const std::vector<PatchLoads>> batches, double tiling_error) {
+  constexpr double round_off = 1e-9;
+  ErrorReview review{std::vector<LoadErrors>(loads.size())};
+  for (const Load& load : all_loads) {
+    std::vector<std::array<double, 2>> sizes(loads.size());
+    for (const BoundaryFaceFields& face : faces) {
+      for (const int k : {0, 1}) sizes[face.patch][k] += face.area * load.of_face(face)[k];
+    }
+    for (std::size_t patch = 0; patch < loads.size(); ++patch) {
+      const auto [parts, gross] = sizes[patch];
+      const Vec3 value = load.of_patch(loads[patch]);
+      const double sampling = sampling_error(load, value, patch, batches);
+      if (sampling <= round_off * gross) continue;
+      const double error = std::hypot(sampling, tiling_error * norm(value));
+      review.errors[patch].*load.error = error / std::max(norm(value), error);
+      if (!load.must_converge(traits_of(boundaries[patch].type))) continue;
+      // No number of rays gives a relative error to a load that cancels.
+      const double scale =
+          std::max({norm(value), parts / 4, norm(value) < 2 * sampling ? gross : 0.0, sampling});
+      review.worst_by_sampling = std::max(review.worst_by_sampling, sampling / scale);
+      if (error / scale <= review.worst) continue;
+      review.worst = error / scale;
+      review.patch = static_cast<int>(patch);
+      review.load = load.name;
+    }
+  }
+  return review;
+}
+
+}  // namespace rarefy

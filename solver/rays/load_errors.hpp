@@ -1,0 +1,26 @@
+#pragma once
+
+#include <span>
+
+#include "rarefy/solver/problem.hpp"
+#include "rarefy/solver/solution.hpp"
+
+namespace rarefy {
+
+struct ErrorReview {
+  std::vector<LoadErrors> errors;  ///< For each patch.
+  // The load whose error is furthest beyond what it may be, and that error as a share of it.
+  int patch = 0;
+  const char* load = "";
+  double worst = 0;
+  double worst_by_sampling = 0;  ///< As if the tiling were exact.
+};
+
+/// Estimates each load's error from its spread over the batches, the bias that was taken from it,
+/// and the tiling's relative error.
+ErrorReview review_errors(std::span<const BoundaryCondition> boundaries,
+                          std::span<const BoundaryFaceFields> faces,
+                          std::span<const PatchLoads> loads,
+                          std::span<const std::vector<PatchLoads>> batches, double tiling_error);
+
+}  // namespace rarefy

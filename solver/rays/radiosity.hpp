@@ -1,0 +1,21 @@
+#pragma once
+
+#include "rarefy/solver/rays/exchange.hpp"
+
+namespace rarefy {
+
+/// On each tile: brightness = source + albedo times the arriving flux, in Galerkin's sense.
+struct Radiosity {
+  std::vector<double> albedos;
+  std::vector<double> sources;
+  /// A tile in each region that loses nothing. The equations leave its level free, so it is kept.
+  std::vector<int> anchors{};
+  bool has_slopes = true;
+  double tolerance = 1e-12;  ///< On each tile's brightness, relative to itself.
+};
+
+/// Finds all bounces at once by GMRES, from the given brightness. Returns the error that is left,
+/// which round-off can keep above the tolerance. Collective.
+double solve_radiosity(const Exchange& exchange, const Radiosity& equations, TileField& brightness);
+
+}  // namespace rarefy

@@ -1,0 +1,28 @@
+#pragma once
+
+#include "rarefy/solver/rays/radiosity.hpp"
+#include "rarefy/solver/rays/tally.hpp"
+
+namespace rarefy {
+
+/// What every tile emits, and what follows from it.
+struct SurfaceState {
+  TileField brightness;
+  std::vector<Emission> emissions;
+  std::vector<TileTally> tallies{};
+  std::vector<bool> misses_heat_flux{};
+  double error = 0;  ///< That the iterations have left, relative.
+};
+
+/// For each region that no molecule can leave, its largest tile that scatters.
+std::vector<int> find_anchors(const Scene& scene);
+
+/// The emissions that the boundary conditions give, with a first guess at the brightness.
+SurfaceState first_state(const Scene& scene);
+
+/// Balances the mass on every tile, and with it the temperature of walls that find theirs and the
+/// drift of pressure boundaries. A closed region keeps its mass in `region_masses`. Collective.
+void settle(Exchange& exchange, const Gas& gas, std::span<const double> region_masses,
+            SurfaceState& state);
+
+}  // namespace rarefy

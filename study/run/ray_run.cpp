@@ -1,0 +1,229 @@
+#include "rarefy/study/run/ray_run.hpp"
+
+#include <fmt/format.h>
+
+#include "rarefy/io/results/load_checks.hpp"
+#include "rarefy/solver/rays/ray_solver.hpp"
+#include "rarefy/study/run/output_folder.hpp"
+#include "rarefy/study/version.hpp"
+
+namespace rarefy {
+namespace {
+
+/// The most that collisions may move a load for rays to be taken.
+constexpr double collision_limit = 0.005;
+
+double tolerance_of(Accuracy accuracy) {
+  return accuracy == Accuracy::coarse ? 1e-2 : accuracy == Accuracy::normal ? 3e-3 : 1e-3;
+}
+
+/// Drives the ray solver. It leaves the folder alone until its last round, since any round may show
+/// that the case needs velocities.
+class RayRun {
+ public:
+  RayRun(Setup& setup, const SolveOptions& options, Observer& observer)
+      : setup_(setup),
+        settings_(setup.settings),
+        options_(options),
+        observer_(observer),
+        tolerance_(tolerance_of(settings_.accuracy)),
+        solver_(make_solver()) {}
+
+  std::optional<RayResult> finish(const RayOptions& ray_options);
+
+ private:
+  [[nodiscard]] RaySolver make_solver();
+  void resume();
+  /// Nothing if collisions matter.
+  std::optional<Status> iterate();
+  /// Returns whether the run goes on with rays.
+  bool judge_collisions(bool is_final);
+  [[nodiscard]] Summary summarise(Status status, Summary::Results results) const;
+  SolveResult write(Status status, const Solution& solution);
+
+  Setup& setup_;
+  const Case& settings_;
+  const SolveOptions& options_;
+  Observer& observer_;
+  double tolerance_;
+  RunRecord record_;
+  RaySolver solver_;
+  bool has_resumed_ = false;
+  RayRound round_;
+  std::vector<HistoryEntry> history_;
+  std::vector<std::string> warnings_;
+};
+
+RaySolver RayRun::make_solver() {
+  const Communicator& ranks = setup_.communicator();
+  const std::vector<GasState> states = given_start(setup_);
+  for (std::size_t cell = 0; cell < states.size(); ++cell) {
+    record_.initial_mass += setup_.subdomain.cells[cell].volume * states[cell].density;
+  }
+  record_.initial_mass = ranks.sum(record_.initial_mass);
+  std::optional<Mesh> mesh;
+  ranks.together([&] {
+    if (ranks.is_root()) mesh = setup_.mesh.load();
+  });
+  return {setup_.subdomain, mesh ? &*mesh : nullptr, settings_.gas, setup_.boundaries(), states,
+          tolerance_};
+}
+
+void RayRun::resume() {
+  const std::filesystem::path file = options_.folder.path() / checkpoint_name;
+  if (!exists_on_root(file, setup_.communicator())) return;
+  auto stored = read_ray_checkpoint(file, setup_.subdomain);
+  if (!stored || !solver_.resume(stored->sampling)) {
+    observer_.note(fmt::format("{} is of another case; starting afresh.", file.string()));
+    return;
+  }
+  has_resumed_ = true;
+  stored->record.initial_mass = record_.initial_mass;
+  record_ = stored->record;
+  observer_.note(
+      fmt::format("Resuming from {} at round {}", file.string(), stored->sampling.round));
+}
+
+bool RayRun::judge_collisions(bool is_final) {
+  const bool is_forced = settings_.solver.method == Method::rays;
+  if (is_forced && !is_final) return true;
+  const double effect = solver_.collision_effect(collision_limit);
+  const std::string finding =
+      effect < 0.3 ? fmt::format("collisions would move a load by up to {:.2g} %", 100 * effect)
+                   : "molecules collide often";
+  if (is_forced) {
+    if (effect <= collision_limit) return true;
+    warnings_.push_back(
+        fmt::format("rays leave collisions out, but {}. Set solver.method = \"auto\".", finding));
+    return true;
+  }
+  // An early round's estimate is rough.
+  setup_.method = {effect <= (is_final ? 1 : 1.5) * collision_limit, finding};
+  return setup_.method.tries_rays;
+}
+
+std::optional<Status> RayRun::iterate() {
+  const Communicator& ranks = setup_.communicator();
+  for (;;) {
+    const double start = MPI_Wtime();
+    observer_.busy(fmt::format("Tracing {} rays", solver_.sampling().rays()));
+    round_ = solver_.advance();
+    const bool is_spent = round_.round >= settings_.solver.max_iterations;
+    if (!judge_collisions(round_.is_last || is_spent)) return std::nullopt;
+    record_.iterations = round_.round;
+    record_.residual = round_.review.worst;
+    history_.push_back(
+        {round_.round, 0, record_.residual, solver_.solution(0).totals, round_.loads});
+    const double seconds = ranks.max(MPI_Wtime() - start);
+    record_.solve_seconds += seconds;
+    observer_.busy("");
+    observer_.traced(settings_, record_, round_);
+    if (round_.is_last) return round_.iteration_error < 1e-6 ? Status::converged : Status::stalled;
+    if (is_spent) return Status::max_iterations;
+    const double growth =
+        static_cast<double>(solver_.sampling().rays()) / static_cast<double>(round_.rays);
+    if (ranks.any(observer_.must_stop(growth * seconds))) return Status::interrupted;
+  }
+}
+
+Summary RayRun::summarise(Status status, Summary::Results results) const {
+  Summary summary;
+  summary.status = name_of(status);
+  summary.version = version();
+  summary.method = Method::rays;
+  summary.method_reason = setup_.method.reason;
+  summary.rays = round_.rays;
+  summary.reference_length = setup_.reference_length();
+  summary.warnings = settings_.warnings;
+  std::ranges::copy(warnings_, std::back_inserter(summary.warnings));
+  results.errors = round_.review.errors;
+  summary.results = std::move(results);
+  return summary;
+}
+
+SolveResult RayRun::write(Status status, const Solution& solution) {
+  OutputFolder folder(options_.folder, setup_, observer_);
+  const bool replaces_results =
+      !has_resumed_ && (options_.replaces_other_results || folder.holds_results());
+  if (status == Status::interrupted && round_.round == 1 && replaces_results) {
+    return spare_results(options_, setup_.rule, observer_);
+  }
+  if (options_.before_writing) options_.before_writing();
+  folder.start(record_, has_resumed_);
+  history_.back().totals = solution.totals;
+  for (const HistoryEntry& entry : history_) {
+    const std::string row = folder.append_history(entry);
+    // The last round is run again by whoever resumes a finished run.
+    if (&entry != &history_.back() || !round_.is_last) record_.history += row;
+  }
+  if (settings_.output.fields || !is_finished(status)) {
+    folder.write_last_checkpoint([&] {
+      options_.folder.confirm();
+      write_ray_checkpoint(options_.folder.path() / checkpoint_name, setup_.subdomain,
+                           solution.cells, {record_, solver_.sampling()}, setup_.scales());
+    });
+  }
+  const Summary summary = summarise(status, folder.write_results(solution));
+  folder.write_summary(record_, summary);
+  SolveResult result{status, options_.folder.path(), summary, warnings_, setup_.rule};
+  observer_.busy("");
+  observer_.ended(setup_, record_, result);
+  folder.require_complete(status == Status::interrupted);
+  return result;
+}
+
+std::optional<RayResult> RayRun::finish(const RayOptions& ray_options) {
+  if (const auto obstacle = solver_.obstacle()) {
+    setup_.method = give_up_rays(setup_, *obstacle);
+    return std::nullopt;
+  }
+  observer_.planned_rays(setup_);
+  if (ray_options.sampling) solver_.resume(*ray_options.sampling);
+  if (ray_options.resumes) resume();
+  observer_.began();
+  const std::optional<Status> status = iterate();
+  if (!status) {
+    observer_.busy("");
+    observer_.note(fmt::format("Going on with velocities, as {}.\n", setup_.method.reason));
+    return std::nullopt;
+  }
+  if (round_.is_last) {
+    std::ranges::copy(missed_targets(settings_, round_.loads), std::back_inserter(warnings_));
+  }
+  if (round_.is_last && !round_.meets_tolerance) {
+    warnings_.push_back(fmt::format(
+        "at the most rays that a run takes, the error of the {} of '{}' is {:.2g} %, and the goal "
+        "{:.2g} %. summary.json gives each load's error.",
+        round_.review.load, setup_.subdomain.patches[round_.review.patch].name,
+        100 * round_.review.worst, 100 * tolerance_));
+  }
+  const OutputSettings& output = settings_.output;
+  const bool shows_cells = output.fields || output.cells_csv || !output.lines.empty();
+  observer_.busy("Finding the gas in the cells");
+  RayResult result{{*status, options_.folder.path(), {}, warnings_, setup_.rule, false},
+                   solver_.solution(shows_cells && round_.is_last ? 1e4 / tolerance_ : 2e5),
+                   solver_.sampling()};
+  if (ray_options.writes) result.result = write(*status, result.solution);
+  observer_.busy("");
+  return result;
+}
+
+}  // namespace
+
+bool has_velocity_checkpoint(const std::filesystem::path& folder, const Setup& setup) {
+  const std::filesystem::path file = folder / checkpoint_name;
+  return exists_on_root(file, setup.communicator()) && !read_ray_checkpoint(file, setup.subdomain);
+}
+
+std::optional<RayResult> solve_by_rays(Setup& setup, const SolveOptions& options,
+                                       const RayOptions& ray_options, Observer& observer) {
+  if (setup.method.tries_rays && ray_options.resumes &&
+      has_velocity_checkpoint(options.folder.path(), setup)) {
+    setup.method = give_up_rays(setup, "it continues a checkpoint of velocities");
+  }
+  if (!setup.method.tries_rays) return std::nullopt;
+  observer.busy("Indexing the boundary for rays");
+  return RayRun(setup, options, observer).finish(ray_options);
+}
+
+}  // namespace rarefy

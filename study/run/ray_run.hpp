@@ -1,0 +1,29 @@
+#pragma once
+
+#include "rarefy/solver/rays/sampling.hpp"
+#include "rarefy/study/run/solve.hpp"
+
+namespace rarefy {
+
+struct RayOptions {
+  bool resumes = false;                ///< From the folder's checkpoint, if it has one.
+  bool writes = true;                  ///< If not, the folder stays as it is.
+  std::optional<Sampling> sampling{};  ///< Of the first round, unless it resumes.
+};
+
+struct RayResult {
+  SolveResult result;
+  Solution solution{};
+  Sampling sampling{};  ///< Of the last round.
+};
+
+/// Solves the case without collisions, and writes the whole output folder. If the case is one for
+/// velocities, or turns out so, it writes nothing and returns nothing; `setup.method` then says
+/// why. Collective.
+std::optional<RayResult> solve_by_rays(Setup& setup, const SolveOptions& options,
+                                       const RayOptions& ray_options, Observer& observer);
+
+/// Whether the folder has a checkpoint that velocities can continue. Collective.
+bool has_velocity_checkpoint(const std::filesystem::path& folder, const Setup& setup);
+
+}  // namespace rarefy
