@@ -9,3 +9,5 @@ set_source_files_properties(rays/triangle_tracer.cpp PROPERTIES SKIP_UNITY_BUILD
 # Nothing reads errno after a square root, and without it the scalar work of a face is inlined.
 target_compile_options(rarefy_solver PRIVATE -fno-math-errno)
 set_source_files_properties(kernels/kernels.cpp PROPERTIES COMPILE_OPTIONS -O3)
+file(GLOB ray_sources rays/*.cpp)
+set_source_files_properties(${ray_sources} PROPERTIES COMPILE_OPTIONS "-O3;-fno-semantic-interposition")

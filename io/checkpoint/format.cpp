@@ -251,6 +251,7 @@ void write_sampling(const hdf5::File& file, const Sampling& sampling) {
   counts_table("splits").write(file, sampling.splits);
   counts_table("tile_rays").write(file, sampling.tile_rays);
   counts_table("aim_rays").write(file, sampling.aim_rays);
+  counts_table("guide").write(file, sampling.guide);
 }
 
 Sampling read_sampling(const hdf5::File& file) {
@@ -261,6 +262,7 @@ Sampling read_sampling(const hdf5::File& file) {
   counts_table("splits").read(file, sampling.splits);
   counts_table("tile_rays").read(file, sampling.tile_rays);
   counts_table("aim_rays").read(file, sampling.aim_rays);
+  counts_table("guide").read(file, sampling.guide);
   return sampling;
 }
 

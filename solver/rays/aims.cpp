@@ -47,7 +47,7 @@ void aim_at_openings(const Enclosure& enclosure, const std::vector<Ball>& patche
   };
   std::vector<Ball> ends = small_of(patches);
   for (const Ball& hole : small_of(enclosure.holes)) {
-    aims.push_back({hole, {}});
+    aims.push_back({hole, std::nullopt});
     add_if_new(hole, ends);
   }
   std::ranges::stable_sort(ends, {}, &Ball::radius);
@@ -55,7 +55,7 @@ void aim_at_openings(const Enclosure& enclosure, const std::vector<Ball>& patche
     for (const Ball& first : std::span(ends).first(second)) {
       const Vec3 step = ends[second].centre - first.centre;
       const double sine = (first.radius + ends[second].radius) / norm(step);
-      if (sine < 0.25) aims.push_back({first, {step / norm(step), std::sqrt(1 - sine * sine)}});
+      if (sine < 0.25) aims.push_back({first, Cone{step / norm(step), std::sqrt(1 - sine * sine)}});
     }
   }
 }

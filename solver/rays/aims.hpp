@@ -19,7 +19,7 @@ struct Cone {
 /// In a plane mesh, the ball is a cylinder along z.
 struct Aim {
   Ball ball;
-  Cone cone;
+  std::optional<Cone> cone;  ///< Without one, the directions are those of the Guide.
 };
 
 /// Around the velocity of each fast stream.

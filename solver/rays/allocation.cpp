@@ -2,6 +2,8 @@
 
 #include <numeric>
 
+#include "rarefy/solver/rays/guide.hpp"
+
 namespace rarefy {
 namespace {
 
@@ -26,12 +28,16 @@ std::vector<double> blind_shares(const Scene& scene) {
   for (int tile = 0; tile < scene.size(); ++tile) {
     areas[scene.face(tile).patch] += scene.tile(tile).area;
   }
-  const auto patches = static_cast<double>(std::ssize(areas) - std::ranges::count(areas, 0.0));
   std::vector<double> shares(scene.size());
+  const auto patches = static_cast<double>(std::ssize(areas) - std::ranges::count(areas, 0.0));
   for (int tile = 0; tile < scene.size(); ++tile) {
-    shares[tile] = 0.5 / scene.size() +
-                   0.5 * scene.tile(tile).area / (patches * areas[scene.face(tile).patch]);
+    // Rays from mirrors and joints only measure what is there.
+    const double need = scene.coating(tile).opacity > 0 ? 1 : 0.1;
+    shares[tile] = need * (1.0 / scene.size() +
+                           scene.tile(tile).area / (patches * areas[scene.face(tile).patch]));
   }
+  const double total = std::accumulate(shares.begin(), shares.end(), 0.0);
+  for (double& share : shares) share /= total;
   return shares;
 }
 
@@ -55,6 +61,7 @@ std::vector<int> tiles_to_blame(const Sensitivity& sensitivity) {
 Sampling first_sampling(const Scene& scene, std::size_t aims) {
   constexpr double rays = 1 << 17;
   Sampling sampling;
+  sampling.guide.assign(Guide::bins, 1);
   for (const double share : blind_shares(scene)) {
     sampling.tile_rays.push_back(rays_per_batch(share * rays, fewest_tile_rays));
   }
@@ -82,7 +89,8 @@ Sampling next_sampling(const Scene& scene, const Sampling& last, const Sensitivi
   const auto tile_deviations = deviations(sensitivity.tile_variances, last.tile_rays);
   const auto aim_deviations = deviations(sensitivity.aim_variances, last.aim_rays);
   // Where the mass is in equilibrium, the variances are round-off.
-  const double guided = (1 - blind_share) * variance / (variance + 1e-6 * tolerance * tolerance);
+  const double negligible = 1e-6 * tolerance * tolerance;
+  const double guided = (1 - blind_share) * variance / (variance + negligible);
   const double rate = total > 0 ? guided * rays / total : 0;
   const double aimed = last.aim_rays.empty() ? 0 : aimed_share * (1 - guided) * rays;
 
@@ -91,7 +99,8 @@ Sampling next_sampling(const Scene& scene, const Sampling& last, const Sensitivi
     tile_rays[tile] =
         tile_rays[tile] * ((1 - guided) * rays - aimed) + rate * tile_deviations[tile];
   }
-  Sampling next{last.round + 1, last.splits, {}, {}};
+  Sampling next{
+      last.round + 1, last.splits, {}, {}, Guide::learn(sensitivity.directions, negligible)};
   const auto halve = [&](int tile) {
     next.splits.push_back(tile);
     tile_rays[tile] /= 2;

@@ -40,6 +40,17 @@ struct ChordDetail {
   }
 };
 
+/// A chord's far end is anywhere, so a pass over the chords would wait for each tile's sums.
+template <class Sums>
+void prefetch_ahead(std::span<const Chord> chords, std::size_t index,
+                    const std::vector<Sums>& sums) {
+  constexpr std::size_t lead = 6;
+  constexpr std::size_t cache_line = 64;
+  if (index + lead >= chords.size()) return;
+  const auto* bytes = reinterpret_cast<const char*>(&sums[chords[index + lead].tiles[1]]);
+  for (std::size_t at = 0; at < sizeof(Sums); at += cache_line) __builtin_prefetch(bytes + at);
+}
+
 /// One rank's share of a round's chords, batch after batch.
 struct Chords {
   std::vector<Chord> ends;

@@ -106,6 +106,23 @@ std::vector<std::vector<Vec3>> find_rims(const Mesh& mesh, const std::vector<Out
   return rims;
 }
 
+/// Neighbours in space become neighbours in memory.
+void sort_in_space(std::span<Facet> facets) {  // NOLINT(misc-no-recursion)
+  if (facets.size() <= 4) return;
+  const auto along = [](int axis) {
+    return [axis](const Facet& facet) { return facet.corners[0][axis] + facet.corners[1][axis]; };
+  };
+  const int axis = std::ranges::max({0, 1, 2}, {}, [&](int trial) {
+    const auto [low, high] = std::ranges::minmax(facets, {}, along(trial));
+    return along(trial)(high) - along(trial)(low);
+  });
+  const std::size_t half = facets.size() / 2;
+  std::ranges::nth_element(facets, facets.begin() + static_cast<std::ptrdiff_t>(half), {},
+                           along(axis));
+  sort_in_space(facets.first(half));
+  sort_in_space(facets.subspan(half));
+}
+
 void number_regions(const Mesh& mesh, Enclosure& enclosure) {
   Components gas(mesh.cells.size());
   for (const Face& face : mesh.faces) {
@@ -150,6 +167,7 @@ Enclosure enclose(const Mesh& mesh) {
   }
   for (const Seam& seam : mesh.seams) join_seam(seam, enclosure.faces);
   number_regions(mesh, enclosure);
+  sort_in_space(enclosure.facets);
   enclosure.bounds = enclosure.ball_around(mesh.points);
   for (const auto& rim : find_rims(mesh, outlines, enclosure.faces)) {
     const Ball hole = enclosure.ball_around(rim);

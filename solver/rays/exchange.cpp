@@ -6,25 +6,27 @@ namespace rarefy {
 
 Exchange::Exchange(const Scene& scene, const Chords& chords, int first_batch, int batches,
                    const Communicator& ranks)
-    : scene_(scene), ranks_(ranks) {
+    : scene_(scene),
+      ranks_(ranks),
+      first_batch_size_(chords.starts[first_batch + 1] - chords.starts[first_batch]),
+      opacities_(scene.opacities()) {
   const std::size_t first = chords.starts[first_batch];
   const std::size_t count = chords.starts[first_batch + batches] - first;
   chords_ = std::span(chords.ends).subspan(first, count);
   details_ = std::span(chords.details).subspan(first, count);
-  for (int tile = 0; tile < scene.size(); ++tile) opacities_.push_back(scene.coating(tile).opacity);
+
   measures_.reserve(count);
   const float share = float{batch_count} / static_cast<float>(batches);
   for (const ChordDetail& detail : details_) measures_.push_back(share * detail.measure);
-  flows_.resize(count);
+  links_.resize(count);
   calibrate();
-  set_emissions(std::vector<Emission>(scene.size()));
 }
 
 /// Makes each tile's chords add up to its area, by changing them in proportion to their variance.
 /// A chord joins two tiles, so the eigenvalues of Jacobi's step lie about 1 and up to 2.
 void Exchange::calibrate() {
   std::vector<double> multipliers(scene_.size());
-  for (const double step : {1.0, 0.5, 1.0, 0.75, 0.0}) {
+  for (const double step : {1.0, 0.5, 1.0, 0.0}) {
     std::vector<std::array<double, 2>> sums(scene_.size());
     for (std::size_t chord = 0; chord < chords_.size(); ++chord) {
       const auto [a, b] = chords_[chord].tiles;
@@ -51,15 +53,24 @@ void Exchange::set_emissions(std::span<const Emission> emissions) {
   is_at_rest_ = std::ranges::none_of(emissions, &Emission::drifts);
   if (was_at_rest && is_at_rest_) return;
   departures_.assign(scene_.size(), {});
-  for (std::size_t chord = 0; chord < chords_.size(); ++chord) {
-    const auto& tiles = chords_[chord].tiles;
+  std::vector<int> scatters(scene_.size());
+  for (int tile = 0; tile < scene_.size(); ++tile)
+    scatters[tile] = scene_.coating(tile).albedo > 0 ? 1 : 0;
+  bouncing_ = 0;
+  std::size_t others = links_.size();
+  for (std::size_t index = 0; index < chords_.size(); ++index) {
+    const Chord& chord = chords_[index];
+    prefetch_ahead(chords_, index, departures_);
+    Link& link =
+        links_[scatters[chord.tiles[0]] * scatters[chord.tiles[1]] != 0 ? bouncing_++ : --others];
+    link.chord = chord;
     for (const int end : {0, 1}) {
-      const Emission& emission = emissions[tiles[end]];
-      const double share =
-          emission.drifts() ? emission.along(-details_[chord].direction(end)).mass : 1;
-      flows_[chord][end] = static_cast<float>(share * measures_[chord]);
-      const Vec3 basis = chords_[chord].basis(end);
-      add_product(departures_[tiles[end]], flows_[chord][end] * opacities_[tiles[1 - end]] * basis,
+      const Emission& emission = emissions[chord.tiles[end]];
+      const double carried =
+          flow(index, emission.drifts() ? emission.along(-details_[index].direction(end)).mass : 1);
+      link.flows[end] = static_cast<float>(carried);
+      const Vec3 basis = chord.basis(end);
+      add_product(departures_[chord.tiles[end]], carried * opacities_[chord.tiles[1 - end]] * basis,
                   basis);
     }
   }
@@ -67,18 +78,38 @@ void Exchange::set_emissions(std::span<const Emission> emissions) {
 }
 
 TileField Exchange::arrivals(const TileField& brightness) const {
+  return carry(links_, brightness);
+}
+
+TileField Exchange::bounces(const TileField& brightness) const {
+  return carry(bouncing_links(), brightness);
+}
+
+/// This is the solver's inner loop. It works in the places' packed unit, and sums in registers for
+/// as long as the links start from the same tile.
+TileField Exchange::carry(std::span<const Link> links, const TileField& brightness) const {
+  const auto rescaled = [](const Vec3& v) {
+    return Vec3{v[0], v[1] / Chord::unit, v[2] / Chord::unit};
+  };
   TileField emitted(brightness.size());
   for (std::size_t tile = 0; tile < emitted.size(); ++tile) {
-    emitted[tile] = opacities_[tile] * brightness[tile];
+    emitted[tile] = opacities_[tile] * rescaled(brightness[tile]);
   }
   TileField arrived(brightness.size());
-  for (std::size_t chord = 0; chord < chords_.size(); ++chord) {
-    const auto [a, b] = chords_[chord].tiles;
-    const Vec3 at_a = chords_[chord].basis(0);
-    const Vec3 at_b = chords_[chord].basis(1);
-    arrived[b] += flows_[chord][0] * dot(emitted[a], at_a) * at_b;
-    arrived[a] += flows_[chord][1] * dot(emitted[b], at_b) * at_a;
+  for (auto link = links.begin(); link != links.end();) {
+    const int start = link->chord.tiles[0];
+    const Vec3 own = emitted[start];
+    Vec3 sum;
+    for (; link != links.end() && link->chord.tiles[0] == start; ++link) {
+      const auto& [tiles, places] = link->chord;
+      const Vec3 here(1, places[0][0], places[0][1]);
+      const Vec3 there(1, places[1][0], places[1][1]);
+      sum += link->flows[1] * dot(emitted[tiles[1]], there) * here;
+      arrived[tiles[1]] += link->flows[0] * dot(own, here) * there;
+    }
+    arrived[start] += sum;
   }
+  std::ranges::transform(arrived, arrived.begin(), rescaled);
   sum_over_ranks(ranks_, std::span(arrived));
   return arrived;
 }

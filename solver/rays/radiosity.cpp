@@ -50,6 +50,8 @@ class BounceSystem {
   /// Departures less scattered arrivals.
   [[nodiscard]] TileField imbalance(const TileField& brightness, const TileField& arrivals) const;
   [[nodiscard]] TileField approximate_inverse(const TileField& imbalance) const;
+  [[nodiscard]] std::vector<double> scales(const TileField& brightness,
+                                           const TileField& step) const;
   void correct(TileField& step, const std::vector<double>& scales, double tolerance) const;
 
  private:
@@ -76,14 +78,12 @@ BounceSystem::BounceSystem(const Exchange& exchange, const Radiosity& equations)
   cluster(exchange.scene(), tiles_, 0, parts, clusters_);
   Eigen::MatrixXd matrix = Eigen::MatrixXd::Zero(parts, parts);
   std::vector<Block> blocks(clusters_.size());
-  for (std::size_t index = 0; index < exchange.chords().size(); ++index) {
-    const Chord& chord = exchange.chords()[index];
+  for (const auto& [chord, flows] : exchange.bouncing_links()) {
     if (clusters_[chord.tiles[0]] < 0 || clusters_[chord.tiles[1]] < 0) continue;
     for (const int end : {0, 1}) {
       const int from = chord.tiles[end];
       const int to = chord.tiles[1 - end];
-      const double gain =
-          equations.albedos[to] * exchange.opacity(from) * exchange.flow(index, end);
+      const double gain = equations.albedos[to] * exchange.opacity(from) * flows[end];
       matrix(clusters_[to], clusters_[from]) -= exchange.opacity(to) * gain;
       if (from == to) add_product(blocks[to], -gain * chord.basis(1 - end), chord.basis(end));
     }
@@ -130,6 +130,20 @@ TileField BounceSystem::approximate_inverse(const TileField& imbalance) const {
   return step;
 }
 
+/// What each tile's error is measured against. A dark tile has the round-off of its cluster.
+std::vector<double> BounceSystem::scales(const TileField& brightness, const TileField& step) const {
+  std::vector<double> sizes(step.size());
+  std::vector<double> largest(diagonal_.size());
+  for (const int tile : tiles_) {
+    sizes[tile] = norm(brightness[tile]) + norm(step[tile]);
+    largest[clusters_[tile]] = std::max(largest[clusters_[tile]], sizes[tile]);
+  }
+  const double least = std::max(1e-12 * std::ranges::max(sizes), 1e-200);
+  for (const int tile : tiles_) sizes[tile] += 0.01 * largest[clusters_[tile]];
+  for (double& size : sizes) size += least;
+  return sizes;
+}
+
 /// Turns the approximate inverse of an imbalance into the true one. The root holds GMRES's vectors,
 /// since they are small beside the chords.
 void BounceSystem::correct(TileField& step, const std::vector<double>& scales,
@@ -148,7 +162,7 @@ void BounceSystem::correct(TileField& step, const std::vector<double>& scales,
   KrylovSolver krylov(ranks, size, "rays_", {tolerance, 60, 600},
                       [&](std::span<const double> values, std::span<double> image) {
                         const TileField trial = unscale(values);
-                        TileField loss = imbalance(trial, exchange_.arrivals(trial));
+                        TileField loss = imbalance(trial, exchange_.bounces(trial));
                         for (const int tile : equations_.anchors) {
                           loss[tile][0] += exchange_.sampled_area(tile) * trial[tile][0];
                         }
@@ -177,14 +191,9 @@ double solve_radiosity(const Exchange& exchange, const Radiosity& equations,
     TileField scattered = brightness;
     for (std::size_t tile = 0; tile < size; ++tile) scattered[tile][0] -= equations.sources[tile];
     TileField step = system.approximate_inverse(system.imbalance(scattered, arrivals));
-    std::vector<double> scales(size);
-    for (std::size_t tile = 0; tile < size; ++tile) {
-      scales[tile] = norm(brightness[tile]) + norm(step[tile]);
-    }
-    const double least = std::max(1e-13 * std::ranges::max(scales), 1e-200);
+    const std::vector<double> scales = system.scales(brightness, step);
     double error = 0;
     for (std::size_t tile = 0; tile < size; ++tile) {
-      scales[tile] += least;
       const double change = norm(step[tile]) / scales[tile];
       error = std::isfinite(change) ? std::max(error, change) : HUGE_VAL;
     }
@@ -192,7 +201,10 @@ double solve_radiosity(const Exchange& exchange, const Radiosity& equations,
     const bool has_stalled = (error < 1e-7 && error > last_error / 10) || error > 1 || pass == 12;
     if (error <= equations.tolerance || has_stalled) return error;
     last_error = error;
-    system.correct(step, scales, std::max(0.1 * equations.tolerance / error, 1e-7));
+    // From nothing, the scales are no more than a guess.
+    const bool is_cold = pass == 0 && error > 0.9;
+    system.correct(step, scales,
+                   std::max(0.3 * equations.tolerance / error, is_cold ? 1e-4 : 1e-11));
     for (std::size_t tile = 0; tile < size; ++tile) brightness[tile] -= step[tile];
   }
 }

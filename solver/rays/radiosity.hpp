@@ -11,7 +11,7 @@ struct Radiosity {
   /// A tile in each region that loses nothing. The equations leave its level free, so it is kept.
   std::vector<int> anchors{};
   bool has_slopes = true;
-  double tolerance = 1e-12;  ///< On each tile's brightness, relative to itself.
+  double tolerance = 1e-11;  ///< On each tile's brightness, relative to itself.
 };
 
 /// Finds all bounces at once by GMRES, from the given brightness. Returns the error that is left,

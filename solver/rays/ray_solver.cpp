@@ -16,7 +16,13 @@ namespace {
 
 /// They take 2 GB, over all ranks.
 constexpr double most_rays = 32e6;
+/// The share of the tolerance that a round aims at. One of few rays is run even just for that.
+constexpr double aim = 0.7;
+constexpr double cheap_rays = 1.5e6;
 constexpr int most_rounds = 20;
+constexpr double whole_tolerance = 1e-10;
+/// A batch has little weight in the result.
+constexpr double batch_tolerance = 1e-8;
 
 /// Each patch's incident flow counts as one load, and each opening's net flow as another.
 std::vector<double> find_worths(const Scene& scene, std::span<const TileTally> tallies) {
@@ -73,7 +79,7 @@ struct RaySolver::Parts {
   std::unique_ptr<Tracer> tracer{};
   std::vector<Aim> aims{};
   std::vector<int> cell_regions{};
-  std::vector<double> region_masses{};
+  std::vector<double> mean_densities{};
   Sampling next{};
   std::optional<Round> last{};
 
@@ -84,14 +90,19 @@ struct RaySolver::Parts {
     });
   }
 
+  /// In each region.
   template <class Density>
-  [[nodiscard]] std::vector<double> masses_of(const Density& density) const {
-    std::vector<double> masses(enclosure.regions);
+  [[nodiscard]] std::vector<double> means_of(const Density& density) const {
+    std::vector<double> means(enclosure.regions);
+    std::vector<double> volumes(enclosure.regions);
     for (int cell = 0; cell < mesh.owned_cell_count; ++cell) {
-      masses[cell_regions[cell]] += mesh.cells[cell].volume * density(cell);
+      means[cell_regions[cell]] += mesh.cells[cell].volume * density(cell);
+      volumes[cell_regions[cell]] += mesh.cells[cell].volume;
     }
-    mesh.communicator.sum_in_place(masses);
-    return masses;
+    mesh.communicator.sum_in_place(means);
+    mesh.communicator.sum_in_place(volumes);
+    std::ranges::transform(means, volumes, means.begin(), std::divides());
+    return means;
   }
 
   [[nodiscard]] std::vector<PatchLoads> loads_of(std::span<const BoundaryFaceFields> faces) const {
@@ -107,7 +118,7 @@ struct RaySolver::Parts {
     for (int batch = 0; batch < batch_count; ++batch) {
       Exchange exchange(round.scene, round.chords, batch, 1, mesh.communicator);
       SurfaceState state = round.state;
-      settle(exchange, gas, region_masses, state);
+      settle(exchange, gas, mean_densities, batch_tolerance, state);
       loads.push_back(loads_of(face_fields(round.scene, gas, state)));
       for (int tile = 0; tile < round.scene.size(); ++tile) {
         add_multiple(unbiased[tile], 1.0 / (batch_count - 1), round.state.tallies[tile]);
@@ -138,7 +149,7 @@ RaySolver::RaySolver(const Subdomain& mesh, const Mesh* whole, const Gas& gas,
   parts.aims = find_aims(scene);
   parts.next = first_sampling(scene, parts.aims.size());
   parts.cell_regions = find_cell_regions(scene, mesh);
-  parts.region_masses = parts.masses_of([&](int cell) { return initial[cell].density; });
+  parts.mean_densities = parts.means_of([&](int cell) { return initial[cell].density; });
 }
 
 RaySolver::~RaySolver() = default;
@@ -196,6 +207,7 @@ bool RaySolver::resume(Sampling sampling) {
   }
   if (std::ssize(sampling.tile_rays) != tiles) return false;
   if (sampling.aim_rays.size() != parts_->aims.size()) return false;
+  if (sampling.guide.size() != parts_->next.guide.size()) return false;
   parts_->next = std::move(sampling);
   return true;
 }
@@ -209,7 +221,7 @@ RayRound RaySolver::advance() {
       [&] { round.chords = draw_chords(round.scene, parts.aims, round.sampling, ranks); });
   round.exchange.emplace(round.scene, round.chords, 0, batch_count, ranks);
   round.state = first_state(round.scene);
-  settle(*round.exchange, parts.gas, parts.region_masses, round.state);
+  settle(*round.exchange, parts.gas, parts.mean_densities, whole_tolerance, round.state);
   round.worths = find_worths(round.scene, round.state.tallies);
   round.sensitivity = find_sensitivity(*round.exchange, round.chords, round.sampling, parts.gas,
                                        round.state, round.worths);
@@ -226,15 +238,18 @@ RayRound RaySolver::advance() {
                                 std::abs(sensitivity.tiling_error)),
                   round.state.error};
   result.meets_tolerance = !ranks.any(!(result.review.worst <= parts.tolerance));
-  const double excess =
-      std::max(result.review.worst_by_sampling, sensitivity.tiling_noise) / parts.tolerance;
+  const double error = std::max(result.review.worst_by_sampling, sensitivity.tiling_noise);
   const auto rays = static_cast<double>(result.rays);
-  const double wanted = rays * std::clamp(1.4 * excess * excess, 1.3, 6.0);
-  result.is_last = result.meets_tolerance || result.round >= most_rounds || rays > 0.7 * most_rays;
+  // Aim below the tolerance, since a round that just misses it is wasted.
+  const double excess = error / (aim * parts.tolerance);
+  const double wanted = rays * std::clamp(excess * excess, 1.5, 4.0);
+  const bool is_enough = result.review.worst <= aim * parts.tolerance || wanted > cheap_rays;
+  result.is_last = ranks.any((result.meets_tolerance && is_enough) || result.round >= most_rounds ||
+                             rays > 0.7 * most_rays);
   if (result.is_last) return result;
   Sampling& next = parts.next = next_sampling(round.scene, round.sampling, sensitivity,
                                               std::min(wanted, most_rays), parts.tolerance);
-  broadcast_all(ranks, next.splits, next.tile_rays, next.aim_rays);
+  broadcast_all(ranks, next.splits, next.tile_rays, next.aim_rays, next.guide);
   return result;
 }
 
@@ -270,11 +285,11 @@ Solution RaySolver::solution(double cell_rays) const {
                     round.loads,
                     {}};
   // The cells' centres sample a closed region's mass, which is known exactly.
-  const auto masses = parts.masses_of([&](int cell) { return solution.cells[cell].state.density; });
-  std::vector<double> factors(masses.size(), 1);
+  const auto means = parts.means_of([&](int cell) { return solution.cells[cell].state.density; });
+  std::vector<double> factors(means.size(), 1);
   for (const int tile : find_anchors(round.scene)) {
     const int region = round.scene.face(tile).region;
-    factors[region] = parts.region_masses[region] / masses[region];
+    factors[region] = parts.mean_densities[region] / means[region];
   }
   std::map<int, int> owned;
   for (int cell = 0; cell < mesh.owned_cell_count; ++cell) {

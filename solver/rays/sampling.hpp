@@ -12,6 +12,7 @@ struct Sampling {
   // For each batch.
   std::vector<int> tile_rays;
   std::vector<int> aim_rays;
+  std::vector<int> guide;  ///< See Guide.
 
   [[nodiscard]] std::int64_t rays() const;
 };

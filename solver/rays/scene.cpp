@@ -38,7 +38,8 @@ Scene::Scene(const Enclosure& enclosure, const Tracer& tracer,
   for (int index = 0; index < count; ++index) {
     const int patch = face(index).patch;
     coatings_.push_back(
-        coat(boundaries[patch], tile(index).middle, facet(index).normal, areas[patch]));
+        coat(boundaries[patch], tile(index).middle, tile(index).normal, areas[patch]));
+    opacities_.push_back(coatings_.back().opacity);
   }
 }
 
@@ -73,19 +74,20 @@ Vec3 Scene::local(const Vec3& vector, const Vec3& point) const {
 }
 
 Vec3 Scene::normal_at(const Arrival& arrival) const {
-  return in_space(facet(arrival.tile).normal, arrival.point);
+  return in_space(tile(arrival.tile).normal, arrival.point);
 }
 
 std::optional<Arrival> Scene::trace(const Vec3& origin, const Vec3& direction) const {
   const Hit hit = tracer_.trace(origin, direction);
   if (hit.facet < 0) return std::nullopt;
   const Vec3 point = origin + hit.distance * direction;
+  __builtin_prefetch(&tile(hit.facet).area);
   return Arrival{tiling_.locate(hit.facet, on_mesh(point)), point, direction};
 }
 
 Vec3 Scene::beside(const Arrival& arrival, double side) const {
   // Towards the middle too, so as to stay clear of the facet beyond an edge.
-  const Vec3& normal = facet(arrival.tile).normal;
+  const Vec3& normal = tile(arrival.tile).normal;
   const Vec3 inward = tile(arrival.tile).middle - on_mesh(arrival.point);
   const double share = std::min(1.0, 4 * clearance_ / norm(inward));
   const Vec3 step =

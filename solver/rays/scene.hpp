@@ -37,6 +37,8 @@ class Scene {
   [[nodiscard]] int size() const { return static_cast<int>(coatings_.size()); }
   [[nodiscard]] const Tile& tile(int index) const { return tiling_.tiles()[index]; }
   [[nodiscard]] const Coating& coating(int index) const { return coatings_[index]; }
+  /// Of all the coatings, close together for the inner loops.
+  [[nodiscard]] std::span<const double> opacities() const { return opacities_; }
   [[nodiscard]] const Facet& facet(int index) const { return enclosure_.facets[tile(index).facet]; }
   [[nodiscard]] const EnclosureFace& face(int index) const {
     return enclosure_.faces[facet(index).face];
@@ -63,7 +65,7 @@ class Scene {
     // Only a ray that runs almost along a periodic channel needs more.
     constexpr int most_legs = 100'000;
     for (int count = 0; at && count < most_legs; ++count) {
-      const double opacity = coatings_[at->tile].opacity;
+      const double opacity = opacities_[at->tile];
       if (opacity == 1 || (opacity > 0 && random.next() < opacity)) return at;
       const auto [origin, direction] = onward(*at);
       at = trace(origin, direction);
@@ -81,6 +83,7 @@ class Scene {
   double clearance_;
   Tiling tiling_;
   std::vector<Coating> coatings_;
+  std::vector<double> opacities_;
 };
 
 }  // namespace rarefy

@@ -2,6 +2,7 @@
 
 #include "rarefy/parallel/collectives.hpp"
 #include "rarefy/solver/boundary/traits.hpp"
+#include "rarefy/solver/rays/guide.hpp"
 
 namespace rarefy {
 namespace {
@@ -38,6 +39,27 @@ Radiosity adjoint_equations(const Exchange& exchange, std::span<const double> wo
     equations.sources.push_back(worths[scene.face(tile).patch] - means[scene.face(tile).region]);
   }
   return equations;
+}
+
+/// The square of what a molecule adds to the flux map, in which the tiles together may err this
+/// many times as much as one load. A tile in deep shadow is measured against its patch.
+std::vector<double> find_map_worths(const Scene& scene, const SurfaceState& state) {
+  constexpr double leeway = 30;
+  std::vector<std::array<double, 2>> patches(scene.enclosure().patches);
+  for (int tile = 0; tile < scene.size(); ++tile) {
+    add_multiple(patches[scene.face(tile).patch], scene.tile(tile).area,
+                 {state.tallies[tile].arriving.mass_flux, 1});
+  }
+  std::vector<double> worths(scene.size());
+  for (int tile = 0; tile < scene.size(); ++tile) {
+    const auto [flow, area] = patches[scene.face(tile).patch];
+    const double flux = std::abs(state.tallies[tile].arriving.mass_flux) + 0.1 * flow / area +
+                        std::abs(state.tallies[tile].emitted_flux);
+    const double size =
+        leeway * std::sqrt(scene.size()) * scene.tile(tile).area * scene.opacities()[tile] * flux;
+    if (size > 0) worths[tile] = 1 / (size * size);
+  }
+  return worths;
 }
 
 /// The quadratic functions of a tile that are orthogonal to its linear ones.
@@ -85,9 +107,12 @@ Sensitivity find_sensitivity(Exchange& exchange, const Chords& chords, const Sam
   solve_radiosity(exchange, equations, adjoint);
 
   const std::vector<double> roots = root_collision_rates(gas, state);
+  const std::vector<double> map_worths = find_map_worths(scene, state);
   Sensitivity result;
   result.tile_variances.resize(scene.size());
   result.aim_variances.resize(sampling.aim_rays.size());
+  const Guide guide(sampling.guide, scene.enclosure().axisymmetric);
+  result.directions.resize(Guide::bins);
   std::vector<Residuals> residuals(scene.size());
   std::vector<double> sources(scene.size());
   for (int tile = 0; tile < scene.size(); ++tile) sources[tile] = scene.coating(tile).source;
@@ -95,6 +120,7 @@ Sensitivity find_sensitivity(Exchange& exchange, const Chords& chords, const Sam
     const Chord& chord = chords.ends[index];
     const ChordDetail& detail = chords.details[index];
     const auto& tiles = chord.tiles;
+    prefetch_ahead(chords.ends, index, residuals);
     const std::array opacities{exchange.opacity(tiles[0]), exchange.opacity(tiles[1])};
     const double area = exchange.measure(index) * opacities[0] * opacities[1];
     if (area == 0) continue;
@@ -108,18 +134,22 @@ Sensitivity find_sensitivity(Exchange& exchange, const Chords& chords, const Sam
       worth[end] = dot(adjoint[tiles[end]], chord.basis(end));
       shapes[end] = quadratics(chord.basis(end), scene.enclosure().dimension);
     }
-    const double effect = std::abs(area * (flux[0] - flux[1]) * (worth[0] - worth[1]));
+    const double net = area * (flux[0] - flux[1]);
+    const double effect = std::abs(net * (worth[0] - worth[1]));
+    const double variance =
+        effect * effect + net * net * (map_worths[tiles[0]] + map_worths[tiles[1]]);
     const Beam& brighter = beams[flux[0] > flux[1] ? 0 : 1];
     if (effect > 0 && brighter.mass > 0) {
       const double time = detail.length * brighter.density / brighter.mass;
       result.collision_effect += effect * time * roots[tiles[0]] * roots[tiles[1]];
     }
-    if (detail.aim >= 0) result.aim_variances[detail.aim] += effect * effect;
+    if (detail.aim >= 0) result.aim_variances[detail.aim] += variance;
     const int half = index < chords.starts[batch_count / 2] ? 0 : 1;
     for (const int end : {0, 1}) {
       const int tile = tiles[end];
       const double albedo = equations.albedos[tile];
-      result.tile_variances[tile] += effect * effect * detail.measure * opacities[1 - end];
+      result.tile_variances[tile] += variance * detail.measure * opacities[1 - end];
+      add_multiple(result.directions[guide.bin_of(detail.direction(end))], 1, {1, variance});
       if (albedo == 0) continue;
       Residuals& residual = residuals[tile];
       residual.direct[half] +=
@@ -138,6 +168,7 @@ Sensitivity find_sensitivity(Exchange& exchange, const Chords& chords, const Sam
   ranks.sum_in_place(result.tile_variances);
   ranks.sum_in_place(result.aim_variances);
   result.collision_effect = ranks.sum(result.collision_effect);
+  sum_over_ranks(ranks, std::span(result.directions));
   sum_over_ranks(ranks, std::span(residuals));
   for (int tile = 0; tile < scene.size(); ++tile) {
     result.tile_variances[tile] *= batch_count * sampling.tile_rays[tile] / scene.tile(tile).area;
@@ -150,7 +181,8 @@ double last_flight_effect(const Exchange& exchange, const Gas& gas, const Surfac
   const Scene& scene = exchange.scene();
   const std::vector<double> roots = root_collision_rates(gas, state);
   std::vector<std::array<double, 2>> tiles(scene.size());
-  for (std::size_t index = 0; index < exchange.chords().size(); ++index) {
+  // A share of the chords is enough.
+  for (std::size_t index = 0; index < exchange.first_batch_size(); ++index) {
     const Chord& chord = exchange.chords()[index];
     const ChordDetail& detail = exchange.details()[index];
     const double depth = detail.length * roots[chord.tiles[0]] * roots[chord.tiles[1]];

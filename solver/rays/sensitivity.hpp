@@ -11,6 +11,7 @@ struct Sensitivity {
   // The variance that more rays from each source would remove: minus its derivative by their log.
   std::vector<double> tile_variances;
   std::vector<double> aim_variances;
+  std::vector<std::array<double, 2>> directions;  ///< See Guide::learn.
   /// Of taking each tile's brightness as linear, with their signs.
   std::vector<double> tile_errors;
   double tiling_error = 0;  ///< Their sum.

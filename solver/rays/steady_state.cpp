@@ -31,15 +31,17 @@ Radiosity mass_equations(const Exchange& exchange) {
 }
 
 void keep_masses(const Scene& scene, std::span<const int> anchors,
-                 std::span<const double> region_masses, SurfaceState& state) {
-  std::vector<double> masses(region_masses.size());
+                 std::span<const double> mean_densities, SurfaceState& state) {
+  std::vector<std::array<double, 2>> sums(mean_densities.size());
   for (int tile = 0; tile < scene.size(); ++tile) {
-    masses[scene.face(tile).region] += scene.tile(tile).area * state.tallies[tile].mass_in_flight;
+    const TileTally& tally = state.tallies[tile];
+    add_multiple(sums[scene.face(tile).region], scene.tile(tile).area,
+                 {tally.mass_in_flight, tally.swept_volume});
   }
-  std::vector<double> factors(region_masses.size(), 1);
+  std::vector<double> factors(sums.size(), 1);
   for (const int tile : anchors) {
     const int region = scene.face(tile).region;
-    factors[region] = region_masses[region] / masses[region];
+    factors[region] = mean_densities[region] * sums[region][1] / sums[region][0];
   }
   for (int tile = 0; tile < scene.size(); ++tile) {
     state.brightness[tile] = factors[scene.face(tile).region] * state.brightness[tile];
@@ -71,7 +73,7 @@ std::vector<double> next_temperatures(const Exchange& exchange, const Gas& gas,
     const double balanced = balanced_temperature(surface, arriving, conductance);
     state.misses_heat_flux[tile] = balanced == 0;
     temperatures[tile] = std::max(balanced, least_share * coating.face.imposed.temperature);
-    if (balanced == 0 || conductance == 0) continue;
+    if (balanced == 0 || conductance == 0 || coating.albedo == 0) continue;
     conductances[tile] = conductance / coating.opacity;
     equations.albedos[tile] =
         conductance / (conductance + 4 * surface.radiation * std::pow(balanced, 3));
@@ -98,7 +100,7 @@ Evaluation evaluate(const Exchange& exchange, const Gas& gas, std::span<const in
     double now = std::log(emission.temperature());
     double image = std::log(temperatures[tile]);
     if (follows_gas(exchange.scene().coating(tile))) {
-      const Vec3& normal = exchange.scene().facet(tile).normal;
+      const Vec3& normal = exchange.scene().tile(tile).normal;
       const TileTally& tally = state.tallies[tile];
       const double speed = dot(tally.arriving.with(tally.leaving, gas).velocity, normal);
       now = dot(emission.speed_ratio(), normal);
@@ -145,10 +147,10 @@ SurfaceState first_state(const Scene& scene) {
   return state;
 }
 
-void settle(Exchange& exchange, const Gas& gas, std::span<const double> region_masses,
-            SurfaceState& state) {
+void settle(Exchange& exchange, const Gas& gas, std::span<const double> mean_densities,
+            double tolerance, SurfaceState& state) {
   constexpr int most_steps = 100;
-  constexpr double tolerance = 1e-8;
+
   const Scene& scene = exchange.scene();
   std::vector<int> free_tiles;
   for (int tile = 0; tile < scene.size(); ++tile) {
@@ -159,18 +161,19 @@ void settle(Exchange& exchange, const Gas& gas, std::span<const double> region_m
   Mixer mixer(alone);
   for (int step = 1;; ++step) {
     exchange.set_emissions(state.emissions);
-    const Radiosity equations = mass_equations(exchange);
+    Radiosity equations = mass_equations(exchange);
+    equations.tolerance = tolerance;
     state.error = solve_radiosity(exchange, equations, state.brightness);
     state.tallies = tally_tiles(exchange, gas, state.emissions, state.brightness);
     if (!equations.anchors.empty()) {
-      keep_masses(scene, equations.anchors, region_masses, state);
+      keep_masses(scene, equations.anchors, mean_densities, state);
       state.tallies = tally_tiles(exchange, gas, state.emissions, state.brightness);
     }
     if (free_tiles.empty()) return;
     Evaluation next = evaluate(exchange, gas, free_tiles, state);
     for (const double change : next.residual) state.error = std::max(state.error, std::abs(change));
     state.error = exchange.ranks().max(state.error);
-    if (state.error < tolerance || step == most_steps) return;
+    if (state.error < 100 * tolerance || step == most_steps) return;
     // Far from the answer, Anderson's extrapolation does harm.
     if (state.error > 0.1) mixer.forget();
     std::vector<double> values = mixer.extrapolate(std::move(next)).point;
@@ -179,7 +182,7 @@ void settle(Exchange& exchange, const Gas& gas, std::span<const double> region_m
       const int tile = free_tiles[k];
       Emission& emission = state.emissions[tile];
       emission = follows_gas(scene.coating(tile))
-                     ? Emission(values[k] * emission.thermal_speed() * scene.facet(tile).normal,
+                     ? Emission(values[k] * emission.thermal_speed() * scene.tile(tile).normal,
                                 emission.temperature())
                      : Emission(scene.coating(tile).face.imposed.velocity, std::exp(values[k]));
     }

@@ -21,8 +21,9 @@ std::vector<int> find_anchors(const Scene& scene);
 SurfaceState first_state(const Scene& scene);
 
 /// Balances the mass on every tile, and with it the temperature of walls that find theirs and the
-/// drift of pressure boundaries. A closed region keeps its mass in `region_masses`. Collective.
-void settle(Exchange& exchange, const Gas& gas, std::span<const double> region_masses,
-            SurfaceState& state);
+/// drift of pressure boundaries. A closed region keeps its one of `mean_densities`. `tolerance` is
+/// for the mass; the others get a hundred times as much. Collective.
+void settle(Exchange& exchange, const Gas& gas, std::span<const double> mean_densities,
+            double tolerance, SurfaceState& state);
 
 }  // namespace rarefy

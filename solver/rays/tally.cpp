@@ -6,33 +6,59 @@
 namespace rarefy {
 namespace {
 
-/// Over a tile's chords. Densities weigh a chord by its slant, 1 / cos(angle).
-struct ChordSums {
-  HalfGas gas;
-  Vec3 direction;
+/// What arrives along a chord, or its sum over chords with some weight.
+struct Intensity {
+  double weight = 0;
+  double density = 0;
+  double mass = 0;
   double momentum = 0;
-  double momentum_variance = 0;
-  double slant = 0;
-  Vec3 slanted_direction;
-  double slanted_mass = 0;
-  double emitted_energy = 0;
-  double mass_in_flight = 0;
+  double internal = 0;
+
+  void add(double factor, const Intensity& other) {
+    weight += factor;
+    density += factor * other.density;
+    mass += factor * other.mass;
+    momentum += factor * other.momentum;
+    internal += factor * other.internal;
+  }
 };
 
-/// Each sum over directions is corrected by what it errs for a gas at rest, which is thus exact.
+/// Over a tile's chords. Fluxes weigh a chord by its area, and densities by that over cos(angle).
+struct ChordSums {
+  double mass = 0;
+  double energy = 0;
+  Vec3 momentum;
+  Vec3 direction;
+  Intensity background;  ///< By the square of the area.
+  Intensity slanted;
+  Vec3 slanted_mass;
+  Vec3 slanted_direction;
+  Intensity slanted_background;
+  double momentum_variance = 0;
+  double emitted_energy = 0;
+  double mass_in_flight = 0;
+  double swept_volume = 0;
+};
+
+/// A uniform background is integrated exactly, and only the rest by the chords. It is the mean that
+/// leaves the least variance, so a beam that many light chords resolve has no part in it.
 HalfGas arriving_gas(const ChordSums& sums, double area, const Vec3& normal) {
   HalfGas gas;
   if (!(area > 0)) return gas;
-  gas.mass_flux = sums.gas.mass_flux / area;
-  gas.energy_flux = sums.gas.energy_flux / area;
+  gas.mass_flux = sums.mass / area;
+  gas.energy_flux = sums.energy / area;
+  const double pressure = sums.background.momentum / sums.background.weight;
   gas.momentum_flux =
-      (sums.gas.momentum_flux - sums.momentum * (sums.direction / area - 2.0 / 3 * normal)) / area;
-  const double scale = 2 / sums.slant;
-  gas.density = scale * sums.gas.density;
-  gas.kinetic_energy = scale * sums.gas.kinetic_energy;
-  gas.internal_energy = scale * sums.gas.internal_energy;
-  const Vec3 drift = sums.gas.momentum - sums.slanted_mass / sums.slant * sums.slanted_direction;
-  gas.momentum = scale * along_plane(drift, normal) + gas.mass_flux * normal;
+      (sums.momentum - pressure * sums.direction) / area + 2.0 / 3 * pressure * normal;
+  const Intensity& background = sums.slanted_background;
+  Intensity whole = sums.slanted;
+  whole.add((2 * area - whole.weight) / background.weight, background);
+  gas.density = whole.density / area;
+  gas.kinetic_energy = whole.momentum / (2 * area);
+  gas.internal_energy = whole.internal / area;
+  const Vec3 drift =
+      sums.slanted_mass - background.mass / background.weight * sums.slanted_direction;
+  gas.momentum = along_plane(drift, normal) / area + gas.mass_flux * normal;
   return gas;
 }
 
@@ -69,44 +95,44 @@ HalfGas mirrored(HalfGas gas, const Vec3& normal) {
 std::vector<ChordSums> sum_chords(const Exchange& exchange, double internal_capacity,
                                   std::span<const Emission> emissions,
                                   const TileField& brightness) {
-  // Without a bound, the slant's variance is infinite.
-  constexpr double least_cosine = 0.01;
+  // Packed directions cannot tell a smaller one.
+  constexpr double least_cosine = 1e-3;
   const Scene& scene = exchange.scene();
   std::vector<Vec3> normals(scene.size());
-  for (int tile = 0; tile < scene.size(); ++tile) normals[tile] = scene.facet(tile).normal;
+  for (int tile = 0; tile < scene.size(); ++tile) normals[tile] = scene.tile(tile).normal;
   std::vector<ChordSums> sums(scene.size());
   for (std::size_t index = 0; index < exchange.chords().size(); ++index) {
     const Chord& chord = exchange.chords()[index];
     const ChordDetail& detail = exchange.details()[index];
+    prefetch_ahead(exchange.chords(), index, sums);
     for (const int end : {0, 1}) {
       const int from = chord.tiles[end];
       const int to = chord.tiles[1 - end];
       const Vec3 direction = detail.direction(1 - end);
       const double area = exchange.measure(index) * exchange.opacity(from);
-      const double slant = 1 / std::max(least_cosine, dot(direction, normals[to]));
+      const double slanted = area / std::max(least_cosine, dot(direction, normals[to]));
       const double value = dot(brightness[from], chord.basis(end));
       const Beam beam = emissions[from].along(-detail.direction(end));
       const double internal = internal_capacity * emissions[from].temperature();
-      const double mass = exchange.flow(index, end) * exchange.opacity(from) * value;
+      const Intensity seen{1, value * beam.density, value * beam.mass, value * beam.momentum,
+                           value * beam.density * internal};
+      const double mass = exchange.flow(index, beam.mass) * exchange.opacity(from) * value;
       const double energy = beam.mass > 0 ? mass * (beam.energy / beam.mass + internal) : 0;
-      const double momentum = area * value * beam.momentum;
-      const double density = area * value * beam.density;
       ChordSums& sum = sums[to];
-      sum.gas.mass_flux += mass;
-      sum.gas.momentum_flux += momentum * direction;
-      sum.gas.energy_flux += energy;
-      sum.gas.density += slant * density;
-      sum.gas.momentum += slant * mass * direction;
-      sum.gas.kinetic_energy += slant * momentum / 2;
-      sum.gas.internal_energy += slant * density * internal;
+      sum.mass += mass;
+      sum.energy += energy;
+      sum.momentum += area * seen.momentum * direction;
       sum.direction += area * direction;
-      sum.momentum += momentum;
-      sum.momentum_variance += momentum * momentum;
-      sum.slant += slant * area;
-      sum.slanted_direction += slant * area * direction;
-      sum.slanted_mass += slant * mass;
+      sum.background.add(area * area, seen);
+      sum.slanted.add(slanted, seen);
+      sum.slanted_mass += slanted * seen.mass * direction;
+      sum.slanted_direction += slanted * direction;
+      sum.slanted_background.add(slanted * slanted, seen);
+      sum.momentum_variance += area * area * seen.momentum * seen.momentum;
+      const double volume = area * exchange.opacity(to) * detail.length / 4;
       sums[from].emitted_energy += exchange.opacity(to) * energy;
-      sums[from].mass_in_flight += exchange.opacity(to) * density * detail.length;
+      sums[from].mass_in_flight += 4 * volume * seen.density;
+      sums[from].swept_volume += volume;
     }
   }
   sum_over_ranks(exchange.ranks(), std::span(sums));
@@ -136,7 +162,7 @@ std::vector<TileTally> tally_tiles(const Exchange& exchange, const Gas& gas,
   for (int tile = 0; tile < scene.size(); ++tile) {
     const ChordSums& sums = all_sums[tile];
     const Coating& coating = scene.coating(tile);
-    const Vec3& normal = scene.facet(tile).normal;
+    const Vec3& normal = scene.tile(tile).normal;
     const double area = scene.tile(tile).area;
     TileTally& tally = tallies[tile];
     tally.arriving = arriving_gas(sums, exchange.sampled_area(tile), normal);
@@ -153,12 +179,13 @@ std::vector<TileTally> tally_tiles(const Exchange& exchange, const Gas& gas,
     add_multiple(tally.leaving, 1 - coating.opacity, mirrored(tally.arriving, normal));
     tally.emitted_flux = coating.opacity * departed / area;
     tally.mass_in_flight = sums.mass_in_flight / area;
-    tally.energy_flux = (coating.opacity * sums.gas.energy_flux - sums.emitted_energy) / area;
+    tally.swept_volume = sums.swept_volume / area;
+    tally.energy_flux = (coating.opacity * sums.energy - sums.emitted_energy) / area;
     // A wall's own law gives the same to round-off, and exactly nothing if it is sealed.
     const Surface& surface = coating.face.surface;
     tally.mass_flux = traits_of(coating.type).is_wall()
-                          ? surface.sticking * sums.gas.mass_flux / area - surface.outgassing
-                          : coating.opacity * sums.gas.mass_flux / area - tally.emitted_flux;
+                          ? surface.sticking * sums.mass / area - surface.outgassing
+                          : coating.opacity * sums.mass / area - tally.emitted_flux;
     const Vec3& slide = coating.face.imposed.velocity;
     tally.wall_heat_flux = tally.energy_flux - dot(slide, tally.momentum_flux()) +
                            dot(slide, slide) / 2 * tally.mass_flux;

@@ -28,6 +28,7 @@ struct TileTally {
   double wall_heat_flux = 0;
   double emitted_flux = 0;       ///< Of mass, diffusely.
   double mass_in_flight = 0;     ///< That it has emitted.
+  double swept_volume = 0;       ///< By the chords of that mass.
   double momentum_variance = 0;  ///< Of the sum that gave the arriving momentum flux.
   double temperature = 0;        ///< Of the emission.
 

@@ -6,7 +6,7 @@ namespace rarefy {
 namespace {
 
 Tile make_tile(const Enclosure& enclosure, int facet, const Simplex& corners) {
-  Tile tile{corners, facet, enclosure.area_of(corners)};
+  Tile tile{{}, enclosure.facets[facet].normal, {}, enclosure.area_of(corners), facet, corners};
   const Vec3 first = corners[1] - corners[0];
   if (enclosure.dimension == 2) {
     tile.middle = corners[0] + first / 2;
@@ -30,7 +30,8 @@ Simplex turned_to_longest(Simplex corners) {
 
 }  // namespace
 
-Tiling::Tiling(const Enclosure& enclosure, std::span<const int> splits) {
+Tiling::Tiling(const Enclosure& enclosure, std::span<const int> splits)
+    : is_split_(enclosure.facets.size()) {
   std::vector<int> leaves;
   for (int facet = 0; facet < std::ssize(enclosure.facets); ++facet) {
     tiles_.push_back(make_tile(enclosure, facet, enclosure.facets[facet].corners));
@@ -39,6 +40,7 @@ Tiling::Tiling(const Enclosure& enclosure, std::span<const int> splits) {
   }
   for (const int tile : splits) {
     const int facet = tiles_.at(tile).facet;
+    is_split_[facet] = true;
     const bool is_segment = enclosure.dimension == 2;
     const auto [from, to, apex] =
         is_segment ? tiles_[tile].corners : turned_to_longest(tiles_[tile].corners);
@@ -56,6 +58,7 @@ Tiling::Tiling(const Enclosure& enclosure, std::span<const int> splits) {
 }
 
 int Tiling::locate(int facet, const Vec3& point) const {
+  if (!is_split_[facet]) return facet;
   const Node* node = &nodes_[facet];
   while (node->children != 0) {
     node = &nodes_[node->children + (dot(node->across, point) > node->level ? 1 : 0)];

@@ -10,12 +10,14 @@ namespace rarefy {
 using TilePlace = std::array<double, 2>;
 
 /// A facet or a part of one. What it emits is linear over it.
-struct Tile {
-  Simplex corners;
-  int facet = 0;
-  double area = 0;
-  Vec3 middle{};
+struct alignas(64) Tile {
+  // Each ray that arrives reads these two cache lines.
+  Vec3 middle;
+  Vec3 normal;                      ///< Out of the gas.
   std::array<Vec3, 2> gradients{};  ///< Of the place.
+  double area = 0;
+  int facet = 0;
+  Simplex corners;
 
   [[nodiscard]] TilePlace place_of(const Vec3& point) const {
     return {dot(gradients[0], point - middle), dot(gradients[1], point - middle)};
@@ -42,6 +44,7 @@ class Tiling {
 
   std::vector<Tile> tiles_;
   std::vector<Node> nodes_;
+  std::vector<bool> is_split_;  ///< For each facet.
 };
 
 }  // namespace rarefy

@@ -14,7 +14,7 @@ namespace {
 constexpr double collision_limit = 0.005;
 
 double tolerance_of(Accuracy accuracy) {
-  return accuracy == Accuracy::coarse ? 1e-2 : accuracy == Accuracy::normal ? 3e-3 : 1e-3;
+  return accuracy == Accuracy::coarse ? 2e-2 : accuracy == Accuracy::normal ? 5e-3 : 1.5e-3;
 }
 
 /// Drives the ray solver. It leaves the folder alone until its last round, since any round may show
