@@ -6,3 +6,7 @@ set_target_properties(rarefy_benchmark PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PRO
 
 add_executable(checkpoint_speed checkpoint_speed.cpp)
 target_link_libraries(checkpoint_speed PRIVATE rarefy::io fmt::fmt)
+
+add_executable(test_particles test_particles.cpp)
+target_link_libraries(test_particles PRIVATE rarefy::study fmt::fmt)
+set_target_properties(test_particles PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

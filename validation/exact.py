@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import Callable
 
 import numpy as np
 
@@ -55,6 +56,30 @@ def collisionless_sphere_drag(speed: float) -> float:
     s = speed
     return ((2 * s ** 2 + 1) * math.exp(-s ** 2) / (ROOT_PI * s ** 3)
             + (4 * s ** 4 + 4 * s ** 2 - 1) * math.erf(s) / (2 * s ** 4) + 2 * ROOT_PI / (3 * s))
+
+
+def _transmission(view: Callable[[Array], Array], length: float, strips: int) -> float:
+    """Clausing's equation for equal strips of wall. `view` is the share of the molecules from one
+    cross-section that reach another directly, by their distance."""
+    seen = view(np.linspace(0, length, strips + 1))
+    from_inlet = -np.diff(seen)
+    between = np.concatenate([[0], np.diff(seen, 2)])
+    apart = np.abs(np.subtract.outer(np.arange(strips // 2), np.arange(strips)))
+    balance = np.eye(strips // 2, strips) * 2 * from_inlet[0] - between[apart]
+    # The wall's flux is 1/2 plus a part that is odd about the middle.
+    odd = np.linalg.solve(balance[:, :strips // 2] - balance[:, :strips // 2 - 1:-1],
+                          (from_inlet - from_inlet[::-1])[:strips // 2] / 2)
+    return float(seen[-1] + from_inlet[::-1] @ (0.5 + np.concatenate([odd, -odd[::-1]])))
+
+
+def transmission(length: float, is_round: bool) -> float:
+    """Of a tube of unit radius, or between plates a unit apart. Extrapolated to narrow strips."""
+    def view(x: Array) -> Array:
+        return np.asarray(4 / (x + np.hypot(x, 2)) ** 2 if is_round else 1 / (x + np.hypot(x, 1)))
+
+    strips = 2 * max(100, round(1.5 * length))
+    coarse, fine = (_transmission(view, length, count) for count in (strips, 2 * strips))
+    return (4 * fine - coarse) / 3
 
 
 def collisionless_tube(ray: Array, left: tuple[float, float], right: tuple[float, float],

@@ -81,6 +81,7 @@ class Runner:
     any_build: bool  # Whether results of another build of the program count.
     quick: bool = False  # Whether a study takes only a sample of its cases, as the tests ask.
     other: Path | None = None  # A build to compare speed with.
+    method: str = "velocities"  # Else the studies of thin gas would say nothing about them.
 
     def some(self, cases: list[Item], sample: int) -> list[Item]:
         return [cases[sample]] if self.quick else cases
@@ -102,7 +103,8 @@ class Runner:
     def _run(self, path: Path, name: str, settings: Sequence[str], ranks: int | None,
              resume: Run | None, may_fail: bool) -> Run:
         folder = self.output / name
-        inputs = {"case": _case_digest(path), "settings": list(settings),
+        settings = [f"solver.method={self.method}", *settings]
+        inputs = {"case": _case_digest(path), "settings": settings,
                   "ranks": ranks or self.ranks, "resume": resume.record if resume else None}
         known = Run(folder).record
         if known.get("inputs") != inputs or not (

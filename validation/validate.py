@@ -2,8 +2,8 @@
 
 import sys
 
-from . import (cylinders, defaults, dense, free_molecular, lid_cavity, plane_flows, rotation,
-               round_bodies, shock_waves, thermal_cavity, tubes, unsteady, walls)
+from . import (cylinders, defaults, dense, free_molecular, lid_cavity, plane_flows, rays,
+               rotation, round_bodies, shock_waves, thermal_cavity, tubes, unsteady, walls)
 from .command import main
 
 STUDIES = {
@@ -18,6 +18,8 @@ STUDIES = {
     "impact": dense.impact,
     "faint-flows": defaults.faint_flows,
     "free-molecular": free_molecular.free_molecular,
+    "rays": rays.closed_forms,
+    "change-of-method": rays.change_of_method,
     "lid-cavity": lid_cavity.rarefied,
     "ghia": lid_cavity.ghia,
     "argon-shock": shock_waves.argon_shock,

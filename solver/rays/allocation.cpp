@@ -10,7 +10,7 @@ namespace {
 /// Enough to fit a tile's slopes by one batch.
 constexpr int fewest_tile_rays = 8;
 /// The shares of the rays that are spread without regard to the flow, and of those the aims'.
-constexpr double blind_share = 0.4;
+constexpr double blind_share = 0.3;
 constexpr double aimed_share = 0.25;
 
 /// Sobol's points are most even in powers of two. The coarse steps also keep round-off, and with it

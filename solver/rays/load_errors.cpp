@@ -71,7 +71,7 @@ constexpr std::array<Load, 7> all_loads{{
      [](const BoundaryTraits& /*traits*/) { return false; }},
 }};
 
-/// Twice the standard error, with a share of the bias for what is left of it.
+/// Twice the standard error, and what is left of the bias. That is of the order of its square.
 double sampling_error(const Load& load, const Vec3& value, std::size_t patch,
                       std::span<const std::vector<PatchLoads>> batches) {
   const auto count = static_cast<double>(batches.size());
@@ -81,7 +81,8 @@ double sampling_error(const Load& load, const Vec3& value, std::size_t patch,
   for (const auto& batch : batches)
     squares += std::pow(norm(load.of_patch(batch[patch]) - mean), 2);
   const double bias = norm(value - mean) / count;
-  return std::hypot(2 * std::sqrt(squares / (count * (count - 1))), bias / 2);
+  const double left = bias > 0 ? bias * std::min(1.0, 0.1 + count / 2 * bias / norm(value)) : 0;
+  return std::hypot(2 * std::sqrt(squares / (count * (count - 1))), left);
 }
 
 }  // namespace

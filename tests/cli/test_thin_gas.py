@@ -1,4 +1,4 @@
-"""Where molecules bounce many times, default settings converge, and on the right answer."""
+"""Where molecules bounce many times, the default velocities converge, and on the right answer."""
 
 import math
 import re
@@ -35,11 +35,16 @@ EXPECTED = {
 QUICK = ["drag-pump", "radiating-plate", "outgassing-start", "capillary-doser"]
 
 
-def solve(rarefy, name, *settings, **options):
+def thin_case(rarefy, name):
     case = Path(shutil.copy(CASES / f"{name}.toml", rarefy.folder))
     if mesh := tomllib.loads(case.read_text())["mesh"].get("file"):
         gmsh(rarefy.folder, Path(mesh).stem)
-    return rarefy.run(case, "solver.max_iterations=150", *SETTINGS.get(name, []), *settings,
+    return case
+
+
+def solve(rarefy, name, *settings, **options):
+    return rarefy.run(thin_case(rarefy, name), "solver.method=velocities",
+                      "solver.max_iterations=150", *SETTINGS.get(name, []), *settings,
                       **options).summary
 
 
@@ -113,6 +118,6 @@ def test_torques_cancel_or_the_run_says_by_how_much_they_do_not(rarefy):
 def test_a_slice_of_the_random_parts_converges(rarefy):
     for part in random_parts(1, 12, rarefy.folder):
         summary = rarefy.run(rarefy.case(part.text), "solver.max_iterations=150",
-                             "velocity.accuracy=coarse", "output.fields=false",
-                             flags=["--overwrite"]).summary
+                             "solver.method=velocities", "velocity.accuracy=coarse",
+                             "output.fields=false", flags=["--overwrite"]).summary
         assert imbalance(summary) < 1e-4, part.label
