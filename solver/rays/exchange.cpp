@@ -48,6 +48,12 @@ void Exchange::calibrate() {
   }
 }
 
+double Exchange::albedo(int tile) const {
+  const double given = scene_.coating(tile).albedo;
+  if (given == 0 || !(sampled_areas_[tile] > 0)) return given;
+  return std::max(given / 2, 1 - (1 - given) * scene_.tile(tile).area / sampled_areas_[tile]);
+}
+
 void Exchange::set_emissions(std::span<const Emission> emissions) {
   const bool was_at_rest = is_at_rest_;
   is_at_rest_ = std::ranges::none_of(emissions, &Emission::drifts);

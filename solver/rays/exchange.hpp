@@ -50,6 +50,9 @@ class Exchange {
   /// The summed measure of a tile's chords, which is its area but for a small error.
   [[nodiscard]] double sampled_area(int tile) const { return sampled_areas_[tile]; }
 
+  /// The coating's, but so that what sticks goes by the tile's true area.
+  [[nodiscard]] double albedo(int tile) const;
+
   /// Maps a tile's brightness to the moments of the mass that it would emit if it were opaque.
   [[nodiscard]] const Block& departures(int tile) const { return departures_[tile]; }
   /// The moments of the mass that arrives at each tile.

@@ -28,7 +28,7 @@ void conserve_momentum(const Enclosure& enclosure, std::span<const TileTally> ta
   std::vector<double> variances(enclosure.regions);
   const auto variance_of = [&](std::size_t face) {
     const EnclosureFace& side = enclosure.faces[face];
-    return side.partner < 0 ? tallies[face].momentum_variance : 0;
+    return side.partner < 0 || side.angle != 0 ? tallies[face].momentum_variance : 0;
   };
   for (std::size_t face = 0; face < fields.size(); ++face) {
     excesses[enclosure.faces[face].region] += fields[face].area * fields[face].momentum_flux;

@@ -70,29 +70,205 @@ Vec3 quadratics(const Vec3& basis, int dimension) {
   return values;
 }
 
-/// Tested with the quadratics, by each half of the batches: the product of two halves has no bias.
+/// The square of what a molecule adds to the net flow through a joint, for each of its tiles.
+std::vector<double> find_joint_worths(const Scene& scene, const SurfaceState& state) {
+  std::vector<double> flows(scene.enclosure().patches);
+  for (int tile = 0; tile < scene.size(); ++tile) {
+    flows[scene.face(tile).patch] += scene.tile(tile).area * state.tallies[tile].arriving.mass_flux;
+  }
+  std::vector<double> worths(scene.size());
+  for (int tile = 0; tile < scene.size(); ++tile) {
+    const EnclosureFace& face = scene.face(tile);
+    if (face.partner < 0) continue;
+    const double own = flows[face.patch];
+    const double size =
+        std::max(std::abs(own - flows[scene.enclosure().faces[face.partner].patch]), 0.1 * own);
+    if (size > 0) worths[tile] = 1 / (size * size);
+  }
+  return worths;
+}
+
+/// What a tile's equations miss, by each half of the batches: the product of two halves has no
+/// bias. The mass is tested with the quadratics. A found temperature is uniform on a tile, so its
+/// energy is tested with the slopes.
 struct Residuals {
   std::array<Vec3, 2> direct;
   std::array<Vec3, 2> adjoint;
   Vec3 stiffness;
+  std::array<Vec3, 2> thermal;
+  Vec3 thermal_stiffness;
+  double dissipation = 0;  ///< The summed square of the energy's differences along the chords.
 };
 
 void weigh_residuals(const Scene& scene, std::span<const Residuals> residuals,
                      Sensitivity& result) {
+  double dissipation = 0;
+  for (const Residuals& tile : residuals) dissipation += tile.dissipation;
   for (int tile = 0; tile < scene.size(); ++tile) {
-    const auto& [direct, adjoint, stiffness] = residuals[tile];
     double error = 0;
-    for (int k = 0; k < 3; ++k) {
-      const double divisor = scene.coating(tile).albedo * stiffness[k];
-      if (!(divisor > 0)) continue;
-      error += 2 * (direct[0][k] * adjoint[1][k] + direct[1][k] * adjoint[0][k]) / divisor;
-      result.tiling_noise +=
-          std::pow((direct[0][k] - direct[1][k]) * (adjoint[0][k] - adjoint[1][k]) / divisor, 2);
-    }
+    const auto add = [&](const std::array<Vec3, 2>& a, const std::array<Vec3, 2>& b,
+                         const Vec3& divisors) {
+      for (int k = 0; k < 3; ++k) {
+        if (!(divisors[k] > 0)) continue;
+        error += 2 * (a[0][k] * b[1][k] + a[1][k] * b[0][k]) / divisors[k];
+        result.tiling_noise += std::pow((a[0][k] - a[1][k]) * (b[0][k] - b[1][k]) / divisors[k], 2);
+      }
+    };
+    const Residuals& own = residuals[tile];
+    add(own.direct, own.adjoint, scene.coating(tile).albedo * own.stiffness);
+    add(own.thermal, own.thermal, dissipation * own.thermal_stiffness);
     result.tile_errors.push_back(error);
     result.tiling_error += error;
   }
   result.tiling_noise = std::sqrt(2 * result.tiling_noise);
+}
+
+/// One end of a chord.
+struct End {
+  int tile;
+  double opacity;
+  Vec3 basis;
+  Beam beam;
+  double flux;  ///< Of mass, away from it.
+  double worth;
+};
+
+/// Sums up, chord by chord, what each does to the loads.
+class Assessor {
+ public:
+  Assessor(const Exchange& exchange, const Sampling& sampling, const Gas& gas,
+           const SurfaceState& state, std::span<const double> worths);
+
+  void add(std::size_t index, int half);
+  Sensitivity finish();
+
+ private:
+  void add_residuals(const End& here, const End& there, double area, int half);
+
+  const Exchange& exchange_;
+  const Scene& scene_;
+  const Sampling& sampling_;
+  const SurfaceState& state_;
+  double internal_capacity_;
+  Radiosity equations_;
+  TileField adjoint_;
+  Guide guide_;
+  std::vector<double> roots_;
+  std::vector<double> map_worths_;
+  std::vector<double> joint_worths_;
+  std::vector<double> sources_;
+  std::vector<bool> finds_temperature_;
+  std::vector<Residuals> residuals_;
+  Sensitivity result_;
+};
+
+Assessor::Assessor(const Exchange& exchange, const Sampling& sampling, const Gas& gas,
+                   const SurfaceState& state, std::span<const double> worths)
+    : exchange_(exchange),
+      scene_(exchange.scene()),
+      sampling_(sampling),
+      state_(state),
+      internal_capacity_(gas.internal_dof / 4),
+      equations_(adjoint_equations(exchange, worths)),
+      adjoint_(scene_.size()),
+      guide_(sampling.guide, scene_.enclosure().axisymmetric),
+      roots_(root_collision_rates(gas, state)),
+      map_worths_(find_map_worths(scene_, state)),
+      joint_worths_(find_joint_worths(scene_, state)),
+      residuals_(scene_.size()) {
+  solve_radiosity(exchange, equations_, adjoint_);
+  for (int tile = 0; tile < scene_.size(); ++tile) {
+    sources_.push_back(scene_.coating(tile).source);
+    finds_temperature_.push_back(scene_.coating(tile).face.surface.heat_flux.has_value());
+  }
+  result_.tile_variances.resize(scene_.size());
+  result_.aim_variances.resize(sampling.aim_rays.size());
+  result_.directions.resize(Guide::bins);
+}
+
+void Assessor::add_residuals(const End& here, const End& there, double area, int half) {
+  const double albedo = equations_.albedos[here.tile];
+  if (albedo == 0) return;
+  const int dimension = scene_.enclosure().dimension;
+  const Vec3 shape = quadratics(here.basis, dimension);
+  const bool is_own = here.tile == there.tile;
+  const Vec3 far_shape = is_own ? albedo * quadratics(there.basis, dimension) : Vec3{};
+  Residuals& sums = residuals_[here.tile];
+  sums.direct[half] +=
+      area * (albedo * there.flux + here.beam.mass * sources_[here.tile] - here.flux) * shape;
+  sums.adjoint[half] +=
+      area * (albedo * there.worth + equations_.sources[here.tile] - here.worth) * shape;
+  for (int k = 0; k < 3; ++k) sums.stiffness[k] += area * shape[k] * (shape[k] - far_shape[k]);
+  if (!finds_temperature_[here.tile]) return;
+
+  const auto energy_of = [&](const End& end) {
+    const double internal = internal_capacity_ * state_.emissions[end.tile].temperature();
+    return end.beam.mass > 0 ? end.flux * (end.beam.energy / end.beam.mass + internal) : 0;
+  };
+  const double gain = energy_of(there) - energy_of(here);
+  const double mean_gain = state_.tallies[here.tile].energy_flux / here.opacity;
+  sums.thermal[half] += area * (gain - mean_gain) * here.basis;
+  for (const int k : {1, 2}) {
+    sums.thermal_stiffness[k] +=
+        area * here.basis[k] * (here.basis[k] - (is_own ? there.basis[k] : 0));
+  }
+  // Between two such tiles a chord is met twice. The floor is for an isothermal gas's round-off.
+  sums.dissipation += area * (gain * gain / (finds_temperature_[there.tile] ? 2 : 1) +
+                              1e-10 * std::pow(energy_of(here), 2));
+}
+
+void Assessor::add(std::size_t index, int half) {
+  const Chord& chord = exchange_.chords()[index];
+  const ChordDetail& detail = exchange_.details()[index];
+  prefetch_ahead(exchange_.chords(), index, residuals_);
+  const auto end_at = [&](int end) {
+    const int tile = chord.tiles[end];
+    const Vec3 basis = chord.basis(end);
+    const Beam beam = state_.emissions[tile].along(-detail.direction(end));
+    return End{tile,
+               exchange_.opacity(tile),
+               basis,
+               beam,
+               beam.mass * dot(state_.brightness[tile], basis),
+               dot(adjoint_[tile], basis)};
+  };
+  const End a = end_at(0);
+  const End b = end_at(1);
+  const double area = exchange_.measure(index) * a.opacity * b.opacity;
+  const double net = area * (a.flux - b.flux);
+  const double effect = std::abs(net * (a.worth - b.worth));
+  double variance = effect * effect + net * net * (map_worths_[a.tile] + map_worths_[b.tile]);
+  if (a.opacity == 0) {
+    const double surplus = b.flux - state_.tallies[a.tile].arriving.mass_flux;
+    variance = joint_worths_[a.tile] * std::pow(exchange_.measure(index) * b.opacity * surplus, 2);
+  }
+  if (detail.aim >= 0) result_.aim_variances[detail.aim] += variance;
+  result_.tile_variances[a.tile] += variance * detail.measure * b.opacity;
+  result_.tile_variances[b.tile] += variance * detail.measure * a.opacity;
+  add_multiple(result_.directions[guide_.bin_of(detail.direction(0))], 1, {1, variance});
+  if (area == 0) return;
+  add_multiple(result_.directions[guide_.bin_of(detail.direction(1))], 1, {1, variance});
+  if (const Beam& brighter = net > 0 ? a.beam : b.beam; effect > 0 && brighter.mass > 0) {
+    const double time = detail.length * brighter.density / brighter.mass;
+    result_.collision_effect += effect * time * roots_[a.tile] * roots_[b.tile];
+  }
+  add_residuals(a, b, area, half);
+  add_residuals(b, a, area, half);
+}
+
+Sensitivity Assessor::finish() {
+  const Communicator& ranks = exchange_.ranks();
+  ranks.sum_in_place(result_.tile_variances);
+  ranks.sum_in_place(result_.aim_variances);
+  result_.collision_effect = ranks.sum(result_.collision_effect);
+  sum_over_ranks(ranks, std::span(result_.directions));
+  sum_over_ranks(ranks, std::span(residuals_));
+  for (int tile = 0; tile < scene_.size(); ++tile) {
+    result_.tile_variances[tile] *=
+        batch_count * sampling_.tile_rays[tile] / scene_.tile(tile).area;
+  }
+  weigh_residuals(scene_, residuals_, result_);
+  return std::move(result_);
 }
 
 }  // namespace
@@ -100,81 +276,12 @@ void weigh_residuals(const Scene& scene, std::span<const Residuals> residuals,
 Sensitivity find_sensitivity(Exchange& exchange, const Chords& chords, const Sampling& sampling,
                              const Gas& gas, const SurfaceState& state,
                              std::span<const double> worths) {
-  const Scene& scene = exchange.scene();
-  exchange.set_emissions(std::vector<Emission>(scene.size()));
-  const Radiosity equations = adjoint_equations(exchange, worths);
-  TileField adjoint(scene.size());
-  solve_radiosity(exchange, equations, adjoint);
-
-  const std::vector<double> roots = root_collision_rates(gas, state);
-  const std::vector<double> map_worths = find_map_worths(scene, state);
-  Sensitivity result;
-  result.tile_variances.resize(scene.size());
-  result.aim_variances.resize(sampling.aim_rays.size());
-  const Guide guide(sampling.guide, scene.enclosure().axisymmetric);
-  result.directions.resize(Guide::bins);
-  std::vector<Residuals> residuals(scene.size());
-  std::vector<double> sources(scene.size());
-  for (int tile = 0; tile < scene.size(); ++tile) sources[tile] = scene.coating(tile).source;
+  exchange.set_emissions(std::vector<Emission>(exchange.scene().size()));
+  Assessor assessor(exchange, sampling, gas, state, worths);
   for (std::size_t index = 0; index < chords.ends.size(); ++index) {
-    const Chord& chord = chords.ends[index];
-    const ChordDetail& detail = chords.details[index];
-    const auto& tiles = chord.tiles;
-    prefetch_ahead(chords.ends, index, residuals);
-    const std::array opacities{exchange.opacity(tiles[0]), exchange.opacity(tiles[1])};
-    const double area = exchange.measure(index) * opacities[0] * opacities[1];
-    if (area == 0) continue;
-    std::array<Beam, 2> beams;
-    std::array<double, 2> flux{};
-    std::array<double, 2> worth{};
-    std::array<Vec3, 2> shapes;
-    for (const int end : {0, 1}) {
-      beams[end] = state.emissions[tiles[end]].along(-detail.direction(end));
-      flux[end] = beams[end].mass * dot(state.brightness[tiles[end]], chord.basis(end));
-      worth[end] = dot(adjoint[tiles[end]], chord.basis(end));
-      shapes[end] = quadratics(chord.basis(end), scene.enclosure().dimension);
-    }
-    const double net = area * (flux[0] - flux[1]);
-    const double effect = std::abs(net * (worth[0] - worth[1]));
-    const double variance =
-        effect * effect + net * net * (map_worths[tiles[0]] + map_worths[tiles[1]]);
-    const Beam& brighter = beams[flux[0] > flux[1] ? 0 : 1];
-    if (effect > 0 && brighter.mass > 0) {
-      const double time = detail.length * brighter.density / brighter.mass;
-      result.collision_effect += effect * time * roots[tiles[0]] * roots[tiles[1]];
-    }
-    if (detail.aim >= 0) result.aim_variances[detail.aim] += variance;
-    const int half = index < chords.starts[batch_count / 2] ? 0 : 1;
-    for (const int end : {0, 1}) {
-      const int tile = tiles[end];
-      const double albedo = equations.albedos[tile];
-      result.tile_variances[tile] += variance * detail.measure * opacities[1 - end];
-      add_multiple(result.directions[guide.bin_of(detail.direction(end))], 1, {1, variance});
-      if (albedo == 0) continue;
-      Residuals& residual = residuals[tile];
-      residual.direct[half] +=
-          area * (albedo * flux[1 - end] + beams[end].mass * sources[tile] - flux[end]) *
-          shapes[end];
-      residual.adjoint[half] +=
-          area * (albedo * worth[1 - end] + equations.sources[tile] - worth[end]) * shapes[end];
-      const double own = tiles[0] == tiles[1] ? albedo : 0;
-      for (int k = 0; k < 3; ++k) {
-        residual.stiffness[k] +=
-            area * shapes[end][k] * (shapes[end][k] - own * shapes[1 - end][k]);
-      }
-    }
+    assessor.add(index, index < chords.starts[batch_count / 2] ? 0 : 1);
   }
-  const Communicator& ranks = exchange.ranks();
-  ranks.sum_in_place(result.tile_variances);
-  ranks.sum_in_place(result.aim_variances);
-  result.collision_effect = ranks.sum(result.collision_effect);
-  sum_over_ranks(ranks, std::span(result.directions));
-  sum_over_ranks(ranks, std::span(residuals));
-  for (int tile = 0; tile < scene.size(); ++tile) {
-    result.tile_variances[tile] *= batch_count * sampling.tile_rays[tile] / scene.tile(tile).area;
-  }
-  weigh_residuals(scene, residuals, result);
-  return result;
+  return assessor.finish();
 }
 
 double last_flight_effect(const Exchange& exchange, const Gas& gas, const SurfaceState& state) {

@@ -23,7 +23,7 @@ Radiosity mass_equations(const Exchange& exchange) {
     const Coating& coating = scene.coating(tile);
     const double sampled = exchange.departures(tile)[0][0];
     const bool is_stretched = traits_of(coating.type).is_wall() && sampled > 0;
-    equations.albedos.push_back(coating.albedo);
+    equations.albedos.push_back(exchange.albedo(tile));
     equations.sources.push_back(coating.source *
                                 (is_stretched ? scene.tile(tile).area / sampled : 1));
   }

@@ -183,8 +183,9 @@ std::vector<TileTally> tally_tiles(const Exchange& exchange, const Gas& gas,
     tally.energy_flux = (coating.opacity * sums.energy - sums.emitted_energy) / area;
     // A wall's own law gives the same to round-off, and exactly nothing if it is sealed.
     const Surface& surface = coating.face.surface;
+    const double sticking = coating.opacity * (1 - exchange.albedo(tile));
     tally.mass_flux = traits_of(coating.type).is_wall()
-                          ? surface.sticking * sums.mass / area - surface.outgassing
+                          ? sticking * sums.mass / area - surface.outgassing
                           : coating.opacity * sums.mass / area - tally.emitted_flux;
     const Vec3& slide = coating.face.imposed.velocity;
     tally.wall_heat_flux = tally.energy_flux - dot(slide, tally.momentum_flux()) +

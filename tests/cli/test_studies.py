@@ -11,7 +11,8 @@ from validation.validate import STUDIES
 @pytest.mark.parametrize("study", [
     "axisymmetric-order", "clausing", "long-tube", "round-spheres", "pumped-chamber",
     "cercignani-lampis", "sector", "plate", "orbiting-plate", "time-order", "start-up",
-    "oscillatory-couette", "squeeze-film", "thick-creep", "nozzle-inlet"])
+    "oscillatory-couette", "squeeze-film", "thick-creep", "nozzle-inlet", "rays",
+    "change-of-method"])
 def test_a_study_meets_its_limits(tmp_path, monkeypatch, study):
     for name, value in ENVIRONMENT.items():
         monkeypatch.setenv(name, value)
