@@ -64,6 +64,12 @@ class Results:
         return dict(self.summary.get("boundaries", {}))
 
     @property
+    def real_patches(self) -> list[str]:
+        """The walls and openings: all patches but mirrors, periodic pairs and the axis."""
+        return [name for name, patch in self.boundaries.items()
+                if patch["type"] not in ("symmetry", "periodic", "axis") and patch["area"] > 0]
+
+    @property
     def lines(self) -> dict[str, Any]:
         return dict(self.summary.get("lines", {}))
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -12,6 +13,7 @@ from .errors import BadInput
 from .tables import Array
 
 POLYGONS = (5, 7, 9)
+HEXAHEDRON = 12
 POLYHEDRON = 42
 # By VTK cell type: tetrahedron, hexahedron, prism and pyramid. Each digit is a corner.
 FACES = {10: "012 013 123 203", 12: "0123 4567 0154 1265 2376 3047",
@@ -46,13 +48,20 @@ class Grid:
         blocks = self._polyhedron_faces()
         for cell_type, text in FACES.items():
             cells = np.flatnonzero(self.types == cell_type)
-            for face in text.split():
+            for face in text.split() if len(cells) else ():
                 points = [self.corners[starts[cells] + int(corner)] for corner in face]
                 blocks.append(np.column_stack([cells, *points]))
         width = max(block.shape[1] for block in blocks)
         rows = np.vstack([block[:, np.minimum(np.arange(width), block.shape[1] - 1)]
                           for block in blocks])
         return rows[:, 0], rows[:, 1:]
+
+    @cached_property
+    def face_centres(self) -> tuple[Array, Array]:
+        """The points of each face of `cell_faces`, and its centroid."""
+        faces = self.cell_faces()[1]
+        parts = np.array_split(faces, 1 + len(faces) // 50_000)  # To bound the memory.
+        return faces, np.vstack([_centroids(self.points[part]) for part in parts])
 
     def _polyhedron_faces(self) -> list[Array]:
         stream = iter(self.faces.tolist())
@@ -62,6 +71,19 @@ class Grid:
                 face = [next(stream) for _ in range(next(stream))]
                 by_size.setdefault(len(face), []).append([cell, *face])
         return [np.array(rows) for rows in by_size.values()]
+
+
+def _centroids(polygons: Array) -> Array:
+    """Of the fan of triangles about the mean corner, as the solver splits a warped face."""
+    if polygons.shape[1] == 3:
+        return np.asarray((polygons[:, 0] + polygons[:, 1] + polygons[:, 2]) / 3)
+    middles = polygons.mean(axis=1)
+    spokes = polygons - middles[:, None]
+    following = np.roll(spokes, -1, axis=1)
+    across = np.cross(spokes, following)
+    areas = (across * across.sum(axis=1, keepdims=True)).sum(axis=2, keepdims=True)
+    return np.asarray(middles + (areas * (spokes + following)).sum(axis=1)
+                      / np.maximum(3 * areas.sum(axis=1), np.finfo(float).tiny))
 
 
 def read_vtu(path: Path) -> Grid:

@@ -67,7 +67,9 @@ def test_a_2d_run_gets_every_kind_of_picture(rarefy):
 def test_a_3d_run_gets_slices(rarefy):
     folder = rarefy.run(rarefy.case(CUBE), *ONE_STEP).folder
     rarefy("plot", folder, "--slice", "z=3", "--output", "new")
-    assert pictures(rarefy.folder / "new") == FIELDS | {"boundary-top.png", "convergence.png"}
+    assert pictures(rarefy.folder / "new") == FIELDS | {
+        "surface-pressure.png", "surface-incident-mass-flux.png", "boundary-top.png",
+        "convergence.png"}
     assert "misses the mesh" in rarefy("plot", folder, "--slice", "z=4", expect=2).stderr
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from ..results import Results
 from ..tables import Array, Table, vectors
@@ -96,10 +97,12 @@ def history_figure(results: Results, history: Table) -> Figure:
         loads[labels("mass flow out of the gas", "kg/s" + labels.depth)] = ["mass_flow"]
     figure, panels = style.panels(1 + len(loads), columns=2 if len(loads) == 3 else 3,
                                   size=(4.6, 2.9))
-    marker = "o" if len(steps) < 3 else ""
+    by_rays = results.summary.get("method") == "rays"
+    marker = "o" if by_rays or len(steps) < 3 else ""
     positive = history["residual"] > 0
     panels[0].plot(steps[positive], history["residual"][positive], marker=marker)
-    panels[0].set(ylabel="residual", yscale="log" if positive.any() else "linear")
+    panels[0].set(ylabel="largest relative error of a load" if by_rays else "residual",
+                  yscale="log" if positive.any() else "linear")
     for axes, (label, suffixes) in zip(panels[1:], loads.items()):
         columns = _largest_loads(history, suffixes, labels)
         curves = [axes.plot(steps, values, marker=marker)[0] for values in columns.values()]
@@ -112,5 +115,7 @@ def history_figure(results: Results, history: Table) -> Figure:
         if marching:
             labels.unit("s", steps).mark(axes.xaxis, "time")
         else:
-            axes.set_xlabel("iteration")
+            axes.set_xlabel("round" if by_rays else "iteration")
+            if len(steps) < 10:
+                axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     return style.finish(figure)

@@ -13,9 +13,10 @@ from matplotlib.ticker import MaxNLocator
 
 from ..errors import BadInput
 from ..results import Results
-from ..tables import vectors
+from ..tables import Array, vectors
 from ..vtu import Grid
 from . import style
+from .faces import face_corners
 from .labels import Labels
 from .scales import linear_levels, log_levels, log_range
 from .section import Section, Window, cut, whole
@@ -63,9 +64,12 @@ class FieldPlotter:
         else:
             if window:
                 raise BadInput("--window is for 2D runs, and this one is 3D. Leave it out.")
+            walls = [face_corners(self.grid, results.surface(name))
+                     for name in results.real_patches]
+            boundary = np.vstack(walls) if walls else None
             self.sections = {
                 f"{self.labels.coordinate(axis)} = {self.unit.quantity(position)}":
-                _slice(self.grid, axis, position)
+                _slice(self.grid, axis, position, boundary)
                 for axis, position in slices or self._default_planes()}
 
     @property
@@ -96,15 +100,19 @@ class FieldPlotter:
         values = self.grid.fields["velocity"][:, 2] if name == "swirl" else self.grid.fields[name]
         if values.ndim > 1:
             values = np.linalg.norm(values, axis=1)
+        if self.grid.dimension == 3 and name not in ("density", "pressure", "heat_flux"):
+            # A cell that no ray reached has no temperature or speed, though the file holds 0.
+            is_empty = self.grid.fields["density"] == 0
+            values = np.nan_to_num(values) if is_empty.all() else np.where(is_empty, np.nan, values)
         windows = [self.window or section.bounds for section in self.sections.values()]
         limits = None if name == "swirl" else log_range(values, field.is_size)
-        if limits:  # Interpolating the logarithm keeps a steep fall smooth.
-            logarithms = np.log(np.maximum(values, limits[0]))
-            shown = [np.exp(section.at_points(logarithms)) for section in self.sections.values()]
+        if limits:
+            shown = [section.log_at_points(values, limits[0]) for section in self.sections.values()]
             levels = log_levels(*limits)
         else:
             shown = [section.at_points(values) for section in self.sections.values()]
-            levels = linear_levels(np.concatenate(shown))
+            known = np.concatenate(shown)
+            levels = linear_levels(known if np.isfinite(known).any() else values)
         shape = min(max(_shape(window) for window in windows), 1.5)
         width = 4.4 if len(windows) == 1 else 3.2
         figure, panels = style.panels(len(windows), size=(width + 1, width * shape + 0.35))
@@ -156,8 +164,8 @@ def _shape(window: Window) -> float:
     return shape if 1 / 8 <= shape <= 8 else 0.4 if shape < 1 else 2.5
 
 
-def _slice(grid: Grid, axis: int, position: float) -> Section:
-    section = cut(grid, axis, position)
+def _slice(grid: Grid, axis: int, position: float, boundary: Array | None) -> Section:
+    section = cut(grid, axis, position, boundary)
     if not section:
         along = grid.points[:, axis]
         raise BadInput(f"the plane {'xyz'[axis]}={position:g} misses the mesh, which spans "

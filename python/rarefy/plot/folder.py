@@ -12,6 +12,7 @@ from ..results import PathLike, Results, Sweep
 from . import style
 from .curves import history_figure, line_figure
 from .fields import FieldPlotter
+from .overview import overview_figures
 from .section import Window
 from .surfaces import surface_figure
 from .sweeps import sweep_figure
@@ -37,11 +38,13 @@ def figures(folder: PathLike, window: Window | None = None,
     for name, line in results.lines.items():
         if len(results.line(name)["distance"]):
             yield Path(line["file"]).stem, line_figure(results, name)
-    for name, patch in results.boundaries.items():
-        if patch["type"] not in ("symmetry", "periodic", "axis") and patch["area"] > 0:
-            figure = surface_figure(results, name, grid)
-            if figure:
-                yield Path(patch["file"]).stem, figure
+    if grid and grid.dimension == 3:
+        for column, overview in overview_figures(results, grid):
+            yield "surface-" + column.replace("_", "-"), overview
+    for name in results.real_patches:
+        figure = surface_figure(results, name, grid)
+        if figure:
+            yield Path(results.boundaries[name]["file"]).stem, figure
     if (results.folder / "history.csv").exists():
         history = results.history
         if len(history.get("iteration", ())):

@@ -32,6 +32,36 @@ def log_range(values: Array, may_vanish: bool = False) -> tuple[float, float] | 
     return max(typical, 1e-8 * high), high
 
 
+def face_limits(values: Array) -> tuple[float, float]:
+    """The range of the values, widened where it is only round-off."""
+    values = values[np.isfinite(values)]
+    low, high = (float(values.min()), float(values.max())) if len(values) else (0.0, 0.0)
+    if high - low > 1e-9 * max(abs(low), abs(high)):
+        return low, high
+    margin = 0.05 * abs(high) or 1
+    return low - margin, high + margin
+
+
+def surface_scale(values: Array, areas: Array) -> tuple[float, float, bool]:
+    """The limits of a positive load's colour scale, and whether it is logarithmic.
+
+    Neither a small source nor a deep shadow may take the colours from the rest of the surface.
+    """
+    low, high = face_limits(values)
+    order = np.flatnonzero(values > 0)
+    if not len(order):
+        return low, high, False
+    order = order[np.argsort(values[order])]
+    covered = np.cumsum(areas[order])
+    most = float(values[order[np.searchsorted(covered, 0.99 * covered[-1])]])
+    if high > 3 * most and most > 1.01 * low:
+        high = most
+    least = float(values[order[0]])
+    if _LOG_RATIO * least > high:
+        return low, high, False
+    return max(least, 1e-4 * high), high, True
+
+
 def linear_levels(values: Array) -> Array:
     values = values[np.isfinite(values)]  # An unconverged run may hold others.
     low, high = values.min(), values.max()

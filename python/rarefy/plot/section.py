@@ -11,7 +11,8 @@ from matplotlib.figure import Figure
 from matplotlib.tri import Triangulation
 
 from ..tables import Array
-from ..vtu import Grid
+from ..vtu import HEXAHEDRON, Grid
+from .nodes import Nodes, part_at_plates
 
 Window = Tuple[float, float, float, float]  # x0, x1, y0, y1
 
@@ -64,6 +65,10 @@ class Section:
         sums = np.bincount(self._corners, self._weights * values[self._polygon])
         return np.concatenate([sums / np.bincount(self._corners, self._weights), values])
 
+    def log_at_points(self, cell_values: Array, floor: float) -> Array:
+        """Interpolating the logarithm keeps a steep fall smooth."""
+        return np.asarray(np.exp(self.at_points(np.log(np.maximum(cell_values, floor)))))
+
     def on_raster(self, cell_vectors: Array, window: Window,
                   pixels: int = 400) -> tuple[Array, Array, list[Array]]:
         """x, y and a vector's two components in the plane, NaN outside the gas."""
@@ -101,6 +106,32 @@ class Section:
         return np.asarray(np.asarray(canvas.buffer_rgba())[::-1, :, :3] @ places - 1)
 
 
+class _SmoothSlice(Section):
+    """Takes its values from the mesh's points, along the edges that the plane cuts.
+
+    The centres of tetrahedra lie on either side of the plane, so their own values would speckle it.
+    """
+
+    def __init__(self, points: Array, corners: Array, cells: Array, axes: tuple[int, int],
+                 nodes: Nodes, ends: Array, shares: Array) -> None:
+        """Each of `points` lies between two `ends` among `nodes`, at a share of the way."""
+        super().__init__(points, corners, cells, axes)
+        self._nodes, self._ends, self._shares = nodes, ends, shares
+
+    def _from_nodes(self, node_values: Array) -> Array:
+        start, end = node_values[self._ends].T
+        values = start + self._shares * (end - start)
+        return np.concatenate([values, _means(self._polygon, values[self._corners, None])[:, 0]])
+
+    def at_points(self, cell_values: Array) -> Array:
+        return self._from_nodes(self._nodes.fits(cell_values))
+
+    def log_at_points(self, cell_values: Array, floor: float) -> Array:
+        # The mean comes before the logarithm, or each cell that no ray reached would be a hole.
+        means = np.maximum(self._nodes.means(cell_values), floor)
+        return np.asarray(np.exp(self._from_nodes(np.log(means))))
+
+
 def _cross(a: Array, b: Array) -> Array:
     return np.asarray(a[:, 0] * b[:, 1] - a[:, 1] * b[:, 0])
 
@@ -115,15 +146,23 @@ def whole(grid: Grid) -> Section:
     return Section(grid.points[:, :2], grid.corners, cells, (0, 1))
 
 
-def cut(grid: Grid, axis: int, position: float) -> Section | None:
-    """The slice normal to `axis`, or None if the plane misses the mesh."""
-    coordinates = grid.points[:, axis]
+def cut(grid: Grid, axis: int, position: float, boundary: Array | None = None) -> Section | None:
+    """The slice normal to `axis`, or None if the plane misses the mesh.
+
+    With the points of the `boundary`'s faces, values are not mixed across a thin plate.
+    """
+    owners, faces = grid.cell_faces()
+    mesh_points = grid.points
+    if boundary is not None:
+        mesh_points, faces = part_at_plates(mesh_points, owners, faces, boundary)
+    coordinates = mesh_points[:, axis]
     # Move a hair towards the middle, so that the plane passes through no point.
     hair = 1e-7 * np.ptp(coordinates)
-    height = coordinates - position - (hair if position < coordinates.mean() else -hair)
-    cells, faces = grid.cell_faces()
-    cells = np.repeat(cells, faces.shape[1])
-    edges = np.column_stack([faces.ravel(), np.roll(faces, 1, axis=1).ravel()])
+    height = coordinates - position - (hair if position < grid.points[:, axis].mean() else -hair)
+    is_above = (height > 0)[faces]
+    near = is_above.any(axis=1) & ~is_above.all(axis=1)
+    cells = np.repeat(owners[near], faces.shape[1])
+    edges = np.column_stack([faces[near].ravel(), np.roll(faces[near], 1, axis=1).ravel()])
     crossed = height[edges[:, 0]] * height[edges[:, 1]] < 0
     if not crossed.any():
         return None
@@ -131,10 +170,18 @@ def cut(grid: Grid, axis: int, position: float) -> Section | None:
     edges, corners = np.unique(crossings[:, 1:], axis=0, return_inverse=True)
     cells, corners = crossings[:, 0], corners.ravel()
     axes = ((1, 2), (0, 2), (0, 1))[axis]
-    start, end = (grid.points[edges[:, i]][:, axes] for i in range(2))
+    start, end = (mesh_points[edges[:, i]][:, axes] for i in range(2))
     share = height[edges[:, 0]] / (height[edges[:, 0]] - height[edges[:, 1]])
     points = start + share[:, None] * (end - start)
     polygon = np.unique(cells, return_inverse=True)[1]
     spokes = points[corners] - _means(polygon, points[corners])[polygon]
     order = np.lexsort((np.arctan2(spokes[:, 1], spokes[:, 0]), cells))
-    return Section(points, corners[order], cells[order], axes)
+    # The hexahedra's own values are sharper, and are smooth unless some cells are empty.
+    if (grid.types == HEXAHEDRON).all() and np.all(grid.fields.get("density", 1)):
+        return Section(points, corners[order], cells[order], axes)
+    used, ends = np.unique(edges, return_inverse=True)
+    row, corner = np.nonzero(np.isin(faces, used))
+    pairs = np.unique(np.searchsorted(used, faces[row, corner]) * len(grid.ends) + owners[row])
+    nodes = Nodes(mesh_points[used], pairs // len(grid.ends), pairs % len(grid.ends), grid.centres)
+    return _SmoothSlice(points, corners[order], cells[order], axes, nodes, ends.reshape(-1, 2),
+                        share)

@@ -86,7 +86,7 @@ def finish(figure: Figure) -> Figure:
         _hide_round_off(axes)
         formatter = axes.xaxis.get_major_formatter()
         formatter.set_locs(axes.xaxis.get_majorticklocs())
-        if axes.name != "3d" and formatter.get_offset():
+        if formatter.get_offset():
             axes.xaxis.labelpad = 18
     return figure
 

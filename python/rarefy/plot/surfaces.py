@@ -4,16 +4,18 @@ from __future__ import annotations
 
 import numpy as np
 from matplotlib.collections import PolyCollection
-from matplotlib.colors import LogNorm
+from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
-from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 
 from ..results import Results
 from ..tables import Array, Table, vectors
 from ..vtu import Grid
 from . import style
+from .faces import face_polygons as face_polygons
 from .labels import Labels
-from .scales import spans_decades
+from .raster import Shell, camera
+from .scales import face_limits, spans_decades
+from .views import Views
 
 
 def flat_surface(results: Results, name: str) -> Table:
@@ -85,7 +87,10 @@ def _loads(results: Results, name: str, surface: Table,
     loads: list[tuple[str, Array, bool]] = []
     add("pressure", "Pa", surface["pressure"], is_positive=True)
     add("shear stress", "Pa", along("shear_"))
-    add("heat flux out of the gas", "W/m$^2$", surface["heat_flux"])
+    heat = surface["heat_flux"]
+    noise = 1e-10 * surface["pressure"].max() * results.summary["reference"]["thermal_speed"]
+    add("heat flux out of the gas", "W/m$^2$",
+        np.zeros_like(heat) if np.abs(heat).max() < noise else heat)
     is_wall = results.boundaries[name]["type"] == "wall"
     if is_wall:
         add("slip velocity", "m/s", along("slip_"))
@@ -134,49 +139,49 @@ def _curves(results: Results, name: str, surface: Table) -> Figure:
     return figure
 
 
-def face_polygons(grid: Grid, surface: Table) -> Array:
-    """The corners of each 3D face of a patch: those of the mesh's face with the nearest centre."""
-    polygons = grid.points[grid.cell_faces()[1]]
-    spokes = polygons - polygons[:, :1]
-    areas = np.linalg.norm(np.cross(spokes[:, 1:-1], spokes[:, 2:]), axis=2)[:, :, None]
-    centres = polygons[:, 0] + ((areas * (spokes[:, 1:-1] + spokes[:, 2:])).sum(axis=1)
-                                / (3 * areas.sum(axis=1)))
-    # Sorted along a direction that no mesh follows, only a few faces need be tried for each.
-    direction = np.array([0.48, 0.6, 0.64])
-    order = np.argsort(centres @ direction)
-    keys = centres[order] @ direction
-    found = []
-    for centre, area in zip(vectors(surface), surface["area"]):
-        low, high = np.searchsorted(keys, centre @ direction + np.array([-0.2, 0.2]) * area ** 0.5)
-        near = order[max(low - 1, 0):high + 1]
-        found.append(near[np.abs(centres[near] - centre).sum(axis=1).argmin()])
-    return np.asarray(polygons[found])
+def _scale(values: Array, is_log: bool) -> tuple[float, float, bool]:
+    low, high = face_limits(values)
+    return max(low, 1e-8 * high) if is_log else low, high, is_log
 
 
-def _faces(results: Results, name: str, surface: Table, grid: Grid) -> Figure:
-    polygons = face_polygons(grid, surface)
+def _flat_faces(loads: list[tuple[str, Array, bool]], polygons: Array, shown: Array,
+                labels: Labels) -> Figure:
     low, high = polygons.min(axis=(0, 1)), polygons.max(axis=(0, 1))
-    extent = high - low
-    # A patch in a plane of two axes is drawn flat.
-    flat = extent.min() <= 1e-9 * extent.max()
-    shown = np.delete(np.arange(3), extent.argmin()) if flat else np.arange(3)
-    loads = _loads(results, name, surface, None)
-    labels = Labels(results.summary)
     unit = labels.unit("m", np.array([low, high])[:, shown])
-    figure, panels = style.panels(len(loads), size=(4, 3.2), projection=None if flat else "3d")
+    figure, panels = style.panels(len(loads), size=(4, 3.2))
     for axes, (quantity, values, is_log) in zip(panels, loads):
-        faces = (PolyCollection if flat else Poly3DCollection)(
-            polygons[:, :, shown], array=values, linewidths=0, antialiaseds=False,
-            norm=LogNorm() if is_log else None)
+        faces = PolyCollection(polygons[:, :, shown], array=values, linewidths=0,
+                               antialiaseds=False,
+                               norm=(LogNorm if is_log else Normalize)(*_scale(values, is_log)[:2]))
         axes.add_collection(faces, autolim=False)
-        for side, axis in zip("xyz", shown):
+        for side, axis in zip("xy", shown):
             axes.set(**{f"{side}lim": (low[axis], high[axis])})
             unit.mark(getattr(axes, f"{side}axis"), labels.coordinate(axis))
         axes.locator_params(nbins=4)
-        if not flat:
-            axes.set_box_aspect(extent, zoom=0.85)
-        figure.colorbar(faces, ax=axes, label=quantity, shrink=1 if flat else 0.7,
-                        pad=0.03 if flat else 0.15)
+        figure.colorbar(faces, ax=axes, label=quantity, pad=0.03)
+    return figure
+
+
+def _faces(results: Results, name: str, surface: Table, grid: Grid) -> Figure:
+    polygons, normals = face_polygons(grid, surface), vectors(surface, "n")
+    loads = _loads(results, name, surface, None)
+    labels = Labels(results.summary)
+    extent = np.ptp(polygons, axis=(0, 1))
+    across = extent.argmin()
+    # A patch in a plane of two axes is drawn flat, unless it is a plate with two sides.
+    if extent[across] <= 1e-9 * extent.max() and np.ptp(normals[:, across]) < 1:
+        return _flat_faces(loads, polygons, np.delete(np.arange(3), across), labels)
+    # Every face shows its gas side in one of two opposite views. Take the pair that sees most.
+    azimuth, elevation = max(
+        ((a, e) for a in (-145, -125, -55, -35) for e in (25, -25, 55, -55)),
+        key=lambda angles: round(float(np.average(np.abs(normals @ camera(*angles)[2]),
+                                                  weights=surface["area"])), 2))
+    views = Views(Shell(polygons, normals, np.zeros(len(normals))),
+                  [camera(azimuth, elevation), camera(azimuth + 180, -elevation)], labels, 450)
+    width = min(4.6, 3.2 / views.shape)
+    figure, panels = style.panels(len(loads), size=(width + 1, max(width * views.shape, 2) + 0.3))
+    for axes, (quantity, values, is_log) in zip(panels, loads):
+        views.draw(axes, values, quantity, _scale(values, is_log))
     return figure
 
 
