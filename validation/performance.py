@@ -1,21 +1,19 @@
-"""Measures the steady solver, and writes the tables into docs/performance.md."""
+"""Measures the steady solver and rays, and writes the tables into docs/performance.md."""
 
 from __future__ import annotations
 
-import json
-import os
-import subprocess
 import sys
 import tomllib
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from . import ray_speed
 from .command import main
 from .report import Report
-from .runner import CASES, SOURCE, RunFailed, Runner
+from .runner import CASES, SOURCE, Runner
+from .timing import time_run
 
 DEFAULT_TOLERANCE = 1e-8
 LID = SOURCE / "benchmarks" / "cases" / "lid.toml"
@@ -25,35 +23,6 @@ CAVITIES = {f"thermal cavity, Kn = {knudsen}": f"thermal-cavity/kn{knudsen}"
 SPLIT_CASES = CAVITIES | {"long channel": "channel/case", "nozzle": "axisymmetric/nozzle",
                           "Mach 10 cylinder": "circular-cylinder/case",
                           "sphere, in 3D": "free-molecular/sphere"}
-
-
-@dataclass
-class Timing:
-    iterations: int
-    cells: int
-    velocities: int
-    seconds: float
-    peak_bytes: float
-
-    @property
-    def bytes_per_update(self) -> float:
-        return self.peak_bytes / (self.cells * self.velocities)
-
-
-def _time(runner: Runner, program: Path, case: Path, *settings: str) -> Timing:
-    """On one rank. The runner would reuse a result, and cannot see a run's memory."""
-    folder = runner.output / "timed"
-    command = [str(program), "run", str(case), "--overwrite", "--output", str(folder)]
-    for setting in (*settings, "output.fields=false"):
-        command += ["--set", setting]
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
-        _, status, usage = os.wait4(process.pid, 0)
-        process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode != 0:
-        raise RunFailed(f"exit {process.returncode} from {' '.join(command)}")
-    summary = json.loads((folder / "summary.json").read_text())
-    return Timing(summary["iterations"], summary["cells"], summary["velocities"],
-                  summary["solve_seconds"], 1024 * usage.ru_maxrss)
 
 
 def _box(cells: list[int]) -> str:
@@ -70,7 +39,7 @@ def speed(runner: Runner) -> Report:
     cases["`lid-cube`, tetrahedra"] = LID_CUBE, [_box([11] * 3), "mesh.box.pattern=simplices"]
     cases["`lid-cube`, hexahedra"] = LID_CUBE, []
     for name, (case, settings) in runner.some(list(cases.items()), 3):
-        runs = [_time(runner, program, case, *settings)
+        runs = [time_run(runner, program, case, *settings)
                 for program in (runner.program, runner.other) if program]
         figures = [(str(run.iterations), f"{run.seconds:.3g}", f"{run.bytes_per_update:.1f}")
                    for run in runs]
@@ -88,7 +57,7 @@ def size(runner: Runner) -> Report:
     for case, knudsen, settings in cases:
         dimension = 2 if case == LID else 3
         edges = [160, 506] if case == LID else [17, 36]
-        runs = [_time(runner, runner.program, case, _box([edge] * dimension),
+        runs = [time_run(runner, runner.program, case, _box([edge] * dimension),
                       f"gas.knudsen={knudsen}", *settings) for edge in edges]
         costs = [run.seconds / run.cells for run in runs]
         report.missed += costs[1] > 1.5 * costs[0]
@@ -125,6 +94,8 @@ def ranks(runner: Runner) -> Report:
     return report
 
 
+STUDIES = {"speed": speed, "size": size, "ranks": ranks,
+           "rays-and-particles": ray_speed.against_particles, "rays-by-faces": ray_speed.by_faces}
+
 if __name__ == "__main__":
-    sys.exit(main("scripts/benchmark.sh", __doc__, {"speed": speed, "size": size, "ranks": ranks},
-                  "performance.md"))
+    sys.exit(main("scripts/benchmark.sh", __doc__, STUDIES, "performance.md"))

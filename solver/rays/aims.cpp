@@ -10,6 +10,7 @@ namespace {
 // Every leg of every ray is tested against each aim, so they are few.
 constexpr std::size_t most_balls = 24;
 constexpr std::size_t most_paired_balls = 10;
+constexpr std::size_t most_beacons = 6;
 
 void add_if_new(const Ball& ball, std::vector<Ball>& balls) {
   const auto is_alike = [&](const Ball& other) {
@@ -36,8 +37,7 @@ std::vector<Ball> patch_balls(const Scene& scene) {
   return balls;
 }
 
-void aim_at_openings(const Enclosure& enclosure, const std::vector<Ball>& patches,
-                     std::vector<Aim>& aims) {
+void aim_at_openings(const Enclosure& enclosure, const std::vector<Ball>& patches, Aims& aims) {
   const auto small_of = [&](const std::vector<Ball>& balls) {
     std::vector<Ball> small;
     for (const Ball& ball : balls) {
@@ -47,15 +47,18 @@ void aim_at_openings(const Enclosure& enclosure, const std::vector<Ball>& patche
   };
   std::vector<Ball> ends = small_of(patches);
   for (const Ball& hole : small_of(enclosure.holes)) {
-    aims.push_back({hole, std::nullopt});
+    aims.lines.push_back({hole, std::nullopt});
     add_if_new(hole, ends);
   }
   std::ranges::stable_sort(ends, {}, &Ball::radius);
+  aims.beacons = ends;
+  aims.beacons.resize(std::min(ends.size(), most_beacons));
   for (std::size_t second = 1; second < std::min(ends.size(), most_paired_balls); ++second) {
     for (const Ball& first : std::span(ends).first(second)) {
       const Vec3 step = ends[second].centre - first.centre;
       const double sine = (first.radius + ends[second].radius) / norm(step);
-      if (sine < 0.25) aims.push_back({first, Cone{step / norm(step), std::sqrt(1 - sine * sine)}});
+      if (sine < 0.25)
+        aims.lines.push_back({first, Cone{step / norm(step), std::sqrt(1 - sine * sine)}});
     }
   }
 }
@@ -84,15 +87,15 @@ std::vector<Cone> find_stream_cones(const Scene& scene) {
   return cones;
 }
 
-std::vector<Aim> find_aims(const Scene& scene) {
+Aims find_aims(const Scene& scene) {
   const std::vector<Ball> patches = patch_balls(scene);
-  std::vector<Aim> aims;
+  Aims aims;
   // A slit takes the ratio of two lengths of the rays, and not its square.
   if (!scene.enclosure().is_plane()) aim_at_openings(scene.enclosure(), patches, aims);
   std::vector<Ball> targets;
   for (const Ball& patch : patches) add_if_new(patch, targets);
   for (const Cone& cone : find_stream_cones(scene)) {
-    for (const Ball& target : targets) aims.push_back({target, cone});
+    for (const Ball& target : targets) aims.lines.push_back({target, cone});
   }
   return aims;
 }

@@ -22,10 +22,17 @@ struct Aim {
   std::optional<Cone> cone;  ///< Without one, the directions are those of the Guide.
 };
 
+struct Aims {
+  /// Through each hole, from each hole or small patch to another, and along streams at each patch.
+  std::vector<Aim> lines;
+  /// The smallest holes and patches. Each tile looks at them, or a map of their flux would be
+  /// rough.
+  std::vector<Ball> beacons;
+};
+
 /// Around the velocity of each fast stream.
 std::vector<Cone> find_stream_cones(const Scene& scene);
 
-/// Through each hole, from each hole or small patch to another, and along streams at each patch.
-std::vector<Aim> find_aims(const Scene& scene);
+Aims find_aims(const Scene& scene);
 
 }  // namespace rarefy

@@ -98,7 +98,7 @@ Gatherer::Gatherer(const Scene& scene, const Gas& gas, const SurfaceState& state
     excesses_.push_back(std::max(0.0, state.tallies[tile].emitted_flux - 2 * flow / area));
     summed_flows_.push_back(sum += scene.tile(tile).area * excesses_.back());
   }
-  if (sum > 0) bright_rays_ = rays / 2;
+  if (sum > 0) bright_rays_ = rays;
 }
 
 void Gatherer::look(const Vec3& point, const Vec3& direction, int meant, RandomStream& random) {

@@ -12,21 +12,36 @@ Chord::Packed pack(double value) {
   return static_cast<Chord::Packed>(std::lrint(Chord::unit * std::clamp(value, -1.0, 1.0)));
 }
 
+/// How a tile picks the direction of a ray.
+enum Law { cosine_law, guide_law, beacon_law };
+
+/// Nothing from close by, where the cosine law finds the ball well enough.
+std::optional<Cone> cone_to(const Ball& ball, const Vec3& point) {
+  const Vec3 step = ball.centre - point;
+  const double square_sine = ball.radius * ball.radius / dot(step, step);
+  if (square_sine > 0.25) return std::nullopt;
+  return Cone{(1 / norm(step)) * step, std::sqrt(1 - square_sine)};
+}
+
 class ChordDrawer {
  public:
-  ChordDrawer(const Scene& scene, const std::vector<Aim>& aims, const Sampling& sampling,
-              Chords& chords)
+  ChordDrawer(const Scene& scene, const Aims& aims, const Sampling& sampling, Chords& chords)
       : scene_(scene),
-        aims_(aims),
+        aims_(aims.lines),
+        beacons_(aims.beacons),
         sampling_(sampling),
         guide_(sampling.guide, scene.enclosure().axisymmetric),
         is_plane_(scene.enclosure().is_plane()),
         chords_(chords) {}
 
-  /// Of a tile's rays, these follow the guide and the rest the cosine law.
-  [[nodiscard]] int guided_rays(int tile) const { return sampling_.tile_rays[tile] / 2; }
-  void from_tile(int tile, bool is_guided, const std::array<double, 4>& sample,
-                 RandomStream& random);
+  /// For each law.
+  [[nodiscard]] std::array<int, 3> rays_of(int tile) const {
+    const int rays = sampling_.tile_rays[tile];
+    const int beaconed = beacons_.empty() ? 0 : rays / 4;
+    const int guided = (rays - beaconed) / 2;
+    return {rays - beaconed - guided, guided, beaconed};
+  }
+  void from_tile(int tile, Law law, const std::array<double, 4>& sample, RandomStream& random);
   void through_aim(int aim, const std::array<double, 4>& sample, RandomStream& random);
 
  private:
@@ -39,10 +54,12 @@ class ChordDrawer {
     return scene_.follow(from, random,
                          [this](const Vec3& origin, const Arrival& at) { add_leg(origin, at); });
   }
+  [[nodiscard]] double beacon_density(const Arrival& end) const;
   void keep(const std::array<Arrival, 2>& ends, int aim);
 
   const Scene& scene_;
   const std::vector<Aim>& aims_;
+  const std::vector<Ball>& beacons_;
   const Sampling& sampling_;
   Guide guide_;
   bool is_plane_;
@@ -68,6 +85,19 @@ void ChordDrawer::add_leg(const Vec3& origin, const Arrival& arrival) {
   }
 }
 
+double ChordDrawer::beacon_density(const Arrival& end) const {
+  double density = 0;
+  for (const Ball& beacon : beacons_) {
+    const Vec3 step = end.point - beacon.centre;
+    const double along = dot(step, end.direction);
+    if (along < 0 || dot(step, step) - along * along > beacon.radius * beacon.radius) continue;
+    if (const auto cone = cone_to(beacon, end.point)) {
+      density += 1 / (static_cast<double>(beacons_.size()) * cone->solid_angle());
+    }
+  }
+  return density;
+}
+
 void ChordDrawer::keep(const std::array<Arrival, 2>& ends, int aim) {
   Chord chord{};
   ChordDetail detail{{}, 0, static_cast<float>(length_), aim};
@@ -80,9 +110,11 @@ void ChordDrawer::keep(const std::array<Arrival, 2>& ends, int aim) {
     const TilePlace place = tile.place_of(scene_.on_mesh(point));
     const Vec3 outward = scene_.local(direction, point);
     const double cosine = std::max(1e-9, dot(outward, tile.normal));
-    const double guided = std::numbers::pi * guide_.density(outward) / cosine;
-    density += (sampling_.tile_rays[index] + guided_rays(index) * (guided - 1)) / tile.area *
-               opacities[1 - end];
+    const auto rays = rays_of(index);
+    const double by_angle =
+        rays[guide_law] * guide_.density(outward) + rays[beacon_law] * beacon_density(ends[end]);
+    density +=
+        (rays[cosine_law] + std::numbers::pi * by_angle / cosine) / tile.area * opacities[1 - end];
     chord.tiles[end] = index;
     chord.places[end] = {pack(place[0]), pack(place[1])};
     detail.directions[end] = {pack(outward[0]), pack(outward[1]), pack(outward[2])};
@@ -92,13 +124,23 @@ void ChordDrawer::keep(const std::array<Arrival, 2>& ends, int aim) {
   chords_.details.push_back(detail);
 }
 
-void ChordDrawer::from_tile(int tile, bool is_guided, const std::array<double, 4>& sample,
+void ChordDrawer::from_tile(int tile, Law law, const std::array<double, 4>& sample,
                             RandomStream& random) {
   const Vec3& normal = scene_.tile(tile).normal;
-  Vec3 direction = is_guided ? guide_.direction(sample[0], sample[1])
-                             : Frame(normal).direction(std::sqrt(sample[0]), sample[1]);
-  if (dot(direction, normal) > 0) direction = -direction;
-  const Arrival start{tile, scene_.point_on(tile, sample[2], sample[3]), -direction};
+  const Vec3 point = scene_.point_on(tile, sample[2], sample[3]);
+  Vec3 direction;
+  if (law == beacon_law) {
+    const double choice = sample[0] * static_cast<double>(beacons_.size());
+    const auto cone = cone_to(beacons_[static_cast<int>(choice)], point);
+    if (!cone) return;
+    direction = cone->direction(choice - std::floor(choice), sample[1]);
+    if (dot(direction, normal) >= 0) return;
+  } else {
+    direction = law == guide_law ? guide_.direction(sample[0], sample[1])
+                                 : Frame(normal).direction(std::sqrt(sample[0]), sample[1]);
+    if (dot(direction, normal) > 0) direction = -direction;
+  }
+  const Arrival start{tile, point, -direction};
   const auto first = scene_.trace(scene_.beside(start), direction);
   if (!first) return;
   begin_chord();
@@ -139,7 +181,7 @@ std::int64_t Sampling::rays() const {
                         std::accumulate(aim_rays.begin(), aim_rays.end(), std::int64_t{0}));
 }
 
-Chords draw_chords(const Scene& scene, const std::vector<Aim>& aims, const Sampling& sampling,
+Chords draw_chords(const Scene& scene, const Aims& aims, const Sampling& sampling,
                    const Communicator& ranks) {
   constexpr int bundle_size = 1024;
   const unsigned rank = ranks.rank();
@@ -166,15 +208,13 @@ Chords draw_chords(const Scene& scene, const std::vector<Aim>& aims, const Sampl
   };
   for (int batch = 0; batch < batch_count; ++batch) {
     for (int tile = 0; tile < scene.size(); ++tile) {
-      const int guided = drawer.guided_rays(tile);
-      for (const bool is_guided : {false, true}) {
-        draw(is_guided ? guided : sampling.tile_rays[tile] - guided,
-             [&](const auto& sample, RandomStream& random) {
-               drawer.from_tile(tile, is_guided, sample, random);
-             });
+      for (const Law law : {cosine_law, guide_law, beacon_law}) {
+        draw(drawer.rays_of(tile)[law], [&](const auto& sample, RandomStream& random) {
+          drawer.from_tile(tile, law, sample, random);
+        });
       }
     }
-    for (int aim = 0; aim < std::ssize(aims); ++aim) {
+    for (int aim = 0; aim < std::ssize(aims.lines); ++aim) {
       draw(sampling.aim_rays[aim], [&](const auto& sample, RandomStream& random) {
         drawer.through_aim(aim, sample, random);
       });

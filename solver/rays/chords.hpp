@@ -61,7 +61,7 @@ struct Chords {
 /// A chord counts for both its tiles, whichever drew it, and is weighted by the summed density of
 /// all the ways to draw it: Veach's balance heuristic. The chords of all ranks together do not
 /// depend on their number.
-Chords draw_chords(const Scene& scene, const std::vector<Aim>& aims, const Sampling& sampling,
+Chords draw_chords(const Scene& scene, const Aims& aims, const Sampling& sampling,
                    const Communicator& ranks);
 
 }  // namespace rarefy

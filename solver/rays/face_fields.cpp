@@ -5,6 +5,13 @@
 namespace rarefy {
 namespace {
 
+/// In deep shadow, a sum's noise can exceed it. `way` is the normal along which the molecules fly.
+void keep_physical(HalfGas& gas, const Vec3& way) {
+  if (gas.density < 0 || gas.kinetic_energy < 0 || dot(gas.momentum_flux, way) < 0) gas = {};
+  const double most = std::sqrt(2 * gas.density * gas.kinetic_energy);
+  if (norm(gas.momentum) > most) gas.momentum = most / norm(gas.momentum) * gas.momentum;
+}
+
 /// What arrives at one side of a joint leaves from the other.
 void cross_joints(const Enclosure& enclosure, std::vector<TileTally>& tallies) {
   for (std::size_t face = 0; face < tallies.size(); ++face) {
@@ -74,6 +81,10 @@ std::vector<BoundaryFaceFields> face_fields(const Scene& scene, const Gas& gas,
     }
     fields[face].area = enclosure.faces[face].area;
     fields[face].misses_heat_flux |= state.misses_heat_flux[tile];
+  }
+  for (std::size_t face = 0; face < tallies.size(); ++face) {
+    keep_physical(tallies[face].arriving, enclosure.faces[face].normal);
+    keep_physical(tallies[face].leaving, -enclosure.faces[face].normal);
   }
   cross_joints(enclosure, tallies);
   const bool has_no_z = is_flat(scene, state);

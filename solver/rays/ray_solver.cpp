@@ -77,7 +77,7 @@ struct RaySolver::Parts {
   double tolerance;
   Enclosure enclosure;
   std::unique_ptr<Tracer> tracer{};
-  std::vector<Aim> aims{};
+  Aims aims{};
   std::vector<int> cell_regions{};
   std::vector<double> mean_densities{};
   Sampling next{};
@@ -147,7 +147,7 @@ RaySolver::RaySolver(const Subdomain& mesh, const Mesh* whole, const Gas& gas,
   parts.begin_round({});
   const Scene& scene = parts.last->scene;
   parts.aims = find_aims(scene);
-  parts.next = first_sampling(scene, parts.aims.size());
+  parts.next = first_sampling(scene, parts.aims.lines.size());
   parts.cell_regions = find_cell_regions(scene, mesh);
   parts.mean_densities = parts.means_of([&](int cell) { return initial[cell].density; });
 }
@@ -206,7 +206,7 @@ bool RaySolver::resume(Sampling sampling) {
     if (tile < 0 || tile >= tiles++) return false;
   }
   if (std::ssize(sampling.tile_rays) != tiles) return false;
-  if (sampling.aim_rays.size() != parts_->aims.size()) return false;
+  if (sampling.aim_rays.size() != parts_->aims.lines.size()) return false;
   if (sampling.guide.size() != parts_->next.guide.size()) return false;
   parts_->next = std::move(sampling);
   return true;
@@ -273,14 +273,11 @@ double RaySolver::collision_effect(double limit) {
   return parts_->mesh.communicator.max(std::max(direct, effect));
 }
 
-Solution RaySolver::solution(double cell_rays) const {
+Solution RaySolver::solution(int cell_rays) const {
   const Parts& parts = *parts_;
   const Subdomain& mesh = parts.mesh;
   const Round& round = *parts.last;
-  const auto rays =
-      static_cast<unsigned>(std::clamp(cell_rays / mesh.global_cell_count, 2.0, 4096.0));
-  Solution solution{gather_cell_fields(round.scene, parts.gas, round.state, mesh,
-                                       static_cast<int>(std::bit_floor(rays))),
+  Solution solution{gather_cell_fields(round.scene, parts.gas, round.state, mesh, cell_rays),
                     {},
                     round.loads,
                     {}};

@@ -48,8 +48,9 @@ class RaySolver {
   /// After a round: the largest relative change that collisions would make to a load. It is an
   /// upper estimate, which is sharpened at some cost if it is over `limit`.
   double collision_effect(double limit);
-  /// After a round. The cells share about `cell_rays` rays.
-  [[nodiscard]] Solution solution(double cell_rays) const;
+  /// After a round. Each cell draws `cell_rays` rays, and more if there are streams or bright
+  /// tiles.
+  [[nodiscard]] Solution solution(int cell_rays) const;
 
  private:
   struct Parts;

@@ -2,6 +2,9 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+#include <cmath>
+
 #include "rarefy/io/results/load_checks.hpp"
 #include "rarefy/solver/rays/ray_solver.hpp"
 #include "rarefy/study/run/output_folder.hpp"
@@ -38,6 +41,11 @@ class RayRun {
   std::optional<Status> iterate();
   /// Returns whether the run goes on with rays.
   bool judge_collisions(bool is_final);
+  /// For each cell: a power of two, which shares out about `total`.
+  [[nodiscard]] int cell_rays(double total, double fewest) const {
+    const double share = std::clamp(total / setup_.subdomain.global_cell_count, fewest, 4096.0);
+    return 1 << std::lround(std::log2(share));
+  }
   [[nodiscard]] Summary summarise(Status status, Summary::Results results) const;
   SolveResult write(Status status, const Solution& solution);
 
@@ -112,8 +120,8 @@ std::optional<Status> RayRun::iterate() {
     if (!judge_collisions(round_.is_last || is_spent)) return std::nullopt;
     record_.iterations = round_.round;
     record_.residual = round_.review.worst;
-    history_.push_back(
-        {round_.round, 0, record_.residual, solver_.solution(0).totals, round_.loads});
+    history_.push_back({round_.round, 0, record_.residual,
+                        solver_.solution(cell_rays(2e4, 1)).totals, round_.loads});
     const double seconds = ranks.max(MPI_Wtime() - start);
     record_.solve_seconds += seconds;
     observer_.busy("");
@@ -201,7 +209,8 @@ std::optional<RayResult> RayRun::finish(const RayOptions& ray_options) {
   const bool shows_cells = output.fields || output.cells_csv || !output.lines.empty();
   observer_.busy("Finding the gas in the cells");
   RayResult result{{*status, options_.folder.path(), {}, warnings_, setup_.rule, false},
-                   solver_.solution(shows_cells && round_.is_last ? 1e4 / tolerance_ : 2e5),
+                   solver_.solution(shows_cells && round_.is_last ? cell_rays(1e4 / tolerance_, 32)
+                                                                  : cell_rays(1e5, 2)),
                    solver_.sampling()};
   if (ray_options.writes) result.result = write(*status, result.solution);
   observer_.busy("");
