@@ -64,6 +64,9 @@ struct BoundaryCondition {
   /// A promise that a changing `surface` never takes or gives gas, so that the mass is held
   /// exactly.
   bool is_sealed = false;
+  /// Times, in order, between which a changing boundary is smooth. An implicit step integrates the
+  /// boundary piece by piece, so they must bracket each switch and pulse.
+  std::vector<double> landmarks{};
 };
 
 enum class Limiter { none, venkatakrishnan, automatic };

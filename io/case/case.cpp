@@ -158,6 +158,7 @@ std::vector<double> Case::sample_times(const BoundaryRecipe& recipe) const {
     times.push_back(end * (i + std::fmod(i * i * std::numbers::phi, 1.0)) / count);
   }
   times.push_back(end);
+  times.insert(times.end(), recipe.peak_times.begin(), recipe.peak_times.end());
   return times;
 }
 

@@ -103,6 +103,13 @@ struct SurfaceRecipe {
   static bool may_be_set(const Formula& value) { return !value.is_constant() || value() != 0; }
 };
 
+/// A boundary's oscillation, at one of its faces.
+struct Drive {
+  double angular_frequency = 0;  ///< In reduced units.
+  Vec3 place;
+  Vec3 normal;
+};
+
 struct BoundaryRecipe {
   BoundaryType type = BoundaryType::periodic;
   StateRecipe state;
@@ -110,6 +117,10 @@ struct BoundaryRecipe {
   double accommodation = 1;
   std::optional<CercignaniLampis> cercignani_lampis;
   bool moves_across = false;
+  // In reduced time: between which its formulas are smooth, and when each is lowest and highest.
+  std::vector<double> landmarks;
+  std::vector<double> peak_times;
+  std::optional<Drive> drive;
   int partner = no_patch;           ///< Set on one of a periodic pair.
   std::optional<Vec3> turn_centre;  ///< Of a pair that is turned.
   Vec3 turn_axis{0, 0, 1};

@@ -10,6 +10,7 @@
 #include "rarefy/io/case/values/text.hpp"
 #include "rarefy/mesh/axisymmetric.hpp"
 #include "rarefy/mesh/elements.hpp"
+#include "rarefy/parallel/collectives.hpp"
 
 namespace rarefy {
 namespace {
@@ -159,7 +160,9 @@ LoadedCase load_case(const fs::path& file, const std::vector<std::string>& overr
     if (area > 0) settings.reference.area = area;
   }
   for (BoundaryRecipe& boundary : settings.boundaries) {
-    if (boundary.depends_on_time()) boundary.moves_across = communicator.any(boundary.moves_across);
+    if (!boundary.depends_on_time()) continue;
+    broadcast_all(communicator, boundary.moves_across, boundary.landmarks, boundary.peak_times,
+                  boundary.drive);
   }
   if (settings.start_from) {
     std::string path = resolve(*settings.start_from, file, was_typed(settings, "initial", "from"));

@@ -7,6 +7,7 @@
 #include "rarefy/core/error.hpp"
 #include "rarefy/io/case/axis_faults.hpp"
 #include "rarefy/io/case/motion_faults.hpp"
+#include "rarefy/io/case/time_course.hpp"
 #include "rarefy/io/case/values/section.hpp"
 #include "rarefy/mesh/axisymmetric.hpp"
 #include "rarefy/mesh/periodic.hpp"
@@ -140,9 +141,12 @@ void check_states(const Case& settings, const Mesh& mesh, Faults& faults) {
 }
 
 void fit_to_mesh(Case& settings, Mesh& mesh, Faults& faults) {
+  const std::vector<std::vector<Face>> faces = faces_by_patch(mesh);
+  for (int patch = 0; patch < std::ssize(mesh.patches); ++patch) {
+    trace_course(faces[patch], settings.boundaries[patch], settings);
+  }
   check_states(settings, mesh, faults);
   fit_to_axis(settings, mesh, faults);
-  const std::vector<std::vector<Face>> faces = faces_by_patch(mesh);
   for (int patch = 0; patch < std::ssize(mesh.patches); ++patch) {
     BoundaryRecipe& boundary = settings.boundaries[patch];
     if (boundary.has_state()) check_motion(mesh, faces[patch], boundary, settings, faults);

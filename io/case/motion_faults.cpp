@@ -6,7 +6,6 @@
 #include <cmath>
 
 #include "rarefy/mesh/axisymmetric.hpp"
-#include "rarefy/solver/implicit.hpp"
 
 namespace rarefy {
 namespace {
@@ -101,55 +100,11 @@ void check_wall(const Mesh& mesh, std::span<const Face> faces, BoundaryRecipe& w
   }
 }
 
-/// The most that a step's own estimate of the formula's mean is off by, over the formula's range.
-double unresolved_share(const Formula& formula, const Vec3& position, double end,
-                        double time_step) {
-  constexpr int samples = 16;
-  constexpr double stage = implicit_stage_ends[0];
-  const double steps = std::ceil(end / time_step - 1e-10);
-  double lowest = HUGE_VAL;
-  double highest = -HUGE_VAL;
-  double worst = 0;
-  for (int step = 0; step < std::min(steps, 1e4); ++step) {
-    const auto at = [&](double share) {
-      const double value = formula(position, (step + share) * end / steps);
-      lowest = std::min(lowest, value);
-      highest = std::max(highest, value);
-      return value;
-    };
-    double mean = 0;
-    for (int i = 0; i < samples; ++i) mean += at((i + 0.5) / samples) / samples;
-    worst = std::max(worst,
-                     std::abs((1 - stage) * at(stage) + stage * at(implicit_stage_ends[1]) - mean));
-  }
-  return highest > lowest ? worst / (highest - lowest) : 0;
-}
-
-void check_pace(const Vec3& position, const BoundaryRecipe& boundary, Case& settings) {
-  const SolverSettings& solver = settings.solver;
-  if (!solver.time_step || !solver.end_time) return;
-  const auto& [u, v, w] = boundary.state.velocity;
-  const SurfaceRecipe& surface = boundary.surface;
-  const double unit = settings.units.time();
-  for (const Formula& formula : {boundary.state.amount, boundary.state.temperature, u, v, w,
-                                 surface.sticking, surface.outgassing, surface.feed,
-                                 surface.pumping_speed, surface.heat_flux.value_or(Formula())}) {
-    if (formula.depends_on_time() && unresolved_share(formula, position, unit * *solver.end_time,
-                                                      unit * *solver.time_step) > 0.03) {
-      settings.warnings.push_back(boundary.origin +
-                                  ": it changes too much within a step. Shorten solver.time_step, "
-                                  "or put each switch at the end of a step.");
-      return;
-    }
-  }
-}
-
 }  // namespace
 
 void check_motion(const Mesh& mesh, std::span<const Face> faces, BoundaryRecipe& boundary,
                   Case& settings, Faults& faults) {
   if (traits_of(boundary.type).is_wall()) check_wall(mesh, faces, boundary, settings, faults);
-  if (!faces.empty()) check_pace(faces[faces.size() / 2].centre, boundary, settings);
 }
 
 }  // namespace rarefy

@@ -91,6 +91,15 @@ void Boundaries::set_time(double time) {
   for (const int position : changing_) resolve(faces_[position], time);
 }
 
+void Boundaries::set_stage(const StepStage& stage) {
+  for (const int position : changing_) {
+    PatchFace& boundary = faces_[position];
+    const Face& face = mesh_.faces[boundary.face];
+    read_stage(problem_.boundaries[face.patch], face.centre, stage, boundary);
+    boundary.kind->resolve(boundary);
+  }
+}
+
 Boundaries::~Boundaries() = default;
 
 void Boundaries::measure_inlets(const std::function<GasState(int)>& state_of) {

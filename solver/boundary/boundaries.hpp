@@ -8,6 +8,7 @@
 #include "rarefy/mesh/subdomain.hpp"
 #include "rarefy/solver/boundary/seams.hpp"
 #include "rarefy/solver/boundary/specular.hpp"
+#include "rarefy/solver/boundary/stage_means.hpp"
 #include "rarefy/solver/boundary/surface_physics.hpp"
 #include "rarefy/solver/boundary/traits.hpp"
 
@@ -69,6 +70,7 @@ class Boundaries {
   SeamBlocks<double>& seams() { return seams_; }
   /// Resolves the conditions that change with time.
   void set_time(double time);
+  void set_stage(const StepStage& stage);
   /// Finds the speed of the inflow through each pressure boundary, from the state of its cells.
   /// Collective, if there is such a boundary.
   void measure_inlets(const std::function<GasState(int)>& state_of);

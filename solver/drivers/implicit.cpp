@@ -111,19 +111,19 @@ class ImplicitSolver::Implementation {
   /// If it fails, the flow is left as it was.
   bool try_step(double time, double time_step) {
     const std::vector<Variables> before = map_.variables();
-    const auto solve_stage = [&](const BlockArray<double>& origin, double end) {
-      flow_.boundaries.set_time(time + end * time_step);
+    const auto solve_stage = [&](const BlockArray<double>& origin, int stage) {
+      flow_.boundaries.set_stage({time, time_step, implicit_stage_ends, stage});
       map_.set_step(origin, 1 / (stage_length * time_step));
       return EulerStep(flow_, map_, options_, before).solve(counts.iterations);
     };
     copy(flow_.values, start_);
-    if (solve_stage(start_, stage_length)) {
+    if (solve_stage(start_, 0)) {
       copy(start_, origin_);
       for (int cell = 0; cell < flow_.mesh.owned_cell_count; ++cell) {
         flow_.kernels.add_difference(flow_.grid, 1 / stage_length - 1, flow_.values[cell],
                                      start_[cell], origin_[cell]);
       }
-      if (solve_stage(origin_, implicit_stage_ends[1])) return true;
+      if (solve_stage(origin_, 1)) return true;
     }
     copy(start_, flow_.values);
     map_.measure();

@@ -12,6 +12,7 @@ std::vector<BoundaryCondition> Setup::boundaries() const {
     condition.accommodation = recipe.accommodation;
     condition.cercignani_lampis = recipe.cercignani_lampis;
     condition.moves_across = recipe.moves_across;
+    condition.landmarks = recipe.landmarks;
     if (!recipe.has_state()) continue;
     const auto state = [this, &recipe](const Vec3& at, double time = 0) {
       return settings.state_at(recipe.state, at, time);

@@ -69,6 +69,7 @@ class Program:
 
     def __init__(self, folder):
         self.folder = folder
+        self.settings = []  # For every `run`, before its own.
 
     def start(self, *arguments, ranks=1, **options):
         launcher = ["mpirun", "-np", str(ranks)] if ranks > 1 else []
@@ -100,7 +101,7 @@ class Program:
 
     def run(self, case, *settings, output="out", flags=(), **options):
         """`rarefy run`, with each of `settings` given to --set."""
-        sets = [word for setting in settings for word in ("--set", setting)]
+        sets = [word for setting in (*self.settings, *settings) for word in ("--set", setting)]
         process = self("run", case, "--output", output, *sets, *flags, **options)
         return Results(self.folder / output, process)
 
@@ -108,6 +109,12 @@ class Program:
 @pytest.fixture
 def rarefy(tmp_path):
     return Program(tmp_path)
+
+
+@pytest.fixture
+def by_velocities(rarefy):
+    """Keeps a thin gas from going to rays."""
+    rarefy.settings.append("solver.method=velocities")
 
 
 @pytest.fixture

@@ -7,6 +7,8 @@ from pathlib import Path
 
 import pytest
 
+pytestmark = pytest.mark.usefixtures("by_velocities")
+
 CASES = Path(__file__).with_name("velocity_cases")
 RELEASED = Path(__file__).with_name("checkpoint_v1_auto")
 QUICK = ["solver.tolerance=1e-5"]

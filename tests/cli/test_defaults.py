@@ -12,6 +12,8 @@ from test_mesh import gmsh, indexed_meshes, info
 from validation.random_cases import random_cases
 from validation.small_cases import PASSAGES, faint_cavity, mean_speed
 
+pytestmark = pytest.mark.usefixtures("by_velocities")
+
 CASES = Path(__file__).with_name("default_cases")
 BRIEF = ["solver.max_iterations=150", "output.fields=false"]
 

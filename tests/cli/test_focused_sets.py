@@ -8,6 +8,8 @@ import pytest
 
 from validation import velocity_shapes as shapes
 
+pytestmark = pytest.mark.usefixtures("by_velocities")
+
 CASES = Path(__file__).with_name("velocity_cases")
 POISEUILLE = Path(__file__).resolve().parents[2] / "cases/plane-flows/poiseuille.toml"
 QUICK = ["solver.tolerance=1e-5", "output.fields=false"]

@@ -55,14 +55,63 @@ def test_a_slowly_heated_vessel_keeps_its_mass_and_takes_its_heat(rarefy):
     assert summary["energy"] - 0.75 == pytest.approx(0.02, rel=5e-3)
 
 
-def test_a_switch_counts_from_its_time_and_one_within_a_step_warns(rarefy):
-    def fed(when):
-        feed = f'boundary.top={{type = "inflow", temperature = 1, mass_flow = "{when} ? 0.1 : 0"}}'
-        return rarefy.run(rarefy.case(), feed, *IMPLICIT, flags=["--overwrite"]).summary
+def fed(rarefy, flow, *settings, **options):
+    feed = f'boundary.top={{ type = "inflow", temperature = 1, mass_flow = "{flow}" }}'
+    return rarefy.run(rarefy.case(), feed, *IMPLICIT, *settings, flags=["--overwrite"],
+                      **options).summary
 
-    assert fed("t < 1")["mass"] == pytest.approx(1.1, rel=1e-4)
-    assert fed("t < 1")["warnings"] == []
-    assert "within a step" in fed("t > 0.6 && t < 0.72")["warnings"][0]
+
+# Each shape by its start and width, with its integral over the width.
+PULSES = {"t > {0} && t < {0} + {1} ? 1 : 0": 1,
+          "max(0, 1 - abs(2 * (t - {0}) / {1} - 1))": 1 / 2,
+          "exp(-(8 * (t - {0}) / {1} - 4)^2)": math.sqrt(math.pi) / 8,
+          "abs(t / 2 - {0} / 2) < {1} / 4": 1}
+
+
+@pytest.mark.parametrize("shape", PULSES)
+def test_a_pulse_of_any_width_delivers_its_mass(rarefy, shape):
+    random = np.random.default_rng(len(shape))
+    for steps in (1e-4, 0.03, 0.8, 3, 10):
+        start, width = random.uniform(1.3, 1.5), 0.25 * steps
+        summary = fed(rarefy, f"0.1 / {width} * ({shape.format(start, width)})",
+                      "solver.end_time=4", ranks=2 if steps == 3 else 1)
+        assert summary["mass"] - 1 == pytest.approx(0.1 * PULSES[shape], rel=1e-3), steps
+        assert summary["warnings"] == []
+
+
+def test_a_pulse_of_heat_is_delivered_and_one_of_temperature_warns(rarefy):
+    pulse = "(t > 0.6 && t < 0.6001)"
+    walls = [f'boundary.{side}={{ type = "wall", heat_flux = "-50 * {pulse}" }}'
+             for side in ("top", "bottom", "left", "right")]
+    summary = rarefy.run(rarefy.case(), *walls, *IMPLICIT).summary
+    assert summary["energy"] - 0.75 == pytest.approx(0.02, rel=1e-3)
+    for when, count in ((pulse, 1), ("(t < 1)", 0)):
+        summary = rarefy.run(rarefy.case(), f"boundary.top.temperature='1 + 0.2 * {when}'",
+                             *IMPLICIT, flags=["--overwrite"]).summary
+        assert sum("within a step" in warning for warning in summary["warnings"]) == count
+
+
+def test_the_checks_see_a_short_pulse(rarefy):
+    pulse = "(t > 0.6 && t < 0.6001)"
+    refused = rarefy.run(rarefy.case(), f"boundary.top.sticking='2 * {pulse}'", *IMPLICIT, expect=2)
+    assert "sticking" in refused.process.stderr
+    hot = rarefy.run(rarefy.case(), f"boundary.top.temperature='1 + 5 * {pulse}'", *IMPLICIT,
+                     expect=2)
+    assert "velocity set is too small" in hot.process.stderr
+
+
+def test_a_set_with_too_few_speeds_for_a_drive_warns(rarefy):
+    def warns(frequency, *rule):
+        sound = [f'boundary.top={{ type = "wall", temperature = 1, '
+                 f'velocity = [0, "1e-4 * sin({frequency} * t)"] }}', "gas.knudsen=1",
+                 'boundary.left={ type = "symmetry" }', 'boundary.right={ type = "symmetry" }',
+                 "solver.mode=transient", f"solver.end_time={20 / frequency}"]
+        summary = rarefy.run(rarefy.case(), *sound, *rule, flags=["--overwrite"]).summary
+        return any("too few speeds" in warning for warning in summary["warnings"])
+
+    assert warns(20, 'velocity={ rule = "auto" }')
+    assert not warns(2, 'velocity={ rule = "auto" }')
+    assert not warns(20, 'velocity={ rule = "atgj", radial = 96, angular = 64, lambda = 5 }')
 
 
 def test_a_step_that_loses_most_of_the_gas_warns(rarefy):

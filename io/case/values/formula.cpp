@@ -2,6 +2,7 @@
 
 #include <muParser.h>
 
+#include <charconv>
 #include <numbers>
 #include <vector>
 
@@ -57,12 +58,24 @@ bool has_logical_word(const std::string& text) {
   return false;
 }
 
+std::vector<double> numbers_in(std::string_view text) {
+  std::vector<double> numbers;
+  for (auto at = text.find_first_of(".0123456789"); at != std::string_view::npos;) {
+    double number = 0;
+    const char* end = std::from_chars(&text[at], text.data() + text.size(), number).ptr;
+    numbers.push_back(number);
+    at = text.find_first_of(".0123456789", std::max<std::size_t>(at + 1, end - text.data()));
+  }
+  return numbers;
+}
+
 }  // namespace
 
 struct Formula::Evaluator {
   mu::Parser parser;
   Vec3 position;
   double time = 0;
+  std::vector<double> numbers;
 };
 
 Formula Formula::parse(const std::string& text) {
@@ -85,6 +98,7 @@ Formula Formula::parse(const std::string& text) {
     parser.DefineVar("z", &evaluator->position[2]);
     parser.DefineVar("t", &evaluator->time);
     parser.SetExpr(plain);
+    evaluator->numbers = numbers_in(plain);
     Formula formula(parser.Eval());
     if (parser.GetNumResults() != 1) throw_bad_input("it has a stray comma");
     const mu::varmap_type used = parser.GetUsedVar();
@@ -97,6 +111,10 @@ Formula Formula::parse(const std::string& text) {
     if (message.ends_with('.')) message.pop_back();
     throw_bad_input(message);
   }
+}
+
+std::span<const double> Formula::numbers() const {
+  return evaluator_ ? evaluator_->numbers : std::span<const double>();
 }
 
 double Formula::operator()(const Vec3& position, double time) const {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <span>
 #include <string>
 
 #include "rarefy/core/vec3.hpp"
@@ -18,6 +19,8 @@ class Formula {
   [[nodiscard]] bool is_constant() const { return !evaluator_; }
   [[nodiscard]] bool is_uniform() const { return is_uniform_; }
   [[nodiscard]] bool depends_on_time() const { return depends_on_time_; }
+  /// Those in its text.
+  [[nodiscard]] std::span<const double> numbers() const;
   double operator()(const Vec3& position = {}, double time = 0) const;
 
  private:

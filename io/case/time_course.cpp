@@ -1,0 +1,164 @@
+#include "rarefy/io/case/time_course.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+#include "rarefy/solver/boundary/stage_means.hpp"
+#include "rarefy/solver/implicit.hpp"
+
+namespace rarefy {
+namespace {
+
+/// One formula at one place, from time 0 to `end`. It is probed at even times, and around each
+/// number in its text, which finds a pulse of any width whose time was typed.
+class Course {
+ public:
+  Course(const Formula& formula, const Vec3& position, double end, int probes)
+      : formula_(formula), position_(position), shortest_(1e-13 * end) {
+    for (int k = 0; k <= probes; ++k) probes_.push_back({end * k / probes, 0});
+    for (const double number : formula.numbers()) {
+      for (const double time : {number - shortest_, number, number + shortest_}) {
+        if (time > 0 && time < end) probes_.push_back({time, 0});
+      }
+    }
+    const auto typed = probes_.begin() + probes + 1;
+    std::ranges::sort(typed, probes_.end(), {}, &Probe::time);
+    std::ranges::inplace_merge(probes_, typed, {}, &Probe::time);
+    for (Probe& probe : probes_) probe.value = at(probe.time);
+    const auto [lowest, highest] = std::ranges::minmax(probes_, {}, &Probe::value);
+    extremes = {lowest.time, highest.time};
+    range = highest.value - lowest.value;
+    const double middle = lowest.value + range / 2;
+    for (std::size_t k = 1; k < probes_.size(); ++k) {
+      if ((probes_[k - 1].value > middle) != (probes_[k].value > middle)) ++crossings;
+    }
+    if (std::isfinite(range) && range > 0) divide(0, end, probes_);
+  }
+
+  [[nodiscard]] double at(double time) const { return formula_(position_, time); }
+
+  std::vector<double> landmarks;     ///< Between two of them it is nearly a parabola.
+  std::array<double, 2> extremes{};  ///< When it is lowest and highest.
+  double range = 0;
+  int crossings = 0;  ///< Of the middle of its range.
+
+ private:
+  struct Probe {
+    double time;
+    double value;
+  };
+
+  void divide(double from, double to, std::span<const Probe> probes) {  // NOLINT(*-no-recursion)
+    constexpr std::size_t most_landmarks = 1'000'000;
+    const double middle = (from + to) / 2;
+    const std::array values{at(from), at(middle), at(to)};
+    const auto [low, high] = std::ranges::minmax(values);
+    const double allowed = 1e-3 * (high - low) + 1e-9 * range + 1e-13 * std::abs(high);
+    const auto strays = [&](const Probe& probe) {
+      const double x = (probe.time - middle) / (to - middle);
+      const double parabola = values[1] + x * (values[2] - values[0]) / 2 +
+                              x * x * ((values[0] + values[2]) / 2 - values[1]);
+      return std::abs(probe.value - parabola) > allowed;
+    };
+    const auto strays_at = [&](double time) { return strays({time, at(time)}); };
+    if (to - from < shortest_ || landmarks.size() > most_landmarks) return;
+    if (!strays_at((from + middle) / 2) && !strays_at((middle + to) / 2) &&
+        std::ranges::none_of(probes, strays)) {
+      return;
+    }
+    const auto later = std::ranges::lower_bound(probes, middle, {}, &Probe::time);
+    divide(from, middle, {probes.begin(), later});
+    landmarks.push_back(middle);
+    divide(middle, to, {later, probes.end()});
+  }
+
+  const Formula& formula_;
+  Vec3 position_;
+  double shortest_;
+  std::vector<Probe> probes_;
+};
+
+/// Whether the values at the two stages of some step miss its mean by much of the whole range, or a
+/// pulse lies within one step.
+bool outpaces_steps(const Course& course, double end, double steps) {
+  constexpr double stage = implicit_stage_ends[0];
+  constexpr double last = implicit_stage_ends[1];
+  const double length = end / steps;
+  for (int step = 0; step < std::min(steps, 1e5); ++step) {
+    const double start = step * length;
+    const double sampled =
+        (1 - stage) * course.at(start + stage * length) + stage * course.at(start + last * length);
+    double mean = 0;
+    double lowest = HUGE_VAL;
+    double highest = -HUGE_VAL;
+    for_each_node(course.landmarks, start, length, [&](double time, double weight) {
+      const double value = course.at(time);
+      mean += weight * value;
+      if (weight < 1 - last) return;  // A switch at the end of a step, but for round-off.
+      lowest = std::min(lowest, value);
+      highest = std::max(highest, value);
+    });
+    const bool has_pulse = std::max(highest - mean, mean - lowest) > 0.9 * course.range;
+    if (std::abs(sampled - mean) > 0.03 * course.range || has_pulse) return true;
+  }
+  return false;
+}
+
+void sort_uniquely(std::vector<double>& times) {
+  std::ranges::sort(times);
+  times.erase(std::ranges::unique(times).begin(), times.end());
+}
+
+}  // namespace
+
+void trace_course(std::span<const Face> faces, BoundaryRecipe& boundary, Case& settings) {
+  constexpr std::size_t most_places = 5;
+  const SolverSettings& solver = settings.solver;
+  const double step = solver.time_step.value_or(0);
+  const double unit = settings.units.time();
+  const double end =
+      unit * solver.end_time.value_or(step * static_cast<double>(solver.max_steps.value_or(0)));
+  if (faces.empty() || !(end > 0)) return;
+  const double steps = step > 0 ? std::ceil(end / (unit * step) - 1e-10) : 1;
+  const int probes = static_cast<int>(std::min(2e4 * steps, 1e6));
+  bool is_too_fast = false;
+  const auto trace = [&](const Formula& formula, bool is_supply) {
+    if (!formula.depends_on_time()) return;
+    const std::size_t places = formula.is_uniform() ? 1 : std::min(most_places, faces.size());
+    for (std::size_t place = 0; place < places; ++place) {
+      const Face& face = faces[(2 * place + 1) * faces.size() / (2 * places)];
+      const Course course(formula, face.centre, end, probes);
+      if (course.crossings >= 4) {
+        boundary.drive = {std::numbers::pi * course.crossings * unit / end, face.centre,
+                          face.normal};
+      }
+      for (const double time : course.landmarks) boundary.landmarks.push_back(time / unit);
+      for (const double time : course.extremes) boundary.peak_times.push_back(time / unit);
+      is_too_fast = is_too_fast || (step > 0 && !is_supply && course.range > 0 &&
+                                    outpaces_steps(course, end, steps));
+    }
+    // A switch may be elsewhere on the patch.
+    for (const double number : formula.numbers()) boundary.landmarks.push_back(number / unit);
+  };
+  const auto& [u, v, w] = boundary.state.velocity;
+  const SurfaceRecipe& surface = boundary.surface;
+  for (const Formula& formula : {boundary.state.amount, boundary.state.temperature, u, v, w,
+                                 surface.sticking, surface.pumping_speed}) {
+    trace(formula, false);
+  }
+  // A step delivers these whole, however they come within it.
+  for (const Formula& formula :
+       {surface.outgassing, surface.feed, surface.heat_flux.value_or(Formula())}) {
+    trace(formula, true);
+  }
+  sort_uniquely(boundary.landmarks);
+  sort_uniquely(boundary.peak_times);
+  if (is_too_fast) {
+    settings.warnings.push_back(boundary.origin +
+                                ": it changes too much within a step. Shorten solver.time_step, "
+                                "or put each switch at the end of a step.");
+  }
+}
+
+}  // namespace rarefy
