@@ -13,6 +13,7 @@
 #include "rarefy/study/run/output_folder.hpp"
 #include "rarefy/study/run/time_plan.hpp"
 #include "rarefy/study/setup/stored_set.hpp"
+#include "rarefy/study/survey/signal_checks.hpp"
 #include "rarefy/study/survey/velocity_survey.hpp"
 #include "rarefy/study/version.hpp"
 
@@ -301,6 +302,11 @@ void Run::review_loads(Summary::Results& results, std::vector<std::string>& warn
        {missed_balance(results.loads), missed_torque(settings_, results.loads)}) {
     if (miss && record_.mode == SolverMode::steady) warnings.push_back(*miss);
   }
+  const auto* given = settings_.rule ? std::get_if<AtgjRule>(&*settings_.rule) : nullptr;
+  if (given != nullptr && given->centre != Vec3{}) {
+    if (const auto shear = false_shear(flow_)) warnings.push_back(*shear);
+  }
+  std::ranges::copy(unresolved_drives(settings_, flow_), std::back_inserter(warnings));
   const double renewal_rate =
       record_.mode == SolverMode::steady ? 0 : record_.initial_mass / (2 * record_.time);
   std::ranges::copy(subsonic_outflows(settings_, results.loads, renewal_rate),

@@ -5,6 +5,8 @@ import math
 
 import pytest
 
+pytestmark = pytest.mark.usefixtures("by_velocities")
+
 PLATES = """\
 [mesh]
 box = { size = [1, 1], cells = [2, 6] }
@@ -102,3 +104,13 @@ def test_refine_refuses_bad_input_before_it_writes(rarefy, flags, words):
 def test_refine_reports_nothing_for_an_unconverged_case(rarefy):
     refine(rarefy, rarefy.case(), "--set", "solver.max_iterations=2", expect=4)
     assert not (rarefy.folder / "out/refined").exists()
+
+
+@pytest.mark.parametrize("centre, speed, warns", [(0.5, 0.01, True), (0, 0.01, False),
+                                                  (0.05, 0.3, False)])
+def test_a_set_off_centre_warns_if_its_own_shear_matters(rarefy, centre, speed, warns):
+    rule = f'{{ rule = "atgj", radial = 8, angular = 32, lambda = 5, centre = [{centre}, {centre}] }}'
+    summary = rarefy.run(rarefy.case(), f"velocity={rule}", "gas.knudsen=0.01",
+                         "boundary.top.temperature=1",
+                         f"boundary.top.velocity=[{speed}, 0]").summary
+    assert any("off centre" in warning for warning in summary["warnings"]) == warns
