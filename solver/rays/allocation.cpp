@@ -7,11 +7,14 @@
 namespace rarefy {
 namespace {
 
-/// Enough to fit a tile's slopes by one batch.
-constexpr int fewest_tile_rays = 8;
 /// The shares of the rays that are spread without regard to the flow, and of those the aims'.
 constexpr double blind_share = 0.3;
 constexpr double aimed_share = 0.25;
+
+/// Enough for one batch to find a tile's brightness.
+int fewest_rays(const Scene& scene, int tile) {
+  return scene.has_slopes(tile) ? 8 : 4;
+}
 
 /// Sobol's points are most even in powers of two. The coarse steps also keep round-off, and with it
 /// the number of ranks, from changing a count.
@@ -62,8 +65,9 @@ Sampling first_sampling(const Scene& scene, std::size_t aims) {
   constexpr double rays = 1 << 17;
   Sampling sampling;
   sampling.guide.assign(Guide::bins, 1);
-  for (const double share : blind_shares(scene)) {
-    sampling.tile_rays.push_back(rays_per_batch(share * rays, fewest_tile_rays));
+  const std::vector<double> shares = blind_shares(scene);
+  for (int tile = 0; tile < scene.size(); ++tile) {
+    sampling.tile_rays.push_back(rays_per_batch(shares[tile] * rays, fewest_rays(scene, tile)));
   }
   for (std::size_t aim = 0; aim < aims; ++aim) {
     sampling.aim_rays.push_back(
@@ -115,8 +119,10 @@ Sampling next_sampling(const Scene& scene, const Sampling& last, const Sensitivi
       halve(tile);
     }
   }
-  for (const double count : tile_rays) {
-    next.tile_rays.push_back(rays_per_batch(count, fewest_tile_rays));
+  for (int tile = 0; tile < std::ssize(tile_rays); ++tile) {
+    // A new half may need as many as any tile.
+    const int fewest = tile < scene.size() ? fewest_rays(scene, tile) : 8;
+    next.tile_rays.push_back(rays_per_batch(tile_rays[tile], fewest));
   }
   for (const double deviation : aim_deviations) {
     const double blind = aimed / static_cast<double>(aim_deviations.size());

@@ -44,7 +44,7 @@ struct ChordDetail {
 template <class Sums>
 void prefetch_ahead(std::span<const Chord> chords, std::size_t index,
                     const std::vector<Sums>& sums) {
-  constexpr std::size_t lead = 6;
+  constexpr std::size_t lead = 10;
   constexpr std::size_t cache_line = 64;
   if (index + lead >= chords.size()) return;
   const auto* bytes = reinterpret_cast<const char*>(&sums[chords[index + lead].tiles[1]]);

@@ -30,6 +30,7 @@ void Exchange::calibrate() {
     std::vector<std::array<double, 2>> sums(scene_.size());
     for (std::size_t chord = 0; chord < chords_.size(); ++chord) {
       const auto [a, b] = chords_[chord].tiles;
+      prefetch_ahead(chords_, chord, sums);
       const double change = multipliers[a] * opacities_[b] + multipliers[b] * opacities_[a];
       measures_[chord] *= static_cast<float>(std::max(0.25, 1 + measures_[chord] * change));
       for (const auto& [tile, other] : {std::pair(a, b), std::pair(b, a)}) {
@@ -97,25 +98,33 @@ TileField Exchange::carry(std::span<const Link> links, const TileField& brightne
   const auto rescaled = [](const Vec3& v) {
     return Vec3{v[0], v[1] / Chord::unit, v[2] / Chord::unit};
   };
-  TileField emitted(brightness.size());
-  for (std::size_t tile = 0; tile < emitted.size(); ++tile) {
-    emitted[tile] = opacities_[tile] * rescaled(brightness[tile]);
+  // A link's far end is anywhere, so all of it lies in one cache line, which is fetched ahead.
+  constexpr std::size_t lead = 16;
+  struct alignas(64) Port {
+    Vec3 emitted;
+    Vec3 arrived;
+  };
+  std::vector<Port> ports(brightness.size());
+  for (std::size_t tile = 0; tile < ports.size(); ++tile) {
+    ports[tile].emitted = opacities_[tile] * rescaled(brightness[tile]);
   }
-  TileField arrived(brightness.size());
-  for (auto link = links.begin(); link != links.end();) {
-    const int start = link->chord.tiles[0];
-    const Vec3 own = emitted[start];
+  for (std::size_t index = 0; index < links.size();) {
+    const int start = links[index].chord.tiles[0];
+    const Vec3 own = ports[start].emitted;
     Vec3 sum;
-    for (; link != links.end() && link->chord.tiles[0] == start; ++link) {
-      const auto& [tiles, places] = link->chord;
-      const Vec3 here(1, places[0][0], places[0][1]);
-      const Vec3 there(1, places[1][0], places[1][1]);
-      sum += link->flows[1] * dot(emitted[tiles[1]], there) * here;
-      arrived[tiles[1]] += link->flows[0] * dot(own, here) * there;
+    for (; index < links.size() && links[index].chord.tiles[0] == start; ++index) {
+      __builtin_prefetch(&ports[links[std::min(index + lead, links.size() - 1)].chord.tiles[1]]);
+      const auto& [chord, flows] = links[index];
+      const Vec3 here(1, chord.places[0][0], chord.places[0][1]);
+      const Vec3 there(1, chord.places[1][0], chord.places[1][1]);
+      Port& far = ports[chord.tiles[1]];
+      sum += flows[1] * dot(far.emitted, there) * here;
+      far.arrived += flows[0] * dot(own, here) * there;
     }
-    arrived[start] += sum;
+    ports[start].arrived += sum;
   }
-  std::ranges::transform(arrived, arrived.begin(), rescaled);
+  TileField arrived(ports.size());
+  std::ranges::transform(ports, arrived.begin(), rescaled, &Port::arrived);
   sum_over_ranks(ranks_, std::span(arrived));
   return arrived;
 }

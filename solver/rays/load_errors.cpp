@@ -72,8 +72,8 @@ constexpr std::array<Load, 7> all_loads{{
 }};
 
 /// Twice the standard error, and what is left of the bias. That is of the order of its square.
-double sampling_error(const Load& load, const Vec3& value, std::size_t patch,
-                      std::span<const std::vector<PatchLoads>> batches) {
+std::array<double, 2> sampling_errors(const Load& load, const Vec3& value, std::size_t patch,
+                                      std::span<const std::vector<PatchLoads>> batches) {
   const auto count = static_cast<double>(batches.size());
   Vec3 mean;
   for (const auto& batch : batches) mean += load.of_patch(batch[patch]) / count;
@@ -82,7 +82,7 @@ double sampling_error(const Load& load, const Vec3& value, std::size_t patch,
     squares += std::pow(norm(load.of_patch(batch[patch]) - mean), 2);
   const double bias = norm(value - mean) / count;
   const double left = bias > 0 ? bias * std::min(1.0, 0.1 + count / 2 * bias / norm(value)) : 0;
-  return std::hypot(2 * std::sqrt(squares / (count * (count - 1))), left);
+  return {2 * std::sqrt(squares / (count * (count - 1))), left};
 }
 
 }  // namespace
@@ -101,7 +101,8 @@ ErrorReview review_errors(std::span<const BoundaryCondition> boundaries,
     for (std::size_t patch = 0; patch < loads.size(); ++patch) {
       const auto [parts, gross] = sizes[patch];
       const Vec3 value = load.of_patch(loads[patch]);
-      const double sampling = sampling_error(load, value, patch, batches);
+      const auto [noise, bias] = sampling_errors(load, value, patch, batches);
+      const double sampling = std::hypot(noise, bias);
       if (sampling <= round_off * gross) continue;
       const double error = std::hypot(sampling, tiling_error * norm(value));
       review.errors[patch].*load.error = error / std::max(norm(value), error);
@@ -109,7 +110,8 @@ ErrorReview review_errors(std::span<const BoundaryCondition> boundaries,
       // No number of rays gives a relative error to a load that cancels.
       const double scale =
           std::max({norm(value), parts / 4, norm(value) < 2 * sampling ? gross : 0.0, sampling});
-      review.worst_by_sampling = std::max(review.worst_by_sampling, sampling / scale);
+      review.worst_noise = std::max(review.worst_noise, noise / scale);
+      review.worst_bias = std::max(review.worst_bias, bias / scale);
       if (error / scale <= review.worst) continue;
       review.worst = error / scale;
       review.patch = static_cast<int>(patch);

@@ -13,7 +13,9 @@ struct ErrorReview {
   int patch = 0;
   const char* load = "";
   double worst = 0;
-  double worst_by_sampling = 0;  ///< As if the tiling were exact.
+  // The largest of the two parts that more rays reduce.
+  double worst_noise = 0;
+  double worst_bias = 0;
 };
 
 /// Estimates each load's error from its spread over the batches, the bias that was taken from it,

@@ -101,7 +101,8 @@ BounceSystem::BounceSystem(const Exchange& exchange, const Radiosity& equations)
     const Block& departures = exchange.departures(tile);
     // The excess keeps a tile that sees only itself invertible.
     for (int k = 0; k < 3; ++k) blocks[tile][k] += (1 + 1e-9) * departures[k];
-    inverses_[tile] = inverse_of(blocks[tile], equations.has_slopes);
+    inverses_[tile] =
+        inverse_of(blocks[tile], equations.has_slopes && exchange.scene().has_slopes(tile));
     matrix(clusters_[tile], clusters_[tile]) += exchange.opacity(tile) * departures[0][0];
     diagonal_[clusters_[tile]] += exchange.opacity(tile) * blocks[tile][0][0];
   }

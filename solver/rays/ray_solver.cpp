@@ -16,7 +16,8 @@ namespace {
 
 /// They take 2 GB, over all ranks.
 constexpr double most_rays = 32e6;
-/// The share of the tolerance that a round aims at. One of few rays is run even just for that.
+/// A round aims at this share of the tolerance, since one that just misses it is wasted. A cheap
+/// round is run even just for that.
 constexpr double aim = 0.7;
 constexpr double cheap_rays = 1.5e6;
 constexpr int most_rounds = 20;
@@ -238,12 +239,14 @@ RayRound RaySolver::advance() {
                                 std::abs(sensitivity.tiling_error)),
                   round.state.error};
   result.meets_tolerance = !ranks.any(!(result.review.worst <= parts.tolerance));
-  const double error = std::max(result.review.worst_by_sampling, sensitivity.tiling_noise);
   const auto rays = static_cast<double>(result.rays);
-  // Aim below the tolerance, since a round that just misses it is wasted.
-  const double excess = error / (aim * parts.tolerance);
-  const double wanted = rays * std::clamp(excess * excess, 1.5, 4.0);
-  const bool is_enough = result.review.worst <= aim * parts.tolerance || wanted > cheap_rays;
+  // Noise falls as the root of the rays, and what is left of the bias faster than their number.
+  const double goal = aim * parts.tolerance;
+  const double noise = std::max(result.review.worst_noise, sensitivity.tiling_noise);
+  const double growth =
+      std::max(std::pow(noise / goal, 2), std::pow(result.review.worst_bias / goal, 2.0 / 3));
+  const double wanted = rays * std::clamp(growth, 1.5, 4.0);
+  const bool is_enough = result.review.worst <= goal || wanted > cheap_rays;
   result.is_last = ranks.any((result.meets_tolerance && is_enough) || result.round >= most_rounds ||
                              rays > 0.7 * most_rays);
   if (result.is_last) return result;

@@ -1,5 +1,7 @@
 #include "rarefy/solver/rays/scene.hpp"
 
+#include <algorithm>
+
 #include "rarefy/solver/boundary/traits.hpp"
 
 namespace rarefy {
@@ -40,7 +42,20 @@ Scene::Scene(const Enclosure& enclosure, const Tracer& tracer,
     coatings_.push_back(
         coat(boundaries[patch], tile(index).middle, tile(index).normal, areas[patch]));
     opacities_.push_back(coatings_.back().opacity);
+    has_slopes_.push_back(coatings_.back().albedo > 0 && is_large(index));
   }
+}
+
+bool Scene::is_large(int index) const {
+  const auto& [a, b, c] = tile(index).corners;
+  const double size =
+      enclosure_.dimension == 2 ? norm(b - a) : std::max({norm(b - a), norm(c - b), norm(a - c)});
+  const Frame inward(-tile(index).normal);
+  const Vec3 origin = beside({index, tile(index).middle, {}});
+  return std::ranges::any_of(std::array{0.1, 0.35, 0.6, 0.85}, [&](double turn) {
+    const Hit hit = tracer_.trace(origin, inward.direction(0.7, turn));
+    return size > 0.1 * hit.distance;
+  });
 }
 
 Vec3 Scene::point_on(int index, double first, double second) const {

@@ -39,6 +39,9 @@ class Scene {
   [[nodiscard]] const Coating& coating(int index) const { return coatings_[index]; }
   /// Of all the coatings, close together for the inner loops.
   [[nodiscard]] std::span<const double> opacities() const { return opacities_; }
+  /// Whether its brightness is linear. A tile that is small beside the gas before it is uniform, as
+  /// slopes would gain nothing and take three times the rays.
+  [[nodiscard]] bool has_slopes(int index) const { return has_slopes_[index]; }
   [[nodiscard]] const Facet& facet(int index) const { return enclosure_.facets[tile(index).facet]; }
   [[nodiscard]] const EnclosureFace& face(int index) const {
     return enclosure_.faces[facet(index).face];
@@ -75,6 +78,7 @@ class Scene {
   }
 
  private:
+  [[nodiscard]] bool is_large(int index) const;
   [[nodiscard]] std::pair<Vec3, Vec3> onward(const Arrival& arrival) const;
   [[nodiscard]] Vec3 in_space(const Vec3& vector, const Vec3& point) const;
 
@@ -84,6 +88,7 @@ class Scene {
   Tiling tiling_;
   std::vector<Coating> coatings_;
   std::vector<double> opacities_;
+  std::vector<bool> has_slopes_;
 };
 
 }  // namespace rarefy

@@ -89,8 +89,8 @@ std::vector<double> find_joint_worths(const Scene& scene, const SurfaceState& st
 }
 
 /// What a tile's equations miss, by each half of the batches: the product of two halves has no
-/// bias. The mass is tested with the quadratics. A found temperature is uniform on a tile, so its
-/// energy is tested with the slopes.
+/// bias. The mass is tested with the next higher degree. A found temperature is uniform on a tile,
+/// so its energy is tested with the slopes.
 struct Residuals {
   std::array<Vec3, 2> direct;
   std::array<Vec3, 2> adjoint;
@@ -189,10 +189,13 @@ Assessor::Assessor(const Exchange& exchange, const Sampling& sampling, const Gas
 void Assessor::add_residuals(const End& here, const End& there, double area, int half) {
   const double albedo = equations_.albedos[here.tile];
   if (albedo == 0) return;
-  const int dimension = scene_.enclosure().dimension;
-  const Vec3 shape = quadratics(here.basis, dimension);
+  const auto shape_at = [&](const End& end) {
+    return scene_.has_slopes(end.tile) ? quadratics(end.basis, scene_.enclosure().dimension)
+                                       : Vec3{end.basis[1], end.basis[2]};
+  };
+  const Vec3 shape = shape_at(here);
   const bool is_own = here.tile == there.tile;
-  const Vec3 far_shape = is_own ? albedo * quadratics(there.basis, dimension) : Vec3{};
+  const Vec3 far_shape = is_own ? albedo * shape_at(there) : Vec3{};
   Residuals& sums = residuals_[here.tile];
   sums.direct[half] +=
       area * (albedo * there.flux + here.beam.mass * sources_[here.tile] - here.flux) * shape;

@@ -9,7 +9,7 @@ namespace rarefy {
 /// Where a point lies on a tile: its last two barycentric coordinates, less those of the middle.
 using TilePlace = std::array<double, 2>;
 
-/// A facet or a part of one. What it emits is linear over it.
+/// A facet or a part of one. What it emits is linear or uniform over it.
 struct alignas(64) Tile {
   // Each ray that arrives reads these two cache lines.
   Vec3 middle;
