@@ -10,7 +10,7 @@
 #include <utility>
 
 #include "rarefy/parallel/runtime.hpp"
-#include "rarefy/solver/rays/scene.hpp"
+#include "rarefy/solver/rays/scene/scene.hpp"
 #include "rarefy/study/setup/setup.hpp"
 
 namespace rarefy {

@@ -4,10 +4,8 @@ target_link_libraries(rarefy_solver PUBLIC rarefy::mesh rarefy::quadrature
 if(rarefy_embree)
   target_link_libraries(rarefy_solver PRIVATE Embree::Embree)
 endif()
-set_source_files_properties(rays/triangle_tracer.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON
+set_source_files_properties(rays/scene/triangle_tracer.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON
                             COMPILE_DEFINITIONS RAREFY_EMBREE=${rarefy_embree})
 # Nothing reads errno after a square root, and without it the scalar work of a face is inlined.
 target_compile_options(rarefy_solver PRIVATE -fno-math-errno)
 set_source_files_properties(kernels/kernels.cpp PROPERTIES COMPILE_OPTIONS -O3)
-file(GLOB ray_sources rays/*.cpp)
-set_source_files_properties(${ray_sources} PROPERTIES COMPILE_OPTIONS "-O3;-fno-semantic-interposition")

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "rarefy/solver/flow.hpp"
-#include "rarefy/solver/rays/sampling.hpp"
+#include "rarefy/solver/rays/drawing/sampling.hpp"
 #include "rarefy/solver/resources.hpp"
 
 // Checkpoints hold the whole distribution in the mesh's own cell order, so any count of ranks can

@@ -40,12 +40,9 @@ Json json_of(const SetQuality& quality) {
 }
 
 Json json_of(const LoadErrors& errors) {
-  return {{"mass_flow", errors.mass_flow},
-          {"energy_flow", errors.energy_flow},
-          {"heat_flow", errors.heat_flow},
-          {"force", errors.force},
-          {"pressure", errors.mean_pressure},
-          {"incident_mass_flow", errors.incident_mass_flow},
+  return {{"mass_flow", errors.mass_flow},    {"energy_flow", errors.energy_flow},
+          {"heat_flow", errors.heat_flow},    {"force", errors.force},
+          {"pressure", errors.mean_pressure}, {"incident_mass_flow", errors.incident_mass_flow},
           {"torque", errors.torque}};
 }
 

@@ -2,7 +2,7 @@
 
 #include <numeric>
 
-#include "rarefy/solver/rays/guide.hpp"
+#include "rarefy/solver/rays/drawing/guide.hpp"
 
 namespace rarefy {
 namespace {

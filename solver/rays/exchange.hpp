@@ -1,6 +1,6 @@
 #pragma once
 
-#include "rarefy/solver/rays/chords.hpp"
+#include "rarefy/solver/rays/drawing/chords.hpp"
 #include "rarefy/solver/rays/emission.hpp"
 
 namespace rarefy {

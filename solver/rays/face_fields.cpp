@@ -27,6 +27,14 @@ void cross_joints(const Enclosure& enclosure, std::vector<TileTally>& tallies) {
   }
 }
 
+/// In the frame of the gas, through a plane that moves with it.
+double heat_flux_in_gas(const BoundaryFaceFields& face, const Gas& gas) {
+  const auto& [density, velocity, temperature] = face.gas;
+  const double convected = density * gas.heat_capacity() * temperature * dot(velocity, face.normal);
+  return face.energy_flux - dot(velocity, face.momentum_flux) +
+         dot(velocity, velocity) / 2 * face.mass_flux - convected;
+}
+
 /// The forces on a region add up to nothing. What the sums miss of that is taken from each face in
 /// proportion to its variance, which is the least change that conserves momentum.
 void conserve_momentum(const Enclosure& enclosure, std::span<const TileTally> tallies,
@@ -105,11 +113,8 @@ std::vector<BoundaryFaceFields> face_fields(const Scene& scene, const Gas& gas,
     field.incident_mass_flux = stretch * std::max(0.0, tally.arriving.mass_flux);
     field.gas = tally.arriving.with(tally.leaving, gas);
     if (has_no_z) field.momentum_flux[2] = field.gas.velocity[2] = 0;
-    const Vec3& velocity = field.gas.velocity;
-    field.heat_flux = traits_of(coatings[face]->type).is_wall()
-                          ? stretch * tally.wall_heat_flux
-                          : field.energy_flux - dot(velocity, field.momentum_flux) +
-                                dot(velocity, velocity) / 2 * field.mass_flux;
+    field.heat_flux = traits_of(coatings[face]->type).is_wall() ? stretch * tally.wall_heat_flux
+                                                                : heat_flux_in_gas(field, gas);
   }
   conserve_momentum(enclosure, tallies, fields);
   return fields;

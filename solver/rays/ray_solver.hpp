@@ -5,8 +5,8 @@
 #include <string>
 
 #include "rarefy/mesh/subdomain.hpp"
+#include "rarefy/solver/rays/drawing/sampling.hpp"
 #include "rarefy/solver/rays/load_errors.hpp"
-#include "rarefy/solver/rays/sampling.hpp"
 
 namespace rarefy {
 

@@ -2,7 +2,7 @@
 
 #include "rarefy/parallel/collectives.hpp"
 #include "rarefy/solver/boundary/traits.hpp"
-#include "rarefy/solver/rays/guide.hpp"
+#include "rarefy/solver/rays/drawing/guide.hpp"
 
 namespace rarefy {
 namespace {

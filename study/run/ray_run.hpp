@@ -1,6 +1,6 @@
 #pragma once
 
-#include "rarefy/solver/rays/sampling.hpp"
+#include "rarefy/solver/rays/drawing/sampling.hpp"
 #include "rarefy/study/run/solve.hpp"
 
 namespace rarefy {

@@ -169,6 +169,26 @@ def test_pressure_boundaries_pass_what_they_pass_by_velocities(rarefy):
     assert rays["conductance"] == pytest.approx(velocities["conductance"], rel=0.015)
 
 
+def test_every_load_and_field_is_that_of_velocities(rarefy):
+    case = box(rarefy, "plane", 'internal_dof = 2\nrotation = "relaxing"\n',
+               left='{ type = "farfield", density = 1, temperature = 1, velocity = [1, 0.3] }',
+               right='{ type = "vacuum" }', bottom='{ type = "symmetry" }',
+               top='{ type = "wall", temperature = 2, accommodation = 0.7, sticking = 0.1 }')
+    fine = "mesh.box={ size = [2, 1], cells = [40, 20] }"
+    rays = by_rays(rarefy, case, fine)
+    velocities = rarefy.run(case, fine, "solver.method=velocities", output="velocities")
+    for load in ("mass_flow", "energy_flow", "heat_flow", "force", "pressure", "torque",
+                 "incident_mass_flow"):
+        found, right = (np.array([patch[load] for patch in run.summary["boundaries"].values()])
+                        for run in (rays, velocities))
+        assert found == pytest.approx(right, abs=0.015 * np.abs(right).max()), load
+    for file in ("cells.csv", "boundary-top.csv", "boundary-right.csv"):
+        found = rays.table(file)
+        for name, right in velocities.table(file).items():
+            error = np.abs(np.subtract(found[name], right)).mean()
+            assert error <= 0.03 * np.abs(right).max() + 1e-3, (file, name)
+
+
 def test_a_sector_has_its_share_of_the_rings_loads(rarefy):
     pair = 'first = { type = "periodic", partner = "last", centre = [0, 0] }\n'
     loads = []

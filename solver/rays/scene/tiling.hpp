@@ -2,7 +2,7 @@
 
 #include <span>
 
-#include "rarefy/solver/rays/enclosure.hpp"
+#include "rarefy/solver/rays/scene/enclosure.hpp"
 
 namespace rarefy {
 

@@ -3,9 +3,9 @@
 #include <optional>
 
 #include "rarefy/solver/boundary/surface_physics.hpp"
-#include "rarefy/solver/rays/sequence.hpp"
-#include "rarefy/solver/rays/tiling.hpp"
-#include "rarefy/solver/rays/tracer.hpp"
+#include "rarefy/solver/rays/scene/sequence.hpp"
+#include "rarefy/solver/rays/scene/tiling.hpp"
+#include "rarefy/solver/rays/scene/tracer.hpp"
 
 namespace rarefy {
 

@@ -1,4 +1,4 @@
-#include "rarefy/solver/rays/enclosure.hpp"
+#include "rarefy/solver/rays/scene/enclosure.hpp"
 
 #include <algorithm>
 #include <map>

@@ -1,4 +1,4 @@
-#include "rarefy/solver/rays/tracer.hpp"
+#include "rarefy/solver/rays/scene/tracer.hpp"
 
 #if RAREFY_EMBREE == 4
 #include <embree4/rtcore.h>

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "rarefy/solver/rays/scene.hpp"
+#include "rarefy/solver/rays/scene/scene.hpp"
 
 namespace rarefy {
 

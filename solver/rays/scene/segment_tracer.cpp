@@ -2,7 +2,7 @@
 #include <numeric>
 #include <span>
 
-#include "rarefy/solver/rays/tracer.hpp"
+#include "rarefy/solver/rays/scene/tracer.hpp"
 
 namespace rarefy {
 namespace {

@@ -1,9 +1,9 @@
-#include "rarefy/solver/rays/guide.hpp"
+#include "rarefy/solver/rays/drawing/guide.hpp"
 
 #include <algorithm>
 #include <numeric>
 
-#include "rarefy/solver/rays/sequence.hpp"
+#include "rarefy/solver/rays/scene/sequence.hpp"
 
 namespace rarefy {
 namespace {

@@ -1,4 +1,4 @@
-#include "rarefy/solver/rays/scene.hpp"
+#include "rarefy/solver/rays/scene/scene.hpp"
 
 #include <algorithm>
 

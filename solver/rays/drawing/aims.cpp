@@ -1,4 +1,4 @@
-#include "rarefy/solver/rays/aims.hpp"
+#include "rarefy/solver/rays/drawing/aims.hpp"
 
 #include <algorithm>
 

@@ -2,8 +2,8 @@
 
 #include <cstdint>
 
-#include "rarefy/solver/rays/aims.hpp"
-#include "rarefy/solver/rays/sampling.hpp"
+#include "rarefy/solver/rays/drawing/aims.hpp"
+#include "rarefy/solver/rays/drawing/sampling.hpp"
 
 namespace rarefy {
 

@@ -1,9 +1,9 @@
-#include "rarefy/solver/rays/chords.hpp"
+#include "rarefy/solver/rays/drawing/chords.hpp"
 
 #include <algorithm>
 #include <numeric>
 
-#include "rarefy/solver/rays/guide.hpp"
+#include "rarefy/solver/rays/drawing/guide.hpp"
 
 namespace rarefy {
 namespace {

@@ -1,4 +1,4 @@
-#include "rarefy/solver/rays/tiling.hpp"
+#include "rarefy/solver/rays/scene/tiling.hpp"
 
 #include <algorithm>
 
