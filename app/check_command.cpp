@@ -71,23 +71,32 @@ void report_partition(const Setup& setup, std::size_t velocities, int ranks, Obs
   say("");
 }
 
+/// Rays may give way to velocities, so those are planned too. Without a plan, the case is reported.
+std::optional<Plan> plan_velocities(const Setup& setup, Observer& observer) {
+  std::vector<std::string> warnings;
+  try {
+    if (setup.settings.solver.method != Method::rays) return make_plan(setup);
+  } catch (const Error& error) {
+    if (!setup.method.tries_rays || error.failure() != Failure::bad_input) throw;
+    warnings.push_back(
+        fmt::format("if collisions matter, the run will be refused: {}", error.what()));
+  }
+  observer.planned_rays(setup);
+  observer.warn(warnings);
+  return std::nullopt;
+}
+
 int check(const Arguments& arguments) {
   const std::optional<std::string> text = arguments.value("ranks");
   const int ranks = text ? parse_ranks(*text) : 0;
   Console console;
   const Setup setup(case_of(arguments), console, text ? Placement::elsewhere : Placement::here);
   if (setup.settings.start_from) given_start(setup);
-  if (setup.settings.solver.method == Method::rays) {
-    console.planned_rays(setup);
-    say("The case is ready to run.");
-    return 0;
-  }
-  // Rays may give way to velocities, so those must be in order too.
-  const Plan plan = make_plan(setup);
-  console.planned(setup, plan);
+  const std::optional<Plan> plan = plan_velocities(setup, console);
+  if (plan) console.planned(setup, *plan);
   setup.communicator().together([&] {
-    if (text && setup.communicator().is_root()) {
-      report_partition(setup, setup.in_use(plan.problem.velocities.size()), ranks, console);
+    if (text && plan && setup.communicator().is_root()) {
+      report_partition(setup, setup.in_use(plan->problem.velocities.size()), ranks, console);
     }
   });
   say("The case is ready to run.");

@@ -58,7 +58,7 @@ def size(runner: Runner) -> Report:
         dimension = 2 if case == LID else 3
         edges = [160, 506] if case == LID else [17, 36]
         runs = [time_run(runner, runner.program, case, _box([edge] * dimension),
-                      f"gas.knudsen={knudsen}", *settings) for edge in edges]
+                         f"gas.knudsen={knudsen}", *settings) for edge in edges]
         costs = [run.seconds / run.cells for run in runs]
         report.missed += costs[1] > 1.5 * costs[0]
         for edge, run, cost, growth in zip(edges, runs, costs, ("", f"{costs[1] / costs[0]:.2f}")):

@@ -34,7 +34,8 @@ def against_particles(runner: Runner) -> Report:
     folder = runner.output / "cases"
     folder.mkdir(parents=True, exist_ok=True)
     for name, patch in PARTS.items():
-        case = shutil.copy(SOURCE / "tests/cli/thin_cases" / f"{name}.toml", folder / f"{name}.toml")
+        case = folder / f"{name}.toml"
+        shutil.copy(SOURCE / "tests/cli/thin_cases" / case.name, case)
         subprocess.run(["gmsh", "-v", "1", "-3", SOURCE / "tests/mesh/geo" / f"{name}.geo",
                         "-o", folder / f"{name}.msh"], check=True)
         seconds = time_run(runner, runner.program, case).seconds

@@ -89,8 +89,9 @@ def closed_forms(runner: Runner) -> Report:
     if not runner.quick:
         met = sum(covered) >= 0.95 * len(covered)
         report.missed += not met
-        report.rows.append(("errors under twice the stated one", f"{sum(covered)} of {len(covered)}",
-                            "", "", "", "", "met" if met else "**missed**"))
+        report.rows.append(("errors under twice the stated one",
+                            f"{sum(covered)} of {len(covered)}", "", "", "", "",
+                            "met" if met else "**missed**"))
     return report
 
 

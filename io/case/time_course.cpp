@@ -107,7 +107,7 @@ bool outpaces_steps(const Course& course, double end, double steps) {
 
 void sort_uniquely(std::vector<double>& times) {
   std::ranges::sort(times);
-  times.erase(std::ranges::unique(times).begin(), times.end());
+  times.erase(std::unique(times.begin(), times.end()), times.end());
 }
 
 }  // namespace

@@ -4,6 +4,7 @@
 
 #include "rarefy/parallel/collectives.hpp"
 #include "rarefy/parallel/krylov.hpp"
+#include "rarefy/solver/rays/scene/spatial_split.hpp"
 
 namespace rarefy {
 namespace {
@@ -15,16 +16,8 @@ void cluster(const Scene& scene, std::span<int> tiles, int first, int parts,  //
     for (const int tile : tiles) clusters[tile] = first;
     return;
   }
-  const auto along = [&](int axis) {
-    return [&scene, axis](int tile) { return scene.tile(tile).middle[axis]; };
-  };
-  const int axis = std::ranges::max({0, 1, 2}, {}, [&](int trial) {
-    const auto [low, high] = std::ranges::minmax(tiles, {}, along(trial));
-    return along(trial)(high) - along(trial)(low);
-  });
   const std::size_t half = tiles.size() * (parts / 2) / parts;
-  std::ranges::nth_element(tiles, tiles.begin() + static_cast<std::ptrdiff_t>(half), {},
-                           along(axis));
+  split_in_space(tiles, half, [&](int tile) { return scene.tile(tile).middle; });
   cluster(scene, tiles.first(half), first, parts / 2, clusters);
   cluster(scene, tiles.subspan(half), first + parts / 2, parts - parts / 2, clusters);
 }

@@ -14,7 +14,7 @@
 namespace rarefy {
 namespace {
 
-/// They take 2 GB, over all ranks.
+/// They take 3 GB, over all ranks.
 constexpr double most_rays = 32e6;
 /// A round aims at this share of the tolerance, since one that just misses it is wasted. A cheap
 /// round is run even just for that.
@@ -184,6 +184,7 @@ std::optional<std::string> RaySolver::obstacle() const {
     const Surface& surface = coating.face.surface;
     if (coating.opacity == 0 && surface.outgassing != 0) return "a specular wall gives off gas";
     if (coating.opacity == 0) continue;
+    if (scene.faces_hairline(tile)) return "a gap is under 1/20,000 of the whole size";
     Region& region = regions[scene.face(tile).region];
     region.is_fed |= coating.source != 0;
     region.loses_mass |= coating.albedo < 1;

@@ -83,6 +83,18 @@ Sampling finer_sampling(Sampling sampling, double factor) {
   return sampling;
 }
 
+Stage trace_finer(Setup& setup, const SolveOptions& options, const Sampling& first,
+                  const RefineOptions& refinement, bool resumes, Observer& observer) {
+  observer.note(refinement.splits_mesh ? "\nSolving again on the finer mesh"
+                                       : "\nSolving again with more rays");
+  setup.settings.solver.method = Method::rays;
+  RayOptions rays{.resumes = resumes};
+  if (!refinement.splits_mesh) rays.sampling = finer_sampling(first, refinement.factor);
+  std::optional<Stage> stage = ray_stage(setup, options, rays, observer);
+  if (!stage) throw std::logic_error("Rays that were asked for gave way to velocities.");
+  return std::move(*stage);
+}
+
 /// Iterates in memory until the case is met, which an earlier run of the same case does at once.
 /// That run's folder stays as it is, even if the case has changed since.
 Status converge_checkpoint(const Setup& setup, Flow& flow, const RunRecord& record,
@@ -120,6 +132,11 @@ Stage solve_first(const Job& job, Setup& setup, const FolderClaim& folder, Obser
   const RayOptions rays{.resumes = true, .writes = is_new || is_to_be_continued(job, setup, {})};
   if (auto stage = ray_stage(setup, {folder}, rays, observer)) return std::move(*stage);
   const bool found = has_velocity_checkpoint(folder.path(), setup);
+  if (!found && !rays.writes) {
+    throw_bad_input(fmt::format(
+        "{} holds a result by rays, and this case needs velocities. Choose another --output.",
+        folder.path().string()));
+  }
   const Plan plan = found ? plan_for_checkpoint(setup, checkpoint) : make_plan(setup);
   observer.planned(setup, plan);
   observer.busy(found ? "Reading the checkpoint" : "Setting the initial state");
@@ -222,11 +239,7 @@ RefineResult refine(const Job& job, const RefineOptions& options, Observer& obse
   finer_setup.method = setup.method;
   Stage finer = [&] {
     if (first.sampling) {
-      observer.note(split ? "\nSolving again on the finer mesh" : "\nSolving again with more rays");
-      finer_setup.settings.solver.method = Method::rays;
-      RayOptions rays{.resumes = resumes};
-      if (!split) rays.sampling = finer_sampling(*first.sampling, factor);
-      return ray_stage(finer_setup, finer_options, rays, observer).value();
+      return trace_finer(finer_setup, finer_options, *first.sampling, options, resumes, observer);
     }
     const Plan plan = finer_plan(first.rule);
     announce(setup, finer_setup, plan, observer);

@@ -181,8 +181,11 @@ SolveResult RayRun::write(Status status, const Solution& solution) {
 }
 
 std::optional<RayResult> RayRun::finish(const RayOptions& ray_options) {
-  if (const auto obstacle = solver_.obstacle()) {
-    setup_.method = give_up_rays(setup_, *obstacle);
+  // Round-off on another machine must not part the ranks.
+  std::string obstacle = solver_.obstacle().value_or("");
+  setup_.communicator().broadcast(obstacle);
+  if (!obstacle.empty()) {
+    setup_.method = give_up_rays(setup_, obstacle);
     return std::nullopt;
   }
   observer_.planned_rays(setup_);
@@ -228,7 +231,7 @@ std::optional<RayResult> solve_by_rays(Setup& setup, const SolveOptions& options
                                        const RayOptions& ray_options, Observer& observer) {
   if (setup.method.tries_rays && ray_options.resumes &&
       has_velocity_checkpoint(options.folder.path(), setup)) {
-    setup.method = give_up_rays(setup, "it continues a checkpoint of velocities");
+    keep_to_checkpoint(setup);
   }
   if (!setup.method.tries_rays) return std::nullopt;
   observer.busy("Indexing the boundary for rays");

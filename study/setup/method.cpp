@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include "rarefy/core/error.hpp"
-#include "rarefy/parallel/collectives.hpp"
 #include "rarefy/solver/boundary/traits.hpp"
 #include "rarefy/solver/rays/ray_solver.hpp"
 #include "rarefy/study/setup/setup.hpp"
@@ -11,29 +10,33 @@
 namespace rarefy {
 namespace {
 
+/// For each opening that gives gas, the sum of its faces' areas over that gas's free path.
+std::vector<double> sum_openings(const Setup& setup,
+                                 std::span<const BoundaryCondition> boundaries) {
+  const Subdomain& mesh = setup.subdomain;
+  std::vector<double> sums(boundaries.size());
+  for (const Face& face : mesh.faces) {
+    if (face.patch == no_patch || face.owner >= mesh.owned_cell_count) continue;
+    if (!traits_of(boundaries[face.patch].type).gives_gas) continue;
+    const GasState state = boundaries[face.patch].state(face.centre);
+    if (state.density > 0) sums[face.patch] += face.area / setup.settings.mean_free_path_of(state);
+  }
+  mesh.communicator.sum_in_place(sums);
+  return sums;
+}
+
 /// The free paths that a molecule surely crosses: just inside an opening that gives gas, or in a
 /// sealed vessel. It spares a dense gas the first round of rays.
 double least_free_paths(const Setup& setup, std::span<const BoundaryCondition> boundaries) {
   const Subdomain& mesh = setup.subdomain;
   const StateField initial = setup.initial_state();
   std::array<double, 2> gas{};  // Its volume, and that over the free path.
-  std::vector<double> openings(boundaries.size());
-  mesh.communicator.together([&] {
-    for (const Cell& cell : std::span(mesh.cells).first(mesh.owned_cell_count)) {
-      gas[0] += cell.volume;
-      gas[1] += cell.volume / setup.settings.mean_free_path_of(initial(cell.centre));
-    }
-    for (const Face& face : mesh.faces) {
-      if (face.patch == no_patch || face.owner >= mesh.owned_cell_count) continue;
-      if (!traits_of(boundaries[face.patch].type).gives_gas) continue;
-      const GasState state = boundaries[face.patch].state(face.centre);
-      if (state.density > 0) {
-        openings[face.patch] += face.area / setup.settings.mean_free_path_of(state);
-      }
-    }
-  });
+  for (const Cell& cell : std::span(mesh.cells).first(mesh.owned_cell_count)) {
+    gas[0] += cell.volume;
+    gas[1] += cell.volume / setup.settings.mean_free_path_of(initial(cell.centre));
+  }
   mesh.communicator.sum_in_place(gas);
-  mesh.communicator.sum_in_place(openings);
+  const std::vector<double> openings = sum_openings(setup, boundaries);
   double area = 0;
   bool is_sealed = !setup.settings.start_from;
   for (std::size_t patch = 0; patch < boundaries.size(); ++patch) {
@@ -61,6 +64,11 @@ MethodChoice give_up_rays(const Setup& setup, const std::string& obstacle) {
       fmt::format("solver.method: rays cannot solve this case, as {}. Use \"auto\" or "
                   "\"velocities\".",
                   obstacle));
+}
+
+void keep_to_checkpoint(Setup& setup) {
+  if (setup.method.tries_rays)
+    setup.method = give_up_rays(setup, "it continues a checkpoint of velocities");
 }
 
 MethodChoice choose_method(const Setup& setup) {

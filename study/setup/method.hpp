@@ -18,4 +18,7 @@ MethodChoice choose_method(const Setup& setup);
 /// Velocities, because of an `obstacle` to rays. It is bad input if the case asks for rays.
 MethodChoice give_up_rays(const Setup& setup, const std::string& obstacle);
 
+/// For a run that continues a checkpoint of velocities.
+void keep_to_checkpoint(Setup& setup);
+
 }  // namespace rarefy

@@ -50,12 +50,12 @@ double unevenness(const VectorXd& axis) {
   return std::abs(std::log((axis[2] - axis[1]) / (axis[1] - axis[0])));
 }
 
-struct Method {
+struct Fit {
   VectorXd axis;
   Index count;
 };
 
-Method best_method(const MatrixXd& products, const VectorXd& positions) {
+Fit best_method(const MatrixXd& products, const VectorXd& positions) {
   const Index known = products.rows();
   std::vector<VectorXd> axes{positions};
   if (positions.minCoeff() > 0) axes.emplace_back(positions.array().log());
@@ -64,7 +64,7 @@ Method best_method(const MatrixXd& products, const VectorXd& positions) {
     return {is_geometric ? axes.back() : axes.front(), known};
   }
   if (positions.minCoeff() > 0) axes.emplace_back(positions.cwiseInverse());
-  Method best{positions, 1};
+  Fit best{positions, 1};
   double least_miss = std::numeric_limits<double>::infinity();
   for (const VectorXd& axis : axes) {
     for (Index count = 1; count < known; ++count) {
@@ -87,7 +87,7 @@ std::vector<std::vector<double>> extrapolation_weights(const KnownPoints& known,
   VectorXd positions(size + 1);
   std::ranges::copy(known.positions, positions.data());
   positions[size] = target;
-  const Method method = best_method(products, positions);
+  const Fit method = best_method(products, positions);
   std::vector<std::vector<double>> choices;
   for (Index count = method.count; count > 0; --count) {
     const VectorXd weights = rational_weights(products, method.axis, size, count);

@@ -29,6 +29,16 @@ bool is_fault_of_run(const Error& error) {
   return error.failure() != Failure::system;
 }
 
+/// A checkpoint that is corrupt, or of another mesh, only makes its run start again.
+bool is_of_rays(const fs::path& checkpoint, const Setup& setup) {
+  try {
+    return read_ray_checkpoint(checkpoint, setup.subdomain).has_value();
+  } catch (const Error& error) {
+    if (error.failure() != Failure::bad_input) throw;
+    return false;
+  }
+}
+
 class Sweep {
  public:
   Sweep(const Job& job, const std::vector<std::string>& lists, Observer& observer);
@@ -46,8 +56,7 @@ class Sweep {
   /// Returns whether the run was interrupted.
   bool attempt(const SweepRun& run);
   Status perform(const SweepRun& run);
-  std::optional<Status> resume(const SweepRun& run, const Setup& setup,
-                               const SolveOptions& options);
+  std::optional<Status> resume(const SweepRun& run, Setup& setup, const SolveOptions& options);
   Status solve_anew(const SweepRun& run, const Setup& setup, const Plan& plan,
                     const SolveOptions& options);
   SolveResult solve_and_keep(const Setup& setup, const Plan& plan, Flow& flow,
@@ -147,7 +156,7 @@ SolveResult Sweep::solve_and_keep(const Setup& setup, const Plan& plan, Flow& fl
 }
 
 /// Nothing if the folder has no checkpoint that fits the case.
-std::optional<Status> Sweep::resume(const SweepRun& run, const Setup& setup,
+std::optional<Status> Sweep::resume(const SweepRun& run, Setup& setup,
                                     const SolveOptions& options) {
   const fs::path checkpoint = options.folder.path() / checkpoint_name;
   if (!exists_on_root(checkpoint, world_)) return std::nullopt;
@@ -157,6 +166,7 @@ std::optional<Status> Sweep::resume(const SweepRun& run, const Setup& setup,
     start_afresh(run, setup, plan, flow);
     SolveOptions resuming = options;
     resuming.resumed = read_checkpoint(checkpoint, flow, setup.scales());
+    keep_to_checkpoint(setup);
     observer_.planned(setup, plan);
     observer_.note(fmt::format("Resuming from {}", checkpoint.string()));
     return solve_and_keep(setup, plan, flow, resuming).status;
@@ -215,14 +225,16 @@ Status Sweep::perform(const SweepRun& run) {
           },
       .replaces_other_results = has_earlier_sweep_ && !resumes && !folder_is_open_};
   const bool continues = may_keep && earlier.state == EarlierRun::State::unfinished;
-  if (const auto rays = solve_by_rays(setup, options, {.resumes = continues}, observer_)) {
+  const bool continues_rays = continues && is_of_rays(folder.path() / checkpoint_name, setup);
+  if (continues && !continues_rays) {
+    recall_answers();
+    if (const std::optional<Status> resumed = resume(run, setup, options)) return *resumed;
+  }
+  if (const auto rays = solve_by_rays(setup, options, {.resumes = continues_rays}, observer_)) {
     has_solved_ = true;
     return rays->result.status;
   }
   recall_answers();
-  if (continues) {
-    if (const std::optional<Status> resumed = resume(run, setup, options)) return *resumed;
-  }
   return solve_anew(run, setup, make_plan(setup), options);
 }
 

@@ -47,6 +47,13 @@ def test_rays_on_demand_warn_of_collisions_and_refuse_what_they_cannot_do(rarefy
         assert cause in error.process.stderr and '"velocities"' in error.process.stderr
 
 
+def test_a_gap_too_fine_for_single_precision_is_not_left_to_rays(rarefy):
+    walls = [f'boundary.{side}={{ type = "wall", temperature = 1 }}' for side in ("front", "back")]
+    refused = rarefy.run(CASE, "mesh.box={ size = [1, 1, 1e-5], cells = [2, 2, 1] }", *walls,
+                         "solver.method=rays", expect=2)
+    assert "a gap is under" in refused.process.stderr
+
+
 def test_a_finer_accuracy_states_a_smaller_error(rarefy):
     errors = [rarefy.run(CASE, f"velocity.accuracy={accuracy}", output=accuracy)
               .summary["boundaries"]["right"]["errors"]["mass_flow"]
@@ -81,7 +88,8 @@ def test_a_stopped_run_resumes_to_the_answer_of_an_unbroken_one(rarefy):
 
 def test_a_run_that_is_stopped_at_once_spares_earlier_results(rarefy):
     earlier = rarefy.run(CASE, COARSE).summary
-    assert rarefy.run(CASE, flags=["--overwrite", "--walltime", "0.01"], expect=75).summary == earlier
+    stopped = rarefy.run(CASE, flags=["--overwrite", "--walltime", "0.01"], expect=75)
+    assert stopped.summary == earlier
 
 
 def test_format_version_2_still_resumes_and_starts_velocities(rarefy):

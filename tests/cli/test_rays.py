@@ -21,7 +21,8 @@ MESHES = {
 # A path into the summary's boundaries, its value by test particles, and the tolerance.
 EXPECTED = {
     "elbow": [("outlet.mass_flow", 0.19982, 0.005)],
-    "small-port": [("pump.mass_flow", 1.4064e-4, 0.01), ("wafer.incident_mass_flow", 1.6513e-3, 0.01),
+    "small-port": [("pump.mass_flow", 1.4064e-4, 0.01),
+                   ("wafer.incident_mass_flow", 1.6513e-3, 0.01),
                    ("gauge.incident_mass_flow", 2.153e-5, 0.015)],
     "getter-pipe": [("outlet.mass_flow", 6.35e-4, 0.025), ("inlet.mass_flow", -0.22785, 0.005)],
     "evaporator": [("substrate.mass_flow", 8.9446e-5, 0.005)],
@@ -67,14 +68,16 @@ def test_a_real_part_has_the_loads_of_test_particles(rarefy, name):
 
 
 def test_a_beams_profile_on_a_target_is_that_of_view_factors(rarefy):
-    flux = by_rays(rarefy, thin_case(rarefy, "target-profile")).table("boundary-out.csv")["mass_flux"]
+    run = by_rays(rarefy, thin_case(rarefy, "target-profile"))
+    flux = run.table("boundary-out.csv")["mass_flux"]
     assert [flux[19], flux[21]] == pytest.approx([9.81e-12, 7.39e-12], rel=0.03, abs=0)
 
 
 @pytest.mark.parametrize("kind", MESHES)
 @pytest.mark.parametrize("left", [
     WALL, '{ type = "farfield", density = 1, temperature = 1 }', '{ type = "symmetry" }',
-    '{ type = "periodic", partner = "right" }', '{ type = "pressure", pressure = 0.5, temperature = 1 }',
+    '{ type = "periodic", partner = "right" }',
+    '{ type = "pressure", pressure = 0.5, temperature = 1 }',
     f'{{ type = "wall", temperature = 1, sticking = 0.3, outgassing = {0.3 * EFFUSION!r} }}'])
 def test_an_equilibrium_is_kept_to_round_off(rarefy, kind, left):
     case = box(rarefy, kind, 'internal_dof = 2\nrotation = "relaxing"\n', left=left,
@@ -111,7 +114,8 @@ def test_plates_exchange_the_stress_and_heat_of_the_closed_form(rarefy, kind):
     mirrors = dict.fromkeys(["front", "back"] if kind == "solid" else [], '{ type = "symmetry" }')
     case = box(rarefy, kind, left='{ type = "periodic", partner = "right" }', **mirrors,
                bottom='{ type = "wall", temperature = 1, accommodation = 0.6 }',
-               top='{ type = "wall", temperature = 2, accommodation = 0.6, velocity = [0.5, 0, 0] }')
+               top='{ type = "wall", temperature = 2, accommodation = 0.6, '
+                   'velocity = [0.5, 0, 0] }')
     run = by_rays(rarefy, case)
     bottom = run.summary["boundaries"]["bottom"]
     stress, heat = exact.collisionless_plates((1, 2), 0.5, 0.6)
@@ -156,7 +160,8 @@ def test_insulated_walls_pass_on_all_the_heat(rarefy):
     patches = by_rays(rarefy, case).summary["boundaries"]
     # Such walls pass energy as other walls pass mass.
     flux = patches["right"]["incident_mass_flow"]
-    assert patches["right"]["heat_flow"] == pytest.approx(flux * exact.transmission(2, False), 0.005)
+    heat = flux * exact.transmission(2, False)
+    assert patches["right"]["heat_flow"] == pytest.approx(heat, rel=0.005)
     assert abs(patches["top"]["heat_flow"]) < 1e-6 * flux
 
 
@@ -195,7 +200,7 @@ def test_a_sector_has_its_share_of_the_rings_loads(rarefy):
     for name, sectors, more in (("ring", 4, ""), ("sector", 1, pair)):
         ring_mesh(rarefy.folder / f"{name}.msh", sectors, 4)
         case = rarefy.case(RING.format(mesh=f"{name}.msh", knudsen=1e9) + more)
-        outer = by_rays(rarefy, case, "solver.method=rays", output=name).summary["boundaries"]["outer"]
+        outer = by_rays(rarefy, case, output=name).summary["boundaries"]["outer"]
         loads.append([4 / sectors * outer[load] for load in ("torque", "heat_flow")])
     assert loads[1] == pytest.approx(loads[0], rel=0.01)
 

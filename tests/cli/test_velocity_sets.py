@@ -109,7 +109,7 @@ def test_refine_reports_nothing_for_an_unconverged_case(rarefy):
 @pytest.mark.parametrize("centre, speed, warns", [(0.5, 0.01, True), (0, 0.01, False),
                                                   (0.05, 0.3, False)])
 def test_a_set_off_centre_warns_if_its_own_shear_matters(rarefy, centre, speed, warns):
-    rule = f'{{ rule = "atgj", radial = 8, angular = 32, lambda = 5, centre = [{centre}, {centre}] }}'
+    rule = f'{{ rule = "atgj", radial = 8, angular = 32, lambda = 5, centre = {[centre] * 2} }}'
     summary = rarefy.run(rarefy.case(), f"velocity={rule}", "gas.knudsen=0.01",
                          "boundary.top.temperature=1",
                          f"boundary.top.velocity=[{speed}, 0]").summary

@@ -7,6 +7,7 @@
 
 #include "rarefy/mesh/axisymmetric.hpp"
 #include "rarefy/parallel/collectives.hpp"
+#include "rarefy/solver/rays/scene/spatial_split.hpp"
 
 namespace rarefy {
 namespace {
@@ -109,16 +110,9 @@ std::vector<std::vector<Vec3>> find_rims(const Mesh& mesh, const std::vector<Out
 /// Neighbours in space become neighbours in memory.
 void sort_in_space(std::span<Facet> facets) {  // NOLINT(misc-no-recursion)
   if (facets.size() <= 4) return;
-  const auto along = [](int axis) {
-    return [axis](const Facet& facet) { return facet.corners[0][axis] + facet.corners[1][axis]; };
-  };
-  const int axis = std::ranges::max({0, 1, 2}, {}, [&](int trial) {
-    const auto [low, high] = std::ranges::minmax(facets, {}, along(trial));
-    return along(trial)(high) - along(trial)(low);
-  });
   const std::size_t half = facets.size() / 2;
-  std::ranges::nth_element(facets, facets.begin() + static_cast<std::ptrdiff_t>(half), {},
-                           along(axis));
+  split_in_space(facets, half,
+                 [](const Facet& facet) { return facet.corners[0] + facet.corners[1]; });
   sort_in_space(facets.first(half));
   sort_in_space(facets.subspan(half));
 }

@@ -46,6 +46,11 @@ Scene::Scene(const Enclosure& enclosure, const Tracer& tracer,
   }
 }
 
+bool Scene::faces_hairline(int index) const {
+  const Hit hit = tracer_.trace(beside({index, tile(index).middle, {}}), -tile(index).normal);
+  return hit.facet >= 0 && hit.distance < 200 * clearance_;
+}
+
 bool Scene::is_large(int index) const {
   const auto& [a, b, c] = tile(index).corners;
   const double size =

@@ -42,6 +42,8 @@ class Scene {
   /// Whether its brightness is linear. A tile that is small beside the gas before it is uniform, as
   /// slopes would gain nothing and take three times the rays.
   [[nodiscard]] bool has_slopes(int index) const { return has_slopes_[index]; }
+  /// Whether the gas before it is so shallow that the tracer's round-off would change its flow.
+  [[nodiscard]] bool faces_hairline(int index) const;
   [[nodiscard]] const Facet& facet(int index) const { return enclosure_.facets[tile(index).facet]; }
   [[nodiscard]] const EnclosureFace& face(int index) const {
     return enclosure_.faces[facet(index).face];

@@ -80,7 +80,8 @@ void SegmentTracer::build(std::span<int> facets) {  // NOLINT(misc-no-recursion)
 }
 
 void SegmentTracer::intersect(int facet, const Trajectory& ray, Hit& nearest) const {
-  const auto& [ends, normal, face] = enclosure_.facets[facet];
+  const Simplex& ends = enclosure_.facets[facet].corners;
+  const Vec3& normal = enclosure_.facets[facet].normal;
   // On the facet's line, normal[1] y = gap - closing distance.
   const double gap = normal[0] * (ends[0][0] - ray.x) + normal[1] * ends[0][1];
   const double closing = normal[0] * ray.slope;

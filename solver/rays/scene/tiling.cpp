@@ -22,10 +22,10 @@ Tile make_tile(const Enclosure& enclosure, int facet, const Simplex& corners) {
 }
 
 /// Puts the longest side first.
-Simplex turned_to_longest(Simplex corners) {
+Simplex turned_to_longest(const Simplex& corners) {
   const auto side = [&](int k) { return norm(corners[(k + 1) % 3] - corners[k]); };
-  std::ranges::rotate(corners, corners.begin() + std::ranges::max({0, 1, 2}, {}, side));
-  return corners;
+  const int first = std::ranges::max(std::array{0, 1, 2}, {}, side);
+  return {corners[first], corners[(first + 1) % 3], corners[(first + 2) % 3]};
 }
 
 }  // namespace
