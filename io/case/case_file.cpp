@@ -120,13 +120,9 @@ LoadedCase load_on_root(const CaseText& text,
 }
 
 void broadcast(MeshOutline& outline, const Communicator& communicator) {
-  std::array sizes{outline.dimension, static_cast<int>(outline.patches.size())};
-  MPI_Bcast(sizes.data(), 2, MPI_INT, 0, communicator.handle());
-  outline.dimension = sizes[0];
-  outline.patches.resize(sizes[1]);
+  broadcast_all(communicator, outline.dimension, outline.areas);
+  outline.patches.resize(outline.areas.size());
   for (std::string& name : outline.patches) communicator.broadcast(name);
-  outline.areas.resize(sizes[1]);
-  MPI_Bcast(outline.areas.data(), sizes[1], MPI_DOUBLE, 0, communicator.handle());
 }
 
 }  // namespace

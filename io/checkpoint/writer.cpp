@@ -12,6 +12,7 @@
 #include "rarefy/io/checkpoint/format.hpp"
 #include "rarefy/io/checkpoint/row_exchange.hpp"
 #include "rarefy/io/staged_file.hpp"
+#include "rarefy/parallel/collectives.hpp"
 
 namespace rarefy {
 namespace {
@@ -117,7 +118,7 @@ void write_contents(const std::filesystem::path& file, const Subdomain& subdomai
   });
   std::string aside = staged ? staged->path().string() : "";
   communicator.broadcast(aside);
-  MPI_Bcast(&layout, sizeof layout, MPI_BYTE, 0, communicator.handle());
+  broadcast(communicator, layout);
 
   std::optional<OutputFile> output;
   communicator.together([&] {

@@ -4,6 +4,7 @@
 #include <array>
 #include <nlohmann/json.hpp>
 
+#include "rarefy/parallel/collectives.hpp"
 #include "rarefy/study/run/run_files.hpp"
 #include "rarefy/study/status.hpp"
 
@@ -87,7 +88,7 @@ EarlierRun earlier_run(const std::filesystem::path& folder, const Setting& resol
     if (!summary.contains("case")) return;
     run = {state_of(summary, folder), is_same(summary["case"], resolved) ? same_case : other_case};
   });
-  MPI_Bcast(&run, sizeof run, MPI_BYTE, 0, world.handle());
+  broadcast(world, run);
   return run;
 }
 

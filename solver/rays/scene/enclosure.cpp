@@ -3,30 +3,15 @@
 #include <algorithm>
 #include <map>
 #include <numbers>
-#include <numeric>
 
 #include "rarefy/mesh/axisymmetric.hpp"
+#include "rarefy/mesh/disjoint_sets.hpp"
+#include "rarefy/mesh/periodic.hpp"
 #include "rarefy/parallel/collectives.hpp"
 #include "rarefy/solver/rays/scene/spatial_split.hpp"
 
 namespace rarefy {
 namespace {
-
-/// Union-find.
-class Components {
- public:
-  explicit Components(std::size_t size) : parents_(size) {
-    std::iota(parents_.begin(), parents_.end(), 0);
-  }
-  int root(int item) {
-    while (parents_[item] != item) item = parents_[item] = parents_[parents_[item]];
-    return item;
-  }
-  void join(int a, int b) { parents_[root(a)] = root(b); }
-
- private:
-  std::vector<int> parents_;
-};
 
 using Outline = std::vector<int>;
 
@@ -84,7 +69,7 @@ std::vector<std::vector<Vec3>> find_rims(const Mesh& mesh, const std::vector<Out
                                          const std::vector<EnclosureFace>& faces) {
   constexpr double sharp_cosine = 0.8;
   std::map<std::pair<int, int>, int> first_faces;
-  Components chains(mesh.points.size());
+  DisjointSets chains(mesh.points.size());
   std::vector<int> rim_points;
   for (int face = 0; face < std::ssize(faces); ++face) {
     const Outline& outline = outlines[face];
@@ -101,7 +86,7 @@ std::vector<std::vector<Vec3>> find_rims(const Mesh& mesh, const std::vector<Out
     }
   }
   std::map<int, std::vector<Vec3>> by_chain;
-  for (const int point : rim_points) by_chain[chains.root(point)].push_back(mesh.points[point]);
+  for (const int point : rim_points) by_chain[chains.find(point)].push_back(mesh.points[point]);
   std::vector<std::vector<Vec3>> rims;
   for (auto& [chain, points] : by_chain) rims.push_back(std::move(points));
   return rims;
@@ -118,7 +103,7 @@ void sort_in_space(std::span<Facet> facets) {  // NOLINT(misc-no-recursion)
 }
 
 void number_regions(const Mesh& mesh, Enclosure& enclosure) {
-  Components gas(mesh.cells.size());
+  DisjointSets gas(mesh.cells.size());
   for (const Face& face : mesh.faces) {
     if (!face.is_boundary()) gas.join(face.owner, face.neighbour);
   }
@@ -127,7 +112,7 @@ void number_regions(const Mesh& mesh, Enclosure& enclosure) {
   }
   std::map<int, int> numbers;
   for (EnclosureFace& face : enclosure.faces) {
-    face.region = numbers.emplace(gas.root(face.cell), numbers.size()).first->second;
+    face.region = numbers.emplace(gas.find(face.cell), numbers.size()).first->second;
   }
   enclosure.regions = static_cast<int>(numbers.size());
 }
@@ -174,9 +159,7 @@ Enclosure enclose(const Mesh& mesh) {
 }  // namespace
 
 Vec3 EnclosureFace::turned(const Vec3& vector) const {
-  if (angle == 0) return vector;
-  const Vec3 across = along_plane(vector, axis);
-  return vector + (std::cos(angle) - 1) * across + std::sin(angle) * cross(axis, across);
+  return angle == 0 ? vector : rotated(vector, axis, angle);
 }
 
 double Enclosure::area_of(const Simplex& corners) const {
