@@ -38,6 +38,8 @@ SolverSettings read_solver(Section section, SolverMode mode, const Units& units)
       section.real("tolerance", not_negative, solver.time_step ? implicit.tolerance : 1e-8);
   solver.max_iterations = section.integer("max_iterations", 1, largest_count,
                                           solver.time_step ? implicit.max_iterations : 2000);
+  solver.target_error = section.optional_real("target_error", {1e-4, 0.5, "from 0.0001 to 0.5"});
+  if (transient && solver.target_error) section.fault("target_error", "is for steady runs.");
   solver.end_time = read_time(section, "end_time", units);
   solver.max_steps = section.optional_count("max_steps");
   if (transient && !solver.end_time && !solver.max_steps) {

@@ -9,11 +9,11 @@
 #include <variant>
 #include <vector>
 
+#include "rarefy/io/case/mesh_recipe.hpp"
 #include "rarefy/io/case/values/formula.hpp"
 #include "rarefy/io/case/values/setting.hpp"
 #include "rarefy/io/case/values/units.hpp"
 #include "rarefy/io/mesh_remarks.hpp"
-#include "rarefy/mesh/generators.hpp"
 #include "rarefy/quadrature/automatic.hpp"
 #include "rarefy/quadrature/velocity_rule.hpp"
 #include "rarefy/solver/boundary/traits.hpp"
@@ -22,21 +22,6 @@
 // An `origin` is "file:line: key", for a fault that only the mesh reveals.
 
 namespace rarefy {
-
-struct MeshFile {
-  std::filesystem::path path;  ///< As the case spells it.
-  std::optional<double> scale;
-};
-
-struct MeshRecipe {
-  std::variant<MeshFile, BoxSpec, GridSpec, AnnulusSpec> source;
-  std::string origin;
-  int dimension = 0;                       ///< With `cells`, zero for a file.
-  double cells = 0;                        ///< Before any holes are taken out.
-  std::vector<std::string> bounded_names;  ///< Of the [boundary] tables, but for periodic ones.
-  bool axisymmetric = false;
-  std::vector<std::string> notes;  ///< What was made of a file. On the root.
-};
 
 /// A state as the case gives it, in the case's units.
 struct StateRecipe {
@@ -151,6 +136,7 @@ struct SolverSettings {
   double tolerance = 0;
   double iteration_error = 0;  ///< A steady run that is given no tolerance also stops on this.
   int max_iterations = 0;
+  std::optional<double> target_error;  ///< Of the loads, from the mesh and the method together.
   std::optional<double> end_time;
   std::optional<std::int64_t> max_steps;
   std::optional<double> time_step;  ///< Of implicit steps. Empty in steady mode.

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "rarefy/mesh/generators.hpp"
+
+namespace rarefy {
+
+struct MeshFile {
+  std::filesystem::path path;  ///< As the case spells it.
+  std::optional<double> scale;
+};
+
+struct MeshRecipe {
+  std::variant<MeshFile, BoxSpec, GridSpec, AnnulusSpec> source;
+  std::string origin;
+  int dimension = 0;                       ///< With `cells`, zero for a file.
+  double cells = 0;                        ///< Before any holes are taken out.
+  std::vector<std::string> bounded_names;  ///< Of the [boundary] tables, but for periodic ones.
+  bool axisymmetric = false;
+  std::vector<std::string> notes;  ///< What was made of a file. On the root.
+};
+
+}  // namespace rarefy
