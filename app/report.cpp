@@ -7,6 +7,7 @@
 
 #include "log.hpp"
 #include "rarefy/core/spelling.hpp"
+#include "rarefy/io/results/coefficients.hpp"
 #include "rarefy/io/results/vacuum.hpp"
 #include "rarefy/solver/rays/ray_solver.hpp"
 #include "rarefy/solver/transient.hpp"
@@ -119,18 +120,24 @@ void report_steps(const Setup& setup, const Plan& plan) {
       "length.");
 }
 
-void report_loads(const Setup& setup, const Summary::Results& results) {
+void report_loads(const Setup& setup, const Summary::Results& results, double time) {
   const Subdomain& subdomain = setup.subdomain;
   say(fmt::format("\n{:<16}{:>13}{:>13}{:>13}  force", "patch", "pressure", "mass flow",
                   "heat flow"));
   for (int patch = 0; patch < std::ssize(subdomain.patches); ++patch) {
     const PatchLoads loads = in_case_units(results.loads[patch], setup.settings.units);
-    const auto scaled = force_coefficients(setup.settings, subdomain.dimension, results, patch);
+    std::string coefficients;
+    if (const auto scaled = force_coefficients(setup.settings, subdomain.dimension, patch,
+                                               results.loads[patch], time)) {
+      coefficients += fmt::format("  drag coefficient {:.5g}", scaled->drag);
+    }
+    if (const auto damping = damping_coefficient(setup.settings, results.loads, patch)) {
+      coefficients += fmt::format("  damping coefficient {:.5g}", *damping);
+    }
     say(fmt::format("{:<16}{:>13.6g}{:>13.5g}{:>13.5g}  {}{}",
                     key_path("", subdomain.patches[patch].name), loads.mean_pressure,
                     loads.mass_flow, loads.heat_flow,
-                    format_vector(loads.force, subdomain.dimension),
-                    scaled ? fmt::format("  drag coefficient {:.5g}", scaled->drag) : ""));
+                    format_vector(loads.force, subdomain.dimension), coefficients));
   }
   if (const auto conductance = conductance_of(setup.settings, results.loads)) {
     say(setup.settings.units.si ? fmt::format("\nconductance {:.5g} l/s", 1000 * *conductance)
@@ -147,6 +154,7 @@ void report_case(const Setup& setup) {
   say("case", fmt::format("{}, {}", setup.file.string(), steady ? "steady" : "transient"));
   report_mesh(setup);
   report_gas(setup);
+  for (const std::string& note : setup.settings.notes) say("note", note);
   say("method", fmt::format("{}, as {}", setup.method.tries_rays ? "rays" : "velocities",
                             setup.method.reason));
 }
@@ -184,7 +192,7 @@ void report_result(const Setup& setup, const RunRecord& record, const SolveResul
                                                {Status::max_iterations, "Not converged"},
                                                {Status::stalled, "Stalled"},
                                                {Status::interrupted, "Stopped early"}};
-  if (result.summary.results) report_loads(setup, *result.summary.results);
+  if (result.summary.results) report_loads(setup, *result.summary.results, record.time);
   if (result.summary.method == Method::rays) {
     say(fmt::format("Solved by rays, as {}.", result.summary.method_reason));
   }

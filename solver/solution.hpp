@@ -57,6 +57,7 @@ struct PatchLoads {
   double imposed_temperature = 0;
   double missed_area = 0;    ///< Where the heat flux is missed.
   double subsonic_area = 0;  ///< Where the gas on it is slower than sound.
+  Vec3 area_vector{};        ///< Out of the gas.
 };
 
 /// Estimated errors of a patch's loads, each as a share of its load.

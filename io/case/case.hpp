@@ -157,6 +157,7 @@ struct Reference {
   std::optional<double> length;
   std::optional<double> area;
   std::optional<GasState> stream;  ///< For force coefficients.
+  int changing_stream = no_patch;  ///< The far field that serves for those, if there is no other.
   Vec3 centre;                     ///< For torques.
 };
 
@@ -178,6 +179,7 @@ struct Case {
   SolverSettings solver;
   OutputSettings output;
   std::vector<std::string> warnings;
+  std::vector<std::string> notes;  ///< What the answer assumes.
   Setting resolved;  ///< The keys in use, with overrides and defaults, in the case's units.
 
   // In reduced units, as the time is.

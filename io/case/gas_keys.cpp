@@ -86,6 +86,27 @@ void read_reference_state(Section& reference, Case& settings) {
   units.density = gives_amount ? density_of(state) : initial_density;
 }
 
+/// The first uniform far field that moves, and a constant one before any that changes.
+void find_stream(Case& settings) {
+  Reference& scales = settings.reference;
+  for (int patch = 0; patch < std::ssize(settings.boundaries) && !scales.stream; ++patch) {
+    const StateRecipe& recipe = settings.boundaries[patch].state;
+    if (!traits_of(settings.boundaries[patch].type).is_stream() || !recipe.amount.is_uniform() ||
+        !recipe.temperature.is_uniform() ||
+        !std::ranges::all_of(recipe.velocity, &Formula::is_uniform)) {
+      continue;
+    }
+    const GasState state = settings.state_at(recipe, {});
+    if (!recipe.moves_in_time() && norm(state.velocity) == 0) continue;
+    if (!recipe.depends_on_time()) {
+      scales.stream = state;
+      scales.changing_stream = no_patch;
+    } else if (scales.changing_stream == no_patch) {
+      scales.changing_stream = patch;
+    }
+  }
+}
+
 void read_reference(Section reference, int dimension, Case& settings) {
   read_reference_state(reference, settings);
   Reference& scales = settings.reference;
@@ -106,14 +127,7 @@ void read_reference(Section reference, int dimension, Case& settings) {
     if (norm(velocity) == 0) reference.fault("velocity", "must not be zero.");
     scales.stream = GasState{1, velocity, 1};
   }
-  for (const BoundaryRecipe& boundary : settings.boundaries) {
-    if (scales.stream || !traits_of(boundary.type).is_stream()) continue;
-    const GasState state = settings.state_at(boundary.state, {});
-    const bool uniform = std::ranges::all_of(boundary.state.velocity, &Formula::is_constant) &&
-                         boundary.state.amount.is_constant() &&
-                         boundary.state.temperature.is_constant();
-    if (uniform && norm(state.velocity) > 0) scales.stream = state;
-  }
+  find_stream(settings);
 }
 
 /// Reduced, at the reference temperature.

@@ -71,7 +71,8 @@ Harmonics find_harmonics(const std::string& history, double frequency) {
   std::pair<double, std::string> worst;
   for (std::size_t column = 0; column < names.size(); ++column) {
     const std::string& name = names[column];
-    if (name.find('.') == std::string::npos) continue;
+    // A coefficient has no value where its stream turns.
+    if (name.find('.') == std::string::npos || name.ends_with("_coefficient")) continue;
     const Harmonic last = fit(rows, column, frequency, 0).value_or(Harmonic{});
     result.loads[name] = last;
     if (name.find(".force_") == std::string::npos) continue;

@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "rarefy/io/results/coefficients.hpp"
+
 namespace rarefy {
 
 std::vector<std::string> missed_targets(const Case& settings, std::span<const PatchLoads> loads) {
@@ -29,6 +31,21 @@ std::vector<std::string> missed_targets(const Case& settings, std::span<const Pa
         "type = \"farfield\", and mesh some of the vessel.",
         boundary.origin, unit * found.mean_pressure, miss > 0 ? "above" : "below",
         unit * found.imposed_pressure));
+  }
+  return warnings;
+}
+
+std::vector<std::string> squeezed_gas(const Case& settings, std::span<const PatchLoads> loads) {
+  std::vector<std::string> warnings;
+  const std::optional<double> ambient = ambient_pressure(settings, loads);
+  if (!ambient || settings.solver.mode != SolverMode::steady) return warnings;
+  for (std::size_t patch = 0; patch < loads.size(); ++patch) {
+    const double rise = std::abs(loads[patch].mean_pressure / *ambient - 1);
+    if (!settings.boundaries[patch].moves_across || rise <= 0.05) continue;
+    warnings.push_back(fmt::format(
+        "{}: the pressure on this wall is {:.3g} % from that of the openings, so it would move far "
+        "before the flow settles. For a damping coefficient, lower its speed, or let it oscillate.",
+        settings.boundaries[patch].origin, 100 * rise));
   }
   return warnings;
 }

@@ -16,6 +16,9 @@ namespace rarefy {
 /// that cannot pass its heat flux.
 std::vector<std::string> missed_targets(const Case& settings, std::span<const PatchLoads> loads);
 
+/// A warning for each wall that compresses the gas too much for its motion to count as steady.
+std::vector<std::string> squeezed_gas(const Case& settings, std::span<const PatchLoads> loads);
+
 /// A warning if what flows in and what flows out of a steady flow differ by more than 0.5 %.
 /// Through a very long passage, that can be so within the solver's tolerance.
 std::optional<std::string> missed_balance(std::span<const PatchLoads> loads);

@@ -3,6 +3,7 @@
 #include <fstream>
 #include <nlohmann/json.hpp>
 
+#include "rarefy/io/results/coefficients.hpp"
 #include "rarefy/io/results/tables.hpp"
 #include "rarefy/io/results/vacuum.hpp"
 #include "rarefy/io/staged_file.hpp"
@@ -103,7 +104,7 @@ void add_harmonics(Json& entry, const Harmonics& harmonics, const std::string& p
 }
 
 Json boundaries_of(const Case& settings, const Subdomain& subdomain,
-                   const Summary::Results& results) {
+                   const Summary::Results& results, double time) {
   const std::vector<std::string> files = boundary_file_names(subdomain.patches);
   const std::vector<std::string> columns = safe_names(subdomain.patches);
   Json json = Json::object();
@@ -125,10 +126,14 @@ Json boundaries_of(const Case& settings, const Subdomain& subdomain,
       entry["temperature"] = loads.imposed_temperature;
     if (!results.errors.empty()) entry["errors"] = json_of(results.errors[patch]);
     add_harmonics(entry, results.harmonics, columns[patch] + ".");
-    if (const auto scaled = force_coefficients(settings, subdomain.dimension, results, patch)) {
+    if (const auto scaled =
+            force_coefficients(settings, subdomain.dimension, patch, results.loads[patch], time)) {
       entry["force_coefficient"] = json_of(scaled->force, subdomain.dimension);
       entry["drag_coefficient"] = scaled->drag;
       entry["lift_coefficient"] = scaled->lift;
+    }
+    if (const auto damping = damping_coefficient(settings, results.loads, patch)) {
+      entry["damping_coefficient"] = *damping;
     }
   }
   return json;
@@ -142,22 +147,6 @@ Json lines_of(const std::vector<SampledLine>& lines) {
 }
 
 }  // namespace
-
-std::optional<ForceCoefficients> force_coefficients(const Case& settings, int dimension,
-                                                    const Summary::Results& results, int patch) {
-  const Reference& reference = settings.reference;
-  if (!traits_of(settings.boundaries[patch].type).is_solid() || !reference.stream ||
-      !reference.area) {
-    return std::nullopt;
-  }
-  const GasState& stream = *reference.stream;
-  const double speed = norm(stream.velocity);
-  const Vec3 gauge = results.loads[patch].force - stream.pressure() * results.area_vectors[patch];
-  const Vec3 force = gauge / (stream.density * speed * speed * *reference.area / 2);
-  const Vec3 across = cross(stream.velocity / speed, force);
-  return ForceCoefficients{force, dot(force, stream.velocity) / speed,
-                           dimension == 2 ? across[2] : norm(across)};
-}
 
 void write_summary(const std::filesystem::path& file, const Case& settings,
                    const Subdomain& subdomain, const RunRecord& record, const Summary& summary) {
@@ -178,7 +167,8 @@ void write_summary(const std::filesystem::path& file, const Case& settings,
                {"residual", record.residual},
                {"time", settings.units.time() * record.time},
                {"solve_seconds", record.solve_seconds},
-               {"warnings", summary.warnings}};
+               {"warnings", summary.warnings},
+               {"notes", settings.notes}};
   if (summary.implicit) {
     json["implicit"] = {{"iterations", summary.implicit->iterations},
                         {"cut_steps", summary.implicit->cut_steps}};
@@ -192,7 +182,7 @@ void write_summary(const std::filesystem::path& file, const Case& settings,
     if (const auto conductance = conductance_of(settings, summary.results->loads)) {
       json["conductance"] = *conductance;
     }
-    json["boundaries"] = boundaries_of(settings, subdomain, *summary.results);
+    json["boundaries"] = boundaries_of(settings, subdomain, *summary.results, record.time);
     json["lines"] = lines_of(settings.output.lines);
   } else {
     json["error"] = summary.error;

@@ -39,17 +39,6 @@ struct Summary {
   std::optional<ImplicitCounts> implicit{};
 };
 
-/// The force on a wall, less that of the free stream's pressure, in the stream's terms.
-struct ForceCoefficients {
-  Vec3 force;
-  double drag = 0;
-  double lift = 0;
-};
-
-/// Nothing unless the patch is a wall and the case has a free stream and a reference area.
-std::optional<ForceCoefficients> force_coefficients(const Case& settings, int dimension,
-                                                    const Summary::Results& results, int patch);
-
 /// Not collective.
 void write_summary(const std::filesystem::path& file, const Case& settings,
                    const Subdomain& subdomain, const RunRecord& record, const Summary& summary);

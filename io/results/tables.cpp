@@ -7,6 +7,7 @@
 #include <set>
 
 #include "rarefy/core/spelling.hpp"
+#include "rarefy/io/results/coefficients.hpp"
 #include "rarefy/io/staged_file.hpp"
 
 namespace rarefy {
@@ -88,8 +89,23 @@ Vec3 tangential(const Vec3& vector, const Vec3& normal) {
   return vector - dot(vector, normal) * normal;
 }
 
-void add_history(Row& row, const Units& units, const HistoryEntry& entry,
+/// Only for a stream that changes. The summary has those of any other.
+void add_coefficients(Row& row, const TableFormat& format, const HistoryEntry& entry,
+                      const std::vector<std::string>& names) {
+  if (format.settings.reference.changing_stream == no_patch) return;
+  for (int patch = 0; patch < std::ssize(entry.loads); ++patch) {
+    if (!has_force_coefficients(format.settings, patch)) continue;
+    const auto scaled = force_coefficients(format.settings, format.dimension, patch,
+                                           entry.loads[patch], entry.time);
+    if (!names.empty()) row.set_prefix(names[patch] + ".");
+    row.add("drag_coefficient", scaled ? scaled->drag : NAN);
+    row.add("lift_coefficient", scaled ? scaled->lift : NAN);
+  }
+}
+
+void add_history(Row& row, const TableFormat& format, const HistoryEntry& entry,
                  const std::vector<std::string>& names) {
+  const Units& units = format.settings.units;
   const Totals totals = in_case_units(entry.totals, units);
   row.add("iteration", static_cast<double>(entry.iteration));
   row.add("time", units.time() * entry.time);
@@ -104,6 +120,7 @@ void add_history(Row& row, const Units& units, const HistoryEntry& entry,
     row.add("heat_flow", loads.heat_flow);
     row.add({"force_x", "force_y", "force_z"}, loads.force);
   }
+  add_coefficients(row, format, entry, names);
 }
 
 template <class Named>
@@ -212,14 +229,13 @@ void write_boundary_csv(const std::filesystem::path& file, const TableFormat& fo
 
 std::string history_header(const TableFormat& format, const std::vector<Patch>& patches) {
   Row row(Row::Part::header, format.dimension);
-  add_history(row, format.settings.units, {.loads = std::vector<PatchLoads>(patches.size())},
-              safe_names(patches));
+  add_history(row, format, {.loads = std::vector<PatchLoads>(patches.size())}, safe_names(patches));
   return row.line();
 }
 
 std::string history_row(const TableFormat& format, const HistoryEntry& entry) {
   Row row(Row::Part::values, format.dimension);
-  add_history(row, format.settings.units, entry, {});
+  add_history(row, format, entry, {});
   return row.line();
 }
 

@@ -10,6 +10,7 @@ std::vector<PatchLoads> sum_patch_loads(std::span<const BoundaryFaceFields> face
   for (const BoundaryFaceFields& face : faces) {
     PatchLoads& patch = loads[face.patch];
     patch.area += face.area;
+    patch.area_vector += face.area * face.normal;
     patch.mass_flow += face.area * face.mass_flux;
     patch.force += face.area * face.momentum_flux;
     patch.energy_flow += face.area * face.energy_flux;
@@ -33,6 +34,7 @@ std::vector<PatchLoads> sum_patch_loads(std::span<const BoundaryFaceFields> face
     if (!mesh.axisymmetric) continue;
     patch.force = {patch.force[0], 0};
     patch.torque = {patch.torque[0], 0};
+    patch.area_vector = {patch.area_vector[0], 0};
   }
   return loads;
 }

@@ -298,6 +298,7 @@ std::optional<Status> Run::march_with_one_set(bool is_new) {
 
 void Run::review_loads(Summary::Results& results, std::vector<std::string>& warnings) const {
   std::ranges::copy(missed_targets(settings_, results.loads), std::back_inserter(warnings));
+  std::ranges::copy(squeezed_gas(settings_, results.loads), std::back_inserter(warnings));
   for (const auto& miss :
        {missed_balance(results.loads), missed_torque(settings_, results.loads)}) {
     if (miss && record_.mode == SolverMode::steady) warnings.push_back(*miss);

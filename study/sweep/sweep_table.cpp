@@ -86,7 +86,7 @@ SweepRow read_row(const fs::path& folder) {
   const std::vector<std::string> prefixes = safe_names(names);
   for (std::size_t patch = 0; patch < names.size(); ++patch) {
     for (const char* key : {"drag_coefficient", "lift_coefficient", "pressure", "throughput",
-                            "incident_mass_flow", "torque"}) {
+                            "incident_mass_flow", "torque", "damping_coefficient"}) {
       add_number(summary["boundaries"][names[patch]], key, prefixes[patch] + ".", row);
     }
     const Json torque = summary["boundaries"][names[patch]].value("torque", Json());
