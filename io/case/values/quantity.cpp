@@ -108,11 +108,23 @@ std::string_view after_number(std::string_view text) {
 /// The measure's unit, in the sense that suits the kind if it has two.
 Unit unit_for(const Measure& measure, Quantity quantity) {
   const auto* kind = std::ranges::find(kinds, quantity, &QuantityKind::quantity);
+  if (kind == kinds.end()) return measure.unit;
   const std::optional<Unit> other = parse_with_micron_of_mercury(measure.symbol);
-  return other && kind != kinds.end() && factor_to(*kind, *other) ? *other : measure.unit;
+  if (other && factor_to(*kind, *other)) return *other;
+  // A flow in 1/s counts molecules.
+  Unit counted = measure.unit;
+  counted.factor /= avogadro_constant;
+  ++counted.powers[4];
+  const bool is_flow =
+      quantity == Quantity::throughput || quantity == Quantity::throughput_per_area;
+  return is_flow && factor_to(*kind, counted) ? counted : measure.unit;
 }
 
 }  // namespace
+
+bool Measure::is_amount(Quantity kind) const {
+  return unit_for(*this, kind).powers[4] > 0;
+}
 
 std::optional<Measure> split_unit(const std::string& text) {
   if (text.size() > longest_measure || is_formula(text)) return std::nullopt;
@@ -144,33 +156,36 @@ std::optional<double> number_in(const std::string& text) {
   }
 }
 
-std::string in_si(const Measure& measure, Quantity kind) {
-  refuse_ambiguous_number(measure.magnitude, true);
-  if ((kind == Quantity::temperature || kind == Quantity::angle) && measure.magnitude == "10⁰") {
-    throw_bad_input("⁰ may be a degree sign or a power. Write ° or deg, or a number such as 1e-3.");
-  }
+Unit scale_to_si(const Measure& measure, Quantity kind) {
   const Unit unit = unit_for(measure, kind);
   std::vector<std::string> meanings;
   for (const QuantityKind& candidate : kinds) {
     const std::optional<double> factor = factor_to(candidate, unit);
     if (!factor) continue;
+    if (candidate.quantity == kind) return {*factor, unit.powers, unit.offset};
     meanings.emplace_back(candidate.name);
-    if (candidate.quantity != kind) continue;
-    // With 15 digits, "0.3 mm" is the very number that 0.0003 is.
-    const Formula formula = Formula::parse(measure.magnitude);
-    const double offset = unit.offset;
-    if (formula.is_constant()) {
-      const double value = formula() * *factor + offset;
-      return std::isfinite(value) ? fmt::format("{:.15g}", value) : "1/0";
-    }
-    return fmt::format("({}){}{}", as_arithmetic(measure.magnitude),
-                       *factor == 1 ? "" : fmt::format(" * {:.15g}", *factor),
-                       offset == 0 ? "" : fmt::format(" + {:.15g}", offset));
   }
   throw_bad_input(
       meanings.empty()
           ? fmt::format("{} is a unit of the wrong kind. {}", measure.symbol, wanted(kind))
           : fmt::format("that is {}. {}", join(meanings, " or "), wanted(kind)));
+}
+
+std::string in_si(const Measure& measure, Quantity kind) {
+  refuse_ambiguous_number(measure.magnitude, true);
+  if ((kind == Quantity::temperature || kind == Quantity::angle) && measure.magnitude == "10⁰") {
+    throw_bad_input("⁰ may be a degree sign or a power. Write ° or deg, or a number such as 1e-3.");
+  }
+  const Unit scale = scale_to_si(measure, kind);
+  // With 15 digits, "0.3 mm" is the very number that 0.0003 is.
+  const Formula formula = Formula::parse(measure.magnitude);
+  if (formula.is_constant()) {
+    const double value = formula() * scale.factor + scale.offset;
+    return std::isfinite(value) ? fmt::format("{:.15g}", value) : "1/0";
+  }
+  return fmt::format("({}){}{}", as_arithmetic(measure.magnitude),
+                     scale.factor == 1 ? "" : fmt::format(" * {:.15g}", scale.factor),
+                     scale.offset == 0 ? "" : fmt::format(" + {:.15g}", scale.offset));
 }
 
 std::string unit_hint(const std::string& text, Quantity kind) {

@@ -38,8 +38,8 @@ struct Measure {
   std::string symbol;
   Unit unit;
 
-  /// It counts moles, as sccm does.
-  [[nodiscard]] bool is_amount() const { return unit.powers[4] > 0; }
+  /// For a key of this kind it counts moles or molecules, as sccm does.
+  [[nodiscard]] bool is_amount(Quantity kind) const;
 };
 
 /// Nothing if the text does not end in a unit, or is a formula as it stands.
@@ -53,6 +53,10 @@ Notation notation_of(const std::string& text);
 /// The number that the text stands for, in the SI form of its own unit. Nothing if it varies or
 /// cannot be read.
 std::optional<double> number_in(const std::string& text);
+
+/// The factor and offset that turn the measure's magnitude into SI. Throws a bad-input Error if its
+/// unit is of another kind.
+Unit scale_to_si(const Measure& measure, Quantity kind);
 
 /// The measure as the text of a formula in SI. Throws a bad-input Error if its unit is of another
 /// kind, or its number is ambiguous.

@@ -150,7 +150,7 @@ std::optional<std::string> Section::convert(const std::string& key, Setting& val
       }
       return value.text;
     }
-    value.is_amount = measure->is_amount();
+    value.is_amount = measure->is_amount(kind);
     return in_si(*measure, kind);
   } catch (const Error& error) {
     fault(key, error.what());
