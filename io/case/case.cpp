@@ -194,6 +194,7 @@ CaseReading read_case(const CaseText& text, const MeshOutline* outline) {
   // After a fault, the likelier meaning gives fewer errors that merely follow from it.
   settings.units.si = units < 0 ? document.table("gas").has("name") : units == 1;
   if (units != 0) document.allow_units();
+  document.allow_tables(text.tables);
   if (const std::optional<MeshRecipe> mesh = read_mesh_keys(document)) {
     settings.mesh = *mesh;
     reading.mesh_is_valid = true;

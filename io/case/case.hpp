@@ -12,6 +12,7 @@
 #include "rarefy/io/case/mesh_recipe.hpp"
 #include "rarefy/io/case/values/formula.hpp"
 #include "rarefy/io/case/values/setting.hpp"
+#include "rarefy/io/case/values/table_files.hpp"
 #include "rarefy/io/case/values/units.hpp"
 #include "rarefy/io/mesh_remarks.hpp"
 #include "rarefy/quadrature/automatic.hpp"
@@ -38,6 +39,9 @@ struct StateRecipe {
 
   [[nodiscard]] bool moves_in_time() const {
     return std::ranges::any_of(velocity, &Formula::depends_on_time);
+  }
+  [[nodiscard]] std::vector<Formula> formulas() const {
+    return {amount, temperature, velocity[0], velocity[1], velocity[2]};
   }
   [[nodiscard]] bool depends_on_time() const {
     return amount.depends_on_time() || temperature.depends_on_time() || moves_in_time();
@@ -77,6 +81,10 @@ struct SurfaceRecipe {
   double emissivity = 0;
   double ambient_temperature = 0;
 
+  /// Of what it adds to the gas, be that mass or heat.
+  [[nodiscard]] std::vector<Formula> supplies() const {
+    return {outgassing, feed, heat_flux.value_or(Formula())};
+  }
   [[nodiscard]] bool gives_gas() const { return may_be_set(outgassing) || may_be_set(feed); }
   [[nodiscard]] bool takes_gas() const { return may_be_set(sticking) || may_be_set(pumping_speed); }
   [[nodiscard]] bool depends_on_time() const {
@@ -111,6 +119,13 @@ struct BoundaryRecipe {
   Vec3 turn_axis{0, 0, 1};
   std::string origin;
 
+  /// All its formulas but the surface's supplies.
+  [[nodiscard]] std::vector<Formula> settings() const {
+    std::vector<Formula> all = state.formulas();
+    all.push_back(surface.sticking);
+    all.push_back(surface.pumping_speed);
+    return all;
+  }
   [[nodiscard]] bool has_state() const { return traits_of(type).has_state(); }
   [[nodiscard]] bool depends_on_time() const {
     return state.depends_on_time() || surface.depends_on_time();
@@ -202,6 +217,7 @@ struct CaseText {
   std::string name;  ///< Of the file, for messages.
   std::string bytes;
   std::vector<std::string> overrides;  ///< Each is table.key=value.
+  TableFiles* tables = nullptr;        ///< Without them, a key that names a file is a fault.
 };
 
 /// What the reader needs to know of the mesh.
@@ -219,8 +235,8 @@ struct CaseReading {
   bool mesh_is_valid = false;  ///< `settings.mesh` is meaningful, whatever else is wrong.
 };
 
-/// Reads a case without touching files or MPI, and throws nothing for bad input. Call it with no
-/// outline to learn the mesh, then with that mesh's outline for the whole case.
+/// Reads a case with no MPI and no files but its tables, and throws nothing for bad input. Call it
+/// with no outline to learn the mesh, then with that mesh's outline for the whole case.
 CaseReading read_case(const CaseText& text, const MeshOutline* outline = nullptr);
 
 }  // namespace rarefy

@@ -4,20 +4,28 @@
 #include <cmath>
 #include <numbers>
 
+#include "rarefy/io/case/values/data_table.hpp"
 #include "rarefy/solver/boundary/stage_means.hpp"
 #include "rarefy/solver/implicit.hpp"
 
 namespace rarefy {
 namespace {
 
+/// The times of a table's rows, or the numbers in a formula's text.
+std::span<const double> typed_times(const Formula& formula) {
+  if (formula.table() == nullptr) return formula.numbers();
+  const std::vector<DataTable::Axis>& axes = formula.table()->axes;
+  return std::ranges::find(axes, DataTable::time, &DataTable::Axis::variable)->points;
+}
+
 /// One formula at one place, from time 0 to `end`. It is probed at even times, and around each
-/// number in its text, which finds a pulse of any width whose time was typed.
+/// typed one, which finds a pulse of any width whose time was typed.
 class Course {
  public:
   Course(const Formula& formula, const Vec3& position, double end, int probes)
       : formula_(formula), position_(position), shortest_(1e-13 * end) {
     for (int k = 0; k <= probes; ++k) probes_.push_back({end * k / probes, 0});
-    for (const double number : formula.numbers()) {
+    for (const double number : typed_times(formula)) {
       for (const double time : {number - shortest_, number, number + shortest_}) {
         if (time > 0 && time < end) probes_.push_back({time, 0});
       }
@@ -33,7 +41,11 @@ class Course {
     for (std::size_t k = 1; k < probes_.size(); ++k) {
       if ((probes_[k - 1].value > middle) != (probes_[k].value > middle)) ++crossings;
     }
-    if (std::isfinite(range) && range > 0) divide(0, end, probes_);
+    // A table is straight between its rows.
+    if (formula.table() != nullptr) {
+      landmarks.assign(typed_times(formula).begin(), typed_times(formula).end());
+    }
+    if (formula.table() == nullptr && std::isfinite(range) && range > 0) divide(0, end, probes_);
   }
 
   [[nodiscard]] double at(double time) const { return formula_(position_, time); }
@@ -128,7 +140,7 @@ void trace_course(std::span<const Face> faces, BoundaryRecipe& boundary, Case& s
     const std::size_t places = formula.is_uniform() ? 1 : std::min(most_places, faces.size());
     for (std::size_t place = 0; place < places; ++place) {
       const Face& face = faces[(2 * place + 1) * faces.size() / (2 * places)];
-      const Course course(formula, face.centre, end, probes);
+      const Course course(formula, face.centre, end, formula.table() == nullptr ? probes : 1);
       if (course.crossings >= 4) {
         boundary.drive = {std::numbers::pi * course.crossings * unit / end, face.centre,
                           face.normal};
@@ -139,19 +151,11 @@ void trace_course(std::span<const Face> faces, BoundaryRecipe& boundary, Case& s
                                     outpaces_steps(course, end, steps));
     }
     // A switch may be elsewhere on the patch.
-    for (const double number : formula.numbers()) boundary.landmarks.push_back(number / unit);
+    for (const double number : typed_times(formula)) boundary.landmarks.push_back(number / unit);
   };
-  const auto& [u, v, w] = boundary.state.velocity;
-  const SurfaceRecipe& surface = boundary.surface;
-  for (const Formula& formula : {boundary.state.amount, boundary.state.temperature, u, v, w,
-                                 surface.sticking, surface.pumping_speed}) {
-    trace(formula, false);
-  }
+  for (const Formula& formula : boundary.settings()) trace(formula, false);
   // A step delivers these whole, however they come within it.
-  for (const Formula& formula :
-       {surface.outgassing, surface.feed, surface.heat_flux.value_or(Formula())}) {
-    trace(formula, true);
-  }
+  for (const Formula& formula : boundary.surface.supplies()) trace(formula, true);
   sort_uniquely(boundary.landmarks);
   sort_uniquely(boundary.peak_times);
   if (is_too_fast) {

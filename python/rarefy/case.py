@@ -46,7 +46,12 @@ def _with_absolute_paths(case: Mapping[str, Any]) -> dict[str, Any]:
         return {key: Path(item).absolute() if str(key).lower() == path_key
                 and isinstance(item, (str, os.PathLike)) else item for key, item in table.items()}
 
-    return {name: anchored(table, _PATH_KEYS.get(str(name).lower()))
+    def with_tables(item: Any) -> Any:
+        if isinstance(item, Mapping):
+            return {key: with_tables(child) for key, child in anchored(item, "table").items()}
+        return [with_tables(child) for child in item] if isinstance(item, (list, tuple)) else item
+
+    return {name: with_tables(anchored(table, _PATH_KEYS.get(str(name).lower())))
             for name, table in case.items()}
 
 

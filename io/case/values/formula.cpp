@@ -8,6 +8,7 @@
 
 #include "rarefy/core/error.hpp"
 #include "rarefy/core/spelling.hpp"
+#include "rarefy/io/case/values/data_table.hpp"
 #include "rarefy/io/case/values/typed_number.hpp"
 
 namespace rarefy {
@@ -78,6 +79,13 @@ struct Formula::Evaluator {
   std::vector<double> numbers;
 };
 
+Formula::Formula(DataTable table) : table_(std::make_shared<const DataTable>(std::move(table))) {
+  for (const DataTable::Axis& axis : table_->axes) {
+    depends_on_time_ = depends_on_time_ || axis.variable == DataTable::time;
+    is_uniform_ = is_uniform_ && axis.variable == DataTable::time;
+  }
+}
+
 Formula Formula::parse(const std::string& text) {
   if (text.size() > longest_formula) throw_bad_input("it is over 1,000 characters long");
   const std::string plain = lower_case(as_arithmetic(text));
@@ -119,6 +127,7 @@ std::span<const double> Formula::numbers() const {
 
 double Formula::operator()(const Vec3& position, double time) const {
   if (is_constant()) return value_;
+  if (table_) return (*table_)({position[0], position[1], position[2], time});
   evaluator_->position = position;
   evaluator_->time = time;
   return evaluator_->parser.Eval();

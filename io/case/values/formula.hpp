@@ -8,19 +8,25 @@
 
 namespace rarefy {
 
-/// A number, or a function of x, y, z and t. Copies share one evaluator, so use one thread.
+struct DataTable;
+
+/// A number, or a function of x, y, z and t that a text or a table gives. Copies share one
+/// evaluator, so use one thread.
 class Formula {
  public:
   Formula() = default;
   explicit Formula(double value) : value_(value) {}
+  explicit Formula(DataTable table);
   /// Throws a bad-input Error that says what is wrong with the text.
   static Formula parse(const std::string& text);
 
-  [[nodiscard]] bool is_constant() const { return !evaluator_; }
+  [[nodiscard]] bool is_constant() const { return !evaluator_ && !table_; }
   [[nodiscard]] bool is_uniform() const { return is_uniform_; }
   [[nodiscard]] bool depends_on_time() const { return depends_on_time_; }
   /// Those in its text.
   [[nodiscard]] std::span<const double> numbers() const;
+  /// Null unless it is one.
+  [[nodiscard]] const DataTable* table() const { return table_.get(); }
   double operator()(const Vec3& position = {}, double time = 0) const;
 
  private:
@@ -29,6 +35,7 @@ class Formula {
   bool is_uniform_ = true;
   bool depends_on_time_ = false;
   std::shared_ptr<Evaluator> evaluator_;
+  std::shared_ptr<const DataTable> table_;
 };
 
 }  // namespace rarefy

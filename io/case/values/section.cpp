@@ -6,6 +6,8 @@
 
 #include "rarefy/core/error.hpp"
 #include "rarefy/core/spelling.hpp"
+#include "rarefy/io/case/values/table_files.hpp"
+#include "rarefy/io/case/values/table_reading.hpp"
 #include "rarefy/io/case/values/text.hpp"
 #include "rarefy/io/case/values/typed_number.hpp"
 #include "rarefy/io/case/values/unit_symbols.hpp"
@@ -65,6 +67,13 @@ void drop_unread(Setting& table) {
   table.children.remove_if([](const Setting& child) {
     return child.use != Use::read || (child.kind == Kind::table && child.children.empty());
   });
+}
+
+/// By FNV-1a, which is the same on every machine.
+std::string checksum_of(std::string_view bytes) {
+  std::uint64_t sum = 0xcbf29ce484222325U;
+  for (const unsigned char byte : bytes) sum = (sum ^ byte) * 0x100000001b3U;
+  return fmt::format("{:016x}", sum);
 }
 
 }  // namespace
@@ -158,8 +167,46 @@ std::optional<std::string> Section::convert(const std::string& key, Setting& val
   }
 }
 
+std::vector<Formula> Section::tabulate(const std::string& key, Setting& value, const Range& range,
+                                       int count) {
+  const std::size_t earlier_faults = fault_count();
+  Section source = enter(value, key_path(path_, key));
+  const std::string name = source.text("table");
+  TableRequest request{key, range, allows_units_};
+  request.components = count;
+  if (source.has("unit")) request.unit = source.text("unit");
+  if (source.has("column")) request.column = source.text("column");
+  if (fault_count() > earlier_faults || name.empty()) return {};
+  try {
+    if (files_ == nullptr) throw_bad_input("files cannot be read here. Give a formula.");
+    const std::string& bytes = files_->bytes_of(name, source.is_overridden("table"));
+    TableReading reading = read_table(bytes, request);
+    // The resolved case then differs if the data do, so finished runs are not taken for theirs.
+    source.text("checksum", "none");
+    value.find("checksum")->text = checksum_of(bytes);
+    value.is_amount = reading.is_amount;
+    const std::string place = source.origin("table");
+    for (const std::string& doubt : reading.doubts)
+      faults_->warn(fmt::format("{}: {}", place, doubt));
+    std::vector<Formula> formulas;
+    for (DataTable& component : reading.components) {
+      component.origin = place;
+      formulas.emplace_back(std::move(component));
+    }
+    return formulas;
+  } catch (const Error& error) {
+    source.pass_over("checksum");
+    source.fault("table", error.what());
+    return {};
+  }
+}
+
 std::optional<Formula> Section::evaluate(const std::string& key, Setting& value, const Range& range,
                                          bool may_vary) {
+  if (may_vary && value.kind == Kind::table) {
+    const std::vector<Formula> table = tabulate(key, value, range, 1);
+    return table.empty() ? std::nullopt : std::optional(table[0]);
+  }
   const char* subject = value.key.empty() ? "each entry must be" : "must be";
   const std::optional<std::string> text = convert(key, value, range.kind);
   if (!text) return std::nullopt;
@@ -298,6 +345,11 @@ std::array<Formula, 3> Section::components(const std::string& key, int dimension
   std::array<Formula, 3> result;
   Setting* value = take(key, std::nullopt, shape);
   if (value == nullptr) return result;
+  if (may_vary && value->kind == Kind::table) {
+    if (dimension == 0) pass_over(key);  // Until the mesh says how many columns it needs.
+    if (dimension > 0) std::ranges::copy(tabulate(key, *value, range, dimension), result.begin());
+    return result;
+  }
   const int count = length(key);
   if (dimension == 0 ? count != 2 && count != 3 : count != dimension) {
     const bool too_many = count > (dimension == 0 ? 3 : dimension);
@@ -349,6 +401,7 @@ Section Section::enter(Setting& child, const std::string& path) {
   }
   Section section(child, path, *faults_);
   section.allows_units_ = allows_units_;
+  section.files_ = files_;
   return section;
 }
 
@@ -394,7 +447,7 @@ void Section::missing(const std::string& key, const std::string& cure) {
 
 void Section::restate_as_amount(const std::string& key, const std::string& unit) {
   Setting* value = table_->find(key);
-  if (value == nullptr || !value->is_amount) return;
+  if (value == nullptr || !value->is_amount || value->kind == Kind::table) return;
   const std::string throughput =
       value->kind == Kind::number ? fmt::format("{}", value->number) : value->text;
   value->kind = Kind::text;

@@ -12,6 +12,8 @@
 
 namespace rarefy {
 
+class TableFiles;
+
 /// The numbers that a key accepts, in SI if they come with a unit.
 struct Range {
   double low;
@@ -42,6 +44,8 @@ class Section {
 
   /// Lets values have units, here and in the tables that are entered from now on.
   void allow_units() { allows_units_ = true; }
+  /// The same for CSV files in place of formulas. `files` must outlive the reading.
+  void allow_tables(TableFiles* files) { files_ = files; }
 
   [[nodiscard]] const std::string& name() const { return table_->key; }
   /// "file:line: table.key", for a fault that is found later.
@@ -109,6 +113,9 @@ class Section {
   std::optional<std::string> convert(const std::string& key, Setting& value, Quantity kind);
   std::optional<Formula> evaluate(const std::string& key, Setting& value, const Range& range,
                                   bool may_vary);
+  /// Reads `{ table = "file.csv" }`, with so many components. Empty after a fault.
+  std::vector<Formula> tabulate(const std::string& key, Setting& value, const Range& range,
+                                int count);
   std::optional<double> whole(const std::string& key, Setting& value, double low, double high);
   std::array<Formula, 3> components(const std::string& key, int dimension, const Range& range,
                                     bool may_vary);
@@ -118,6 +125,7 @@ class Section {
   std::string path_;
   Faults* faults_;
   bool allows_units_ = false;
+  TableFiles* files_ = nullptr;
 };
 
 /// Reports each key that no Section asked for, then drops all but what was read.

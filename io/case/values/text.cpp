@@ -130,6 +130,15 @@ bool make_strict(std::string_view text, std::string& strict) {
   return true;
 }
 
+/// An 8-bit file keeps its bytes.
+std::optional<std::string> narrow_text(std::string_view bytes) {
+  std::string text(bytes);
+  const char* encoding = wide_encoding(bytes);
+  if (encoding != nullptr && !to_utf8(text, encoding, text)) return std::nullopt;
+  if (text.find('\0') != std::string::npos) return std::nullopt;
+  return with_plain_line_ends(text);
+}
+
 int last_line(const std::string& text) {
   return 1 + static_cast<int>(std::ranges::count(text, '\n'));
 }
@@ -144,23 +153,34 @@ std::optional<std::string> clean_toml(std::string_view bytes, Faults& faults) {
   if (bytes.size() > largest_case_file) {
     return refuse(Setting::by_default, "is over the 1 MiB limit of a case file. Is it a mesh?");
   }
-  std::string text(bytes);
-  const char* encoding = wide_encoding(bytes);
-  if ((encoding != nullptr && !to_utf8(text, encoding, text)) ||
-      text.find('\0') != std::string::npos) {
+  const std::optional<std::string> narrow = narrow_text(bytes);
+  if (!narrow) {
     return refuse(Setting::by_default, "is not text. Give a TOML case file, saved as UTF-8.");
   }
   std::string strict;
-  if (!make_strict(with_plain_line_ends(text), strict)) {
+  if (!make_strict(*narrow, strict)) {
     return refuse(last_line(strict), fmt::format("tables or arrays are nested more than {} deep. "
                                                  "Look for a missing bracket.",
                                                  deepest_nesting));
   }
+  std::string text;
   if (!to_utf8(strict, "UTF-8", text)) {
     return refuse(last_line(text),
                   "a character outside a comment is not UTF-8. Save the file as UTF-8.");
   }
   return strict;
+}
+
+std::optional<std::string> plain_text(std::string_view bytes) {
+  std::optional<std::string> narrow = narrow_text(bytes);
+  std::string text;
+  if (!narrow || to_utf8(*narrow, "UTF-8", text)) return narrow;
+  text.clear();
+  for (const unsigned char c : *narrow) {
+    if (c >= 0x80) text += static_cast<char>(0xC0U | (c >> 6U));
+    text += static_cast<char>(c >= 0x80 ? c & 0xBFU : c);
+  }
+  return text;
 }
 
 std::string number_hint(std::string_view value) {

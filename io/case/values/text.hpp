@@ -16,6 +16,10 @@ inline constexpr int deepest_nesting = 16;
 /// and returns nothing if the text is unreadable or passes a limit.
 std::optional<std::string> clean_toml(std::string_view bytes, Faults& faults);
 
+/// A file in UTF-8, UTF-16, UTF-32 or Latin-1, as UTF-8 with plain line ends. Nothing if it is not
+/// text.
+std::optional<std::string> plain_text(std::string_view bytes);
+
 /// The cure, as a sentence that starts with a space, if `value` is a number written with a decimal
 /// comma or a Fortran exponent. Otherwise empty.
 std::string number_hint(std::string_view value);
