@@ -115,9 +115,8 @@ void report_steps(const Setup& setup, const Plan& plan) {
   if (steps < very_many || (solver.max_steps && static_cast<double>(*solver.max_steps) < very_many))
     return;
   say("note",
-      "that is very many. If the flow changes slowly, set solver.time_step for implicit steps of "
-      "any "
-      "length.");
+      "that is very many. If the flow changes slowly, set solver.time_step = \"auto\" for "
+      "implicit steps of any length.");
 }
 
 void report_loads(const Setup& setup, const Summary::Results& results, double time) {
@@ -195,6 +194,10 @@ void report_result(const Setup& setup, const RunRecord& record, const SolveResul
   if (result.summary.results) report_loads(setup, *result.summary.results, record.time);
   if (result.summary.method == Method::rays) {
     say(fmt::format("Solved by rays, as {}.", result.summary.method_reason));
+  }
+  if (setup.settings.solver.step_error) {
+    say(fmt::format("The errors of the {} automatic steps add up to about {:.2g} %.",
+                    record.iterations, 100 * record.steps.error));
   }
   say_warnings(result.new_warnings);
   say(fmt::format("{}, after {} in the solver. Results are in {}", wordings.at(result.status),

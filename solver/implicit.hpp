@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <memory>
 #include <numbers>
+#include <optional>
 
 #include "rarefy/solver/flow.hpp"
 
@@ -26,6 +27,14 @@ struct ImplicitCounts {
   double shortest_step = 0;  ///< Of those that cutting made.
 };
 
+/// What a step did to the mass, momentum and energy: root mean squares over the cells, relative to
+/// what each holds.
+struct StepMeasure {
+  double change = 0;
+  double bend = 0;      ///< The difference from the embedded step of first order.
+  double residual = 0;  ///< What `advance` returns.
+};
+
 /// Marches a flow by second-order, L-stable steps of any length, each solved by the steady solver's
 /// iteration. Every call is collective.
 class ImplicitSolver {
@@ -38,6 +47,10 @@ class ImplicitSolver {
   /// Takes one step from `time`. If that does not converge it is taken in halves, and so on; if
   /// that does not help either, all ranks throw a diverged Error. Returns the RMS relative change.
   double advance(double time, double time_step);
+  /// Tries one step whole. If it does not converge, the flow is left as it was.
+  std::optional<StepMeasure> attempt(double time, double time_step);
+  /// Takes back an attempt that converged.
+  void undo();
   /// Only brings the boundary fields up to date.
   void measure_boundaries(double time);
 

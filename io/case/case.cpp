@@ -24,14 +24,36 @@ SolverMode read_mode(Section& section) {
   return transient ? SolverMode::transient : SolverMode::steady;
 }
 
+/// The end time must be read first.
+void read_time_step(Section& section, const Units& units, SolverSettings& solver) {
+  constexpr double usual_error = 1e-4;
+  constexpr Range errors{1e-8, 1e-2, "from 1e-8 to 0.01"};
+  constexpr Range steps{positive.low, positive.high, "a time above zero, or \"auto\"",
+                        Quantity::time};
+  const bool transient = solver.mode == SolverMode::transient;
+  const bool is_automatic = section.is_word("time_step", "auto");
+  const auto step = is_automatic ? std::nullopt : section.optional_real("time_step", steps);
+  if (transient && step) solver.time_step = *step / units.time();
+  if (!transient || !is_automatic) {
+    section.optional_real("step_error", errors);
+    return;
+  }
+  solver.step_error = section.real("step_error", errors, usual_error);
+  solver.time_step = solver.end_time.value_or(1);
+  if (!solver.end_time && solver.max_steps) {
+    section.missing("end_time", "Automatic steps need it.");
+  }
+}
+
 SolverSettings read_solver(Section section, SolverMode mode, const Units& units) {
   SolverSettings solver;
   solver.mode = mode;
   const bool transient = mode == SolverMode::transient;
   const int method = section.choice("method", {"auto", "velocities", "rays"}, 0);
   solver.method = static_cast<Method>(std::max(method, 0));
-  solver.time_step = read_time(section, "time_step", units);
-  if (!transient) solver.time_step.reset();
+  solver.end_time = read_time(section, "end_time", units);
+  solver.max_steps = section.optional_count("max_steps");
+  read_time_step(section, units, solver);
   const ImplicitOptions implicit;
   if (!transient && !section.has("tolerance")) solver.iteration_error = 1e-5;
   solver.tolerance =
@@ -40,8 +62,6 @@ SolverSettings read_solver(Section section, SolverMode mode, const Units& units)
                                           solver.time_step ? implicit.max_iterations : 2000);
   solver.target_error = section.optional_real("target_error", {1e-4, 0.5, "from 0.0001 to 0.5"});
   if (transient && solver.target_error) section.fault("target_error", "is for steady runs.");
-  solver.end_time = read_time(section, "end_time", units);
-  solver.max_steps = section.optional_count("max_steps");
   if (transient && !solver.end_time && !solver.max_steps) {
     section.missing("end_time", "A transient run needs it, or max_steps.");
   }

@@ -113,6 +113,7 @@ struct BoundaryRecipe {
   // In reduced time: between which its formulas are smooth, and when each is lowest and highest.
   std::vector<double> landmarks;
   std::vector<double> peak_times;
+  std::vector<double> corners;  ///< That automatic steps land on, in order.
   std::optional<Drive> drive;
   int partner = no_patch;           ///< Set on one of a periodic pair.
   std::optional<Vec3> turn_centre;  ///< Of a pair that is turned.
@@ -154,7 +155,8 @@ struct SolverSettings {
   std::optional<double> target_error;  ///< Of the loads, from the mesh and the method together.
   std::optional<double> end_time;
   std::optional<std::int64_t> max_steps;
-  std::optional<double> time_step;  ///< Of implicit steps. Empty in steady mode.
+  std::optional<double> time_step;   ///< Of implicit steps, or their longest. Empty in steady mode.
+  std::optional<double> step_error;  ///< That one of them may make, if they choose their length.
 };
 
 struct OutputSettings {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numbers>
+#include <utility>
 
 #include "rarefy/io/case/values/data_table.hpp"
 #include "rarefy/solver/boundary/stage_means.hpp"
@@ -50,6 +51,42 @@ class Course {
 
   [[nodiscard]] double at(double time) const { return formula_(position_, time); }
 
+  /// The times that steps must land on to follow it: its switches, and the corners of a polyline
+  /// that stays near it. Those are a table's own, or else Douglas and Peucker's.
+  [[nodiscard]] std::vector<double> corners(double end) const {
+    std::vector<Probe> points{{0, at(0)}, {end, at(end)}};
+    for (const std::span<const double> times : {std::span(landmarks), formula_.numbers()}) {
+      for (const double time : times) {
+        if (time > 0 && time < end) points.push_back({time, at(time)});
+      }
+    }
+    std::ranges::sort(points, {}, &Probe::time);
+    std::vector<double> times;
+    if (formula_.table() != nullptr) {
+      for (std::size_t k = 1; k + 1 < points.size(); ++k) {
+        const bool is_switch = points[k].time == points[k + 1].time;
+        if (is_switch || bend(points[k - 1], points[k], points[k + 1]) > 1e-12 * range) {
+          times.push_back(points[k].time);
+        }
+      }
+      return times;
+    }
+    auto first = points.begin();
+    for (const double time : switches_) {
+      const auto last = std::ranges::lower_bound(points, time - 4 * shortest_, {}, &Probe::time);
+      if (first < last) {
+        const Probe kept = std::exchange(*last, {time, at(time - 4 * shortest_)});
+        simplify({first, last + 1}, times);
+        *last = kept;
+      }
+      times.push_back(time);
+      first = std::ranges::upper_bound(points, time + 4 * shortest_, {}, &Probe::time) - 1;
+      *first = {time, at(time + 4 * shortest_)};
+    }
+    simplify({first, points.end()}, times);
+    return times;
+  }
+
   std::vector<double> landmarks;     ///< Between two of them it is nearly a parabola.
   std::array<double, 2> extremes{};  ///< When it is lowest and highest.
   double range = 0;
@@ -60,6 +97,44 @@ class Course {
     double time;
     double value;
   };
+
+  /// How far a point is from the line through two others.
+  static double bend(const Probe& first, const Probe& point, const Probe& last) {
+    const double share = (point.time - first.time) / (last.time - first.time);
+    return std::abs(point.value - std::lerp(first.value, last.value, share));
+  }
+
+  void simplify(std::span<const Probe> whole, std::vector<double>& times) const {
+    std::vector pieces{whole};
+    while (!pieces.empty()) {
+      const std::span<const Probe> piece = pieces.back();
+      pieces.pop_back();
+      double size = std::max(std::abs(piece.front().value), std::abs(piece.back().value));
+      std::pair<double, std::size_t> worst{0, 0};
+      // Among equal peaks the middle one is taken, or an oscillation would lose one at a time.
+      const auto count = static_cast<double>(piece.size());
+      for (std::size_t k = 1; k + 1 < piece.size(); ++k) {
+        const double lean = 1e-6 * std::abs(static_cast<double>(k) / count - 0.5);
+        worst = std::max(worst, {(1 - lean) * bend(piece.front(), piece[k], piece.back()), k});
+        size = std::max(size, std::abs(piece[k].value));
+      }
+      // The second bound finds a small pulse beside a large one.
+      if (worst.first <= std::min(0.02 * range, 0.8 * size + 1e-6 * range)) continue;
+      times.push_back(piece[worst.second].time);
+      pieces.push_back(piece.first(worst.second + 1));
+      pieces.push_back(piece.subspan(worst.second));
+    }
+  }
+
+  /// Notes a switch in an interval that cannot be divided, at its typed time if it has one.
+  void note_switch(double from, double to) {
+    if (!(std::abs(at(to) - at(from)) > 1e-7 * range)) return;
+    if (!switches_.empty() && from - switches_.back() < 16 * shortest_) return;
+    const std::span<const double> typed = formula_.numbers();
+    const auto near = std::ranges::find_if(
+        typed, [&](double time) { return std::abs(time - from) < 2 * shortest_; });
+    switches_.push_back(near != typed.end() ? *near : from);
+  }
 
   void divide(double from, double to, std::span<const Probe> probes) {  // NOLINT(*-no-recursion)
     constexpr std::size_t most_landmarks = 1'000'000;
@@ -74,6 +149,7 @@ class Course {
       return std::abs(probe.value - parabola) > allowed;
     };
     const auto strays_at = [&](double time) { return strays({time, at(time)}); };
+    if (to - from < shortest_) note_switch(from, to);
     if (to - from < shortest_ || landmarks.size() > most_landmarks) return;
     if (!strays_at((from + middle) / 2) && !strays_at((middle + to) / 2) &&
         std::ranges::none_of(probes, strays)) {
@@ -89,6 +165,7 @@ class Course {
   Vec3 position_;
   double shortest_;
   std::vector<Probe> probes_;
+  std::vector<double> switches_;
 };
 
 /// Whether the values at the two stages of some step miss its mean by much of the whole range, or a
@@ -133,7 +210,7 @@ void trace_course(std::span<const Face> faces, BoundaryRecipe& boundary, Case& s
       unit * solver.end_time.value_or(step * static_cast<double>(solver.max_steps.value_or(0)));
   if (faces.empty() || !(end > 0)) return;
   const double steps = step > 0 ? std::ceil(end / (unit * step) - 1e-10) : 1;
-  const int probes = static_cast<int>(std::min(2e4 * steps, 1e6));
+  const int probes = static_cast<int>(solver.step_error ? 1e6 : std::min(2e4 * steps, 1e6));
   bool is_too_fast = false;
   const auto trace = [&](const Formula& formula, bool is_supply) {
     if (!formula.depends_on_time()) return;
@@ -147,8 +224,11 @@ void trace_course(std::span<const Face> faces, BoundaryRecipe& boundary, Case& s
       }
       for (const double time : course.landmarks) boundary.landmarks.push_back(time / unit);
       for (const double time : course.extremes) boundary.peak_times.push_back(time / unit);
-      is_too_fast = is_too_fast || (step > 0 && !is_supply && course.range > 0 &&
-                                    outpaces_steps(course, end, steps));
+      if (solver.step_error && course.range > 0) {
+        for (const double time : course.corners(end)) boundary.corners.push_back(time / unit);
+      } else if (step > 0 && !is_supply && course.range > 0) {
+        is_too_fast = is_too_fast || outpaces_steps(course, end, steps);
+      }
     }
     // A switch may be elsewhere on the patch.
     for (const double number : typed_times(formula)) boundary.landmarks.push_back(number / unit);
@@ -158,10 +238,12 @@ void trace_course(std::span<const Face> faces, BoundaryRecipe& boundary, Case& s
   for (const Formula& formula : boundary.surface.supplies()) trace(formula, true);
   sort_uniquely(boundary.landmarks);
   sort_uniquely(boundary.peak_times);
+  sort_uniquely(boundary.corners);
   if (is_too_fast) {
-    settings.warnings.push_back(boundary.origin +
-                                ": it changes too much within a step. Shorten solver.time_step, "
-                                "or put each switch at the end of a step.");
+    settings.warnings.push_back(
+        boundary.origin +
+        ": it changes too much within a step. Set solver.time_step to \"auto\", "
+        "shorten it, or put each switch at the end of a step.");
   }
 }
 

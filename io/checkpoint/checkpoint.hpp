@@ -24,6 +24,13 @@ struct ReferenceScales {
   double speed = 1;
 };
 
+/// What automatic steps carry from one to the next. All are zero before the first.
+struct StepMemory {
+  double next_step = 0;
+  double amplitude = 0;  ///< Of the flow's change so far, against which errors are judged.
+  double error = 0;      ///< The sum of the steps' estimates.
+};
+
 /// How far a run has come, in reduced units.
 struct RunRecord {
   SolverMode mode = SolverMode::steady;
@@ -36,6 +43,7 @@ struct RunRecord {
   std::string history{};
   /// The rule of the velocity set, as text. `read_checkpoint_velocities` reads it back.
   std::string velocity_rule{};
+  StepMemory steps{};
 };
 
 /// Replaces `file` in one step, once the new one is whole and on the disk.

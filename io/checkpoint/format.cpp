@@ -32,6 +32,14 @@ void visit_attributes(Header& header, std::string& mode, const Visitor& visit) {
   visit("reference_speed", header.scales.speed);
 }
 
+/// Only a run with automatic steps has these.
+template <class Visitor>
+void visit_steps(StepMemory& steps, const Visitor& visit) {
+  visit("next_step", steps.next_step);
+  visit("step_amplitude", steps.amplitude);
+  visit("time_error", steps.error);
+}
+
 std::uint64_t bits_of(double value) {
   return std::bit_cast<std::uint64_t>(value);
 }
@@ -191,15 +199,19 @@ void blame_the_file(const std::function<void()>& read) {
 
 void write_header(const hdf5::File& file, Header header) {
   std::string mode = header.record.mode == SolverMode::steady ? "steady" : "transient";
-  visit_attributes(header, mode,
-                   [&](const char* name, const auto& value) { file.write_attribute(name, value); });
+  const auto write = [&](const char* name, const auto& value) {
+    file.write_attribute(name, value);
+  };
+  visit_attributes(header, mode, write);
+  if (header.record.steps.next_step > 0) visit_steps(header.record.steps, write);
 }
 
 Header read_header(const hdf5::File& file) {
   Header header;
   std::string mode;
-  visit_attributes(header, mode,
-                   [&](const char* name, auto& value) { file.read_attribute(name, value); });
+  const auto read = [&](const char* name, auto& value) { file.read_attribute(name, value); };
+  visit_attributes(header, mode, read);
+  if (file.has_attribute("next_step")) visit_steps(header.record.steps, read);
   header.record.mode = mode == "steady" ? SolverMode::steady : SolverMode::transient;
   return header;
 }

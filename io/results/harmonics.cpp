@@ -29,20 +29,28 @@ std::vector<std::string> split(const std::string& text, char separator) {
   return parts;
 }
 
-/// By least squares, over the period that ends `earlier` periods before the last row.
+/// By least squares, over the period that ends `earlier` periods before the last row. A row counts
+/// for the time around it, since automatic steps are uneven.
 std::optional<Harmonic> fit(const Rows& rows, std::size_t column, double frequency, int earlier) {
   const double end = frequency * rows.back()[time_column] - earlier;
   std::array<std::array<double, 4>, 3> system{};
-  for (const std::vector<double>& row : rows) {
+  int count = 0;
+  for (std::size_t index = 0; index < rows.size(); ++index) {
+    const std::vector<double>& row = rows[index];
     const double cycles = frequency * row[time_column];
     if (cycles <= end - 1 + 1e-9 || cycles > end + 1e-9) continue;
+    const std::size_t before = index > 0 ? index - 1 : 0;
+    const std::size_t after = std::min(index + 1, rows.size() - 1);
+    const double weight = frequency * (rows[after][time_column] - rows[before][time_column]) /
+                          static_cast<double>(after - before);
+    ++count;
     const double angle = 2 * std::numbers::pi * cycles;
     const std::array terms{1.0, std::sin(angle), std::cos(angle), row[column]};
     for (std::size_t i = 0; i < 3; ++i) {
-      for (std::size_t j = 0; j < 4; ++j) system[i][j] += terms[i] * terms[j];
+      for (std::size_t j = 0; j < 4; ++j) system[i][j] += weight * terms[i] * terms[j];
     }
   }
-  if (end < 1 - 1e-9 || system[0][0] < fewest_rows || !solve_in_place(system)) return std::nullopt;
+  if (end < 1 - 1e-9 || count < fewest_rows || !solve_in_place(system)) return std::nullopt;
   return Harmonic{system[0][3], std::hypot(system[1][3], system[2][3]),
                   std::atan2(system[2][3], system[1][3])};
 }

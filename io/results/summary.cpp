@@ -173,6 +173,10 @@ void write_summary(const std::filesystem::path& file, const Case& settings,
     json["implicit"] = {{"iterations", summary.implicit->iterations},
                         {"cut_steps", summary.implicit->cut_steps}};
   }
+  if (settings.solver.step_error) {
+    json["implicit"]["rejected_steps"] = summary.rejected_steps;
+    json["implicit"]["time_error"] = record.steps.error;
+  }
   add_gas(json, settings, summary.reference_length);
   json["velocity_rule"] = summary.velocity_rule;
   json["velocity_check"]["before"] = json_of(summary.quality_before);

@@ -37,6 +37,7 @@ struct Summary {
   std::optional<Results> results;  ///< A run that diverged has an error instead.
   std::string error;
   std::optional<ImplicitCounts> implicit{};
+  std::int64_t rejected_steps = 0;  ///< Of automatic ones.
 };
 
 /// Not collective.

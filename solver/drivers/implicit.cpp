@@ -96,6 +96,20 @@ class ImplicitSolver::Implementation {
     return map_.distance_from([&](int cell) { return before[cell]; });
   }
 
+  std::optional<StepMeasure> attempt(double time, double time_step) {
+    const std::vector<Variables> before = map_.variables();
+    const std::vector<Conserved> start = contents();
+    if (!try_step(time, time_step)) return std::nullopt;
+    StepMeasure measure = measure_step(start, contents());
+    measure.residual = map_.distance_from([&](int cell) { return before[cell]; });
+    return measure;
+  }
+
+  void undo() {
+    copy(start_, flow_.values);
+    map_.measure();
+  }
+
   void measure_boundaries(double time) {
     flow_.boundaries.set_time(time);
     map_.measure_boundaries();
@@ -106,6 +120,45 @@ class ImplicitSolver::Implementation {
  private:
   void copy(const BlockArray<double>& from, BlockArray<double>& to) const {
     std::copy_n(from[0], flow_.mesh.owned_cell_count * flow_.grid.block_size, to[0]);
+  }
+
+  [[nodiscard]] std::vector<Conserved> contents() const {
+    std::vector<Conserved> cells(flow_.mesh.owned_cell_count);
+    for (int cell = 0; cell < std::ssize(cells); ++cell)
+      cells[cell] = flow_.moments(cell).conserved;
+    return cells;
+  }
+
+  /// The step of first order keeps the slope of the first stage, as the second's origin does.
+  [[nodiscard]] StepMeasure measure_step(std::span<const Conserved> start,
+                                         std::span<const Conserved> end) const {
+    const Subdomain& mesh = flow_.mesh;
+    std::array<double, 2> floors{};
+    for (const Conserved& cell : end) {
+      floors = {std::max(floors[0], cell.mass), std::max(floors[1], cell.energy)};
+    }
+    // Thinner gas is nearly the vacuum that the iteration leaves out.
+    for (double& floor : floors) floor = 1e-6 * mesh.communicator.max(floor);
+    std::array<double, 2> sums{};
+    for (int cell = 0; cell < mesh.owned_cell_count; ++cell) {
+      const double mass = std::abs(start[cell].mass + end[cell].mass) / 2 + floors[0];
+      const double energy = std::abs(start[cell].energy + end[cell].energy) / 2 + floors[1];
+      if (!(mass * energy > 0)) continue;
+      const auto square_of = [&](const Conserved& step) {
+        return (std::pow(step.mass / mass, 2) + std::pow(step.energy / energy, 2) +
+                dot(step.momentum, step.momentum) / (mass * energy)) /
+               2;
+      };
+      Conserved step = end[cell];
+      step.add(-1, start[cell]);
+      sums[0] += square_of(step);
+      step.add(-1 / (1 - stage_length), flow_.kernels.moments(flow_.grid, origin_[cell]).conserved);
+      step.add(1 / (1 - stage_length), start[cell]);
+      sums[1] += square_of(step);
+    }
+    mesh.communicator.sum_in_place(sums);
+    return {std::sqrt(sums[0] / mesh.global_cell_count),
+            std::sqrt(sums[1] / mesh.global_cell_count)};
   }
 
   /// If it fails, the flow is left as it was.
@@ -125,8 +178,7 @@ class ImplicitSolver::Implementation {
       }
       if (solve_stage(origin_, 1)) return true;
     }
-    copy(start_, flow_.values);
-    map_.measure();
+    undo();
     return false;
   }
 
@@ -144,6 +196,14 @@ ImplicitSolver::~ImplicitSolver() = default;
 
 double ImplicitSolver::advance(double time, double time_step) {
   return implementation_->advance(time, time_step);
+}
+
+std::optional<StepMeasure> ImplicitSolver::attempt(double time, double time_step) {
+  return implementation_->attempt(time, time_step);
+}
+
+void ImplicitSolver::undo() {
+  implementation_->undo();
 }
 
 void ImplicitSolver::measure_boundaries(double time) {

@@ -2,7 +2,11 @@
 
 #include <fmt/format.h>
 
+#include <cmath>
 #include <utility>
+
+#include "rarefy/core/error.hpp"
+#include "rarefy/study/run/step_control.hpp"
 
 namespace rarefy {
 
@@ -11,7 +15,7 @@ Marcher::Marcher(const Case& settings, Flow& flow, StepTally& tally, Observer& o
   const SolverSettings& solver = settings.solver;
   if (solver.time_step) {
     implicit_.emplace(flow, ImplicitOptions{solver.tolerance, solver.max_iterations});
-    time_step_ = *solver.time_step;
+    time_step_ = solver.step_error ? 0 : *solver.time_step;
   } else {
     time_step_ = explicit_.emplace(flow).time_step();
   }
@@ -43,6 +47,36 @@ double Marcher::advance(const Stretch& stretch, int steps) {
   return change;
 }
 
+Stretch Marcher::advance_automatically(RunRecord& record) {
+  constexpr double first_share = 0.05;
+  constexpr double least_share = 1e-14;
+  const double end = settings_.solver.end_time.value_or(0);
+  StepMemory& memory = record.steps;
+  if (memory.next_step == 0) memory.next_step = first_share * end;
+  // Short steps may add up to a large change.
+  memory.amplitude =
+      std::fmax(memory.amplitude, std::abs(std::log(flow_.totals().mass / record.initial_mass)));
+  for (int rejections = 0; implicit_ && memory.next_step >= least_share * end; ++rejections) {
+    const Stretch stretch = plan_automatic_step(settings_, record.time, memory.next_step);
+    const std::int64_t iterations = implicit_->counts().iterations;
+    const std::optional<StepMeasure> measure = implicit_->attempt(record.time, stretch.time_step);
+    tally_.counts.iterations += implicit_->counts().iterations - iterations;
+    if (judge_step(measure, stretch.time_step, rejections, settings_.solver.step_error.value_or(0),
+                   memory)) {
+      record.residual = measure.value_or(StepMeasure{}).residual;
+      time_step_ = stretch.time_step;
+      return stretch;
+    }
+    ++tally_.rejected_steps;
+    if (measure) implicit_->undo();
+  }
+  throw Error(Failure::diverged,
+              fmt::format("no automatic step from time {:.6g} converged within solver.step_error, "
+                          "however short. Raise that or solver.max_iterations, or leave "
+                          "solver.time_step out for explicit steps.",
+                          record.time * settings_.units.time()));
+}
+
 void Marcher::measure_boundaries(double time) {
   if (implicit_) implicit_->measure_boundaries(time);
   const double stored = flow_.stored_time_step();
@@ -62,7 +96,7 @@ std::vector<std::string> StepTally::warnings(const Units& units) const {
   if (largest_loss > 0.5) {
     list.push_back(fmt::format(
         "one step lost {:.3g} % of the gas, which is too much to follow in time. Shorten "
-        "solver.time_step, unless only the final steady state matters.",
+        "solver.time_step or set it to \"auto\", unless only the final steady state matters.",
         100 * largest_loss));
   }
   return list;

@@ -73,6 +73,8 @@ class Run {
   [[nodiscard]] Summary summarise() const;
   [[nodiscard]] std::optional<Status> reached_end() const;
   [[nodiscard]] std::int64_t steps_allowed(const Stretch& stretch) const;
+  /// Goes on with the stretch or begins another, and returns how many steps it took.
+  std::int64_t take_steps(Marcher& solver, Stretch& stretch, std::int64_t most);
   /// Does what is due on coming to `iterations`. Returns false if the run must stop.
   bool arrive(std::int64_t iterations);
   std::string append_history();
@@ -257,6 +259,22 @@ std::int64_t Run::steps_allowed(const Stretch& stretch) const {
                    steps_to_multiple(done, settings_.output.checkpoint_every)});
 }
 
+std::int64_t Run::take_steps(Marcher& solver, Stretch& stretch, std::int64_t most) {
+  std::int64_t steps = 1;
+  if (settings_.solver.step_error) {
+    stretch = solver.advance_automatically(record_);
+  } else {
+    if (stretch.taken == stretch.steps) {
+      stretch = plan_stretch(settings_, record_.time, solver.time_step());
+    }
+    steps = std::min(most, steps_allowed(stretch));
+    record_.residual = solver.advance(stretch, static_cast<int>(steps));
+  }
+  stretch.taken += steps;
+  record_.time = stretch.time();
+  return steps;
+}
+
 std::optional<Status> Run::march_with_one_set(bool is_new) {
   Marcher solver(settings_, flow_, tally_, observer_);
   const bool has_series = settings_.output.series_interval.has_value();
@@ -276,15 +294,10 @@ std::optional<Status> Run::march_with_one_set(bool is_new) {
         adaptation_.check(flow_, ahead * settings_.acceleration)) {
       return std::nullopt;
     }
-    if (stretch.taken == stretch.steps) {
-      stretch = plan_stretch(settings_, record_.time, solver.time_step());
-    }
-    const auto steps = std::min(static_cast<std::int64_t>(batch), steps_allowed(stretch));
-    record_.residual = solver.advance(stretch, static_cast<int>(steps));
-    stretch.taken += steps;
-    record_.time = stretch.time();
+    const std::int64_t steps = take_steps(solver, stretch, static_cast<std::int64_t>(batch));
     // The snapshot goes first, so that no checkpoint is ahead of the series.
-    if (has_series && stretch.taken == stretch.steps && start_folder(false)) {
+    if (has_series && stretch.taken == stretch.steps && stretch.ends_on_snapshot &&
+        start_folder(false)) {
       const double start = clock_seconds();
       folder_.write_snapshot(record_.time, flow_.cell_fields());
       batch_start_ += clock_seconds() - start;
@@ -328,6 +341,7 @@ Summary Run::summarise() const {
   summary.reference_length = setup_.reference_length();
   summary.quality_before = plan.quality;
   if (settings_.solver.time_step) summary.implicit = tally_.counts;
+  summary.rejected_steps = tally_.rejected_steps;
   summary.warnings = settings_.warnings;
   std::ranges::copy(plan.warnings, std::back_inserter(summary.warnings));
   return summary;

@@ -15,17 +15,34 @@ Stretch between(double start, std::optional<double> end, double longest_step) {
   return {start, (end.value_or(0) - start) / count, static_cast<std::int64_t>(count), 0, end};
 }
 
+/// The snapshots, or the start and the end, that a time lies between.
+std::pair<double, std::optional<double>> interval_around(const Case& settings, double time) {
+  const std::optional<double>& end = settings.solver.end_time;
+  const std::optional<double>& interval = settings.output.series_interval;
+  if (!interval) return {0, end};
+  const double snapshots = std::floor(time / *interval + round_off);
+  const double next = (snapshots + 1) * *interval;
+  return {snapshots * *interval, !end || next < *end - round_off * *interval ? next : end};
+}
+
 }  // namespace
 
-Stretch plan_stretch(const Case& settings, double time, double longest_step) {
-  double start = 0;
-  std::optional<double> end = settings.solver.end_time;
-  if (const auto& interval = settings.output.series_interval) {
-    const double snapshots = std::floor(time / *interval + round_off);
-    const double next = (snapshots + 1) * *interval;
-    start = snapshots * *interval;
-    if (!end || next < *end - round_off * *interval) end = next;
+Stretch plan_automatic_step(const Case& settings, double time, double longest_step) {
+  const double snapshot = interval_around(settings, time).second.value_or(time);
+  // Two corners that are this near are one, found twice.
+  const double sliver = 1e-11 * settings.solver.end_time.value_or(0);
+  double end = snapshot;
+  for (const BoundaryRecipe& boundary : settings.boundaries) {
+    const auto corner = std::ranges::upper_bound(boundary.corners, time + sliver);
+    if (corner != boundary.corners.end() && *corner < end - sliver) end = *corner;
   }
+  Stretch stretch = between(time, end, longest_step);
+  stretch.ends_on_snapshot = end == snapshot;
+  return stretch;
+}
+
+Stretch plan_stretch(const Case& settings, double time, double longest_step) {
+  const auto [start, end] = interval_around(settings, time);
   Stretch stretch = between(start, end, longest_step);
   stretch.taken = std::llround((time - start) / stretch.time_step);
   const bool on_its_steps =
