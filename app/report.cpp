@@ -138,6 +138,17 @@ void report_loads(const Setup& setup, const Summary::Results& results, double ti
                     loads.mass_flow, loads.heat_flow,
                     format_vector(loads.force, subdomain.dimension), coefficients));
   }
+  for (std::size_t plane = 0; plane < results.planes.size(); ++plane) {
+    if (plane == 0) {
+      say(fmt::format("\n{:<16}{:>13}{:>13}{:>13}  force", "plane", "area", "mass flow",
+                      "energy flow"));
+    }
+    const PlaneFlows flows = in_case_units(results.planes[plane], setup.settings.units);
+    say(fmt::format("{:<16}{:>13.6g}{:>13.5g}{:>13.5g}  {}",
+                    key_path("", setup.settings.output.planes[plane].name), flows.area,
+                    flows.mass_flow, flows.energy_flow,
+                    format_vector(flows.force, subdomain.dimension)));
+  }
   if (const auto conductance = conductance_of(setup.settings, results.loads)) {
     say(setup.settings.units.si ? fmt::format("\nconductance {:.5g} l/s", 1000 * *conductance)
                                 : fmt::format("\nconductance {:.5g}", *conductance));

@@ -39,9 +39,11 @@ class Flow {
   [[nodiscard]] std::vector<BoundaryFaceFields> boundary_fields() const;
   /// For each patch, as of the last step or iteration. Collective.
   [[nodiscard]] std::vector<PatchLoads> patch_loads() const;
-  /// Those four together. Collective.
+  /// The same for each plane. Collective.
+  [[nodiscard]] std::vector<PlaneFlows> plane_flows() const;
+  /// Those five together. Collective.
   [[nodiscard]] Solution solution() const {
-    return {cell_fields(), boundary_fields(), patch_loads(), totals()};
+    return {cell_fields(), boundary_fields(), patch_loads(), totals(), plane_flows()};
   }
 
   // The stored values and their time step are the whole state: restoring both resumes bit for bit.

@@ -6,6 +6,7 @@
 
 #include "rarefy/quadrature/velocity_set.hpp"
 #include "rarefy/solver/gas.hpp"
+#include "rarefy/solver/planes.hpp"
 
 namespace rarefy {
 
@@ -87,6 +88,7 @@ struct Problem {
   /// An axisymmetric mesh needs a 3D set on circles about the x axis. If nothing turns about that
   /// axis, this lets the solver use half of them.
   bool is_swirl_free = false;
+  std::vector<PlaneCut> planes{};
 };
 
 }  // namespace rarefy

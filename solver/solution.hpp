@@ -5,6 +5,7 @@
 
 #include "rarefy/core/gas_state.hpp"
 #include "rarefy/mesh/mesh.hpp"
+#include "rarefy/solver/planes.hpp"
 
 // What a solver finds, in reduced units, whatever its method.
 
@@ -84,6 +85,7 @@ struct Solution {
   std::vector<BoundaryFaceFields> faces;  ///< This rank's.
   std::vector<PatchLoads> loads;          ///< For each patch, over all ranks.
   Totals totals;
+  std::vector<PlaneFlows> planes{};  ///< Over all ranks.
 };
 
 }  // namespace rarefy

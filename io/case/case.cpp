@@ -85,6 +85,29 @@ std::vector<SampledLine> read_lines(Section table, int dimension) {
   return lines;
 }
 
+std::vector<NamedPlane> read_planes(Section table, int dimension, bool axisymmetric) {
+  constexpr std::size_t most_planes = 100;
+  std::vector<NamedPlane> planes;
+  for (Section& section : table.named_tables()) {
+    Plane plane{section.vector("centre", dimension, any_position),
+                section.vector("normal", dimension), section.optional_real("radius", some_length)};
+    if (norm(plane.normal) > 0) {
+      plane.normal = plane.normal / norm(plane.normal);
+    } else if (section.has("normal")) {
+      section.fault("normal", "must be a direction.");
+    }
+    if (axisymmetric && plane.normal[1] != 0) {
+      section.fault("normal", "in an axisymmetric case it must be along x.");
+    }
+    if (axisymmetric && plane.radius && plane.centre[1] != 0) {
+      section.fault("centre", "in an axisymmetric case a disc's must be on the axis, at y = 0.");
+    }
+    planes.push_back({section.name(), plane, section.origin()});
+  }
+  if (planes.size() > most_planes) table.fault("", "there may be 100 planes.");
+  return planes;
+}
+
 OutputSettings read_output(Section section, int dimension, const Case& settings) {
   const bool transient = settings.solver.mode == SolverMode::transient;
   OutputSettings output;
@@ -103,6 +126,7 @@ OutputSettings read_output(Section section, int dimension, const Case& settings)
   output.frequency = section.optional_real("frequency", positive.of(Quantity::frequency));
   if (!transient) output.frequency.reset();
   output.lines = read_lines(section.table("line"), dimension);
+  output.planes = read_planes(section.table("plane"), dimension, settings.mesh.axisymmetric);
   return output;
 }
 

@@ -143,6 +143,12 @@ struct SampledLine {
   [[nodiscard]] Vec3 point(int index) const { return from + index / (points - 1.0) * (to - from); }
 };
 
+struct NamedPlane {
+  std::string name;
+  Plane plane;
+  std::string origin;
+};
+
 enum class Method { automatic, velocities, rays };
 
 struct SolverSettings {
@@ -168,6 +174,7 @@ struct OutputSettings {
   std::optional<double> series_interval;
   std::optional<double> frequency;  ///< At which the loads are analysed, in the case's units.
   std::vector<SampledLine> lines;
+  std::vector<NamedPlane> planes;
 };
 
 struct Reference {

@@ -87,6 +87,12 @@ PatchLoads in_case_units(const PatchLoads& loads, const Units& units) {
           .imposed_temperature = units.temperature * loads.imposed_temperature};
 }
 
+PlaneFlows in_case_units(const PlaneFlows& flows, const Units& units) {
+  return {flows.area, units.mass_flux() * flows.mass_flow,
+          units.mass_flux() * flows.forward_mass_flow, units.pressure() * flows.force,
+          units.energy_flux() * flows.energy_flow};
+}
+
 Totals in_case_units(const Totals& totals, const Units& units) {
   return {units.density * totals.mass, units.mass_flux() * totals.momentum,
           units.pressure() * totals.energy};

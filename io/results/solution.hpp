@@ -35,6 +35,7 @@ double mach_number(const GasState& state, const Gas& gas);
 
 // From reduced units to the case's.
 PatchLoads in_case_units(const PatchLoads& loads, const Units& units);
+PlaneFlows in_case_units(const PlaneFlows& flows, const Units& units);
 Totals in_case_units(const Totals& totals, const Units& units);
 
 }  // namespace rarefy

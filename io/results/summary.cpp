@@ -139,6 +139,27 @@ Json boundaries_of(const Case& settings, const Subdomain& subdomain,
   return json;
 }
 
+Json planes_of(const Case& settings, const Subdomain& subdomain, const Summary::Results& results) {
+  const std::vector<std::string> columns = column_prefixes(settings, subdomain.patches);
+  Json json = Json::object();
+  for (std::size_t plane = 0; plane < results.planes.size(); ++plane) {
+    const PlaneFlows flows = in_case_units(results.planes[plane], settings.units);
+    Json& entry = json[settings.output.planes[plane].name];
+    entry = {{"area", flows.area},
+             {"mass_flow", flows.mass_flow},
+             {"forward_mass_flow", flows.forward_mass_flow},
+             {"backward_mass_flow", flows.backward_mass_flow()},
+             {"energy_flow", flows.energy_flow},
+             {"force", json_of(flows.force, subdomain.dimension)}};
+    if (settings.units.si) {
+      entry["throughput"] =
+          flows.mass_flow * settings.units.gas_constant * settings.units.temperature;
+    }
+    add_harmonics(entry, results.harmonics, columns[subdomain.patches.size() + plane] + ".");
+  }
+  return json;
+}
+
 Json lines_of(const std::vector<SampledLine>& lines) {
   const std::vector<std::string> files = line_file_names(lines);
   Json json = Json::object();
@@ -188,6 +209,7 @@ void write_summary(const std::filesystem::path& file, const Case& settings,
     }
     json["boundaries"] = boundaries_of(settings, subdomain, *summary.results, record.time);
     json["lines"] = lines_of(settings.output.lines);
+    json["planes"] = planes_of(settings, subdomain, *summary.results);
   } else {
     json["error"] = summary.error;
   }

@@ -22,6 +22,7 @@ struct Summary {
     SetQuality quality;
     Harmonics harmonics{};
     std::vector<LoadErrors> errors{};  ///< For each patch, if they are known.
+    std::vector<PlaneFlows> planes{};
   };
 
   std::string status;

@@ -121,6 +121,15 @@ void add_history(Row& row, const TableFormat& format, const HistoryEntry& entry,
     row.add({"force_x", "force_y", "force_z"}, loads.force);
   }
   add_coefficients(row, format, entry, names);
+  for (std::size_t plane = 0; plane < entry.planes.size(); ++plane) {
+    const PlaneFlows flows = in_case_units(entry.planes[plane], units);
+    if (!names.empty()) row.set_prefix(names[entry.loads.size() + plane] + ".");
+    row.add("mass_flow", flows.mass_flow);
+    row.add("forward_mass_flow", flows.forward_mass_flow);
+    row.add("backward_mass_flow", flows.backward_mass_flow());
+    row.add("energy_flow", flows.energy_flow);
+    row.add({"force_x", "force_y", "force_z"}, flows.force);
+  }
 }
 
 template <class Named>
@@ -160,6 +169,12 @@ std::vector<std::string> safe_names(const std::vector<std::string>& names) {
 
 std::vector<std::string> safe_names(const std::vector<Patch>& patches) {
   return safe_names(names_of(patches));
+}
+
+std::vector<std::string> column_prefixes(const Case& settings, const std::vector<Patch>& patches) {
+  std::vector<std::string> names = names_of(patches);
+  for (const NamedPlane& plane : settings.output.planes) names.push_back("plane-" + plane.name);
+  return safe_names(names);
 }
 
 std::vector<std::string> boundary_file_names(const std::vector<Patch>& patches) {
@@ -229,7 +244,10 @@ void write_boundary_csv(const std::filesystem::path& file, const TableFormat& fo
 
 std::string history_header(const TableFormat& format, const std::vector<Patch>& patches) {
   Row row(Row::Part::header, format.dimension);
-  add_history(row, format, {.loads = std::vector<PatchLoads>(patches.size())}, safe_names(patches));
+  add_history(row, format,
+              {.loads = std::vector<PatchLoads>(patches.size()),
+               .planes = std::vector<PlaneFlows>(format.settings.output.planes.size())},
+              column_prefixes(format.settings, patches));
   return row.line();
 }
 

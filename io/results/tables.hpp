@@ -17,6 +17,9 @@ namespace rarefy {
 std::vector<std::string> safe_names(const std::vector<std::string>& names);
 std::vector<std::string> safe_names(const std::vector<Patch>& patches);
 
+/// What the history's columns start with: for each patch, and then for each plane.
+std::vector<std::string> column_prefixes(const Case& settings, const std::vector<Patch>& patches);
+
 std::vector<std::string> boundary_file_names(const std::vector<Patch>& patches);
 std::vector<std::string> line_file_names(const std::vector<SampledLine>& lines);
 
@@ -38,6 +41,7 @@ struct HistoryEntry {
   double residual = 0;
   Totals totals{};
   std::vector<PatchLoads> loads{};
+  std::vector<PlaneFlows> planes{};
 };
 
 // Each is a line with its newline.

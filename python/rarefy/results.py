@@ -74,6 +74,11 @@ class Results:
         return dict(self.summary.get("lines", {}))
 
     @property
+    def planes(self) -> dict[str, Any]:
+        """The flows through each plane."""
+        return dict(self.summary.get("planes", {}))
+
+    @property
     def history(self) -> Table:
         """As far as the run has come."""
         return _table(self.folder / "history.csv", growing=True)

@@ -143,6 +143,10 @@ std::vector<PatchLoads> Flow::patch_loads() const {
   return sum_patch_loads(boundary_fields(), problem().gas, subdomain(), subdomain().communicator);
 }
 
+std::vector<PlaneFlows> Flow::plane_flows() const {
+  return discretisation_->meters.flows();
+}
+
 std::size_t Flow::values_per_cell() const {
   return discretisation_->grid.parts * problem().velocities.size();
 }

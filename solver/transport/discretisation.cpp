@@ -97,7 +97,8 @@ Discretisation::Discretisation(const Subdomain& subdomain, Problem description)
       values(mesh.cells.size(), grid.block_size),
       crossing_times(find_crossing_times(mesh, grid)),
       thicknesses(find_thicknesses(mesh)),
-      slopes(mesh, problem) {}
+      slopes(mesh, problem),
+      meters(mesh, problem.planes, grid, kernels) {}
 
 void Discretisation::set_equilibrium(std::span<const GasState> states) {
   for (int cell = 0; cell < mesh.owned_cell_count; ++cell) {

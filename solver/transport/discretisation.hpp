@@ -5,6 +5,7 @@
 
 #include "rarefy/parallel/collectives.hpp"
 #include "rarefy/solver/boundary/boundaries.hpp"
+#include "rarefy/solver/transport/plane_meters.hpp"
 #include "rarefy/solver/transport/slopes.hpp"
 
 namespace rarefy {
@@ -35,6 +36,7 @@ struct Discretisation {
   std::vector<double> crossing_times;
   std::vector<double> thicknesses;  ///< For each reconstructed cell: volume over largest face.
   Slopes slopes;
+  PlaneMeters meters;
 };
 
 /// While it lives the distribution stays as it is, and need not be read for its totals.

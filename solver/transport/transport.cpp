@@ -160,6 +160,7 @@ void Transport::pass(CellUpdate& update, double duration) {
   constexpr std::size_t cells_between_polls = 64;
   std::size_t reconstructed = 0;
   std::size_t delivered = 0;
+  flow_.meters.clear();
   halo_.start(flow_.values[0]);
   for (const Task& task : schedule_.tasks) {
     const int index = task.index;
@@ -210,7 +211,7 @@ void Transport::redistribute(int cell, const FaceRule& rule, const Bound& bound,
   const std::optional<AngularRedistribution>& angular = flow_.grid.angular;
   if (!angular || cell >= mesh_.owned_cell_count) return;
   double* values = rule.time > 0 ? centre_.data() : streamed_of(cell);
-  if (rule.implicit > 0) collide(values, rule, {cell, cell}, {}, nullptr);
+  if (rule.implicit > 0) collide(values, rule, {cell, cell}, {}, {});
   flow_.kernels.redistribute(flow_.grid, *angular,
                              {values, inflow_of(cell), duration / mesh_.cells[cell].centre[1],
                               false, bound, angular_work_.data()});
@@ -285,19 +286,27 @@ std::span<const LinearFace> Transport::linear_faces_of(const CellUpdate& update,
                              inflow_of(other),
                              Upwinding::of_side(rule.upwinding),
                              {rule.rhie_chow.constant, sign * rule.rhie_chow.slope}});
+    if (cell >= mesh_.owned_cell_count) continue;
+    for (const PlaneMeters::Tap& tap : flow_.meters.taps(side.face)) {
+      LinearFace tapped = linear_faces_.back();
+      tapped.loss = 0;
+      tapped.gain = sign * tap.factor;
+      tapped.receiver = tap.block;
+      linear_faces_.push_back(tapped);
+    }
   }
   return linear_faces_;
 }
 
 GasState Transport::collide(double* values, const FaceRule& rule, const std::array<int, 2>& cells,
-                            const Vec3& normal, const FluxDelivery* delivery) {
+                            const Vec3& normal, std::span<const FluxDelivery> deliveries) {
   const VelocityGrid& grid = flow_.grid;
   const Kernels& kernels = flow_.kernels;
   const Moments sums = kernels.moments(grid, values);
   const SourceMoments stored = flow_.model->measure(sums);
   if (rule.rhie_chow.slope != 0) kernels.add_rhie_chow(grid, rule.rhie_chow, normal, values);
   if (rule.implicit == 0 || !is_physical(stored.state)) {
-    if (delivery != nullptr) kernels.deliver(grid, values, *delivery);
+    for (const FluxDelivery& delivery : deliveries) kernels.deliver(grid, values, delivery);
     return stored.state;
   }
   Polynomial correction;
@@ -309,9 +318,10 @@ GasState Transport::collide(double* values, const FaceRule& rule, const std::arr
                            : 0;
   const double share = rule.implicit / (std::max(tau, least) + rule.implicit);
   const Equilibrium target = flow_.collision.borrow(gas, correction, share);
-  if (delivery != nullptr) {
-    kernels.deliver_relaxed(grid, values, 1 - share, target, *delivery);
-  } else {
+  for (const FluxDelivery& delivery : deliveries) {
+    kernels.deliver_relaxed(grid, values, 1 - share, target, delivery);
+  }
+  if (deliveries.empty()) {
     kernels.fill_gaussian(grid, {1, target.velocity, target.temperature}, gaussian_.data());
     kernels.blend(grid, target, gaussian_.data(), values, {values, 1 - share, 1}, {});
   }
@@ -323,7 +333,7 @@ void Transport::exchange_seams(const CellUpdate& update) {
   for (std::size_t seam = 0; seam < plans.size(); ++seam) {
     const FluxPlan& plan = plans[seam];
     collide(plan.values, update.face_rule(mesh_.seam_faces[seam].face, plan.cells), plan.cells,
-            plan.delivery.normal, nullptr);
+            plan.delivery.normal, {});
     std::copy_n(plan.values, flow_.grid.block_size, flow_.boundaries.seams()[seam]);
   }
   flow_.boundaries.seams().exchange();
@@ -333,17 +343,25 @@ void Transport::deliver_flux(int face, const FluxPlan& plan, const FaceRule& rul
                              double duration) {
   FluxDelivery delivery = plan.delivery;
   for (double& factor : delivery.factors) factor *= duration;
+  std::span<const FluxDelivery> deliveries(&delivery, 1);
+  if (const auto taps = flow_.meters.taps(face);
+      !taps.empty() && plan.cells[0] < mesh_.owned_cell_count) {
+    deliveries_.assign(1, delivery);
+    for (const PlaneMeters::Tap& tap : taps) {
+      deliveries_.push_back({delivery.normal, {tap.block, tap.block}, {tap.factor, 0}, tap.block});
+    }
+    deliveries = deliveries_;
+  }
   if (plan.on_patch) {
     const bool has_collided = flow_.boundaries.at(face).beyond != nullptr;
-    const GasState state = has_collided
-                               ? GasState{}
-                               : collide(plan.values, rule, plan.cells, delivery.normal, nullptr);
+    const GasState state =
+        has_collided ? GasState{} : collide(plan.values, rule, plan.cells, delivery.normal, {});
     flow_.boundaries.apply(face, state, rule.upwinding, plan.values);
   } else if (rule.implicit > 0) {
-    collide(plan.values, rule, plan.cells, delivery.normal, &delivery);
+    collide(plan.values, rule, plan.cells, delivery.normal, deliveries);
     return;
   }
-  flow_.kernels.deliver(flow_.grid, plan.values, delivery);
+  for (const FluxDelivery& each : deliveries) flow_.kernels.deliver(flow_.grid, plan.values, each);
 }
 
 }  // namespace rarefy

@@ -71,10 +71,10 @@ class Transport {
   void deliver_flux(int face, const FluxPlan& plan, const FaceRule& rule, double duration);
   void prepare(CellUpdate& update, int cell);
   void redistribute(int cell, const FaceRule& rule, const Bound& bound, double duration);
-  /// Lets values that have been traced to a face collide, in place unless a `delivery` takes their
+  /// Lets values that have been traced to a face collide, in place unless `deliveries` take their
   /// flux. Returns their state.
   GasState collide(double* values, const FaceRule& rule, const std::array<int, 2>& cells,
-                   const Vec3& normal, const FluxDelivery* delivery);
+                   const Vec3& normal, std::span<const FluxDelivery> deliveries);
   double* slot_of(int cell);
   double* streamed_of(int cell);
   /// Where the fluxes of a cell go. Null in the halo.
@@ -105,6 +105,7 @@ class Transport {
   std::vector<FluxPlan> fluxes_;
   std::vector<StencilTerm> changed_stencil_;
   std::vector<LinearFace> linear_faces_;
+  std::vector<FluxDelivery> deliveries_;  ///< Of one face: to its cells, and then to any planes.
 };
 
 }  // namespace rarefy

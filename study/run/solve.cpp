@@ -154,8 +154,8 @@ bool Run::arrive(std::int64_t iterations) {
 }
 
 std::string Run::append_history() {
-  return folder_.append_history(
-      {record_.iterations, record_.time, record_.residual, flow_.totals(), flow_.patch_loads()});
+  return folder_.append_history({record_.iterations, record_.time, record_.residual, flow_.totals(),
+                                 flow_.patch_loads(), flow_.plane_flows()});
 }
 
 void Run::write_checkpoint() const {
