@@ -104,6 +104,17 @@ class Course {
     return std::abs(point.value - std::lerp(first.value, last.value, share));
   }
 
+  /// The nearest number in the text, if that is within reach of the time. Otherwise the time.
+  [[nodiscard]] double typed_near(double time, double reach) const {
+    double nearest = time;
+    for (const double number : formula_.numbers()) {
+      if (!(std::abs(number - time) < reach)) continue;
+      reach = std::abs(number - time);
+      nearest = number;
+    }
+    return nearest;
+  }
+
   void simplify(std::span<const Probe> whole, std::vector<double>& times) const {
     std::vector pieces{whole};
     while (!pieces.empty()) {
@@ -120,7 +131,8 @@ class Course {
       }
       // The second bound finds a small pulse beside a large one.
       if (worst.first <= std::min(0.02 * range, 0.8 * size + 1e-6 * range)) continue;
-      times.push_back(piece[worst.second].time);
+      times.push_back(
+          typed_near(piece[worst.second].time, 1e-6 * (piece.back().time - piece.front().time)));
       pieces.push_back(piece.first(worst.second + 1));
       pieces.push_back(piece.subspan(worst.second));
     }
@@ -130,10 +142,7 @@ class Course {
   void note_switch(double from, double to) {
     if (!(std::abs(at(to) - at(from)) > 1e-7 * range)) return;
     if (!switches_.empty() && from - switches_.back() < 16 * shortest_) return;
-    const std::span<const double> typed = formula_.numbers();
-    const auto near = std::ranges::find_if(
-        typed, [&](double time) { return std::abs(time - from) < 2 * shortest_; });
-    switches_.push_back(near != typed.end() ? *near : from);
+    switches_.push_back(typed_near(from, 2 * shortest_));
   }
 
   void divide(double from, double to, std::span<const Probe> probes) {  // NOLINT(*-no-recursion)

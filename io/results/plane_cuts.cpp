@@ -4,7 +4,7 @@
 //     flow = sum over the faces of (v - s) times what leaves through the face.
 //
 // Over a whole section this is what the boundaries behind the plane give, less what gathers there.
-// It is exact for any uniform flux, and moves smoothly with the plane.
+// With flat faces it is exact for any uniform flux, and it moves smoothly with the plane.
 
 #include "rarefy/io/results/plane_cuts.hpp"
 

@@ -28,7 +28,7 @@ std::vector<std::string> split_cells(std::string_view line, char separator) {
   for (std::size_t at = 0; at < line.size(); ++at) {
     const char c = line[at];
     depth += static_cast<int>(c == '[' || c == '(') - static_cast<int>(c == ']' || c == ')');
-    const bool is_padding = c == ' ' && (depth > 0 || cells.back().empty() ||
+    const bool is_padding = c == ' ' && (depth > 0 || cells.back().empty() || cells.back() == "#" ||
                                          line.substr(at + 1, 1).find_first_of(" [(") == 0);
     if (c == '"') {
       is_quoted = !is_quoted;

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <numeric>
+#include <regex>
 #include <span>
 #include <utility>
 
@@ -152,6 +153,12 @@ std::vector<std::size_t> read_variables(Sheet& sheet, std::size_t variables, boo
 
 /// The heading with the unit that its values have.
 Heading with_its_unit(Heading heading, const TableRequest& request, TableReading& reading) {
+  static const std::regex factor(R"(10[-^0]|\d[eE][-+]?\d)");
+  if (std::regex_search(with_plain_operators(heading.name), factor)) {
+    reading.doubts.push_back(
+        fmt::format("the column {} may name a factor, which is not applied. Multiply its values.",
+                    in_quotes(heading.text)));
+  }
   if (!request.unit.empty()) heading.unit = with_plain_symbols(request.unit);
   if (!heading.unit.empty() || !request.allows_units || request.range.kind == Quantity::number) {
     return heading;
