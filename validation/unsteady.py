@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import cmath
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -78,6 +79,56 @@ def start_up(runner: Runner) -> Report:
     report.check(name, "largest error in velocity, as a share of the final peak speed",
                  max(errors) / series.max(), 0.01, relative=True)
     report.check(name, "change of mass", run.summary["balance"]["mass_change"], 1e-10)
+    return report
+
+
+PUMP_DOWN = """\
+# A vessel of 1 l that a pump of 1 l/s empties, with a puff of 20 ms halfway.
+units = "si"
+[mesh]
+box = { size = ["1 cm", "10 cm"], cells = [3, 3] }
+[gas]
+name = "nitrogen"
+[initial]
+pressure = "1e-3 mbar"
+temperature = "20 C"
+[boundary]
+right = { type = "pump", pumping_speed = "1 l/s", temperature = "20 C" }
+top = { type = "wall", temperature = "20 C" }
+bottom = { type = "wall", temperature = "20 C" }
+[boundary.left]
+type = "inflow"
+throughput = "t > 9 && t < 9.02 ? 5e-5 : 0 mbar l/s"
+temperature = "20 C"
+[solver]
+mode = "transient"
+time_step = "auto"
+end_time = "18.5 s"
+"""
+
+
+def pumped_mass(times: Sequence[float] | Array, puff: float = 5e-5) -> Array:
+    """Over the first, from V dp/dt = Q - S p. `puff` is Q in mbar l/s."""
+    time = np.array(times)
+    since_start, since_end = (np.maximum(time - switch, 0) for switch in (9, 9.02))
+    return np.array(np.exp(-time) + puff / 1e-3 * (np.exp(-since_end) - np.exp(-since_start)))
+
+
+def pump_down(runner: Runner) -> Report:
+    report = Report()
+    for puff in runner.some([0, 5e-5, 5e-4], 1):
+        # Each ends seven decades below its start.
+        end = math.log(1e7 * float(pumped_mass([10], puff)[0])) + 10
+        run = runner.run_text(f"pump-down-{puff:g}", PUMP_DOWN.replace("5e-5", str(puff)),
+                              f"solver.end_time={end}", ranks=1)
+        found = run.history["mass"] / run.summary["initial_mass"]
+        rise = float(pumped_mass([9.02], puff)[0]) * math.exp(9.02)
+        name = f"a puff that raises the pressure {rise:.0f}-fold" if puff else "no puff"
+        estimate = 100 * run.summary["implicit"]["time_error"]
+        report.check(name, f"largest error in pressure; the run estimates {estimate:.2g} %",
+                     np.abs(found / pumped_mass(run.history["time"], puff) - 1).max(), 0.01,
+                     relative=True)
+        report.check(name, "steps", run.summary["iterations"], 200)
     return report
 
 

@@ -45,6 +45,7 @@ STUDIES = {
     "orbiting-plate": walls.orbiting_plate,
     "time-order": unsteady.order,
     "start-up": unsteady.start_up,
+    "pump-down": unsteady.pump_down,
     "oscillatory-couette": unsteady.couette,
     "squeeze-film": unsteady.squeeze_film,
     "random-sample": defaults.random_sample,

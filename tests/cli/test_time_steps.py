@@ -79,6 +79,29 @@ def test_a_pulse_of_any_width_delivers_its_mass(rarefy, shape):
         assert summary["warnings"] == []
 
 
+def test_a_short_puff_fills_a_vessel_also_if_it_counts_molecules(rarefy):
+    case = SOURCE / "tests/cli/step_cases/short-puff.toml"
+    summary = rarefy.run(case).summary
+    assert summary["mass"] == pytest.approx(1.1522e-8, rel=1e-3) and summary["warnings"] == []
+    counted = rarefy.run(case, "boundary.feed.throughput=t < 0.02 ? 1e19 : 0 molecules/s",
+                         "solver.end_time=1", output="counted").summary
+    assert counted["mass"] - counted["initial_mass"] == pytest.approx(2e17 * 46.5e-27, rel=1e-3)
+
+
+def test_a_stream_that_changes_gives_its_drag_at_each_time(rarefy):
+    def stream(speed):
+        return [f'boundary.{side}={{ type = "farfield", density = 1, temperature = 1, '
+                f'velocity = ["{speed}", 0] }}' for side in ("left", "right", "top")]
+
+    slow = rarefy.run(rarefy.case(), *stream("2e-7 * t"), *IMPLICIT, "solver.time_step=5e5",
+                      "solver.end_time=1e6")
+    drags = [rarefy.run(rarefy.case(), *stream(speed), output=str(speed))
+             .summary["boundaries"]["bottom"]["drag_coefficient"] for speed in (0.1, 0.2)]
+    assert slow.table("history.csv")["bottom.drag_coefficient"] == pytest.approx(drags, rel=1e-3)
+    assert slow.summary["boundaries"]["bottom"]["drag_coefficient"] == pytest.approx(drags[1],
+                                                                                     rel=1e-3)
+
+
 def test_a_pulse_of_heat_is_delivered_and_one_of_temperature_warns(rarefy):
     pulse = "(t > 0.6 && t < 0.6001)"
     walls = [f'boundary.{side}={{ type = "wall", heat_flux = "-50 * {pulse}" }}'
