@@ -64,8 +64,9 @@ class Course {
     std::vector<double> times;
     if (formula_.table() != nullptr) {
       for (std::size_t k = 1; k + 1 < points.size(); ++k) {
-        const bool is_switch = points[k].time == points[k + 1].time;
-        if (is_switch || bend(points[k - 1], points[k], points[k + 1]) > 1e-12 * range) {
+        const double next = std::nextafter(points[k + 1].time, 0);  // Before any switch there.
+        if (next < points[k].time ||
+            bend(points[k - 1], points[k], {next, at(next)}) > 1e-12 * range) {
           times.push_back(points[k].time);
         }
       }
@@ -208,43 +209,68 @@ void sort_uniquely(std::vector<double>& times) {
   times.erase(std::unique(times.begin(), times.end()), times.end());
 }
 
+/// The run that a formula is followed through.
+struct Timeline {
+  double unit = 1;  ///< Of reduced time. The end is in the case's own.
+  double end = 0;
+  double steps = 0;  ///< Implicit ones of a given length, or none.
+  bool is_automatic = false;
+
+  [[nodiscard]] int probes(const Formula& formula) const {
+    if (formula.table() != nullptr) return 1;
+    return static_cast<int>(is_automatic ? 1e6 : std::clamp(2e4 * steps, 2e4, 1e6));
+  }
+};
+
+/// Adds one formula's times to the boundary's. Returns whether steps of a given length miss much of
+/// it, unless it is a supply, which a step delivers whole.
+bool trace_formula(const Formula& formula, bool is_supply, std::span<const Face> faces,
+                   const Timeline& run, BoundaryRecipe& boundary) {
+  constexpr std::size_t most_places = 5;
+  if (!formula.depends_on_time()) return false;
+  const auto add = [&](std::span<const double> times, std::vector<double>& list) {
+    for (const double time : times) list.push_back(time / run.unit);
+  };
+  bool is_missed = false;
+  const std::size_t places = formula.is_uniform() ? 1 : std::min(most_places, faces.size());
+  for (std::size_t place = 0; place < places; ++place) {
+    const Face& face = faces[(2 * place + 1) * faces.size() / (2 * places)];
+    const Course course(formula, face.centre, run.end, run.probes(formula));
+    if (course.crossings >= 4) {
+      boundary.drive = {std::numbers::pi * course.crossings * run.unit / run.end, face.centre,
+                        face.normal};
+    }
+    add(course.landmarks, boundary.landmarks);
+    add(course.extremes, boundary.peak_times);
+    if (!(course.range > 0)) continue;
+    if (run.is_automatic) add(course.corners(run.end), boundary.corners);
+    is_missed =
+        is_missed || (run.steps > 0 && !is_supply && outpaces_steps(course, run.end, run.steps));
+  }
+  // A switch may be elsewhere on the patch.
+  add(typed_times(formula), boundary.landmarks);
+  return is_missed;
+}
+
 }  // namespace
 
 void trace_course(std::span<const Face> faces, BoundaryRecipe& boundary, Case& settings) {
-  constexpr std::size_t most_places = 5;
   const SolverSettings& solver = settings.solver;
   const double step = solver.time_step.value_or(0);
-  const double unit = settings.units.time();
   const double end =
-      unit * solver.end_time.value_or(step * static_cast<double>(solver.max_steps.value_or(0)));
+      solver.end_time.value_or(step * static_cast<double>(solver.max_steps.value_or(0)));
   if (faces.empty() || !(end > 0)) return;
-  const double steps = step > 0 ? std::ceil(end / (unit * step) - 1e-10) : 1;
-  const int probes = static_cast<int>(solver.step_error ? 1e6 : std::min(2e4 * steps, 1e6));
+  const double unit = settings.units.time();
+  const bool is_automatic = solver.step_error.has_value();
+  const Timeline run{unit, unit * end,
+                     step > 0 && !is_automatic ? std::ceil(end / step - 1e-10) : 0, is_automatic};
   bool is_too_fast = false;
-  const auto trace = [&](const Formula& formula, bool is_supply) {
-    if (!formula.depends_on_time()) return;
-    const std::size_t places = formula.is_uniform() ? 1 : std::min(most_places, faces.size());
-    for (std::size_t place = 0; place < places; ++place) {
-      const Face& face = faces[(2 * place + 1) * faces.size() / (2 * places)];
-      const Course course(formula, face.centre, end, formula.table() == nullptr ? probes : 1);
-      if (course.crossings >= 4) {
-        boundary.drive = {std::numbers::pi * course.crossings * unit / end, face.centre,
-                          face.normal};
-      }
-      for (const double time : course.landmarks) boundary.landmarks.push_back(time / unit);
-      for (const double time : course.extremes) boundary.peak_times.push_back(time / unit);
-      if (solver.step_error && course.range > 0) {
-        for (const double time : course.corners(end)) boundary.corners.push_back(time / unit);
-      } else if (step > 0 && !is_supply && course.range > 0) {
-        is_too_fast = is_too_fast || outpaces_steps(course, end, steps);
-      }
-    }
-    // A switch may be elsewhere on the patch.
-    for (const double number : typed_times(formula)) boundary.landmarks.push_back(number / unit);
-  };
-  for (const Formula& formula : boundary.settings()) trace(formula, false);
-  // A step delivers these whole, however they come within it.
-  for (const Formula& formula : boundary.surface.supplies()) trace(formula, true);
+  for (const Formula& formula : boundary.settings()) {
+    is_too_fast = trace_formula(formula, false, faces, run, boundary) || is_too_fast;
+  }
+  for (const Formula& formula : boundary.surface.supplies()) {
+    trace_formula(formula, true, faces, run, boundary);
+  }
   sort_uniquely(boundary.landmarks);
   sort_uniquely(boundary.peak_times);
   sort_uniquely(boundary.corners);

@@ -15,10 +15,11 @@ PlaneMeters::PlaneMeters(const Subdomain& mesh, std::span<const PlaneCut> planes
       blocks_(planes.size(), grid.block_size) {
   for (int face = 0; face < mesh.active_face_count && !planes.empty(); ++face) {
     for (std::size_t plane = 0; plane < planes.size(); ++plane) {
-      for (const PlaneCut::Term& term : std::ranges::equal_range(
-               planes[plane].terms, mesh.global_faces[face], {}, &PlaneCut::Term::global_face)) {
-        taps_.values.push_back({blocks_[plane], term.weight * mesh.faces[face].area});
-      }
+      const std::vector<PlaneCut::Term>& terms = planes[plane].terms;
+      const int global = mesh.global_faces[face];
+      const auto term = std::ranges::lower_bound(terms, global, {}, &PlaneCut::Term::global_face);
+      if (term == terms.end() || term->global_face != global) continue;
+      taps_.values.push_back({blocks_[plane], term->weight * mesh.faces[face].area});
     }
     taps_.close_row();
   }

@@ -53,9 +53,17 @@ Stretch Marcher::advance_automatically(RunRecord& record) {
   const double end = settings_.solver.end_time.value_or(0);
   StepMemory& memory = record.steps;
   if (memory.next_step == 0) memory.next_step = first_share * end;
+  const double left = flow_.totals().mass / record.initial_mass;
+  // The sweeps are in single precision, which ends soon after.
+  if (left < 1e-24) {
+    throw Error(
+        Failure::diverged,
+        fmt::format("by time {:.6g} the gas has fallen by 24 decades, and steps can follow it "
+                    "no further. Shorten solver.end_time, or give a wall some outgassing.",
+                    record.time * settings_.units.time()));
+  }
   // Short steps may add up to a large change.
-  memory.amplitude =
-      std::fmax(memory.amplitude, std::abs(std::log(flow_.totals().mass / record.initial_mass)));
+  memory.amplitude = std::fmax(memory.amplitude, std::abs(std::log(left)));
   for (int rejections = 0; implicit_ && memory.next_step >= least_share * end; ++rejections) {
     const Stretch stretch = plan_automatic_step(settings_, record.time, memory.next_step);
     const std::int64_t iterations = implicit_->counts().iterations;

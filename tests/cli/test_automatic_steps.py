@@ -20,14 +20,14 @@ def test_a_pump_down_with_a_puff_follows_its_closed_form(rarefy):
 
 
 def test_steps_land_on_switches_corners_and_snapshots_and_resume_alike(rarefy):
-    rarefy.case("t,T\n0,1\n0.3,1\n0.6,1\n0.77,1.1\n2,1.05\n", "wall.csv")
+    rarefy.case("t,T\n0,1\n0.3,1\n0.6,1\n0.77,1.05\n0.94,1.05\n0.94,1.1\n2,1.05\n", "wall.csv")
     feed = "(t > 0.1 * 1.23 && t < 0.5) * 0.1 + 0.1 * min(t, 1.37)"
     settings = [*AUTO, "boundary.left.temperature={ table = 'wall.csv' }", "solver.step_error=1e-3",
                 f'boundary.top={{ type = "inflow", temperature = 1, mass_flow = "{feed}" }}',
                 "output.series_interval=0.9"]
     whole = rarefy.run(rarefy.case(), *settings, output="whole")
     times = np.array(whole.table("history.csv")["time"])
-    for corner in (0.123, 0.5, 0.6, 0.77, 0.9, 1.37, 1.8, 2):
+    for corner in (0.123, 0.5, 0.6, 0.77, 0.9, 0.94, 1.37, 1.8, 2):
         assert np.abs(times - corner).min() < 1e-8, corner
     assert np.diff(times).min() > 1e-3
     assert whole.summary["mass"] - 1 == pytest.approx(0.0377 + 0.137 * (2 - 1.37 / 2), rel=1e-3)
@@ -54,6 +54,12 @@ def test_steps_grow_by_decades_once_the_flow_has_settled(rarefy):
     results = rarefy.run(rarefy.case(), *AUTO, "solver.end_time=1e7")
     steps = np.diff(results.table("history.csv")["time"])
     assert steps.min() < 1 and steps.max() > 1e6 and len(steps) < 60
+
+
+def test_a_vessel_that_empties_for_ever_ends_the_run(rarefy):
+    results = rarefy.run(rarefy.case(PUMP_DOWN), "solver.end_time=1000", "solver.step_error=1e-2",
+                         "boundary.left.throughput=0", expect=3)
+    assert "24 decades" in results.summary["error"]
 
 
 def test_automatic_steps_need_an_end(rarefy):
