@@ -75,7 +75,9 @@ void report_partition(const Setup& setup, std::size_t velocities, int ranks, Obs
 std::optional<Plan> plan_velocities(const Setup& setup, Observer& observer) {
   std::vector<std::string> warnings;
   try {
-    if (setup.settings.solver.method != Method::rays) return make_plan(setup);
+    if (setup.settings.solver.method != Method::rays && !setup.settings.mesh.is_bare) {
+      return make_plan(setup);
+    }
   } catch (const Error& error) {
     if (!setup.method.tries_rays || error.failure() != Failure::bad_input) throw;
     warnings.push_back(
@@ -90,7 +92,8 @@ int check(const Arguments& arguments) {
   const std::optional<std::string> text = arguments.value("ranks");
   const int ranks = text ? parse_ranks(*text) : 0;
   Console console;
-  const Setup setup(case_of(arguments), console, text ? Placement::elsewhere : Placement::here);
+  Setup setup(case_of(arguments), console, text ? Placement::elsewhere : Placement::here);
+  if (text && setup.settings.solver.method != Method::rays) setup.fill_volume(console);
   if (setup.settings.start_from) given_start(setup);
   const std::optional<Plan> plan = plan_velocities(setup, console);
   if (plan) console.planned(setup, *plan);

@@ -1,5 +1,6 @@
 #include "console.hpp"
 
+#include "error_table.hpp"
 #include "log.hpp"
 #include "report.hpp"
 #include "stopping.hpp"
@@ -43,6 +44,11 @@ void Console::advanced(const Case& settings, const RunRecord& record) {
 
 void Console::ended(const Setup& setup, const RunRecord& record, const SolveResult& result) {
   report_result(setup, record, result);
+}
+
+void Console::measured(const Setup& setup, const std::vector<LoadErrors>& errors) {
+  has_measured_ = true;
+  report_errors(setup, errors);
 }
 
 bool Console::must_stop(double seconds_ahead) {

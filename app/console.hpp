@@ -24,9 +24,12 @@ class Console : public Observer {
   void traced(const Case& settings, const RunRecord& record, const RayRound& round) override;
   void advanced(const Case& settings, const RunRecord& record) override;
   void ended(const Setup& setup, const RunRecord& record, const SolveResult& result) override;
+  void measured(const Setup& setup, const std::vector<LoadErrors>& errors) override;
+  [[nodiscard]] bool has_measured() const { return has_measured_; }
   bool must_stop(double seconds_ahead) override;
 
  private:
+  bool has_measured_ = false;
   std::optional<double> walltime_;
   Progress progress_;
   Activity activity_;

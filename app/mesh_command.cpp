@@ -7,7 +7,9 @@
 #include <sstream>
 
 #include "command.hpp"
+#include "drawing_info.hpp"
 #include "rarefy/core/error.hpp"
+#include "rarefy/core/spelling.hpp"
 #include "rarefy/io/case/case_file.hpp"
 #include "rarefy/io/cgns/units.hpp"
 #include "rarefy/io/field_file.hpp"
@@ -119,20 +121,16 @@ void print_json(const ImportedMesh& imported, const Survey& survey) {
 }
 
 std::string lower_case_extension(const std::filesystem::path& file) {
-  std::string extension = file.extension().string();
-  for (char& letter : extension) {
-    letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
-  }
-  return extension;
-}
-
-ImportedMesh load(const Arguments& arguments) {
-  const std::filesystem::path file = arguments.operands[0];
-  return lower_case_extension(file) == ".toml" ? read_case_mesh(file) : import_mesh(file, {});
+  return lower_case(file.extension().string());
 }
 
 int info(const Arguments& arguments) {
-  const ImportedMesh imported = load(arguments);
+  const std::filesystem::path file = arguments.operands[0];
+  if (const auto inventory = is_drawing(file) ? take_inventory(file) : std::nullopt) {
+    arguments.has("json") ? fmt::print("{}", json_text(*inventory)) : print_inventory(*inventory);
+    return 0;
+  }
+  const ImportedMesh imported = read_any_mesh(file, {.needs_volume = true});
   (arguments.has("json") ? print_json : print_summary)(imported, survey_of(imported.mesh));
   return 0;
 }
@@ -150,7 +148,7 @@ int convert(const Arguments& arguments) {
         "'{}' is the input, and would lose all but its mesh. Give the output another name",
         target.string()));
   }
-  const ImportedMesh imported = load(arguments);
+  const ImportedMesh imported = read_any_mesh(arguments.operands[0], {.needs_volume = true});
   const Mesh& mesh = imported.mesh;
   if (target.has_parent_path()) std::filesystem::create_directories(target.parent_path());
   if (extension == ".vtu") {
@@ -170,7 +168,7 @@ int convert(const Arguments& arguments) {
 Command mesh_info_command() {
   return {.name = "mesh info",
           .operands = {"FILE"},
-          .summary = "describe a CGNS or Gmsh mesh, or the mesh of a case file",
+          .summary = "describe a mesh, a drawing, or the mesh of a case file",
           .options = {{"json", "", "print JSON"}},
           .run = info};
 }

@@ -1,9 +1,6 @@
 // `rarefy plot` hands over to the Python package rarefy.plot, which draws with matplotlib.
 
-#include <fcntl.h>
 #include <fmt/format.h>
-#include <spawn.h>
-#include <sys/wait.h>
 #include <unistd.h>
 
 #include <cstdlib>
@@ -11,6 +8,13 @@
 
 #include "command.hpp"
 #include "rarefy/core/error.hpp"
+#include "rarefy/io/case/case_file.hpp"
+#include "rarefy/io/child_process.hpp"
+#include "rarefy/io/drawing/inventory.hpp"
+#include "rarefy/io/import/file_contents.hpp"
+#include "rarefy/io/results/surface_file.hpp"
+#include "rarefy/io/scratch_folder.hpp"
+#include "rarefy/io/staged_file.hpp"
 
 namespace rarefy {
 namespace {
@@ -27,35 +31,11 @@ fs::path package_folder() {
                                    (program_folder / RAREFY_INSTALLED_PYTHON).string()));
 }
 
-std::vector<char*> argument_pointers(std::vector<std::string>& words) {
-  std::vector<char*> pointers(words.size() + 1, nullptr);
-  for (std::size_t i = 0; i < words.size(); ++i) pointers[i] = words[i].data();
-  return pointers;
-}
-
-/// The exit code as a shell gives it, or nothing if the program did not start.
-std::optional<int> run_and_wait(std::vector<std::string>& words,
-                                const posix_spawn_file_actions_t* actions) {
-  constexpr int killed_by_signal = 128;
-  pid_t child = 0;
-  int status = 0;
-  if (posix_spawnp(&child, words[0].c_str(), actions, nullptr, argument_pointers(words).data(),
-                   environ) != 0 ||
-      waitpid(child, &status, 0) != child) {
-    return std::nullopt;
-  }
-  return WIFEXITED(status) ? WEXITSTATUS(status) : killed_by_signal + WTERMSIG(status);
-}
-
 bool has_matplotlib(const std::string& python) {
-  std::vector<std::string> words{
-      python, "-c", "import importlib.util as u, sys; sys.exit(not u.find_spec('matplotlib'))"};
-  posix_spawn_file_actions_t quiet;
-  posix_spawn_file_actions_init(&quiet);
-  posix_spawn_file_actions_addopen(&quiet, STDERR_FILENO, "/dev/null", O_WRONLY, 0);
-  const std::optional<int> code = run_and_wait(words, &quiet);
-  posix_spawn_file_actions_destroy(&quiet);
-  return code == 0;
+  const ChildEnd end = run_child(
+      {python, "-c", "import importlib.util as u, sys; sys.exit(not u.find_spec('matplotlib'))"},
+      {.log = "/dev/null"});
+  return end.kind == ChildEnd::Kind::exited && end.number == 0;
 }
 
 /// The first python3 on PATH may be a private one, without the system's packages.
@@ -74,11 +54,27 @@ std::string find_python() {
       "`pip install matplotlib`), or name a Python that has it in RAREFY_PYTHON.");
 }
 
+/// Leaves the patches of a case or mesh, or the faces of a drawing, for Python to draw.
+void write_preview(const fs::path& file, const fs::path& folder) {
+  std::optional<Inventory> inventory = is_drawing(file) ? take_inventory(file) : std::nullopt;
+  const Mesh mesh = inventory ? std::move(inventory->surface) : read_any_mesh(file, {}).mesh;
+  std::string names = fmt::format("{}\n{}\n", printable(file.stem().string()),
+                                  inventory ? "sheets" : fmt::format("{}D", mesh.dimension));
+  for (const Patch& patch : mesh.patches) names += patch.name + '\n';
+  replace_file(folder / "patches.txt", names);
+  write_surface(folder / "surface.vtu", mesh);
+}
+
 int plot(const Arguments& arguments) {
-  const std::string& folder = arguments.operands[0];
-  if (!fs::is_directory(folder)) {
-    throw_bad_input(
-        fmt::format("{} is not a folder. Give the output folder of a run or a sweep.", folder));
+  std::string folder = arguments.operands[0];
+  std::optional<ScratchFolder> preview;
+  if (fs::is_regular_file(folder)) {
+    write_preview(folder, preview.emplace().path());
+    folder = preview->path();
+  } else if (!fs::is_directory(folder)) {
+    throw_bad_input(fmt::format(
+        "{} is not a folder. Give the output folder of a run or a sweep, a case or a drawing.",
+        folder));
   }
   const std::string start =
       "import sys; sys.path[0:1] = [sys.argv.pop(1)]; "
@@ -87,10 +83,14 @@ int plot(const Arguments& arguments) {
   for (const auto& [option, values] : arguments.options) {
     for (const std::string& value : values) words.push_back(fmt::format("--{}={}", option, value));
   }
+  if (preview) words.emplace_back("--patches");
   words.insert(words.end(), {"--", folder});
-  if (getpid() == 1) {
-    // In this process's place Python would ignore SIGTERM. Its end is that of the whole container.
-    if (const std::optional<int> code = run_and_wait(words, nullptr)) return *code;
+  // In the place of process 1, Python would ignore SIGTERM. Its end is that of the whole container.
+  if (preview || getpid() == 1) {
+    constexpr int killed_by_signal = 128;
+    const ChildEnd end = run_child(words);
+    if (end.kind == ChildEnd::Kind::exited) return end.number;
+    if (end.kind == ChildEnd::Kind::signalled) return killed_by_signal + end.number;
   } else {
     execvp(words[0].c_str(), argument_pointers(words).data());
   }
@@ -102,7 +102,7 @@ int plot(const Arguments& arguments) {
 Command plot_command() {
   return {.name = "plot",
           .operands = {"DIR"},
-          .summary = "draw a run's fields, lines, loads and convergence, or a sweep's curves",
+          .summary = "draw a run's results, a sweep's curves, or the patches of a case or drawing",
           .options = {{"output", "DIR", "where the PNG files go (default: the run's folder)"},
                       {"window", "X0,X1,Y0,Y1", "2D: draw the fields in this rectangle only"},
                       {"slice", "AXIS=VALUE",

@@ -19,7 +19,8 @@ void print_csv(const VelocitySet& set, double speed) {
 
 int quadrature(const Arguments& arguments) {
   Observer silent;  // Standard output is the table.
-  const Setup setup(case_of(arguments), silent, Placement::elsewhere);
+  Setup setup(case_of(arguments), silent, Placement::elsewhere);
+  setup.fill_volume(silent);
   setup.communicator().together([&] {
     if (!setup.communicator().is_root()) return;
     print_csv(make_velocity_set(setup.rule, setup.conditions.dimension),

@@ -10,8 +10,8 @@ int run(const Arguments& arguments) {
   const Job job = job_of(arguments);
   Console console(walltime_of(arguments));
   const Status status = run_job(job, console);
-  if (status == Status::converged) {
-    say("To measure the mesh's error, repeat this with `refine --mesh` in place of `run`.");
+  if (status == Status::converged && !console.has_measured()) {
+    say("To bring the loads' errors under 1 %, mesh and all, add --set solver.target_error=0.01.");
   }
   return exit_code(status);
 }

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "rarefy/io/mesh_remarks.hpp"
+#include "rarefy/mesh/elements.hpp"
 
 namespace rarefy {
 
@@ -30,6 +31,9 @@ struct ImportedMesh {
 
 /// `read_mesh`, for a case.
 ImportedMesh import_mesh(const std::filesystem::path& file, const MeshRequest& request);
+
+/// The steps of `import_mesh` that follow the parsing.
+ImportedMesh import_elements(MeshElements elements, const MeshRequest& request);
 
 /// The index of a name, or `no_patch`. An exact match comes first, then one in any letter case.
 int find_patch(const std::string& name, const std::vector<std::string>& patches);

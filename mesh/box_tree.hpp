@@ -50,6 +50,14 @@ class BoxTree {
     search(0, order_.size(), box, visit);
   }
 
+  /// Branch and bound. `floor(box)` is no more than the cost of anything within a box.
+  /// `visit(index)`
+  /// is called for each box whose floor is under `best`, which it may lower.
+  template <class Floor, class Visit>
+  void minimise(const double& best, const Floor& floor, const Visit& visit) const {
+    descend(0, order_.size(), best, floor, visit);
+  }
+
  private:
   void divide(std::size_t first, std::size_t end) {
     if (first == end) return;
@@ -83,6 +91,26 @@ class BoxTree {
     if (boxes_[order_[middle]].meets(box)) visit(order_[middle]);
     search(first, middle, box, visit);
     search(middle + 1, end, box, visit);
+  }
+
+  template <class Floor, class Visit>
+  void descend(std::size_t first, std::size_t end, const double& best, const Floor& floor,
+               const Visit& visit) const {
+    if (first == end) return;
+    const std::size_t middle = std::midpoint(first, end - 1);
+    if (floor(boxes_[order_[middle]]) < best) visit(order_[middle]);
+    const std::array<std::size_t, 2> starts{first, middle + 1};
+    const std::array<std::size_t, 2> ends{middle, end};
+    const auto floor_of = [&](std::size_t half) {
+      return starts[half] == ends[half]
+                 ? std::numeric_limits<double>::infinity()
+                 : floor(bounds_[std::midpoint(starts[half], ends[half] - 1)]);
+    };
+    const std::array floors{floor_of(0), floor_of(1)};
+    const std::size_t lower = floors[1] < floors[0] ? 1 : 0;
+    for (const std::size_t half : {lower, 1 - lower}) {
+      if (floors[half] < best) descend(starts[half], ends[half], best, floor, visit);
+    }
   }
 
   std::vector<Box<Axes>> boxes_;

@@ -90,6 +90,9 @@ struct Mesh {
   /// plane; see axisymmetric.hpp.
   bool axisymmetric = false;
   std::vector<Seam> seams{};
+  /// It has boundary faces alone, which is all that rays need. Its cells are points that sample the
+  /// gas, and the first of each region owns that region's faces.
+  bool is_bare = false;
 };
 
 }  // namespace rarefy

@@ -4,11 +4,14 @@
 #include <string>
 #include <vector>
 
+#include "rarefy/io/drawing/drawing_options.hpp"
+
 namespace rarefy {
 
 struct CaseInput {
   std::filesystem::path file;
   std::vector<std::string> overrides;  ///< Each is table.key=value.
+  DrawingOptions drawing{};
 };
 
 /// What becomes of the work that an output folder holds already.
@@ -25,6 +28,14 @@ struct Job {
   CaseInput input;
   std::filesystem::path folder;
   EarlierWork earlier = EarlierWork::refuse;
+
+  /// The input, with the folder that may keep its drawing's mesh.
+  [[nodiscard]] CaseInput input_in_folder() const {
+    CaseInput whole = input;
+    whole.drawing.folder = folder;
+    whole.drawing.resumes = earlier == EarlierWork::resume;
+    return whole;
+  }
 };
 
 }  // namespace rarefy

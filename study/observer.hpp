@@ -6,6 +6,7 @@
 namespace rarefy {
 
 struct Case;
+struct LoadErrors;
 struct Plan;
 struct RayRound;
 struct RunRecord;
@@ -39,6 +40,9 @@ class Observer {
   /// The files are written.
   virtual void ended(const Setup& /*setup*/, const RunRecord& /*record*/,
                      const SolveResult& /*result*/) {}
+
+  /// At the end of a run to a target: the relative errors of its loads, if they are known.
+  virtual void measured(const Setup& /*setup*/, const std::vector<LoadErrors>& /*errors*/) {}
 
   /// The next chance to stop, with its checkpoint, is `seconds_ahead`. One rank's yes stops all.
   virtual bool must_stop(double /*seconds_ahead*/) { return false; }

@@ -24,10 +24,14 @@ using MeshChange = std::function<void(Case&, Mesh&)>;
 LoadedCase load_case(const std::filesystem::path& file, const std::vector<std::string>& overrides,
                      const Communicator& communicator,
                      const std::function<void(const Case&)>& before_generating,
-                     const MeshChange& change = {});
+                     const MeshChange& change = {}, const DrawingOptions& drawing = {});
 
 /// The mesh of a case, whatever else is wrong with it, with no periodic pair joined. Needs no MPI.
 ImportedMesh read_case_mesh(const std::filesystem::path& file,
-                            const std::vector<std::string>& overrides = {});
+                            const std::vector<std::string>& overrides = {},
+                            const DrawingOptions& drawing = {});
+
+/// That of a case, a drawing or a mesh file, by its extension.
+ImportedMesh read_any_mesh(const std::filesystem::path& file, const DrawingOptions& drawing);
 
 }  // namespace rarefy

@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include "rarefy/core/spelling.hpp"
 #include "rarefy/io/case/keys.hpp"
 
 namespace rarefy {
@@ -107,12 +108,40 @@ void read_annulus(Section section, MeshRecipe& recipe) {
   recipe.source = ring;
 }
 
+PatchChoice read_patch(Section& section, int dimension) {
+  PatchChoice choice{section.name(), {}, {}, {}};
+  if (section.one_of({"near", "lower"}) != "lower") {
+    if (!section.has("near")) section.missing("near", "Give a point, or a box by lower and upper.");
+    if (section.has("near")) choice.near = section.vector("near", dimension, any_position);
+    return choice;
+  }
+  choice.lower = section.vector("lower", dimension, any_position);
+  choice.upper = section.vector("upper", dimension, any_position);
+  return choice;
+}
+
+void read_drawing(Section& section, MeshRecipe& recipe) {
+  DrawingRecipe drawing{section.text("drawing"), section.real("scale", some_length, 1)};
+  if (!section.is_given("scale")) drawing.scale.reset();
+  drawing.has_gas_outside = section.choice("gas", {"inside", "outside"}, 0) == 1;
+  drawing.fineness = section.real("fineness", {0.2, 20, "from 0.2 to 20"}, 1);
+  drawing.margin = section.optional_real("margin", {0.01, 1000, "from 0.01 to 1000"});
+  drawing.timeout =
+      section.real("timeout", {0.1, 1e6, "from 0.1 to a million seconds"}, drawing.timeout);
+  // Only a script may be 2D.
+  recipe.dimension = lower_case(drawing.path.extension().string()) == ".geo" ? 0 : 3;
+  for (Section& patch : section.table("patch").named_tables()) {
+    drawing.patches.push_back(read_patch(patch, recipe.dimension));
+  }
+  recipe.source = drawing;
+}
+
 }  // namespace
 
 std::optional<MeshRecipe> read_mesh_keys(Section& document) {
   const std::size_t faults_before = document.fault_count();
   Section section = document.table("mesh");
-  const std::string kind = section.one_of({"file", "box", "grid", "annulus"});
+  const std::string kind = section.one_of({"file", "drawing", "box", "grid", "annulus"});
   MeshRecipe recipe;
   recipe.origin = section.origin(kind);
   if (kind == "file") {
@@ -120,8 +149,10 @@ std::optional<MeshRecipe> read_mesh_keys(Section& document) {
     if (!section.is_given("scale")) file.scale.reset();
     if (file.path.empty()) return std::nullopt;
     recipe.source = file;
+  } else if (kind == "drawing") {
+    read_drawing(section, recipe);
   } else if (kind.empty()) {
-    section.missing("file", "Give a mesh file, or a box, grid or annulus to generate.");
+    section.missing("file", "Give a mesh file, a drawing, or a box, grid or annulus to generate.");
     section.pass_over("scale");
     return std::nullopt;
   } else {
@@ -132,6 +163,10 @@ std::optional<MeshRecipe> read_mesh_keys(Section& document) {
     if (generator.is_faulty()) return std::nullopt;
     if (section.is_overridden(kind) && !section.is_overridden("scale")) section.pass_over("scale");
     if (section.has("scale")) section.fault("scale", "is for a file. Give the true sizes instead.");
+  }
+  if (kind != "drawing" && section.is_overridden(kind)) {
+    for (const char* key : {"gas", "fineness", "margin", "timeout", "patch"})
+      section.pass_over(key);
   }
   if (document.fault_count() > faults_before) return std::nullopt;
   return recipe;

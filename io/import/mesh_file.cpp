@@ -3,16 +3,15 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cerrno>
-#include <fstream>
 #include <set>
-#include <system_error>
 
 #include "rarefy/core/error.hpp"
 #include "rarefy/core/spelling.hpp"
 #include "rarefy/io/case/values/text.hpp"
 #include "rarefy/io/cgns/zone.hpp"
+#include "rarefy/io/drawing/drawing_recipe.hpp"
 #include "rarefy/io/gmsh/reader.hpp"
+#include "rarefy/io/import/file_contents.hpp"
 #include "rarefy/io/mesh_import.hpp"
 #include "rarefy/mesh/assemble/flatten.hpp"
 #include "rarefy/mesh/assemble/interfaces.hpp"
@@ -20,52 +19,6 @@
 
 namespace rarefy {
 namespace {
-
-/// The length of the well-formed UTF-8 character that starts `text`, or zero.
-std::size_t character_length(std::string_view text) {
-  const auto byte = [&](std::size_t i) -> unsigned {
-    return i < text.size() ? static_cast<unsigned char>(text[i]) : 0;
-  };
-  const unsigned lead = byte(0);
-  if (lead < 0x80) return 1;
-  if (lead < 0xC2 || lead > 0xF4) return 0;
-  const bool is_overlong = (lead == 0xE0 && byte(1) < 0xA0) || (lead == 0xF0 && byte(1) < 0x90);
-  const bool is_excluded = (lead == 0xED && byte(1) > 0x9F) || (lead == 0xF4 && byte(1) > 0x8F);
-  if (is_overlong || is_excluded) return 0;
-  const std::size_t length = 2 + (lead >= 0xE0 ? 1 : 0) + (lead >= 0xF0 ? 1 : 0);
-  for (std::size_t i = 1; i < length; ++i) {
-    if ((byte(i) & 0xC0U) != 0x80) return 0;
-  }
-  return length;
-}
-
-/// Takes bytes that are not UTF-8 as Latin-1, and replaces control characters.
-std::string printable(std::string_view text) {
-  std::string result;
-  while (!text.empty()) {
-    const std::size_t length = character_length(text);
-    const unsigned byte = static_cast<unsigned char>(text[0]);
-    if (byte < 0x20 || byte == 0x7F || (length == 0 && byte < 0xA0)) {
-      result += '_';
-    } else if (length == 0) {
-      result += {static_cast<char>(0xC0U | (byte >> 6U)), static_cast<char>(byte & 0xBFU)};
-    } else {
-      result += text.substr(0, length);
-    }
-    text.remove_prefix(std::max<std::size_t>(length, 1));
-  }
-  return result;
-}
-
-std::string read_start(const std::filesystem::path& file, std::uintmax_t bytes) {
-  std::ifstream in(file, std::ios::binary);
-  std::string contents(bytes, '\0');
-  if (!in.read(contents.data(), static_cast<std::streamsize>(bytes))) {
-    throw_bad_input(fmt::format("cannot read it ({}). Check its permissions",
-                                std::generic_category().message(errno)));
-  }
-  return contents;
-}
 
 struct FileContents {
   MeshElements elements;
@@ -75,13 +28,7 @@ struct FileContents {
 
 /// The format is told by the contents, whatever the file's name.
 FileContents read_contents(const std::filesystem::path& file, const MeshRequest& request) {
-  std::error_code error;
-  if (!std::filesystem::is_regular_file(file, error)) {
-    throw_bad_input(
-        fmt::format("{}. Check the path", error ? error.message() : "it is not a file"));
-  }
-  const std::uintmax_t size = std::filesystem::file_size(file);
-  if (size == 0) throw_bad_input("it is empty. Copy or export it again");
+  const std::uintmax_t size = size_of_input(file);
   const std::string start = read_start(file, std::min<std::uintmax_t>(size, 4096));
   const auto has = [&](std::string_view mark) { return start.find(mark) != std::string::npos; };
   if (has("\x89HDF\r\n") || has("ADF Database")) {
@@ -97,6 +44,7 @@ FileContents read_contents(const std::filesystem::path& file, const MeshRequest&
     }
     return {gmsh::read_elements(std::string_view(read_start(file, size)).substr(start.find('$')))};
   }
+  if (is_drawing(file)) throw_bad_input("it is a drawing. Give it as mesh.drawing");
   if (has("git-lfs")) throw_bad_input("it is a Git LFS pointer. Fetch the mesh with git lfs pull");
   throw_bad_input(
       "it is neither CGNS nor Gmsh (version 2.2 or 4.1), or its start is corrupt. Export it in one "
@@ -201,6 +149,10 @@ ImportedMesh import_mesh(const std::filesystem::path& file, const MeshRequest& r
     throw Error(error.failure(),
                 printable(fmt::format("mesh file '{}': {}", file.string(), error.what())));
   }
+}
+
+ImportedMesh import_elements(MeshElements elements, const MeshRequest& request) {
+  return finish({std::move(elements)}, request);
 }
 
 Mesh finish_mesh(MeshElements elements, double scale) {

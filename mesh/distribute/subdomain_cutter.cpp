@@ -81,7 +81,7 @@ Subdomain SubdomainCutter::cut(int part) {
   subdomain.reconstructed_cell_count = count(subdomain.global_cells);
 
   add_faces_of(subdomain.owned_cell_count, subdomain.reconstructed_cell_count, subdomain);
-  for (int cell = 0; cell < subdomain.reconstructed_cell_count; ++cell) {
+  for (int cell = 0; !mesh_.is_bare && cell < subdomain.reconstructed_cell_count; ++cell) {
     append_gradient(mesh_, subdomain.global_cells[cell], subdomain.gradients, subdomain.curvatures);
   }
   for (const GradientTerm& term : subdomain.gradients.values) add_cell(term.cell, subdomain);

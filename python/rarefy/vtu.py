@@ -73,6 +73,17 @@ class Grid:
         return [np.array(rows) for rows in by_size.values()]
 
 
+class Surface(Grid):
+    """Triangles in space, which face out of the gas, and the fields on them."""
+
+    @property
+    def dimension(self) -> int:
+        return 3
+
+    def cell_faces(self) -> tuple[Array, Array]:
+        return np.arange(len(self.ends)), self.corners.reshape(-1, 3)
+
+
 def _centroids(polygons: Array) -> Array:
     """Of the fan of triangles about the mean corner, as the solver splits a warped face."""
     if polygons.shape[1] == 3:
@@ -95,6 +106,10 @@ def read_vtu(path: Path) -> Grid:
     except (ElementTree.ParseError, KeyError, ValueError) as error:
         raise BadInput(f"{path} is damaged, or not as rarefy wrote it. "
                        "Run the case again.") from error
+
+
+def read_surface(path: Path) -> Surface:
+    return Surface(**vars(read_vtu(path)))
 
 
 def _arrays(content: bytes) -> dict[str, Array]:

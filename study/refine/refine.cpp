@@ -2,13 +2,12 @@
 
 #include <fmt/format.h>
 
-#include <numeric>
 #include <optional>
 
 #include "rarefy/core/error.hpp"
 #include "rarefy/io/results/transfer.hpp"
-#include "rarefy/mesh/generate/split_mesh.hpp"
 #include "rarefy/solver/steady.hpp"
+#include "rarefy/study/refine/split_cells.hpp"
 #include "rarefy/study/run/earlier_run.hpp"
 #include "rarefy/study/run/ray_run.hpp"
 #include "rarefy/study/setup/memory.hpp"
@@ -27,26 +26,6 @@ VelocityRule finer_rule(const Setup& setup, const VelocityRule& first, double fa
                                 faults.front().key, faults.front().message));
   }
   return rule;
-}
-
-/// Makes the mesh `factor` times finer, and returns the cell that each new one was in.
-std::vector<int> split_cells(Case& settings, Mesh& mesh, double factor) {
-  const bool is_round = std::holds_alternative<AnnulusSpec>(settings.mesh.source);
-  std::vector<int> origins(mesh.cells.size());
-  std::iota(origins.begin(), origins.end(), 0);
-  int whole_cells = 0;
-  for (int reached = 1; reached < factor; reached *= 2) {
-    SplitMesh split = split_mesh(mesh, is_round ? Midpoints::polar : Midpoints::straight);
-    for (int& parent : split.parents) parent = origins[parent];
-    origins = std::move(split.parents);
-    mesh = std::move(split.mesh);
-    whole_cells = split.whole_cells;
-  }
-  if (whole_cells > 0) {
-    settings.warnings.push_back(
-        fmt::format("{} cells are too concave to split, so their error is not seen.", whole_cells));
-  }
-  return origins;
 }
 
 struct Stage {
@@ -194,11 +173,16 @@ RefineResult refine(const Job& job, const RefineOptions& options, Observer& obse
   const double factor = options.factor;
   const FolderClaim claim(job.folder, observer);
   const FolderClaim finer_claim(finer_folder, observer);
-  Setup setup(job.input, observer);
+  CaseInput input = job.input_in_folder();
+  input.drawing.resumes = true;
+  Setup setup(input, observer);
   const Communicator& world = setup.communicator();
   if (setup.settings.solver.mode != SolverMode::steady) {
     throw_bad_input(
         "refine needs a steady case. Add --set solver.mode=steady if it has a steady state.");
+  }
+  if (setup.settings.solver.target_error) {
+    throw_bad_input("a case with solver.target_error refines itself. Use `run`.");
   }
   claim.require_shared(setup.settings, observer);
   const bool found = exists_on_root(finer_folder / checkpoint_name, world);
@@ -211,15 +195,16 @@ RefineResult refine(const Job& job, const RefineOptions& options, Observer& obse
   // A finer set or mesh that does not fit is refused before any work is done.
   std::vector<int> parents;
   std::optional<Setup> split;
-  if (options.splits_mesh) {
-    split.emplace(job.input, observer, Placement::here, [&](Case& settings, Mesh& mesh) {
+  const auto make_split = [&] {
+    if (!options.splits_mesh || split) return;
+    split.emplace(setup.input, observer, Placement::here, [&](Case& settings, Mesh& mesh) {
       parents = split_cells(settings, mesh, factor);
     });
-  }
-  Setup& finer_setup = split ? *split : setup;
-  const auto finer_plan = [&](const VelocityRule& rule) {
-    return make_plan(finer_setup, split ? rule : finer_rule(setup, rule, factor));
   };
+  const auto finer_plan = [&](const VelocityRule& rule) {
+    return split ? make_plan(*split, rule) : make_plan(setup, finer_rule(setup, rule, factor));
+  };
+  if (!setup.settings.mesh.is_bare) make_split();
   if (!setup.method.tries_rays) finer_plan(setup.rule);
 
   const Stage first = solve_first(job, setup, claim, observer);
@@ -228,6 +213,14 @@ RefineResult refine(const Job& job, const RefineOptions& options, Observer& obse
     observer.note("The case did not converge as it stands, so it was not refined.");
     return {first.status};
   }
+  if (options.splits_mesh && setup.settings.mesh.is_bare) {
+    throw_bad_input(
+        "rays solved this drawing with no cells to split. To see the error of its facets, use "
+        "`run` "
+        "with --set solver.target_error=0.01.");
+  }
+  make_split();
+  Setup& finer_setup = split ? *split : setup;
   const auto drop_report = [&] {
     std::error_code ignored;
     if (world.is_root()) fs::remove(report_file, ignored);

@@ -7,6 +7,8 @@
 
 #include "rarefy/core/error.hpp"
 #include "rarefy/io/cgns/units.hpp"
+#include "rarefy/io/drawing/kept_drawing.hpp"
+#include "rarefy/io/results/surface_file.hpp"
 #include "rarefy/io/staged_file.hpp"
 #include "rarefy/study/run/run_files.hpp"
 
@@ -19,6 +21,7 @@ constexpr const char* series_name = "series.pvd";
 constexpr const char* cells_name = "cells.csv";
 constexpr const char* cgns_name = "solution.cgns";
 constexpr const char* vtk_name = "solution.vtu";
+constexpr const char* surface_name = "surface.vtu";
 
 std::string snapshot_name(std::size_t index) {
   return fmt::format("series/{:06}.vtu", index);
@@ -30,6 +33,14 @@ TableFormat format_of(const Setup& setup) {
 
 }  // namespace
 
+void remove_results(const fs::path& folder) {
+  for (const fs::path& table : tables_in_summary(folder / summary_name)) fs::remove(table);
+  for (const char* name :
+       {summary_name, checkpoint_name, cells_name, cgns_name, vtk_name, surface_name}) {
+    fs::remove(folder / name);
+  }
+}
+
 bool OutputFolder::holds_results() const {
   return exists_on_root(path_ / summary_name, setup_->communicator()) ||
          exists_on_root(path_ / checkpoint_name, setup_->communicator());
@@ -40,18 +51,19 @@ void OutputFolder::start(RunRecord& record, bool resumed) {
   on_root([&] {
     remove_abandoned_files(path_);
     remove_abandoned_files((path_ / snapshot_name(0)).parent_path());
+    if (!resumed) remove_results(path_);
+    fs::remove(path_ / summary_name);
     const std::string header = history_header(format_of(*setup_), setup_->subdomain.patches);
     if (!record.history.starts_with(header)) record.history = header;
     replace_file(path_ / history_name, record.history);
-    if (!resumed) {
-      for (const fs::path& table : tables_in_summary(path_ / summary_name)) fs::remove(table);
-    }
-    fs::remove(path_ / summary_name);
     clear_series_after(resumed ? std::optional(record.time) : std::nullopt);
-    if (resumed) return;
-    for (const char* name : {checkpoint_name, cells_name, cgns_name, vtk_name}) {
-      fs::remove(path_ / name);
-    }
+  });
+  const Case& settings = setup_->settings;
+  attempt(kept_mesh_name, [&] {
+    on_root([&] {
+      if (!settings.mesh.kept) return;
+      keep_drawing(path_, *settings.mesh.kept, setup_->mesh.load(), settings.units.si);
+    });
   });
 }
 
@@ -185,6 +197,13 @@ Summary::Results OutputFolder::write_results(const Solution& solution) {
       results.area_vectors[patch] += face.area * face.normal;
     }
     if (setup_->subdomain.axisymmetric) results.area_vectors[patch][1] = 0;
+  }
+  if (setup_->settings.mesh.is_bare) {
+    if (!setup_->settings.output.fields) return results;
+    write_result(surface_name, [&](const fs::path& file) {
+      write_surface(file, setup_->mesh.load(), patches, setup_->settings.units);
+    });
+    return results;
   }
   attempt("line-*.csv", [&] { write_lines(solution.cells); });
   attempt("solution.*", [&] { write_cells(solution.cells); });

@@ -12,6 +12,9 @@
 
 namespace rarefy {
 
+/// A run's summary, tables, fields and checkpoint. Not collective.
+void remove_results(const std::filesystem::path& folder);
+
 /// The files of one run, by any solver. Every call is collective. A file that cannot be written
 /// costs no other: it gets a warning, and `require_complete` throws for it at the end.
 class OutputFolder {

@@ -13,11 +13,14 @@
 namespace rarefy {
 namespace {
 
-/// The most that collisions may move a load for rays to be taken.
-constexpr double collision_limit = 0.005;
+/// A target is shared between the rays, the facets and collisions.
+double within_target(double error, const Case& settings) {
+  return std::min(error, settings.solver.target_error.value_or(1) / 2);
+}
 
-double tolerance_of(Accuracy accuracy) {
-  return accuracy == Accuracy::coarse ? 2e-2 : accuracy == Accuracy::normal ? 5e-3 : 1.5e-3;
+double tolerance_of(const Case& settings) {
+  constexpr std::array by_accuracy{2e-2, 5e-3, 1.5e-3};
+  return within_target(by_accuracy.at(static_cast<int>(settings.accuracy)), settings);
 }
 
 /// Drives the ray solver. It leaves the folder alone until its last round, since any round may show
@@ -29,7 +32,7 @@ class RayRun {
         settings_(setup.settings),
         options_(options),
         observer_(observer),
-        tolerance_(tolerance_of(settings_.accuracy)),
+        tolerance_(tolerance_of(settings_)),
         solver_(make_solver()) {}
 
   std::optional<RayResult> finish(const RayOptions& ray_options);
@@ -57,6 +60,7 @@ class RayRun {
   RunRecord record_;
   RaySolver solver_;
   bool has_resumed_ = false;
+  double collision_effect_ = 0;
   RayRound round_;
   std::vector<HistoryEntry> history_;
   std::vector<std::string> warnings_;
@@ -95,7 +99,8 @@ void RayRun::resume() {
 bool RayRun::judge_collisions(bool is_final) {
   const bool is_forced = settings_.solver.method == Method::rays;
   if (is_forced && !is_final) return true;
-  const double effect = solver_.collision_effect(collision_limit);
+  const double collision_limit = within_target(0.005, settings_);
+  const double effect = collision_effect_ = solver_.collision_effect(collision_limit);
   const std::string finding =
       effect < 0.3 ? fmt::format("collisions would move a load by up to {:.2g} %", 100 * effect)
                    : "molecules collide often";
@@ -209,12 +214,14 @@ std::optional<RayResult> RayRun::finish(const RayOptions& ray_options) {
         100 * round_.review.worst, 100 * tolerance_));
   }
   const OutputSettings& output = settings_.output;
-  const bool shows_cells = output.fields || output.cells_csv || !output.lines.empty();
+  const bool shows_cells =
+      !settings_.mesh.is_bare && (output.fields || output.cells_csv || !output.lines.empty());
   observer_.busy("Finding the gas in the cells");
   RayResult result{{*status, options_.folder.path(), {}, warnings_, setup_.rule, false},
                    solver_.solution(shows_cells && round_.is_last ? cell_rays(1e4 / tolerance_, 32)
                                                                   : cell_rays(1e5, 2)),
-                   solver_.sampling()};
+                   solver_.sampling(),
+                   collision_effect_};
   if (ray_options.writes) result.result = write(*status, result.solution);
   observer_.busy("");
   return result;
@@ -233,9 +240,13 @@ std::optional<RayResult> solve_by_rays(Setup& setup, const SolveOptions& options
       has_velocity_checkpoint(options.folder.path(), setup)) {
     keep_to_checkpoint(setup);
   }
-  if (!setup.method.tries_rays) return std::nullopt;
-  observer.busy("Indexing the boundary for rays");
-  return RayRun(setup, options, observer).finish(ray_options);
+  std::optional<RayResult> result;
+  if (setup.method.tries_rays) {
+    observer.busy("Indexing the boundary for rays");
+    result = RayRun(setup, options, observer).finish(ray_options);
+  }
+  if (!result) setup.fill_volume(observer);
+  return result;
 }
 
 }  // namespace rarefy

@@ -14,7 +14,8 @@ struct RayOptions {
 struct RayResult {
   SolveResult result;
   Solution solution{};
-  Sampling sampling{};  ///< Of the last round.
+  Sampling sampling{};          ///< Of the last round.
+  double collision_effect = 0;  ///< The most that collisions would move a load by.
 };
 
 /// Solves the case without collisions, and writes the whole output folder. If the case is one for

@@ -5,12 +5,13 @@
 #include "rarefy/core/error.hpp"
 #include "rarefy/study/run/ray_run.hpp"
 #include "rarefy/study/setup/stored_set.hpp"
+#include "rarefy/study/target/target_run.hpp"
 
 namespace rarefy {
 
 Status run_job(const Job& job, Observer& observer) {
   const FolderClaim folder(job.folder, observer);
-  Setup setup(job.input, observer);
+  Setup setup(job.input_in_folder(), observer);
   folder.require_shared(setup.settings, observer);
   const std::filesystem::path checkpoint = job.folder / checkpoint_name;
   if (job.earlier == EarlierWork::refuse && exists_on_root(checkpoint, setup.communicator())) {
@@ -21,6 +22,7 @@ Status run_job(const Job& job, Observer& observer) {
   }
   const bool resume = job.earlier == EarlierWork::resume;
   SolveOptions options{folder};
+  if (setup.settings.solver.target_error) return run_to_target(setup, options, resume, observer);
   if (const auto rays = solve_by_rays(setup, options, {.resumes = resume}, observer)) {
     return rays->result.status;
   }

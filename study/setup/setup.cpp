@@ -125,21 +125,39 @@ bool exists_on_root(const std::filesystem::path& file, const Communicator& commu
   return communicator.any(communicator.is_root() && std::filesystem::exists(file, ignored));
 }
 
-Setup::Setup(const CaseInput& input, Observer& observer, Placement where, const MeshChange& change)
-    : file(input.file), placement(where) {
+Setup::Setup(CaseInput given, Observer& observer, Placement where, const MeshChange& change)
+    : file(given.file), input(std::move(given)), placement(where) {
+  load(observer, change);
+  method = choose_method(*this);
+  if (!method.tries_rays) fill_volume(observer);
+}
+
+void Setup::fill_volume(Observer& observer) {
+  if (!settings.mesh.is_bare) return;
+  input.drawing.needs_volume = true;
+  input.drawing.made = settings.mesh.kept;
+  load(observer, {});
+}
+
+void Setup::load(Observer& observer, const MeshChange& change) {
   const Communicator world;
   const double ranks_on_machine = sum_on_machine(1, world);
   const auto before_generating = [&](const Case& recipe) {
-    require_room_for_recipe(recipe, where, world.size(), ranks_on_machine);
+    require_room_for_recipe(recipe, placement, world.size(), ranks_on_machine);
   };
   observer.busy("Reading the case and building its mesh");
-  LoadedCase loaded = load_case(file, input.overrides, world, before_generating, change);
+  LoadedCase loaded =
+      load_case(input.file, input.overrides, world, before_generating, change, input.drawing);
   settings = std::move(loaded.settings);
   observer.busy("Partitioning the mesh and computing its gradient stencils");
   subdomain = distribute(loaded.mesh ? &*loaded.mesh : nullptr, world);
   for (const Seam& seam : subdomain.seams) {
     settings.boundaries[seam.patch].type = settings.boundaries[seam.partner].type =
         BoundaryType::seam;
+  }
+  if (settings.mesh.is_bare) {
+    if (loaded.mesh) mesh = MeshSpool(std::move(*loaded.mesh));
+    return;
   }
   observer.busy("Surveying the boundaries and choosing the velocities");
   Survey survey = survey_case(settings, loaded.mesh ? &*loaded.mesh : nullptr, subdomain,
@@ -152,7 +170,6 @@ Setup::Setup(const CaseInput& input, Observer& observer, Placement where, const 
   rule = settings.rule ? *settings.rule : first_choice(conditions, settings);
   is_swirl_free = subdomain.axisymmetric && !settings.may_swirl();
   if (is_swirl_free && settings.start_from) is_swirl_free = !any_swirls(given_start(*this), world);
-  method = choose_method(*this);
 }
 
 void Setup::continue_from(const std::filesystem::path& checkpoint) {

@@ -28,12 +28,13 @@ enum class Placement { here, elsewhere };
 
 /// A case, read and spread over the ranks, before a velocity set is made for it.
 struct Setup {
-  Setup(const CaseInput& input, Observer& observer, Placement where = Placement::here,
+  Setup(CaseInput given, Observer& observer, Placement where = Placement::here,
         const MeshChange& change = {});
   Setup(const Setup&) = delete;
   Setup& operator=(const Setup&) = delete;
 
   std::filesystem::path file;
+  CaseInput input;
   Placement placement;
   Case settings;
   Subdomain subdomain;
@@ -46,6 +47,8 @@ struct Setup {
   MethodChoice method;
 
   [[nodiscard]] const Communicator& communicator() const { return subdomain.communicator; }
+  /// Meshes the volume of a drawing that has bare facets so far. The method stays.
+  void fill_volume(Observer& observer);
   /// Keeps any swirl that the gas in a checkpoint has.
   void continue_from(const std::filesystem::path& checkpoint);
   /// How many of a set's velocities the solver needs.
@@ -58,6 +61,9 @@ struct Setup {
   // These two refer to the setup, so must not outlive it.
   [[nodiscard]] std::vector<BoundaryCondition> boundaries() const;
   [[nodiscard]] StateField initial_state() const;
+
+ private:
+  void load(Observer& observer, const MeshChange& change);
 };
 
 /// How an automatic set came to be.

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from ..errors import BadInput
 from .folder import each_file
+from .patches import draw_patches
 from .section import Window
 
 
@@ -35,6 +36,9 @@ def _plane(text: str) -> tuple[str, float]:
 
 
 def _plot(options: argparse.Namespace) -> None:
+    if options.patches:
+        print(draw_patches(options.folder, options.output or Path()))
+        return
     window = _window(options.window) if options.window else None
     planes = [_plane(text) for text in options.slice]
     for path in each_file(options.folder, options.output, window, planes):
@@ -48,6 +52,7 @@ def main() -> int:
     parser.add_argument("--output", type=Path)
     parser.add_argument("--window")
     parser.add_argument("--slice", action="append", default=[])
+    parser.add_argument("--patches", action="store_true")
     options = parser.parse_args()
     try:
         _plot(options)

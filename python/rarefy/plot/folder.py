@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 
 from ..errors import BadInput
 from ..results import PathLike, Results, Sweep
+from ..vtu import Grid, read_surface
 from . import style
 from .curves import history_figure, line_figure
 from .fields import FieldPlotter
@@ -29,12 +30,14 @@ def figures(folder: PathLike, window: Window | None = None,
         if len(sweep.table.get("status", ())):
             yield "sweep", sweep_figure(sweep)
     results = Results(folder)
-    grid = None
+    grid: Grid | None = None
     if results.boundaries and (results.folder / "solution.vtu").exists():
         plotter = FieldPlotter(results, window, [("xyz".index(axis), at) for axis, at in slices])
         grid = plotter.grid
         for name in plotter.names:
             yield "field-" + name.replace("_", "-"), plotter.figure(name)
+    elif results.boundaries and (results.folder / "surface.vtu").exists():
+        grid = read_surface(results.folder / "surface.vtu")
     for name, line in results.lines.items():
         if len(results.line(name)["distance"]):
             yield Path(line["file"]).stem, line_figure(results, name)

@@ -44,6 +44,16 @@ class Views:
         colours = ScalarMappable((LogNorm if is_log else Normalize)(low, high), "viridis")
         by_face = colours.to_rgba(np.clip(np.nan_to_num(values, nan=low), low, high))[:, :3]
         by_face[~np.isfinite(values)] = _GREY
+        self.paint(axes, by_face)
+        is_under, is_over = bool((values < low).any()), bool((values > high).any())
+        bar = axes.figure.colorbar(
+            colours, cax=axes.inset_axes((1.02, 0.05, 0.05 / len(self.pictures), 0.9)), label=label,
+            extend=("neither", "min", "max", "both")[is_under + 2 * is_over])
+        if is_log:
+            style.tick_decades(bar.ax.yaxis, low, high)
+
+    def paint(self, axes: style.Axes, by_face: Array) -> None:
+        """With red, green and blue for each face."""
         palette = np.vstack([by_face, _GREY]).astype(np.float32)
         middles = np.cumsum(self.slots) - self.slots / 2
         for picture, view, middle, width, height in zip(self.pictures, self.cameras, middles,
@@ -59,12 +69,6 @@ class Views:
         axes.set(xlim=(0, self.slots.sum()), ylim=(-top - self.foot, top))
         axes.set_axis_off()
         self._draw_scale(axes)
-        is_under, is_over = bool((values < low).any()), bool((values > high).any())
-        bar = axes.figure.colorbar(
-            colours, cax=axes.inset_axes((1.02, 0.05, 0.05 / len(self.pictures), 0.9)), label=label,
-            extend=("neither", "min", "max", "both")[is_under + 2 * is_over])
-        if is_log:
-            style.tick_decades(bar.ax.yaxis, low, high)
 
     def _draw_directions(self, axes: style.Axes, view: Array, middle: float) -> None:
         """An axis that points away from the eye is dotted."""

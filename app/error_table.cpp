@@ -1,0 +1,24 @@
+#include "error_table.hpp"
+
+#include <fmt/format.h>
+
+#include "log.hpp"
+
+namespace rarefy {
+
+void report_errors(const Setup& setup, const std::vector<LoadErrors>& errors) {
+  if (errors.empty()) return;
+  constexpr const char* row = "{:<16}{:>13}{:>13}{:>13}{:>13}";
+  const auto cell = [](double error) {
+    return error < 1 ? fmt::format("{:.2g} %", 100 * error) : std::string("about zero");
+  };
+  say(fmt::format(row, "error of", "pressure", "mass flow", "heat flow", "force"));
+  for (std::size_t patch = 0; patch < errors.size(); ++patch) {
+    const LoadErrors& own = errors[patch];
+    say(fmt::format(row, key_path("", setup.subdomain.patches[patch].name), cell(own.mean_pressure),
+                    cell(own.mass_flow), cell(own.heat_flow), cell(own.force)));
+  }
+  say("\nThese are the errors of the numerical solution. That of the gas's model is not in them.");
+}
+
+}  // namespace rarefy

@@ -1,0 +1,277 @@
+#include "rarefy/io/drawing/cad.hpp"
+
+#include <fmt/format.h>
+
+#include <map>
+#include <sstream>
+
+#include "rarefy/core/error.hpp"
+#include "rarefy/io/drawing/gmsh_program.hpp"
+#include "rarefy/io/gmsh/reader.hpp"
+#include "rarefy/mesh/geometry.hpp"
+#include "rarefy/mesh/surface/mend.hpp"
+
+namespace rarefy {
+namespace {
+
+using Format = DrawingFile::Format;
+
+/// A script's gas is its physical volumes, if it names any.
+constexpr const char* keep_named_volumes = R"(
+rarefy_groups() = Physical Volume{:};
+If (#rarefy_groups() > 0)
+  rarefy_rest() = Volume{:};
+  rarefy_rest() -= Physical Volume{rarefy_groups()};
+  Recursive Delete { Volume{rarefy_rest()}; }
+EndIf
+)";
+
+/// Solids and sheets that touch or cross come to share their faces.
+constexpr const char* fuse_shapes = R"(
+rarefy_solids() = Volume{:};
+rarefy_sheets() = Surface{:};
+rarefy_sheets() -= Abs(Boundary{ Volume{:}; });
+If (#rarefy_solids() > 0 && #rarefy_solids() + #rarefy_sheets() > 1)
+  BooleanFragments{ Volume{:}; Surface{rarefy_sheets()}; Delete; }{}
+EndIf
+)";
+
+constexpr const char* list_faces = R"(
+Printf("faces") > "faces.txt";
+rarefy_shared() = Abs(Boundary{ Volume{:}; });
+rarefy_shared() -= Abs(CombinedBoundary{ Volume{:}; });
+For rarefy_i In {0 : #rarefy_shared() - 1}
+  Printf("shared %.0f", rarefy_shared(rarefy_i)) >> "faces.txt";
+EndFor
+rarefy_groups() = Physical Surface{:};
+For rarefy_i In {0 : #rarefy_groups() - 1}
+  rarefy_faces() = Physical Surface{rarefy_groups(rarefy_i)};
+  Printf(StrCat("group %.0f ", Physical Surface{rarefy_groups(rarefy_i)}), rarefy_groups(rarefy_i)) >> "faces.txt";
+  For rarefy_j In {0 : #rarefy_faces() - 1}
+    Printf("member %.0f", Abs(rarefy_faces(rarefy_j))) >> "faces.txt";
+  EndFor
+EndFor
+Delete Physicals;
+)";
+
+/// OpenCASCADE makes no edge under a tenth of the linear deflection, so that must suit the size.
+constexpr const char* save_facets = R"(
+rarefy_ends() = BoundingBox Surface{:};
+Mesh.StlLinearDeflection = 0.04 * rarefy_turn^2 * Hypot(rarefy_ends(3) - rarefy_ends(0),
+  Hypot(rarefy_ends(4) - rarefy_ends(1), rarefy_ends(5) - rarefy_ends(2)));
+If (GMSH_MAJOR_VERSION * 100 + GMSH_MINOR_VERSION >= 411)
+  Mesh.StlLinearDeflectionRelative = 0;
+EndIf
+Mesh.StlAngularDeflection = 2 * rarefy_turn;
+Mesh.StlOneSolidPerSurface = 1;
+Mesh.Binary = 0;
+Save "part.stl";
+)";
+
+constexpr const char* save_mesh = R"(
+Mesh.ElementOrder = 1;
+Mesh.MshFileVersion = 4.1;
+Mesh.Binary = 1;
+Mesh 3;
+Save "mesh.msh";
+)";
+
+constexpr const char* number_faces = R"(
+Delete Physicals;
+rarefy_faces() = Surface{:};
+For rarefy_i In {0 : #rarefy_faces() - 1}
+  Physical Surface(rarefy_faces(rarefy_i)) = {rarefy_faces(rarefy_i)};
+EndFor
+Physical Volume(1) = Volume{:};
+Mesh.SaveAll = 0;
+)";
+
+/// Runs `script` on the model.
+void run_on_model(const GmshProgram& gmsh, const DrawingFile& file, const std::string& script) {
+  if (file.format == Format::shape_script) return gmsh.run(keep_named_volumes + script, file.path);
+  const std::string name = file.format == Format::step   ? "part.step"
+                           : file.format == Format::iges ? "part.iges"
+                                                         : "part.brep";
+  gmsh.give(name, file.bytes);
+  // IGES keeps faces apart.
+  gmsh.run(
+      fmt::format("SetFactory(\"OpenCASCADE\");\nGeometry.OCCSewFaces = {0};\n"
+                  "Geometry.OCCMakeSolids = {0};\nMerge \"{1}\";\n{2}",
+                  file.format == Format::iges ? 1 : 0, name, script));
+}
+
+void name_faces(const std::string& list, FacetFile& file) {
+  std::map<std::string, FacetFile::Part> faces;
+  std::istringstream lines(list);
+  std::string group;
+  for (std::string line; std::getline(lines, line);) {
+    std::istringstream words(line);
+    std::string kind;
+    std::string number;
+    words >> kind >> number;
+    FacetFile::Part& face = faces["Gmsh Surface " + number];
+    if (kind == "shared") face.is_interface = true;
+    if (kind == "member" && face.name.empty()) face.name = group;
+    if (kind == "group" && !std::getline(words >> std::ws, group)) group = number;
+  }
+  for (FacetFile::Part& part : file.parts) part = faces[part.name];
+}
+
+/// Gives Gmsh the sizes, for a model that is `factor` times the case's.
+std::string order_sizes(const GmshProgram& gmsh, const MeshOrder& order, double factor) {
+  constexpr std::array<unsigned, 8> hexahedron{0, 1, 3, 2, 4, 5, 7, 6};
+  std::string view = "View \"sizes\" {\n";
+  for (const SizeField::Leaf& leaf : order.sizes.leaves(order.box)) {
+    std::string places;
+    std::string sizes;
+    for (const unsigned k : hexahedron) {
+      const Vec3 at = factor * (leaf.lower + leaf.side * Vec3(k & 1U, (k >> 1U) & 1U, k >> 2U));
+      places += fmt::format(",{:.12g},{:.12g},{:.12g}", at[0], at[1], at[2]);
+      sizes += fmt::format(",{:.3g}", factor * leaf.sizes[k]);
+    }
+    view += fmt::format("SH({}){{{}}};\n", places.substr(1), sizes.substr(1));
+  }
+  gmsh.give("sizes.pos", view + "};\n");
+  return fmt::format(
+      "Merge \"sizes.pos\";\nBackground Mesh View[PostProcessing.NbViews - 1];\n"
+      "Mesh.MeshSizeMin = {};\nMesh.MeshSizeFactor = {};\nMesh.MeshSizeExtendFromBoundary = 0;\n",
+      factor * order.smallest, 1 / order.recipe.fineness);
+}
+
+MeshElements take_mesh(const GmshProgram& gmsh, double factor) {
+  MeshElements elements = gmsh::read_elements(gmsh.take("mesh.msh"));
+  if (elements.dimension != 3) throw_bad_input("Gmsh found no volume in it");
+  for (Vec3& point : elements.points) point = point / factor;
+  return elements;
+}
+
+/// In Gmsh's format 2.2, with a line on each border between patches.
+std::string surface_text(const Facets& facets, double factor) {
+  std::string text =
+      fmt::format("$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n{}\n", facets.points.size());
+  for (std::size_t k = 0; k < facets.points.size(); ++k) {
+    const Vec3 at = factor * facets.points[k];
+    text += fmt::format("{} {} {} {}\n", k + 1, at[0], at[1], at[2]);
+  }
+  std::string elements;
+  std::size_t count = 0;
+  const Ragged<EdgeUse> edges = find_edges(facets);
+  for (std::size_t edge = 0; edge < edges.size(); ++edge) {
+    const EdgeUse& first = edges[edge].front();
+    const int other = edges[edge].back().triangle;
+    if (edges[edge].size() == 2 &&
+        facets.triangles[first.triangle].patch == facets.triangles[other].patch) {
+      continue;
+    }
+    elements +=
+        fmt::format("{} 1 2 0 1 {} {}\n", ++count, first.ends.first + 1, first.ends.second + 1);
+  }
+  for (const Triangle& triangle : facets.triangles) {
+    const auto [a, b, c] = triangle.corners;
+    elements += fmt::format("{} 2 2 0 1 {} {} {}\n", ++count, a + 1, b + 1, c + 1);
+  }
+  return text + fmt::format("$EndNodes\n$Elements\n{}\n{}$EndElements\n", count, elements);
+}
+
+MeshElements fill_region(Facets facets, const MeshOrder& order) {
+  const Box<3> bounds = facets.bounds();
+  Tolerances tolerances(bounds);
+  tolerances.round_off = tolerances.crack = 2e-6 * order.smallest * 1e2;
+  mend(facets, tolerances);
+  const double factor = 100 / diagonal_of(bounds);
+  const GmshProgram gmsh(order.recipe.timeout);
+  gmsh.give("surface.msh", surface_text(facets, factor));
+  gmsh.run(
+      "Merge \"surface.msh\";\nClassifySurfaces{35 * Pi / 180, 1, 1, 35 * Pi / 180};\n"
+      "CreateGeometry;\nSurface Loop(1) = Surface{:};\nVolume(1) = {1};\n" +
+      order_sizes(gmsh, order, factor) + number_faces + save_mesh);
+  return take_mesh(gmsh, factor);
+}
+
+void append(MeshElements& whole, MeshElements part) {
+  const auto first = static_cast<int>(whole.points.size());
+  whole.points.insert(whole.points.end(), part.points.begin(), part.points.end());
+  for (int& point : part.cell_points.values) point += first;
+  for (std::size_t cell = 0; cell < part.shapes.size(); ++cell) {
+    whole.add_cell(part.shapes[cell], part.cell_points[cell]);
+  }
+  for (BoundaryLabel& label : part.labels) {
+    for (int& point : label.faces.values) point += first;
+    whole.labels.push_back(std::move(label));
+  }
+}
+
+}  // namespace
+
+FacetFile tessellate(const DrawingFile& file, const DrawingRecipe& recipe) {
+  constexpr double finest_turn = 0.07;
+  constexpr double coarsest_turn = 0.25;
+  const double budget = 40'000 * recipe.fineness * recipe.fineness;
+  const GmshProgram gmsh(recipe.timeout);
+  const bool fuses = !recipe.has_gas_outside && file.format != Format::shape_script;
+  const auto facets_at = [&](double turn) {
+    run_on_model(gmsh, file,
+                 fmt::format("{}{}rarefy_turn = {};{}", fuses ? fuse_shapes : "", list_faces, turn,
+                             save_facets));
+    const std::string text = gmsh.take("part.stl");
+    if (text.find("vertex") == std::string::npos) {
+      throw_bad_input("Gmsh found no surface in it. Check that the file opens in Gmsh");
+    }
+    FacetFile found = read_stl(text);
+    found.turn = turn;
+    return found;
+  };
+  FacetFile found = facets_at(std::min(finest_turn / recipe.fineness, coarsest_turn));
+  const double excess = static_cast<double>(found.facets.triangles.size()) / budget;
+  if (excess > 1.5) found = facets_at(std::min(found.turn * std::sqrt(excess), coarsest_turn));
+  name_faces(gmsh.take("faces.txt"), found);
+  for (Vec3& point : found.facets.points) point = point / file.gmsh_per_unit();
+  return found;
+}
+
+MeshElements fill_model(const DrawingFile& file, const MeshOrder& order) {
+  const double factor = file.gmsh_per_unit() / order.scale;
+  const GmshProgram gmsh(order.recipe.timeout);
+  std::string script;
+  if (order.recipe.has_gas_outside) {
+    const Vec3 lower = factor * lower_of(order.box);
+    const Vec3 size = factor * upper_of(order.box) - lower;
+    script = fmt::format(
+        "rarefy_solids() = Volume{{:}};\nrarefy_box = newv;\n"
+        "Box(rarefy_box) = {{{}, {}, {}, {}, {}, {}}};\nIf (#rarefy_solids() > 0)\n"
+        "BooleanDifference{{ Volume{{rarefy_box}}; Delete; }}{{ Volume{{rarefy_solids()}}; Delete; "
+        "}}\n"
+        "EndIf\n",
+        lower[0], lower[1], lower[2], size[0], size[1], size[2]);
+  }
+  // Gmsh's own rule for curves finds a round port in a flat wall.
+  run_on_model(gmsh, file,
+               "Delete Physicals;\n" + script + fuse_shapes + order_sizes(gmsh, order, factor) +
+                   "Mesh.MeshSizeFromCurvature = 12;\n" + number_faces + save_mesh);
+  return take_mesh(gmsh, factor);
+}
+
+MeshElements fill_facets(const Facets& wetted, const MeshOrder& order) {
+  std::map<int, Facets> regions;
+  for (const Triangle& side : wetted.triangles)
+    regions[side.region].add(wetted.corners(side), side);
+  MeshElements elements;
+  elements.dimension = 3;
+  for (auto& [number, facets] : regions) append(elements, fill_region(std::move(facets), order));
+  return elements;
+}
+
+MeshElements run_mesh_script(const DrawingFile& file, const DrawingRecipe& recipe) {
+  const GmshProgram gmsh(recipe.timeout);
+  gmsh.run(
+      fmt::format("If (Mesh.MeshSizeFromCurvature == 0)\nMesh.MeshSizeFromCurvature = 24;\nEndIf\n"
+                  "Mesh.MeshSizeFactor /= {};\nMesh.FlexibleTransfinite = 1;\n"
+                  "rarefy_groups() = Physical Volume{{:}};\nrarefy_solids() = Volume{{:}};\n"
+                  "If (#rarefy_solids() == 0)\nrarefy_groups() = Physical Surface{{:}};\nEndIf\n"
+                  "If (#rarefy_groups() == 0)\nMesh.SaveAll = 1;\nEndIf\n{}",
+                  recipe.fineness, save_mesh),
+      file.path);
+  return gmsh::read_elements(gmsh.take("mesh.msh"));
+}
+
+}  // namespace rarefy

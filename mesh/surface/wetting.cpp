@@ -1,0 +1,193 @@
+#include "rarefy/mesh/surface/wetting.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <map>
+#include <set>
+#include <utility>
+
+#include "rarefy/core/error.hpp"
+#include "rarefy/mesh/disjoint_sets.hpp"
+#include "rarefy/mesh/geometry.hpp"
+#include "rarefy/mesh/surface/facet_search.hpp"
+
+namespace rarefy {
+namespace {
+
+/// The spaces that the facets divide the world into. A side is 1 + 2 * triangle, and one more if
+/// it is the back. Zero stands for infinity.
+class Spaces {
+ public:
+  static constexpr int outside = 0;
+
+  Spaces(const Facets& facets, double round_off)
+      : facets_(facets), sets_(1 + 2 * facets.triangles.size()), is_seen_(sets_count()) {
+    join_across_edges();
+    join_by_sight(round_off);
+  }
+
+  /// Before the triangle's front and back.
+  std::array<int, 2> beside(int triangle) {
+    return {sets_.find(side_of(triangle, false)), sets_.find(side_of(triangle, true))};
+  }
+  void open(int triangle) { sets_.join(side_of(triangle, false), side_of(triangle, true)); }
+  /// If not, it is too narrow to tell what is there.
+  [[nodiscard]] bool is_seen(int triangle, bool back) const {
+    return is_seen_[side_of(triangle, back)];
+  }
+
+ private:
+  static int side_of(int triangle, bool back) { return 1 + 2 * triangle + (back ? 1 : 0); }
+  [[nodiscard]] std::size_t sets_count() const { return 1 + 2 * facets_.triangles.size(); }
+  void join_across_edges();
+  void join_by_sight(double round_off);
+  /// Returns whether the ray told anything.
+  bool look(const FacetSearch& search, int side, int ray);
+
+  const Facets& facets_;
+  DisjointSets sets_;
+  std::vector<bool> is_seen_;
+};
+
+void Spaces::join_across_edges() {
+  const Ragged<EdgeUse> edges = find_edges(facets_);
+  const auto start_of = [&](const EdgeUse& use) {
+    return facets_.triangles[use.triangle].corners[use.side];
+  };
+  for (std::size_t edge = 0; edge < edges.size(); ++edge) {
+    const EdgeUse& first = edges[edge].front();
+    const EdgeUse& last = edges[edge].back();
+    if (edges[edge].size() > 2 || facets_.triangles[first.triangle].is_touched ||
+        facets_.triangles[last.triangle].is_touched) {
+      continue;
+    }
+    // An open edge counts as a fold onto itself, so it joins its facet's two sides.
+    const bool is_turned = start_of(first) == start_of(last);
+    for (const bool back : {false, true}) {
+      sets_.join(side_of(first.triangle, back), side_of(last.triangle, back != is_turned));
+    }
+  }
+}
+
+bool Spaces::look(const FacetSearch& search, int side, int ray) {
+  const int triangle = (side - 1) / 2;
+  const Corners at = facets_.corners(facets_.triangles[triangle]);
+  const Vec3 direction = spread_direction((side % 2 == 1 ? 1 : -1) * normal_of(at), ray);
+  const auto hit =
+      search.cast(centre_of(at), direction, [&](int other) { return other != triangle; });
+  if (hit && hit->is_doubtful) return false;
+  const auto is_back = [&] {
+    return dot(area_of(facets_.corners(facets_.triangles[hit->triangle])), direction) > 0;
+  };
+  sets_.join(side, hit ? side_of(hit->triangle, is_back()) : outside);
+  return true;
+}
+
+void Spaces::join_by_sight(double round_off) {
+  const FacetSearch search(facets_, 4 * round_off);
+  std::map<int, std::vector<int>> groups;
+  for (int side = 1; side < static_cast<int>(sets_count()); ++side) {
+    groups[sets_.find(side)].push_back(side);
+  }
+  // The fewer the groups, the more rays each can afford.
+  const std::size_t rays = std::clamp<std::size_t>(100'000 / groups.size(), 16, 256);
+  int ray = 0;
+  for (const auto& [first, sides] : groups) {
+    bool sees = false;
+    for (std::size_t k = 0; k < rays; ++k) {
+      const int side = sides[k * sides.size() / rays];
+      // A ray from a sliver might start on the wrong side of a neighbour.
+      if (width_of(facets_.corners(facets_.triangles[(side - 1) / 2])) < 4 * round_off) continue;
+      sees = look(search, side, ray++) || sees;
+    }
+    for (const int side : sides) is_seen_[side] = sees;
+  }
+}
+
+[[noreturn]] void refuse_leak(const Vec3& place, const Defects& defects) {
+  const char* cure = "Close it in the drawing, or set mesh.gas = \"outside\"";
+  if (defects.rims.empty()) {
+    throw_bad_input(fmt::format("it has no inside at {}: it is open, or has no thickness. {}",
+                                point_text(place, 3), cure));
+  }
+  std::string holes;
+  for (const Box<3>& rim :
+       std::span(defects.rims).first(std::min<std::size_t>(3, defects.rims.size()))) {
+    holes += fmt::format("{}from {} to {}", holes.empty() ? "" : "; ", point_text(lower_of(rim), 3),
+                         point_text(upper_of(rim), 3));
+  }
+  throw_bad_input(
+      fmt::format("gas would leak out through a hole or crack. It has {} open edges: {}{}. {}",
+                  defects.open_edges, holes, defects.rims.size() > 3 ? "; and more" : "", cure));
+}
+
+/// Opens the faces that solids share, and those of one solid that lie within another.
+std::vector<bool> fuse_solids(const Facets& facets, Spaces& spaces) {
+  const auto count = static_cast<int>(facets.triangles.size());
+  const auto is_skin = [&](int triangle) {
+    return std::ranges::count(spaces.beside(triangle), Spaces::outside) > 0;
+  };
+  std::set<int> solids;
+  for (int triangle = 0; triangle < count; ++triangle) {
+    if (is_skin(triangle)) solids.insert(facets.triangles[triangle].solid);
+  }
+  solids.erase(-1);
+  std::vector<bool> is_buried(count);
+  for (int index = 0; index < count; ++index) {
+    const Triangle& triangle = facets.triangles[index];
+    is_buried[index] = !is_skin(index) && !triangle.has_gas_behind &&
+                       (triangle.is_doubled || solids.contains(triangle.solid));
+    if (is_buried[index]) spaces.open(index);
+  }
+  return is_buried;
+}
+
+/// The spaces that are one wall away from the outside.
+std::set<int> spaces_inside(const Facets& facets, Spaces& spaces, const Defects& defects) {
+  std::set<int> gas;
+  for (int triangle = 0; triangle < std::ssize(facets.triangles); ++triangle) {
+    const auto [front, back] = spaces.beside(triangle);
+    if (front == Spaces::outside && back == Spaces::outside) {
+      refuse_leak(centre_of(facets.corners(facets.triangles[triangle])), defects);
+    }
+    if (std::min(front, back) == Spaces::outside) gas.insert(std::max(front, back));
+  }
+  for (std::size_t known = 0; std::exchange(known, gas.size()) < gas.size();) {
+    for (int triangle = 0; triangle < std::ssize(facets.triangles); ++triangle) {
+      if (!facets.triangles[triangle].has_gas_behind) continue;
+      const auto [front, back] = spaces.beside(triangle);
+      if (gas.contains(front) || gas.contains(back)) gas.insert({front, back});
+    }
+  }
+  gas.erase(Spaces::outside);
+  return gas;
+}
+
+}  // namespace
+
+Facets wetted_sides(const Facets& facets, GasSide side, double round_off, const Defects& defects) {
+  Spaces spaces(facets, round_off);
+  std::vector<bool> is_buried(facets.triangles.size());
+  std::set<int> gas{Spaces::outside};
+  if (side == GasSide::inside) {
+    is_buried = fuse_solids(facets, spaces);
+    gas = spaces_inside(facets, spaces, defects);
+  }
+  Facets wetted{facets.points, {}};
+  std::map<int, int> regions;
+  for (int index = 0; index < std::ssize(facets.triangles); ++index) {
+    for (const bool back : {false, true}) {
+      const int space = spaces.beside(index)[back ? 1 : 0];
+      if (is_buried[index] || !gas.contains(space) || !spaces.is_seen(index, back)) continue;
+      Triangle& triangle = wetted.triangles.emplace_back(facets.triangles[index]);
+      if (!back) std::swap(triangle.corners[1], triangle.corners[2]);
+      triangle.region = regions.emplace(space, regions.size()).first->second;
+    }
+  }
+  if (wetted.triangles.empty())
+    throw_bad_input("it has no surface that gas can reach. Export it again");
+  return wetted;
+}
+
+}  // namespace rarefy
