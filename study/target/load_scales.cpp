@@ -1,0 +1,78 @@
+#include "rarefy/study/target/load_scales.hpp"
+
+#include <algorithm>
+
+#include "rarefy/parallel/collectives.hpp"
+#include "rarefy/solver/load_kinds.hpp"
+
+namespace rarefy {
+namespace {
+
+/// Over a patch's faces.
+struct FaceSums {
+  // The sizes of what they add to its loads. Force and torque are without its mean pressure.
+  double mass = 0;
+  double heat = 0;
+  double force = 0;
+  double torque = 0;
+  // What the molecules bring, before any of it cancels.
+  double gross_mass = 0;
+  double gross_energy = 0;
+  double gross_force = 0;
+  double gross_torque = 0;
+};
+
+std::vector<FaceSums> sum_faces(const Solution& solution, const Communicator& ranks) {
+  std::vector<FaceSums> sums(solution.loads.size());
+  for (const BoundaryFaceFields& face : solution.faces) {
+    FaceSums& sum = sums[face.patch];
+    const double gauge =
+        norm(face.momentum_flux - solution.loads[face.patch].mean_pressure * face.normal);
+    sum.mass += face.area * std::abs(face.mass_flux);
+    sum.heat += face.area * std::abs(face.heat_flux);
+    sum.force += face.area * gauge;
+    sum.torque += face.area * gauge * norm(face.centre);
+    sum.gross_mass += face.area * (face.incident_mass_flux + std::abs(face.mass_flux));
+    sum.gross_energy +=
+        face.area * (face.incident_mass_flux * face.gas.temperature + std::abs(face.heat_flux));
+    sum.gross_force += face.area * norm(face.momentum_flux);
+    sum.gross_torque += face.area * norm(face.momentum_flux) * norm(face.centre);
+  }
+  sum_over_ranks(ranks, std::span(sums));
+  return sums;
+}
+
+}  // namespace
+
+std::vector<LoadErrors> load_scales(const Solution& solution, const Communicator& ranks) {
+  constexpr double cancelled = 0.25;
+  constexpr double round_off = 1e-7;
+  const std::vector<FaceSums> sums = sum_faces(solution, ranks);
+  // How far the flow is from equilibrium, from 0 to 1.
+  double drive = 0;
+  for (const FaceSums& sum : sums) {
+    if (sum.gross_energy > 0) {
+      drive = std::max({drive, sum.mass / sum.gross_mass, sum.heat / sum.gross_energy});
+    }
+  }
+  std::vector<LoadErrors> scales;
+  for (std::size_t patch = 0; patch < sums.size(); ++patch) {
+    const FaceSums& sum = sums[patch];
+    // Any flow warms and cools its walls a little, which nobody asked about.
+    const double heat =
+        std::max(cancelled * sum.heat, (0.05 * drive + round_off) * sum.gross_energy);
+    const double idle = 1e-4 * drive + round_off;
+    LoadErrors& scale = scales.emplace_back(
+        LoadErrors{.mass_flow = std::max(cancelled * sum.mass, idle * sum.gross_mass),
+                   .force = std::max(cancelled * sum.force, idle * sum.gross_force),
+                   .energy_flow = heat,
+                   .heat_flow = heat,
+                   .torque = std::max(cancelled * sum.torque, idle * sum.gross_torque)});
+    for (const LoadKind& kind : load_kinds) {
+      scale.*kind.error = std::max(scale.*kind.error, norm(kind.of_patch(solution.loads[patch])));
+    }
+  }
+  return scales;
+}
+
+}  // namespace rarefy
