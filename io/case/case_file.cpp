@@ -55,7 +55,8 @@ bool was_typed(Case& settings, const char* table, const char* key) {
 bool needs_volume(const Case& settings) {
   const SolverSettings& solver = settings.solver;
   return solver.mode != SolverMode::steady || solver.method == Method::velocities ||
-         settings.output.cells_csv || !settings.output.lines.empty();
+         settings.output.cells_csv || !settings.output.lines.empty() ||
+         !settings.output.planes.empty();
 }
 
 DrawnMesh draw_mesh(CaseReading& reading, const fs::path& case_file,
@@ -174,7 +175,8 @@ void broadcast(MeshOutline& outline, const Communicator& communicator) {
 
 ImportedMesh read_case_mesh(const fs::path& file, const std::vector<std::string>& overrides,
                             const DrawingOptions& drawing) {
-  CaseReading reading = read_case({file.string(), read_bytes(file), overrides});
+  TableFiles tables(file.parent_path());
+  CaseReading reading = read_case({file.string(), read_bytes(file), overrides, &tables});
   if (!reading.mesh_is_valid) reading.faults.throw_if_any();
   ImportedMesh imported = obtain_mesh(reading, file, drawing).imported;
   if (reading.settings.units.si) imported.metres_per_unit = 1;
@@ -191,7 +193,8 @@ LoadedCase load_case(const fs::path& file, const std::vector<std::string>& overr
                      const Communicator& communicator,
                      const std::function<void(const Case&)>& before_generating,
                      const MeshChange& change, const DrawingOptions& drawing) {
-  CaseText text{file.string(), "", overrides};
+  TableFiles tables(file.parent_path());
+  CaseText text{file.string(), "", overrides, &tables};
   LoadedCase loaded;
   communicator.together([&] {
     if (!communicator.is_root()) return;
@@ -200,6 +203,7 @@ LoadedCase load_case(const fs::path& file, const std::vector<std::string>& overr
   });
   MeshOutline outline = loaded.mesh ? outline_of(*loaded.mesh) : MeshOutline{};
   communicator.broadcast(text.bytes);
+  tables.share(communicator);
   broadcast(outline, communicator);
   Case& settings = loaded.settings;
   if (!communicator.is_root()) settings = read_case(text, &outline).settings;
@@ -209,9 +213,8 @@ LoadedCase load_case(const fs::path& file, const std::vector<std::string>& overr
     if (area > 0) settings.reference.area = area;
   }
   for (BoundaryRecipe& boundary : settings.boundaries) {
-    if (!boundary.depends_on_time()) continue;
     broadcast_all(communicator, boundary.moves_across, boundary.landmarks, boundary.peak_times,
-                  boundary.drive);
+                  boundary.corners, boundary.drive);
   }
   if (settings.start_from) {
     std::string path = resolve(*settings.start_from, file, was_typed(settings, "initial", "from"));

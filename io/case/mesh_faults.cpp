@@ -7,6 +7,7 @@
 #include "rarefy/core/error.hpp"
 #include "rarefy/io/case/axis_faults.hpp"
 #include "rarefy/io/case/motion_faults.hpp"
+#include "rarefy/io/case/table_ranges.hpp"
 #include "rarefy/io/case/time_course.hpp"
 #include "rarefy/io/case/values/section.hpp"
 #include "rarefy/mesh/axisymmetric.hpp"
@@ -146,6 +147,7 @@ void fit_to_mesh(Case& settings, Mesh& mesh, Faults& faults) {
     trace_course(faces[patch], settings.boundaries[patch], settings);
   }
   check_states(settings, mesh, faults);
+  check_table_ranges(mesh, settings);
   fit_to_axis(settings, mesh, faults);
   for (int patch = 0; patch < std::ssize(mesh.patches); ++patch) {
     BoundaryRecipe& boundary = settings.boundaries[patch];

@@ -18,7 +18,6 @@ struct Summary {
   struct Results {
     Totals totals;
     std::vector<PatchLoads> loads;
-    std::vector<Vec3> area_vectors;  ///< Of each patch, out of the gas.
     SetQuality quality;
     Harmonics harmonics{};
     std::vector<LoadErrors> errors{};  ///< For each patch, if they are known.

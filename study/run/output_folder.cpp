@@ -185,7 +185,8 @@ void OutputFolder::write_cells(const std::vector<CellFields>& fields) {
 Summary::Results OutputFolder::write_results(const Solution& solution) {
   observer_->busy("Writing the results");
   const auto patches = gather_boundaries(setup_->subdomain, solution.faces);
-  Summary::Results results{solution.totals, solution.loads, std::vector<Vec3>(patches.size()), {}};
+  Summary::Results results{solution.totals, solution.loads, {}};
+  results.planes = solution.planes;
   // The small files go first, in case the disk is nearly full.
   const std::vector<std::string> names = boundary_file_names(setup_->subdomain.patches);
   for (std::size_t patch = 0; patch < patches.size(); ++patch) {
@@ -193,10 +194,6 @@ Summary::Results OutputFolder::write_results(const Solution& solution) {
       write_boundary_csv(file, format_of(*setup_), setup_->settings.boundaries[patch].type,
                          patches[patch]);
     });
-    for (const BoundaryFaceFields& face : patches[patch]) {
-      results.area_vectors[patch] += face.area * face.normal;
-    }
-    if (setup_->subdomain.axisymmetric) results.area_vectors[patch][1] = 0;
   }
   if (setup_->settings.mesh.is_bare) {
     if (!setup_->settings.output.fields) return results;

@@ -6,6 +6,7 @@
 #include <algorithm>
 
 #include "rarefy/core/error.hpp"
+#include "rarefy/io/results/plane_cuts.hpp"
 #include "rarefy/mesh/size_limit.hpp"
 #include "rarefy/solver/boundary/seams.hpp"
 #include "rarefy/study/setup/memory.hpp"
@@ -73,9 +74,9 @@ Plan plan_with(const Setup& setup, const VelocityRule& rule, std::size_t velocit
     const bool is_here = setup.placement == Placement::here;
     if (is_here) require_memory(bytes, machine_bytes, cells, velocities);
     require_indices(cells, is_here ? owned : 0, subdomain.dimension, settings);
-    plan.problem = {settings.gas,           make_set(),
-                    setup.boundaries(),     settings.acceleration,
-                    settings.solver.scheme, setup.is_swirl_free};
+    plan.problem = {
+        settings.gas,           make_set(),          setup.boundaries(), settings.acceleration,
+        settings.solver.scheme, setup.is_swirl_free, setup.planes};
     for (const Seam& seam : subdomain.seams) {
       find_turned_nodes(plan.problem.velocities, seam.axis, seam.angle);
     }
@@ -164,6 +165,7 @@ void Setup::load(Observer& observer, const MeshChange& change) {
                               boundaries(), initial_state());
   conditions = std::move(survey.conditions);
   start_is_a_guess = survey.start_is_a_guess;
+  planes = cut_planes(settings, loaded.mesh ? &*loaded.mesh : nullptr, world);
   if (loaded.mesh) mesh = MeshSpool(std::move(*loaded.mesh));
   malloc_trim(0);  // Gives the whole mesh's memory back to the system.
   samplers = make_samplers(subdomain, settings);

@@ -40,6 +40,7 @@ struct Setup {
   Subdomain subdomain;
   MeshSpool mesh;  ///< On the root.
   std::vector<LineSampler> samplers;
+  std::vector<PlaneCut> planes;
   FlowConditions conditions;
   bool start_is_a_guess = false;  ///< The initial state is not among the conditions.
   bool is_swirl_free = false;     ///< The flow is axisymmetric, and nothing turns about the axis.
