@@ -11,11 +11,6 @@ namespace {
 constexpr double blind_share = 0.3;
 constexpr double aimed_share = 0.25;
 
-/// Enough for one batch to find a tile's brightness.
-int fewest_rays(const Scene& scene, int tile) {
-  return scene.has_slopes(tile) ? 8 : 4;
-}
-
 /// Sobol's points are most even in powers of two. The coarse steps also keep round-off, and with it
 /// the number of ranks, from changing a count.
 int rays_per_batch(double rays, int fewest) {
@@ -61,8 +56,17 @@ std::vector<int> tiles_to_blame(const Sensitivity& sensitivity) {
 
 }  // namespace
 
-Sampling first_sampling(const Scene& scene, std::size_t aims) {
-  constexpr double rays = 1 << 17;
+int fewest_rays(const Scene& scene, int tile) {
+  const int fewest = scene.has_slopes(tile) ? 8 : 4;
+  if (!scene.has_laws() || scene.coating(tile).albedo == 0) return fewest;
+  // Flights that land on a tile add noise to its equation.
+  const ReboundLaw* law = scene.law(tile);
+  if (law == nullptr) return 2 * fewest;
+  return static_cast<int>(fewest * std::min(1 + 1.5 * law->renewal_noise(), 1e7));
+}
+
+Sampling first_sampling(const Scene& scene, std::size_t aims, double legs) {
+  const double rays = (1 << 17) / std::max(1.0, legs / 8);
   Sampling sampling;
   sampling.guide.assign(Guide::bins, 1);
   const std::vector<double> shares = blind_shares(scene);
@@ -105,7 +109,11 @@ Sampling next_sampling(const Scene& scene, const Sampling& last, const Sensitivi
   }
   Sampling next{
       last.round + 1, last.splits, {}, {}, Guide::learn(sensitivity.directions, negligible)};
+  std::vector<int> fewest(scene.size());
+  for (int tile = 0; tile < scene.size(); ++tile) fewest[tile] = fewest_rays(scene, tile);
   const auto halve = [&](int tile) {
+    // A new half may need as many as a tile with slopes.
+    fewest.push_back(std::max(8, fewest[tile]));
     next.splits.push_back(tile);
     tile_rays[tile] /= 2;
     tile_rays.push_back(tile_rays[tile]);
@@ -120,9 +128,7 @@ Sampling next_sampling(const Scene& scene, const Sampling& last, const Sensitivi
     }
   }
   for (int tile = 0; tile < std::ssize(tile_rays); ++tile) {
-    // A new half may need as many as any tile.
-    const int fewest = tile < scene.size() ? fewest_rays(scene, tile) : 8;
-    next.tile_rays.push_back(rays_per_batch(tile_rays[tile], fewest));
+    next.tile_rays.push_back(rays_per_batch(tile_rays[tile], fewest[tile]));
   }
   for (const double deviation : aim_deviations) {
     const double blind = aimed / static_cast<double>(aim_deviations.size());

@@ -53,7 +53,8 @@ CellFields fields_of(const GasMoments& sums, const Gas& gas) {
 /// Looks in all directions, up each stream, and at bright tiles, under the balance heuristic.
 class Gatherer {
  public:
-  Gatherer(const Scene& scene, const Gas& gas, const SurfaceState& state, int rays);
+  Gatherer(const Scene& scene, const Gas& gas, const SurfaceState& state, const Lobes& lobes,
+           int rays);
 
   GasMoments at(const Vec3& point, RandomStream& random);
 
@@ -72,6 +73,7 @@ class Gatherer {
 
   const Scene& scene_;
   const SurfaceState& state_;
+  const Lobes& lobes_;
   double internal_capacity_;
   int rays_;
   int bright_rays_ = 0;
@@ -81,9 +83,11 @@ class Gatherer {
   std::vector<Sight> sights_;
 };
 
-Gatherer::Gatherer(const Scene& scene, const Gas& gas, const SurfaceState& state, int rays)
+Gatherer::Gatherer(const Scene& scene, const Gas& gas, const SurfaceState& state,
+                   const Lobes& lobes, int rays)
     : scene_(scene),
       state_(state),
+      lobes_(lobes),
       internal_capacity_(gas.internal_dof / 4),
       rays_(rays),
       cones_(find_stream_cones(scene)) {
@@ -124,12 +128,16 @@ void Gatherer::look(const Vec3& point, const Vec3& direction, int meant, RandomS
   const auto [first_place, second_place] =
       scene_.tile(end->tile).place_of(scene_.on_mesh(end->point));
   const double brightness = dot(state_.brightness[end->tile], {1, first_place, second_place});
+  const Vec3 departure = -scene_.local(end->direction, end->point);
   Beam beam;
-  add_multiple(beam, std::max(0.0, brightness),
-               emission.along(-scene_.local(end->direction, end->point)));
+  // A lobe makes up for any brightness, even a negative one.
+  add_multiple(beam, scene_.law(end->tile) != nullptr ? brightness : std::max(0.0, brightness),
+               emission.along(departure));
   const double internal = internal_capacity_ * emission.temperature();
   beam.energy += internal * beam.mass;
-  sights_.push_back({1 / (pi * density), -direction, beam, internal * beam.density});
+  Lobes::Light light = lobes_.along(end->tile, departure);
+  add_multiple(light, 1, {beam, internal * beam.density});
+  sights_.push_back({1 / (pi * density), -direction, light.beam, light.internal_energy});
 }
 
 void Gatherer::look_at_bright_tile(const Vec3& point, const std::array<double, 4>& sample,
@@ -197,9 +205,9 @@ std::vector<int> find_cell_regions(const Scene& scene, const Subdomain& mesh) {
 }
 
 std::vector<CellFields> gather_cell_fields(const Scene& scene, const Gas& gas,
-                                           const SurfaceState& state, const Subdomain& mesh,
-                                           int rays) {
-  Gatherer gatherer(scene, gas, state, rays);
+                                           const SurfaceState& state, const Lobes& lobes,
+                                           const Subdomain& mesh, int rays) {
+  Gatherer gatherer(scene, gas, state, lobes, rays);
   const bool has_no_z = is_flat(scene, state);
   std::vector<CellFields> cells;
   for (int cell = 0; cell < mesh.owned_cell_count; ++cell) {

@@ -8,12 +8,12 @@ Exchange::Exchange(const Scene& scene, const Chords& chords, int first_batch, in
                    const Communicator& ranks)
     : scene_(scene),
       ranks_(ranks),
+      first_chord_(chords.starts[first_batch]),
       first_batch_size_(chords.starts[first_batch + 1] - chords.starts[first_batch]),
       opacities_(scene.opacities()) {
-  const std::size_t first = chords.starts[first_batch];
-  const std::size_t count = chords.starts[first_batch + batches] - first;
-  chords_ = std::span(chords.ends).subspan(first, count);
-  details_ = std::span(chords.details).subspan(first, count);
+  const std::size_t count = chords.starts[first_batch + batches] - first_chord_;
+  chords_ = std::span(chords.ends).subspan(first_chord_, count);
+  details_ = std::span(chords.details).subspan(first_chord_, count);
 
   measures_.reserve(count);
   const float share = float{batch_count} / static_cast<float>(batches);

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "rarefy/solver/rays/drawing/chords.hpp"
-#include "rarefy/solver/rays/emission.hpp"
+#include "rarefy/solver/rays/scene/emission.hpp"
 
 namespace rarefy {
 
@@ -40,6 +40,8 @@ class Exchange {
   [[nodiscard]] const Communicator& ranks() const { return ranks_; }
   [[nodiscard]] std::span<const Chord> chords() const { return chords_; }
   [[nodiscard]] std::span<const ChordDetail> details() const { return details_; }
+  /// Its number among all batches.
+  [[nodiscard]] std::size_t first_chord() const { return first_chord_; }
   [[nodiscard]] std::size_t first_batch_size() const { return first_batch_size_; }
   [[nodiscard]] double measure(std::size_t chord) const { return measures_[chord]; }
   /// The mass flow of an emission that sends this share along a chord, rounded as in the links.
@@ -71,6 +73,7 @@ class Exchange {
   const Communicator& ranks_;
   std::span<const Chord> chords_;
   std::span<const ChordDetail> details_;
+  std::size_t first_chord_;
   std::size_t first_batch_size_;
   std::span<const double> opacities_;
   std::vector<float> measures_;

@@ -90,8 +90,10 @@ std::array<double, 2> sampling_errors(const Load& load, const Vec3& value, std::
 ErrorReview review_errors(std::span<const BoundaryCondition> boundaries,
                           std::span<const BoundaryFaceFields> faces,
                           std::span<const PatchLoads> loads,
-                          std::span<const std::vector<PatchLoads>> batches, double tiling_error) {
+                          std::span<const std::vector<PatchLoads>> batches, double tiling_error,
+                          double hopeless) {
   constexpr double round_off = 1e-9;
+  constexpr double faint = 0.02;
   ErrorReview review{std::vector<LoadErrors>(loads.size())};
   for (const Load& load : all_loads) {
     std::vector<std::array<double, 2>> sizes(loads.size());
@@ -108,8 +110,10 @@ ErrorReview review_errors(std::span<const BoundaryCondition> boundaries,
       review.errors[patch].*load.error = error / std::max(norm(value), error);
       if (!load.must_converge(traits_of(boundaries[patch].type))) continue;
       // No number of rays gives a relative error to a load that cancels.
-      const double scale =
-          std::max({norm(value), parts / 4, norm(value) < 2 * sampling ? gross : 0.0, sampling});
+      const bool is_faint = load.error == &LoadErrors::heat_flow && norm(value) < faint * gross;
+      const bool is_lost = norm(value) < 2 * sampling ||
+                           (is_faint && sampling > hopeless * std::max(norm(value), parts / 4));
+      const double scale = std::max({norm(value), parts / 4, is_lost ? gross : 0.0, sampling});
       review.worst_noise = std::max(review.worst_noise, noise / scale);
       review.worst_bias = std::max(review.worst_bias, bias / scale);
       if (error / scale <= review.worst) continue;

@@ -19,10 +19,12 @@ struct ErrorReview {
 };
 
 /// Estimates each load's error from its spread over the batches, the bias that was taken from it,
-/// and the tiling's relative error.
+/// and the tiling's relative error. A faint heat flow whose own is over `hopeless` is held to its
+/// gross flow, like a load that is lost in its noise.
 ErrorReview review_errors(std::span<const BoundaryCondition> boundaries,
                           std::span<const BoundaryFaceFields> faces,
                           std::span<const PatchLoads> loads,
-                          std::span<const std::vector<PatchLoads>> batches, double tiling_error);
+                          std::span<const std::vector<PatchLoads>> batches, double tiling_error,
+                          double hopeless);
 
 }  // namespace rarefy

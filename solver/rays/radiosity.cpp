@@ -40,8 +40,9 @@ class BounceSystem {
  public:
   BounceSystem(const Exchange& exchange, const Radiosity& equations);
 
-  /// Departures less scattered arrivals.
-  [[nodiscard]] TileField imbalance(const TileField& brightness, const TileField& arrivals) const;
+  /// Departures less scattered arrivals. `scattered` is the brightness less its sources.
+  [[nodiscard]] TileField imbalance(const TileField& brightness, const TileField& scattered,
+                                    const TileField& arrivals) const;
   [[nodiscard]] TileField approximate_inverse(const TileField& imbalance) const;
   [[nodiscard]] std::vector<double> scales(const TileField& brightness,
                                            const TileField& step) const;
@@ -102,12 +103,16 @@ BounceSystem::BounceSystem(const Exchange& exchange, const Radiosity& equations)
   coarse_.compute(matrix);
 }
 
-TileField BounceSystem::imbalance(const TileField& brightness, const TileField& arrivals) const {
+TileField BounceSystem::imbalance(const TileField& brightness, const TileField& scattered,
+                                  const TileField& arrivals) const {
   TileField result(brightness.size());
   for (const int tile : tiles_) {
     result[tile] =
-        exchange_.departures(tile) * brightness[tile] - equations_.albedos[tile] * arrivals[tile];
+        exchange_.departures(tile) * scattered[tile] - equations_.albedos[tile] * arrivals[tile];
   }
+  if (equations_.rebounds == nullptr) return result;
+  const TileField gains = equations_.rebounds->gains(brightness, scattered);
+  for (const int tile : tiles_) result[tile] -= gains[tile];
   return result;
 }
 
@@ -156,7 +161,7 @@ void BounceSystem::correct(TileField& step, const std::vector<double>& scales,
   KrylovSolver krylov(ranks, size, "rays_", {tolerance, 60, 600},
                       [&](std::span<const double> values, std::span<double> image) {
                         const TileField trial = unscale(values);
-                        TileField loss = imbalance(trial, exchange_.bounces(trial));
+                        TileField loss = imbalance(trial, trial, exchange_.bounces(trial));
                         for (const int tile : equations_.anchors) {
                           loss[tile][0] += exchange_.sampled_area(tile) * trial[tile][0];
                         }
@@ -181,10 +186,8 @@ double solve_radiosity(const Exchange& exchange, const Radiosity& equations,
   // Each pass measures a tile against its own brightness, which may be a billionth of another's.
   double last_error = HUGE_VAL;
   for (int pass = 0;; ++pass) {
-    const TileField arrivals = exchange.arrivals(brightness);
-    TileField scattered = brightness;
-    for (std::size_t tile = 0; tile < size; ++tile) scattered[tile][0] -= equations.sources[tile];
-    TileField step = system.approximate_inverse(system.imbalance(scattered, arrivals));
+    TileField step = system.approximate_inverse(system.imbalance(
+        brightness, equations.scattered(brightness), exchange.arrivals(brightness)));
     const std::vector<double> scales = system.scales(brightness, step);
     double error = 0;
     for (std::size_t tile = 0; tile < size; ++tile) {

@@ -9,7 +9,9 @@
 #include "rarefy/solver/drivers/patch_loads.hpp"
 #include "rarefy/solver/rays/allocation.hpp"
 #include "rarefy/solver/rays/cell_fields.hpp"
+#include "rarefy/solver/rays/collisions.hpp"
 #include "rarefy/solver/rays/face_fields.hpp"
+#include "rarefy/solver/rays/renewal.hpp"
 
 namespace rarefy {
 namespace {
@@ -49,12 +51,23 @@ struct Round {
   Sampling sampling;
   Scene scene;
   Chords chords{};
+  Flights flights{};
   std::optional<Exchange> exchange{};
   SurfaceState state{};
   std::vector<double> worths{};
   Sensitivity sensitivity{};
   std::vector<BoundaryFaceFields> faces{};
   std::vector<PatchLoads> loads{};
+
+  [[nodiscard]] const Flights* any_flights() const { return scene.has_laws() ? &flights : nullptr; }
+  /// The memory that a ray takes with its flights, over that of a plain one.
+  [[nodiscard]] double bulk(const Communicator& ranks) const {
+    constexpr double ray_bytes = 100;
+    constexpr std::size_t flight_bytes = 3 * sizeof(Flight);
+    const auto bytes = flights.flights.size() * flight_bytes + flights.legs.size() * sizeof(Leg);
+    return 1 + ranks.sum(static_cast<double>(bytes)) /
+                   (ray_bytes * static_cast<double>(sampling.rays()));
+  }
 };
 
 Totals totals_of(const Subdomain& mesh, const Gas& gas, std::span<const CellFields> cells) {
@@ -79,6 +92,7 @@ struct RaySolver::Parts {
   Enclosure enclosure;
   std::unique_ptr<Tracer> tracer{};
   Aims aims{};
+  std::optional<ReboundPlan> plan{};
   std::vector<int> cell_regions{};
   std::vector<double> mean_densities{};
   Sampling next{};
@@ -89,6 +103,21 @@ struct RaySolver::Parts {
     mesh.communicator.together([&] {
       last.emplace(Round{sampling, Scene(enclosure, *tracer, boundaries, sampling.splits)});
     });
+    if (plan) last->scene.set_laws(plan->laws);
+  }
+
+  /// They are fitted to a rough solution with diffuse walls.
+  void launch_flights(Round& round) const {
+    constexpr double rough_tolerance = 1e-5;
+    settle(*round.exchange, nullptr, gas, mean_densities, rough_tolerance, round.state);
+    mesh.communicator.together(
+        [&] { round.flights = draw_flights(round.scene, round.chords, round.state.emissions); });
+    Flights& flights = round.flights;
+    flights.shares = find_maxwellian_shares(round.scene, gas, round.state.tallies);
+    for (int tile = 0; tile < round.scene.size(); ++tile) {
+      flights.levels.push_back(flights.shares[tile] * norm(round.state.brightness[tile]) + 1e-100);
+    }
+    broadcast_all(mesh.communicator, flights.shares, flights.levels);
   }
 
   /// In each region.
@@ -118,8 +147,9 @@ struct RaySolver::Parts {
     std::vector<TileTally> unbiased(round.scene.size());
     for (int batch = 0; batch < batch_count; ++batch) {
       Exchange exchange(round.scene, round.chords, batch, 1, mesh.communicator);
-      SurfaceState state = round.state;
-      settle(exchange, gas, mean_densities, batch_tolerance, state);
+      SurfaceState state{round.state.brightness, round.state.emissions};
+      state.misses_heat_flux = round.state.misses_heat_flux;
+      settle(exchange, round.any_flights(), gas, mean_densities, batch_tolerance, state);
       loads.push_back(loads_of(face_fields(round.scene, gas, state)));
       for (int tile = 0; tile < round.scene.size(); ++tile) {
         add_multiple(unbiased[tile], 1.0 / (batch_count - 1), round.state.tallies[tile]);
@@ -146,9 +176,12 @@ RaySolver::RaySolver(const Subdomain& mesh, const Mesh* whole, const Gas& gas,
                                        : make_segment_tracer(parts.enclosure);
   });
   parts.begin_round({});
-  const Scene& scene = parts.last->scene;
+  Scene& scene = parts.last->scene;
   parts.aims = find_aims(scene);
-  parts.next = first_sampling(scene, parts.aims.lines.size());
+  parts.plan = plan_rebounds(scene, parts.boundaries, gas);
+  const ReboundPlan plan = parts.plan.value_or(ReboundPlan{});
+  scene.set_laws(plan.laws);
+  parts.next = first_sampling(scene, parts.aims.lines.size(), plan.legs);
   parts.cell_regions = find_cell_regions(scene, mesh);
   parts.mean_densities = parts.means_of([&](int cell) { return initial[cell].density; });
 }
@@ -166,7 +199,6 @@ std::optional<std::string> RaySolver::obstacle(const Subdomain& mesh,
     if (condition.state_in_time) return clause("changes in time");
     if (condition.moves_across) return clause("moves across itself");
     if (traits_of(condition.type).copies_gas()) return clause("is an outflow");
-    if (condition.cercignani_lampis) return clause("reflects by the Cercignani-Lampis law");
   }
   return std::nullopt;
 }
@@ -184,6 +216,9 @@ std::optional<std::string> RaySolver::obstacle() const {
     const Surface& surface = coating.face.surface;
     if (coating.opacity == 0 && surface.outgassing != 0) return "a specular wall gives off gas";
     if (coating.opacity == 0) continue;
+    if (surface.heat_flux && scene.law(tile) != nullptr) {
+      return "a Cercignani-Lampis wall finds its temperature";
+    }
     if (scene.faces_hairline(tile)) return "a gap is under 1/20,000 of the whole size";
     Region& region = regions[scene.face(tile).region];
     region.is_fed |= coating.source != 0;
@@ -195,6 +230,8 @@ std::optional<std::string> RaySolver::obstacle() const {
     if (region.is_fed && !region.loses_mass) return "gas enters and none can leave";
     if (!region.is_fed && region.loses_mass) return "gas leaves and none enters";
   }
+  if (!parts_->plan)
+    return "Cercignani-Lampis walls hold the gas for long and accommodate it little";
   return std::nullopt;
 }
 
@@ -223,43 +260,53 @@ RayRound RaySolver::advance() {
       [&] { round.chords = draw_chords(round.scene, parts.aims, round.sampling, ranks); });
   round.exchange.emplace(round.scene, round.chords, 0, batch_count, ranks);
   round.state = first_state(round.scene);
-  settle(*round.exchange, parts.gas, parts.mean_densities, whole_tolerance, round.state);
+  if (round.scene.has_laws()) parts.launch_flights(round);
+  settle(*round.exchange, round.any_flights(), parts.gas, parts.mean_densities, whole_tolerance,
+         round.state);
   round.worths = find_worths(round.scene, round.state.tallies);
-  round.sensitivity = find_sensitivity(*round.exchange, round.chords, round.sampling, parts.gas,
-                                       round.state, round.worths);
+  round.sensitivity = find_sensitivity(*round.exchange, round.chords, round.flights, round.sampling,
+                                       parts.gas, round.state, round.worths);
   const auto batches = parts.solve_batches(round);
   round.faces = face_fields(round.scene, parts.gas, round.state);
   round.loads = parts.loads_of(round.faces);
 
   const Sensitivity& sensitivity = round.sensitivity;
+  const auto rays = static_cast<double>(round.sampling.rays());
+  const double goal = aim * parts.tolerance;
+  // Flights give even isothermal walls a little heat, which the most rays would not resolve.
+  const double hopeless = round.scene.has_laws() ? goal * std::sqrt(most_rays / rays) : HUGE_VAL;
   RayRound result{round.sampling.round,
                   round.sampling.rays(),
                   round.scene.size(),
                   round.loads,
                   review_errors(parts.boundaries, round.faces, round.loads, batches,
-                                std::abs(sensitivity.tiling_error)),
+                                std::abs(sensitivity.tiling_error), hopeless),
                   round.state.error};
   result.meets_tolerance = !ranks.any(!(result.review.worst <= parts.tolerance));
-  const auto rays = static_cast<double>(result.rays);
   // Noise falls as the root of the rays, and what is left of the bias faster than their number.
-  const double goal = aim * parts.tolerance;
   const double noise = std::max(result.review.worst_noise, sensitivity.tiling_noise);
   const double growth =
       std::max(std::pow(noise / goal, 2), std::pow(result.review.worst_bias / goal, 2.0 / 3));
   const double wanted = rays * std::clamp(growth, 1.5, 4.0);
-  const bool is_enough = result.review.worst <= goal || wanted > cheap_rays;
+  const double bulk = round.bulk(ranks);
+  const double most = most_rays / bulk;
+  const bool is_enough = result.review.worst <= goal || wanted * bulk > cheap_rays;
   result.is_last = ranks.any((result.meets_tolerance && is_enough) || result.round >= most_rounds ||
-                             rays > 0.7 * most_rays);
+                             rays > 0.7 * most);
   if (result.is_last) return result;
-  Sampling& next = parts.next = next_sampling(round.scene, round.sampling, sensitivity,
-                                              std::min(wanted, most_rays), parts.tolerance);
+  Sampling next = next_sampling(round.scene, round.sampling, sensitivity, std::min(wanted, most),
+                                parts.tolerance);
   broadcast_all(ranks, next.splits, next.tile_rays, next.aim_rays, next.guide);
+  // Each new tile that renews brings many rays with it.
+  result.is_last = round.scene.has_laws() && static_cast<double>(next.rays()) > 1.5 * most;
+  if (!result.is_last) parts.next = std::move(next);
   return result;
 }
 
 double RaySolver::collision_effect(double limit) {
   Round& round = *parts_->last;
-  const double direct = last_flight_effect(*round.exchange, parts_->gas, round.state);
+  const double direct =
+      last_flight_effect(*round.exchange, round.flights, parts_->gas, round.state);
   double effect = round.sensitivity.collision_effect;
   // That is the sum over the patches, so it is at most their number times the largest.
   const auto patches = static_cast<double>(round.worths.size());
@@ -269,8 +316,8 @@ double RaySolver::collision_effect(double limit) {
     for (std::size_t patch = 0; patch < round.worths.size(); ++patch) {
       std::vector<double> worths(round.worths.size());
       worths[patch] = round.worths[patch];
-      effect = std::max(effect, find_sensitivity(*round.exchange, round.chords, round.sampling,
-                                                 parts_->gas, round.state, worths)
+      effect = std::max(effect, find_sensitivity(*round.exchange, round.chords, round.flights,
+                                                 round.sampling, parts_->gas, round.state, worths)
                                     .collision_effect);
     }
   }
@@ -281,7 +328,8 @@ Solution RaySolver::solution(int cell_rays) const {
   const Parts& parts = *parts_;
   const Subdomain& mesh = parts.mesh;
   const Round& round = *parts.last;
-  Solution solution{gather_cell_fields(round.scene, parts.gas, round.state, mesh, cell_rays),
+  const Lobes lobes(*round.exchange, round.flights, round.state.cargoes, parts.gas);
+  Solution solution{gather_cell_fields(round.scene, parts.gas, round.state, lobes, mesh, cell_rays),
                     {},
                     round.loads,
                     {}};

@@ -1,22 +1,11 @@
 #include "rarefy/solver/rays/sensitivity.hpp"
 
 #include "rarefy/parallel/collectives.hpp"
-#include "rarefy/solver/boundary/traits.hpp"
+#include "rarefy/solver/rays/collisions.hpp"
 #include "rarefy/solver/rays/drawing/guide.hpp"
 
 namespace rarefy {
 namespace {
-
-/// A chord takes the product of its ends' values as its collision rate. That geometric mean is
-/// right for a uniform gas, and nearly so for a jet that thins as the square of the distance.
-std::vector<double> root_collision_rates(const Gas& gas, const SurfaceState& state) {
-  std::vector<double> roots;
-  for (const TileTally& tally : state.tallies) {
-    const GasState near = tally.arriving.with(tally.leaving, gas);
-    roots.push_back(near.pressure() > 0 ? 1 / std::sqrt(gas.relaxation_time(near)) : 0);
-  }
-  return roots;
-}
 
 /// In a closed region one patch gains only what the others lose, so the mean worth is taken off.
 Radiosity adjoint_equations(const Exchange& exchange, std::span<const double> worths) {
@@ -70,12 +59,17 @@ Vec3 quadratics(const Vec3& basis, int dimension) {
   return values;
 }
 
-/// The square of what a molecule adds to the net flow through a joint, for each of its tiles.
-std::vector<double> find_joint_worths(const Scene& scene, const SurfaceState& state) {
+std::vector<double> incident_flows(const Scene& scene, const SurfaceState& state) {
   std::vector<double> flows(scene.enclosure().patches);
   for (int tile = 0; tile < scene.size(); ++tile) {
     flows[scene.face(tile).patch] += scene.tile(tile).area * state.tallies[tile].arriving.mass_flux;
   }
+  return flows;
+}
+
+/// The square of what a molecule adds to the net flow through a joint, for each of its tiles.
+std::vector<double> find_joint_worths(const Scene& scene, const SurfaceState& state) {
+  const std::vector<double> flows = incident_flows(scene, state);
   std::vector<double> worths(scene.size());
   for (int tile = 0; tile < scene.size(); ++tile) {
     const EnclosureFace& face = scene.face(tile);
@@ -84,6 +78,20 @@ std::vector<double> find_joint_worths(const Scene& scene, const SurfaceState& st
     const double size =
         std::max(std::abs(own - flows[scene.enclosure().faces[face.partner].patch]), 0.1 * own);
     if (size > 0) worths[tile] = 1 / (size * size);
+  }
+  return worths;
+}
+
+/// About what a molecule that crosses each tile adds to the loads of its patch. Flights bring their
+/// noise to forces and heat too, which the adjoint of the mass does not see.
+std::vector<double> find_crossing_worths(const Scene& scene, const SurfaceState& state,
+                                         std::span<const double> joint_worths) {
+  const std::vector<double> flows = incident_flows(scene, state);
+  std::vector<double> worths(scene.size());
+  for (int tile = 0; tile < scene.size(); ++tile) {
+    const double flow = flows[scene.face(tile).patch];
+    const bool is_loaded = scene.opacities()[tile] > 0 && flow > 0;
+    worths[tile] = is_loaded ? 1 / flow : std::sqrt(joint_worths[tile]);
   }
   return worths;
 }
@@ -136,16 +144,25 @@ struct End {
 /// Sums up, chord by chord, what each does to the loads.
 class Assessor {
  public:
-  Assessor(const Exchange& exchange, const Sampling& sampling, const Gas& gas,
-           const SurfaceState& state, std::span<const double> worths);
+  Assessor(const Exchange& exchange, const Flights& flights, const Sampling& sampling,
+           const Gas& gas, const SurfaceState& state, std::span<const double> worths);
 
+  /// In the order of the chords.
   void add(std::size_t index, int half);
   Sensitivity finish();
 
  private:
+  /// The functions that test a tile's mass.
+  [[nodiscard]] Vec3 shape_at(int tile, const Vec3& basis) const {
+    return scene_.has_slopes(tile) ? quadratics(basis, scene_.enclosure().dimension)
+                                   : Vec3{basis[1], basis[2]};
+  }
   void add_residuals(const End& here, const End& there, double area, int half);
+  double add_flights(std::size_t index, const std::array<End, 2>& ends, int half);
 
   const Exchange& exchange_;
+  const Flights& flights_;
+  std::size_t next_flight_ = 0;
   const Scene& scene_;
   const Sampling& sampling_;
   const SurfaceState& state_;
@@ -156,15 +173,17 @@ class Assessor {
   std::vector<double> roots_;
   std::vector<double> map_worths_;
   std::vector<double> joint_worths_;
+  std::vector<double> crossing_worths_;
   std::vector<double> sources_;
   std::vector<bool> finds_temperature_;
   std::vector<Residuals> residuals_;
   Sensitivity result_;
 };
 
-Assessor::Assessor(const Exchange& exchange, const Sampling& sampling, const Gas& gas,
-                   const SurfaceState& state, std::span<const double> worths)
+Assessor::Assessor(const Exchange& exchange, const Flights& flights, const Sampling& sampling,
+                   const Gas& gas, const SurfaceState& state, std::span<const double> worths)
     : exchange_(exchange),
+      flights_(flights),
       scene_(exchange.scene()),
       sampling_(sampling),
       state_(state),
@@ -175,6 +194,7 @@ Assessor::Assessor(const Exchange& exchange, const Sampling& sampling, const Gas
       roots_(root_collision_rates(gas, state)),
       map_worths_(find_map_worths(scene_, state)),
       joint_worths_(find_joint_worths(scene_, state)),
+      crossing_worths_(find_crossing_worths(scene_, state, joint_worths_)),
       residuals_(scene_.size()) {
   solve_radiosity(exchange, equations_, adjoint_);
   for (int tile = 0; tile < scene_.size(); ++tile) {
@@ -188,14 +208,12 @@ Assessor::Assessor(const Exchange& exchange, const Sampling& sampling, const Gas
 
 void Assessor::add_residuals(const End& here, const End& there, double area, int half) {
   const double albedo = equations_.albedos[here.tile];
-  if (albedo == 0) return;
-  const auto shape_at = [&](const End& end) {
-    return scene_.has_slopes(end.tile) ? quadratics(end.basis, scene_.enclosure().dimension)
-                                       : Vec3{end.basis[1], end.basis[2]};
-  };
-  const Vec3 shape = shape_at(here);
+  // Without renewals, the flights make up for whatever the brightness misses.
+  const ReboundLaw* law = scene_.law(here.tile);
+  if (albedo == 0 || (law != nullptr && law->renewal() == 0)) return;
+  const Vec3 shape = shape_at(here.tile, here.basis);
   const bool is_own = here.tile == there.tile;
-  const Vec3 far_shape = is_own ? albedo * shape_at(there) : Vec3{};
+  const Vec3 far_shape = is_own ? albedo * shape_at(there.tile, there.basis) : Vec3{};
   Residuals& sums = residuals_[here.tile];
   sums.direct[half] +=
       area * (albedo * there.flux + here.beam.mass * sources_[here.tile] - here.flux) * shape;
@@ -220,6 +238,28 @@ void Assessor::add_residuals(const End& here, const End& there, double area, int
                               1e-10 * std::pow(energy_of(here), 2));
 }
 
+/// Returns the variance of those that start from a chord. The worths are those of diffuse walls.
+double Assessor::add_flights(std::size_t index, const std::array<End, 2>& ends, int half) {
+  double variance = 0;
+  for (; next_flight_ < flights_.flights.size(); ++next_flight_) {
+    const Flight& flight = flights_.flights[next_flight_];
+    if (flight.chord != index) break;
+    const double mass = state_.cargoes[next_flight_].mass;
+    const End& wall = ends[flight.end];
+    const Landing& landing = flight.landing;
+    const double effect = mass * (dot(adjoint_[landing.tile], landing.basis()) - wall.worth);
+    double crossed = crossing_worths_[wall.tile];
+    for (const Leg& leg : flights_.legs_of(flight)) crossed += crossing_worths_[leg.tile];
+    variance += effect * effect + mass * mass * (crossed * crossed + map_worths_[landing.tile]);
+    result_.collision_effect +=
+        std::abs(effect) * optical_depth(wall.tile, flights_.legs_of(flight), roots_);
+    residuals_[wall.tile].direct[half] -= mass * shape_at(wall.tile, wall.basis);
+    residuals_[landing.tile].direct[half] +=
+        landing.kept * mass * shape_at(landing.tile, landing.basis());
+  }
+  return variance;
+}
+
 void Assessor::add(std::size_t index, int half) {
   const Chord& chord = exchange_.chords()[index];
   const ChordDetail& detail = exchange_.details()[index];
@@ -241,6 +281,7 @@ void Assessor::add(std::size_t index, int half) {
   const double net = area * (a.flux - b.flux);
   const double effect = std::abs(net * (a.worth - b.worth));
   double variance = effect * effect + net * net * (map_worths_[a.tile] + map_worths_[b.tile]);
+  if (scene_.has_laws()) variance += add_flights(index, {a, b}, half);
   if (a.opacity == 0) {
     const double surplus = b.flux - state_.tallies[a.tile].arriving.mass_flux;
     variance = joint_worths_[a.tile] * std::pow(exchange_.measure(index) * b.opacity * surplus, 2);
@@ -276,47 +317,15 @@ Sensitivity Assessor::finish() {
 
 }  // namespace
 
-Sensitivity find_sensitivity(Exchange& exchange, const Chords& chords, const Sampling& sampling,
-                             const Gas& gas, const SurfaceState& state,
+Sensitivity find_sensitivity(Exchange& exchange, const Chords& chords, const Flights& flights,
+                             const Sampling& sampling, const Gas& gas, const SurfaceState& state,
                              std::span<const double> worths) {
   exchange.set_emissions(std::vector<Emission>(exchange.scene().size()));
-  Assessor assessor(exchange, sampling, gas, state, worths);
+  Assessor assessor(exchange, flights, sampling, gas, state, worths);
   for (std::size_t index = 0; index < chords.ends.size(); ++index) {
     assessor.add(index, index < chords.starts[batch_count / 2] ? 0 : 1);
   }
   return assessor.finish();
-}
-
-double last_flight_effect(const Exchange& exchange, const Gas& gas, const SurfaceState& state) {
-  const Scene& scene = exchange.scene();
-  const std::vector<double> roots = root_collision_rates(gas, state);
-  std::vector<std::array<double, 2>> tiles(scene.size());
-  // A share of the chords is enough.
-  for (std::size_t index = 0; index < exchange.first_batch_size(); ++index) {
-    const Chord& chord = exchange.chords()[index];
-    const ChordDetail& detail = exchange.details()[index];
-    const double depth = detail.length * roots[chord.tiles[0]] * roots[chord.tiles[1]];
-    for (const int end : {0, 1}) {
-      const int from = chord.tiles[end];
-      const Beam beam = state.emissions[from].along(-detail.direction(end));
-      const double flux =
-          exchange.measure(index) * exchange.opacity(from) * std::abs(state.brightness[from][0]);
-      tiles[chord.tiles[1 - end]][0] += flux * beam.density * depth;
-      tiles[chord.tiles[1 - end]][1] += flux * beam.mass;
-    }
-  }
-  std::vector<std::array<double, 2>> patches(scene.enclosure().patches);
-  for (int tile = 0; tile < scene.size(); ++tile) {
-    if (!traits_of(scene.coating(tile).type).is_wall() || exchange.opacity(tile) == 0) continue;
-    add_multiple(patches[scene.face(tile).patch], 1, tiles[tile]);
-  }
-  sum_over_ranks(exchange.ranks(), std::span(patches));
-  double largest = 0;
-  for (const auto& [collided, arrived] : patches) {
-    // A collision averages two molecules, so it undoes half of what one carries.
-    if (arrived > 0) largest = std::max(largest, collided / arrived / 2);
-  }
-  return largest;
 }
 
 }  // namespace rarefy

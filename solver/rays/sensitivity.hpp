@@ -21,12 +21,8 @@ struct Sensitivity {
 
 /// `worths` are what a molecule whose flight ends on each patch adds to the loads. `exchange` must
 /// hold all batches, and is left at rest. Collective.
-Sensitivity find_sensitivity(Exchange& exchange, const Chords& chords, const Sampling& sampling,
-                             const Gas& gas, const SurfaceState& state,
+Sensitivity find_sensitivity(Exchange& exchange, const Chords& chords, const Flights& flights,
+                             const Sampling& sampling, const Gas& gas, const SurfaceState& state,
                              std::span<const double> worths);
-
-/// The largest share, over the patches, of the arriving molecules that a collision would have
-/// changed in their last flight. It bounds what collisions do to forces and heat. Collective.
-double last_flight_effect(const Exchange& exchange, const Gas& gas, const SurfaceState& state);
 
 }  // namespace rarefy

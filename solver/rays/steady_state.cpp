@@ -48,6 +48,30 @@ void keep_masses(const Scene& scene, std::span<const int> anchors,
   }
 }
 
+/// Finds the brightness and the tallies that go with the state's emissions.
+void balance_mass(Exchange& exchange, Rebounds* rebounds, const Gas& gas,
+                  std::span<const double> mean_densities, double tolerance, SurfaceState& state) {
+  exchange.set_emissions(state.emissions);
+  if (rebounds != nullptr) rebounds->set_emissions(state.emissions);
+  Radiosity equations = mass_equations(exchange);
+  equations.tolerance = tolerance;
+  equations.rebounds = rebounds;
+  for (int tile = 0; rebounds != nullptr && tile < exchange.scene().size(); ++tile) {
+    equations.albedos[tile] *= rebounds->maxwellian_share(tile);
+  }
+  state.error = solve_radiosity(exchange, equations, state.brightness);
+  const auto tally = [&] {
+    state.tallies = tally_tiles(exchange, gas, state.emissions, state.brightness);
+    if (rebounds == nullptr) return;
+    state.cargoes = rebounds->cargoes(state.brightness, equations.scattered(state.brightness));
+    rebounds->add_tallies(state.cargoes, gas, state.tallies);
+  };
+  tally();
+  if (equations.anchors.empty()) return;
+  keep_masses(exchange.scene(), equations.anchors, mean_densities, state);
+  tally();
+}
+
 /// Newton's step for all walls that find their temperature: each one's own balance, and then the
 /// bounces of the energy that it emits besides.
 std::vector<double> next_temperatures(const Exchange& exchange, const Gas& gas,
@@ -147,8 +171,8 @@ SurfaceState first_state(const Scene& scene) {
   return state;
 }
 
-void settle(Exchange& exchange, const Gas& gas, std::span<const double> mean_densities,
-            double tolerance, SurfaceState& state) {
+void settle(Exchange& exchange, const Flights* flights, const Gas& gas,
+            std::span<const double> mean_densities, double tolerance, SurfaceState& state) {
   constexpr int most_steps = 100;
 
   const Scene& scene = exchange.scene();
@@ -157,18 +181,12 @@ void settle(Exchange& exchange, const Gas& gas, std::span<const double> mean_den
     const Coating& coating = scene.coating(tile);
     if (follows_gas(coating) || finds_temperature(coating)) free_tiles.push_back(tile);
   }
+  std::optional<Rebounds> rebounds;
+  if (flights != nullptr) rebounds.emplace(exchange, *flights);
   const Communicator alone(MPI_COMM_SELF);
   Mixer mixer(alone);
   for (int step = 1;; ++step) {
-    exchange.set_emissions(state.emissions);
-    Radiosity equations = mass_equations(exchange);
-    equations.tolerance = tolerance;
-    state.error = solve_radiosity(exchange, equations, state.brightness);
-    state.tallies = tally_tiles(exchange, gas, state.emissions, state.brightness);
-    if (!equations.anchors.empty()) {
-      keep_masses(scene, equations.anchors, mean_densities, state);
-      state.tallies = tally_tiles(exchange, gas, state.emissions, state.brightness);
-    }
+    balance_mass(exchange, rebounds ? &*rebounds : nullptr, gas, mean_densities, tolerance, state);
     if (free_tiles.empty()) return;
     Evaluation next = evaluate(exchange, gas, free_tiles, state);
     for (const double change : next.residual) state.error = std::max(state.error, std::abs(change));

@@ -10,6 +10,7 @@ struct SurfaceState {
   TileField brightness;
   std::vector<Emission> emissions;
   std::vector<TileTally> tallies{};
+  std::vector<Cargo> cargoes{};  ///< Of this rank's flights.
   std::vector<bool> misses_heat_flux{};
   double error = 0;  ///< That the iterations have left, relative.
 };
@@ -22,8 +23,9 @@ SurfaceState first_state(const Scene& scene);
 
 /// Balances the mass on every tile, and with it the temperature of walls that find theirs and the
 /// drift of pressure boundaries. A closed region keeps its one of `mean_densities`. `tolerance` is
-/// for the mass; the others get a hundred times as much. Collective.
-void settle(Exchange& exchange, const Gas& gas, std::span<const double> mean_densities,
-            double tolerance, SurfaceState& state);
+/// for the mass; the others get a hundred times as much. Without `flights`, Cercignani-Lampis walls
+/// are diffuse. Collective.
+void settle(Exchange& exchange, const Flights* flights, const Gas& gas,
+            std::span<const double> mean_densities, double tolerance, SurfaceState& state);
 
 }  // namespace rarefy

@@ -187,9 +187,7 @@ std::vector<TileTally> tally_tiles(const Exchange& exchange, const Gas& gas,
     tally.mass_flux = traits_of(coating.type).is_wall()
                           ? sticking * sums.mass / area - surface.outgassing
                           : coating.opacity * sums.mass / area - tally.emitted_flux;
-    const Vec3& slide = coating.face.imposed.velocity;
-    tally.wall_heat_flux = tally.energy_flux - dot(slide, tally.momentum_flux()) +
-                           dot(slide, slide) / 2 * tally.mass_flux;
+    tally.find_wall_heat_flux(coating.face.imposed.velocity);
   }
   return tallies;
 }

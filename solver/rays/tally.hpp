@@ -26,7 +26,7 @@ struct TileTally {
   double mass_flux = 0;
   double energy_flux = 0;
   double wall_heat_flux = 0;
-  double emitted_flux = 0;       ///< Of mass, diffusely.
+  double emitted_flux = 0;       ///< Of mass, but for what it mirrors.
   double mass_in_flight = 0;     ///< That it has emitted.
   double swept_volume = 0;       ///< By the chords of that mass.
   double momentum_variance = 0;  ///< Of the sum that gave the arriving momentum flux.
@@ -34,6 +34,10 @@ struct TileTally {
 
   [[nodiscard]] Vec3 momentum_flux() const {
     return arriving.momentum_flux - leaving.momentum_flux;
+  }
+  /// From the net fluxes, in the frame of a wall of this velocity.
+  void find_wall_heat_flux(const Vec3& slide) {
+    wall_heat_flux = energy_flux - dot(slide, momentum_flux()) + dot(slide, slide) / 2 * mass_flux;
   }
 };
 

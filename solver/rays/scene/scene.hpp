@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "rarefy/solver/boundary/surface_physics.hpp"
-#include "rarefy/solver/rays/scene/sequence.hpp"
+#include "rarefy/solver/rays/scene/rebound_law.hpp"
 #include "rarefy/solver/rays/scene/tiling.hpp"
 #include "rarefy/solver/rays/scene/tracer.hpp"
 
@@ -26,6 +26,9 @@ struct Arrival {
   Vec3 direction;  ///< Out of the gas.
 };
 
+/// For each patch, or none at all.
+using ReboundLaws = std::vector<std::optional<ReboundLaw>>;
+
 /// The tiles with their boundary conditions, and the flight of a molecule among them.
 class Scene {
  public:
@@ -37,6 +40,15 @@ class Scene {
   [[nodiscard]] int size() const { return static_cast<int>(coatings_.size()); }
   [[nodiscard]] const Tile& tile(int index) const { return tiling_.tiles()[index]; }
   [[nodiscard]] const Coating& coating(int index) const { return coatings_[index]; }
+  /// To chords, a tile with a law is diffuse. See Rebounds.
+  void set_laws(ReboundLaws laws) { laws_ = std::move(laws); }
+  [[nodiscard]] bool has_laws() const { return !laws_.empty(); }
+  /// Null unless it scatters by the Cercignani-Lampis law.
+  [[nodiscard]] const ReboundLaw* law(int index) const {
+    if (laws_.empty() || coatings_[index].albedo == 0) return nullptr;
+    const auto& law = laws_[face(index).patch];
+    return law ? &*law : nullptr;
+  }
   /// Of all the coatings, close together for the inner loops.
   [[nodiscard]] std::span<const double> opacities() const { return opacities_; }
   /// Whether its brightness is linear. A tile that is small beside the gas before it is uniform, as
@@ -56,11 +68,19 @@ class Scene {
   [[nodiscard]] Vec3 on_mesh(const Vec3& point) const;
   /// About an axis: the axial, radial and azimuthal components at `point`. Otherwise, the vector.
   [[nodiscard]] Vec3 local(const Vec3& vector, const Vec3& point) const;
+  /// The inverse of `local`.
+  [[nodiscard]] Vec3 in_space(const Vec3& vector, const Vec3& point) const;
   [[nodiscard]] Vec3 normal_at(const Arrival& arrival) const;
 
   [[nodiscard]] std::optional<Arrival> trace(const Vec3& origin, const Vec3& direction) const;
   /// A point next to the arrival, moved into the gas or, if `side` is -1, out of it.
   [[nodiscard]] Vec3 beside(const Arrival& arrival, double side = 1) const;
+  bool ends_flight(int index, RandomStream& random) const {
+    const double opacity = opacities_[index];
+    return opacity == 1 || (opacity > 0 && random.next() < opacity);
+  }
+  /// The origin and direction of the ray beyond a mirror or a joint.
+  [[nodiscard]] std::pair<Vec3, Vec3> onward(const Arrival& arrival) const;
 
   /// Goes on from an arrival, through mirrors and joints, to where the flight ends. It calls
   /// `leg(origin, arrival)` for each further straight part. A ray can be lost at an edge.
@@ -70,8 +90,7 @@ class Scene {
     // Only a ray that runs almost along a periodic channel needs more.
     constexpr int most_legs = 100'000;
     for (int count = 0; at && count < most_legs; ++count) {
-      const double opacity = opacities_[at->tile];
-      if (opacity == 1 || (opacity > 0 && random.next() < opacity)) return at;
+      if (ends_flight(at->tile, random)) return at;
       const auto [origin, direction] = onward(*at);
       at = trace(origin, direction);
       if (at) leg(origin, *at);
@@ -81,8 +100,6 @@ class Scene {
 
  private:
   [[nodiscard]] bool is_large(int index) const;
-  [[nodiscard]] std::pair<Vec3, Vec3> onward(const Arrival& arrival) const;
-  [[nodiscard]] Vec3 in_space(const Vec3& vector, const Vec3& point) const;
 
   const Enclosure& enclosure_;
   const Tracer& tracer_;
@@ -91,6 +108,7 @@ class Scene {
   std::vector<Coating> coatings_;
   std::vector<double> opacities_;
   std::vector<bool> has_slopes_;
+  ReboundLaws laws_;
 };
 
 }  // namespace rarefy

@@ -45,6 +45,13 @@ class Emission {
     return {2 * i2 / speed_, 2 * i3, 2 * i4 * speed_, (a * i4 + 2 * i3) * temperature()};
   }
 
+  /// The part of a beam's mass that is at one speed, for each unit of speed.
+  [[nodiscard]] double at(const Vec3& direction, double speed) const {
+    const double x = speed / speed_;
+    const double exponent = x * (2 * dot(ratio_, direction) - x) - dot(ratio_, ratio_);
+    return 2 * x * x * x * std::exp(exponent) / speed_;
+  }
+
  private:
   double speed_ = 1;
   Vec3 ratio_;
