@@ -127,14 +127,15 @@ def _cup(runner: Runner, law: Law) -> list[Load]:
 def _rebound_cases(runner: Runner) -> list[Case]:
     laws = [(0.9, 0.9), (0.5, 0.3), (1.4, 0.7), (0.05, 0.05)]
     return [(f"{name}, CL {law[0]} and {law[1]}", partial(solve, law=law))
-            for name, solve, count in (("sphere, S = 8", partial(_sphere, runner, 8), 4),
-                                       ("sphere, S = 1", partial(_sphere, runner, 1), 2),
-                                       ("plate, S = 8 at 20°", partial(_plate, runner, 8, 20), 4),
-                                       ("plates", partial(_plates, runner), 3),
-                                       ("tube, L/R = 10", partial(_duct, runner, 10, True), 4),
-                                       ("slit, L/H = 10", partial(_duct, runner, 10, False), 2),
-                                       ("cup, S = 8", partial(_cup, runner), 2))
-            for law in laws[:count]]
+            for name, solve, some in (
+                ("sphere, S = 8", partial(_sphere, runner, 8), laws),
+                ("sphere, S = 1", partial(_sphere, runner, 1), laws[:2]),
+                ("plate, S = 8 at 20°", partial(_plate, runner, 8, 20), laws),
+                ("plates", partial(_plates, runner), laws[::2]),  # The others take velocities.
+                ("tube, L/R = 10", partial(_duct, runner, 10, True), laws),
+                ("slit, L/H = 10", partial(_duct, runner, 10, False), laws[:2]),
+                ("cup, S = 8", partial(_cup, runner), laws[:2]))
+            for law in some]
 
 
 def closed_forms(runner: Runner) -> Report:

@@ -79,8 +79,10 @@ std::optional<ReboundPlan> plan_rebounds(Scene& scene,
       rays += batch_count * static_cast<double>(fewest_rays(scene, tile));
       noise = std::max(noise, scene.law(tile)->renewal_noise());
     }
-    const double cost = std::max(rays, rays_per_leg * (*legs + noise)) * (1 + *legs);
-    if (rays * *legs > most_ray_legs || cost >= least_cost) continue;
+    const double wanted = std::max(rays, rays_per_leg * (*legs + noise));
+    const double cost = wanted * (1 + *legs);
+    // The usual error is a rough guess, so it has some leeway.
+    if (std::max(rays, wanted / 3) * *legs > most_ray_legs || cost >= least_cost) continue;
     least_cost = cost;
     best = ReboundPlan{laws, *legs};
   }
