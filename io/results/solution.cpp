@@ -84,7 +84,8 @@ PatchLoads in_case_units(const PatchLoads& loads, const Units& units) {
           .incident_mass_flow = units.mass_flux() * loads.incident_mass_flow,
           .torque = units.pressure() * loads.torque,
           .imposed_pressure = units.pressure() * loads.imposed_pressure,
-          .imposed_temperature = units.temperature * loads.imposed_temperature};
+          .imposed_temperature = units.temperature * loads.imposed_temperature,
+          .area_vector = loads.area_vector};
 }
 
 PlaneFlows in_case_units(const PlaneFlows& flows, const Units& units) {

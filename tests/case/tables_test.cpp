@@ -30,9 +30,7 @@ TEST(Tables, AreReadAsPeopleSaveThem) {
            "\"t\",\"p, mbar\"\n\"0\",\"1,5\"\n\"30\",\"2,5\"\n", "t,p\ns,mbar\n0,1.5\n30,2.5\n",
            "# t [s]  p [mbar]\n  0   1.5\n# a remark\n  30  2.5\n",
            "sep=;\n;t;mbar\n;0;1.5\n;30;2.5\n", "2024;7\nZeit in s;Druck in mbar\n30;2,5\n0;1,5\n",
-           "time_s,p_mbar\r0,+1.5D0\r30,2.5\r",
-           "t\tp (\xB5"
-           "bar)\n0\t1500\n30\t2500\n",
+           "time_s,p_mbar\r0,+1.5D0\r30,2.5\r", "t\tp (\265bar)\n0\t1500\n30\t2500\n",
            "t,x,p\n0,1,150\n30,1,250\n", wide}) {
     SCOPED_TRACE(text);
     const TableReading reading = read_table(text, pressure_request());

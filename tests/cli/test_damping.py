@@ -25,6 +25,26 @@ def test_a_thin_beam_has_the_damping_of_a_free_molecular_plate(rarefy):
     assert "assumes" in summary["notes"][0] and summary["notes"][0] in results.process.stdout
 
 
+DISCS = """\
+[mesh]
+axisymmetric = true
+box = { size = [1, 30], cells = [10, 30] }
+[gas]
+viscosity = 1e-3
+[boundary]
+left = { type = "wall", temperature = 1, velocity = [1e-6, 0] }
+right = { type = "wall", temperature = 1 }
+top = { type = "pressure", pressure = 0.5, temperature = 1 }
+bottom = { type = "axis" }
+"""
+
+
+def test_a_dense_film_between_discs_has_the_damping_of_lubrication_theory(rarefy):
+    disc = rarefy.run(rarefy.case(DISCS)).summary["boundaries"]["left"]
+    # That theory leaves out slip, and the flow around the rim.
+    assert disc["damping_coefficient"] == pytest.approx(1.5 * math.pi * 1e-3 * 30 ** 4, rel=0.02)
+
+
 def test_a_steady_film_has_the_damping_of_a_slow_oscillation(rarefy):
     steady = rarefy.run(FILM, *STEADY_FILM, "boundary.strip.velocity=[0, -1e-5]", output="steady")
     swung = rarefy.run(FILM, *STEADY_FILM,
