@@ -35,6 +35,20 @@ std::vector<std::string> missed_targets(const Case& settings, std::span<const Pa
   return warnings;
 }
 
+std::vector<std::string> rough_planes(const Case& settings, std::span<const double> errors,
+                                      double tolerance) {
+  std::vector<std::string> warnings;
+  for (std::size_t plane = 0; plane < errors.size(); ++plane) {
+    if (errors[plane] <= tolerance) continue;
+    warnings.push_back(
+        fmt::format("{}: few rays meet this plane, so its flows have an error of {:.3g} %, and the "
+                    "goal is {:.2g} "
+                    "%. Widen it, or set velocity.accuracy = \"fine\" for more rays.",
+                    settings.output.planes[plane].origin, 100 * errors[plane], 100 * tolerance));
+  }
+  return warnings;
+}
+
 std::vector<std::string> squeezed_gas(const Case& settings, std::span<const PatchLoads> loads) {
   std::vector<std::string> warnings;
   const std::optional<double> ambient = ambient_pressure(settings, loads);

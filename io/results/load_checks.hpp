@@ -16,6 +16,10 @@ namespace rarefy {
 /// that cannot pass its heat flux.
 std::vector<std::string> missed_targets(const Case& settings, std::span<const PatchLoads> loads);
 
+/// A warning for each plane whose error, by rays, is over the tolerance.
+std::vector<std::string> rough_planes(const Case& settings, std::span<const double> errors,
+                                      double tolerance);
+
 /// A warning for each wall that compresses the gas too much for its motion to count as steady.
 std::vector<std::string> squeezed_gas(const Case& settings, std::span<const PatchLoads> loads);
 

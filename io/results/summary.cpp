@@ -139,7 +139,8 @@ Json boundaries_of(const Case& settings, const Subdomain& subdomain,
   return json;
 }
 
-Json planes_of(const Case& settings, const Subdomain& subdomain, const Summary::Results& results) {
+Json planes_of(const Case& settings, const Subdomain& subdomain, const Summary::Results& results,
+               Method method) {
   const std::vector<std::string> columns = column_prefixes(settings, subdomain.patches);
   Json json = Json::object();
   for (std::size_t plane = 0; plane < results.planes.size(); ++plane) {
@@ -154,6 +155,14 @@ Json planes_of(const Case& settings, const Subdomain& subdomain, const Summary::
     if (settings.units.si) {
       entry["throughput"] =
           flows.mass_flow * settings.units.gas_constant * settings.units.temperature;
+    }
+    if (method == Method::rays) {
+      const PlaneFlows::Errors& errors = results.planes[plane].errors;
+      entry["errors"] = {{"mass_flow", errors.mass_flow},
+                         {"forward_mass_flow", errors.forward_mass_flow},
+                         {"backward_mass_flow", errors.backward_mass_flow},
+                         {"energy_flow", errors.energy_flow},
+                         {"force", errors.force}};
     }
     add_harmonics(entry, results.harmonics, columns[subdomain.patches.size() + plane] + ".");
   }
@@ -209,7 +218,7 @@ void write_summary(const std::filesystem::path& file, const Case& settings,
     }
     json["boundaries"] = boundaries_of(settings, subdomain, *summary.results, record.time);
     json["lines"] = lines_of(settings.output.lines);
-    json["planes"] = planes_of(settings, subdomain, *summary.results);
+    json["planes"] = planes_of(settings, subdomain, *summary.results, summary.method);
   } else {
     json["error"] = summary.error;
   }

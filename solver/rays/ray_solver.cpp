@@ -11,6 +11,7 @@
 #include "rarefy/solver/rays/cell_fields.hpp"
 #include "rarefy/solver/rays/collisions.hpp"
 #include "rarefy/solver/rays/face_fields.hpp"
+#include "rarefy/solver/rays/plane_tally.hpp"
 #include "rarefy/solver/rays/renewal.hpp"
 
 namespace rarefy {
@@ -58,13 +59,15 @@ struct Round {
   Sensitivity sensitivity{};
   std::vector<BoundaryFaceFields> faces{};
   std::vector<PatchLoads> loads{};
+  std::vector<PlaneFlows> planes{};
 
   [[nodiscard]] const Flights* any_flights() const { return scene.has_laws() ? &flights : nullptr; }
   /// The memory that a ray takes with its flights, over that of a plain one.
   [[nodiscard]] double bulk(const Communicator& ranks) const {
     constexpr double ray_bytes = 100;
     constexpr std::size_t flight_bytes = 3 * sizeof(Flight);
-    const auto bytes = flights.flights.size() * flight_bytes + flights.legs.size() * sizeof(Leg);
+    const auto bytes = flights.flights.size() * flight_bytes + flights.legs.size() * sizeof(Leg) +
+                       (chords.transits.size() + flights.transits.size()) * sizeof(Transit);
     return 1 + ranks.sum(static_cast<double>(bytes)) /
                    (ray_bytes * static_cast<double>(sampling.rays()));
   }
@@ -89,6 +92,7 @@ struct RaySolver::Parts {
   Gas gas;
   std::vector<BoundaryCondition> boundaries;
   double tolerance;
+  std::vector<PlaneCut> planes;
   Enclosure enclosure;
   std::unique_ptr<Tracer> tracer{};
   Aims aims{};
@@ -103,6 +107,7 @@ struct RaySolver::Parts {
     mesh.communicator.together([&] {
       last.emplace(Round{sampling, Scene(enclosure, *tracer, boundaries, sampling.splits)});
     });
+    last->scene.set_planes(planes);
     if (plan) last->scene.set_laws(plan->laws);
   }
 
@@ -144,6 +149,7 @@ struct RaySolver::Parts {
   /// off.
   std::vector<std::vector<PatchLoads>> solve_batches(Round& round) const {
     std::vector<std::vector<PatchLoads>> loads;
+    std::vector<std::vector<PlaneFlows>> flows;
     std::vector<TileTally> unbiased(round.scene.size());
     for (int batch = 0; batch < batch_count; ++batch) {
       Exchange exchange(round.scene, round.chords, batch, 1, mesh.communicator);
@@ -151,6 +157,7 @@ struct RaySolver::Parts {
       state.misses_heat_flux = round.state.misses_heat_flux;
       settle(exchange, round.any_flights(), gas, mean_densities, batch_tolerance, state);
       loads.push_back(loads_of(face_fields(round.scene, gas, state)));
+      flows.push_back(tally_planes(exchange, round.chords, round.flights, gas, state));
       for (int tile = 0; tile < round.scene.size(); ++tile) {
         add_multiple(unbiased[tile], 1.0 / (batch_count - 1), round.state.tallies[tile]);
         add_multiple(unbiased[tile], -1.0 / (batch_count * (batch_count - 1)), state.tallies[tile]);
@@ -161,14 +168,15 @@ struct RaySolver::Parts {
       unbiased[tile].temperature = round.state.tallies[tile].temperature;
     }
     round.state.tallies = std::move(unbiased);
+    review_planes(flows, std::abs(round.sensitivity.tiling_error), round.planes);
     return loads;
   }
 };
 
 RaySolver::RaySolver(const Subdomain& mesh, const Mesh* whole, const Gas& gas,
                      std::vector<BoundaryCondition> boundaries, std::span<const GasState> initial,
-                     double tolerance)
-    : parts_(new Parts{mesh, gas, std::move(boundaries), tolerance,
+                     double tolerance, std::vector<PlaneCut> planes)
+    : parts_(new Parts{mesh, gas, std::move(boundaries), tolerance, std::move(planes),
                        share_enclosure(whole, mesh.communicator)}) {
   Parts& parts = *parts_;
   mesh.communicator.together([&] {
@@ -266,6 +274,7 @@ RayRound RaySolver::advance() {
   round.worths = find_worths(round.scene, round.state.tallies);
   round.sensitivity = find_sensitivity(*round.exchange, round.chords, round.flights, round.sampling,
                                        parts.gas, round.state, round.worths);
+  round.planes = tally_planes(*round.exchange, round.chords, round.flights, parts.gas, round.state);
   const auto batches = parts.solve_batches(round);
   round.faces = face_fields(round.scene, parts.gas, round.state);
   round.loads = parts.loads_of(round.faces);
@@ -283,16 +292,25 @@ RayRound RaySolver::advance() {
                                 std::abs(sensitivity.tiling_error), hopeless),
                   round.state.error};
   result.meets_tolerance = !ranks.any(!(result.review.worst <= parts.tolerance));
+  result.planes = round.planes;
+  double plane_error = 0;
+  for (const PlaneFlows& flows : round.planes) {
+    const double error = result.plane_errors.emplace_back(judged_error(flows));
+    // Rays are not aimed at a disc, so a tiny one is given up rather than made to take them all.
+    if (error < goal * std::sqrt(most_rays / rays)) plane_error = std::max(plane_error, error);
+  }
   // Noise falls as the root of the rays, and what is left of the bias faster than their number.
-  const double noise = std::max(result.review.worst_noise, sensitivity.tiling_noise);
+  const double noise =
+      std::max(std::max(result.review.worst_noise, sensitivity.tiling_noise), plane_error);
   const double growth =
       std::max(std::pow(noise / goal, 2), std::pow(result.review.worst_bias / goal, 2.0 / 3));
   const double wanted = rays * std::clamp(growth, 1.5, 4.0);
   const double bulk = round.bulk(ranks);
   const double most = most_rays / bulk;
   const bool is_enough = result.review.worst <= goal || wanted * bulk > cheap_rays;
-  result.is_last = ranks.any((result.meets_tolerance && is_enough) || result.round >= most_rounds ||
-                             rays > 0.7 * most);
+  result.is_last =
+      ranks.any((result.meets_tolerance && is_enough && plane_error <= parts.tolerance) ||
+                result.round >= most_rounds || rays > 0.7 * most);
   if (result.is_last) return result;
   Sampling next = next_sampling(round.scene, round.sampling, sensitivity, std::min(wanted, most),
                                 parts.tolerance);
@@ -332,7 +350,8 @@ Solution RaySolver::solution(int cell_rays) const {
   Solution solution{gather_cell_fields(round.scene, parts.gas, round.state, lobes, mesh, cell_rays),
                     {},
                     round.loads,
-                    {}};
+                    {},
+                    round.planes};
   // The cells' centres sample a closed region's mass, which is known exactly.
   const auto means = parts.means_of([&](int cell) { return solution.cells[cell].state.density; });
   std::vector<double> factors(means.size(), 1);

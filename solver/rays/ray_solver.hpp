@@ -19,6 +19,8 @@ struct RayRound {
   double iteration_error = 0;
   bool meets_tolerance = false;
   bool is_last = false;  ///< It meets the tolerance, or the next would need too much memory.
+  std::vector<PlaneFlows> planes{};
+  std::vector<double> plane_errors{};  ///< Those that are held to the tolerance.
 };
 
 /// Steady flow without collisions, in rounds of ever more rays. Every call is collective.
@@ -28,7 +30,7 @@ class RaySolver {
   /// closed region keeps. `tolerance` is for the relative error of the loads.
   RaySolver(const Subdomain& mesh, const Mesh* whole, const Gas& gas,
             std::vector<BoundaryCondition> boundaries, std::span<const GasState> initial,
-            double tolerance);
+            double tolerance, std::vector<PlaneCut> planes = {});
   RaySolver(const RaySolver&) = delete;
   RaySolver& operator=(const RaySolver&) = delete;
   ~RaySolver();

@@ -64,6 +64,32 @@ def test_planes_across_a_pipe_of_tetrahedra_give_its_flow_on_any_ranks(rarefy):
         assert eight["planes"]["slanted"][key] == pytest.approx(value, rel=1e-4, abs=1e-6), key
 
 
+@pytest.mark.parametrize("wall", ["0.6", "{ tangential = 0.8, normal = 0.9 }"])
+def test_planes_by_rays_balance_and_agree_with_velocities(rarefy, wall):
+    thin = ["gas.knudsen=1e6", f"boundary.top.accommodation={wall}", "velocity.accuracy=coarse",
+            "output.plane.disc={ centre = [0.7, 0.4], normal = [1, 1], radius = 0.3 }",
+            "output.plane.outlet={ centre = [2, 0], normal = [-1, 0] }"]
+    case = rarefy.case(CHANNEL)
+    summary = rarefy.run(case, *thin, ranks=2).summary
+    planes, ends = summary["planes"], summary["boundaries"]
+    assert summary["method"] == "rays" and summary["warnings"] == []
+    assert planes["on_faces"]["mass_flow"] == pytest.approx(0.01 - ends["left"]["mass_flow"], 1e-6)
+    assert planes["outlet"]["backward_mass_flow"] == pytest.approx(ends["right"]["mass_flow"], 1e-6)
+    other = rarefy.run(case, *thin, "solver.method=velocities", "velocity.accuracy=normal",
+                       "mesh.box.cells=[16, 8]", output="other").summary["planes"]
+    for name in ("in_cells", "disc"):
+        for key, error in planes[name]["errors"].items():
+            miss = np.linalg.norm(np.subtract(planes[name][key], other[name][key]))
+            assert error < 0.05 and miss < (error + 0.01) * np.linalg.norm(other[name][key]), key
+
+
+def test_a_disc_that_few_rays_meet_warns(rarefy):
+    summary = rarefy.run(rarefy.case(CHANNEL), "gas.knudsen=1e6", "velocity.accuracy=coarse",
+                         "output.plane.in_cells={ centre = [1, 0.4], normal = [1, 0], "
+                         "radius = 1e-6 }").summary
+    assert "few rays meet" in summary["warnings"][0]
+
+
 def uniform_stream(rarefy, dimension, knudsen, *settings):
     """What crosses a slanted disc, and what should."""
     normal = np.array([2, -1, 2][:dimension]) / math.sqrt(5 if dimension == 2 else 9)

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <numeric>
+#include <utility>
 
 #include "rarefy/solver/rays/drawing/guide.hpp"
 
@@ -48,11 +49,17 @@ class ChordDrawer {
   [[nodiscard]] Vec3 flat(const Vec3& vector) const {
     return {vector[0], vector[1], is_plane_ ? 0 : vector[2]};
   }
-  void begin_chord() { length_ = aimed_density_ = 0; }
-  void add_leg(const Vec3& origin, const Arrival& arrival);
-  std::optional<Arrival> follow(const Arrival& from, RandomStream& random) {
-    return scene_.follow(from, random,
-                         [this](const Vec3& origin, const Arrival& at) { add_leg(origin, at); });
+  void begin_chord() {
+    length_ = aimed_density_ = 0;
+    drop_transits(chords_.ends.size(), chords_.transits);
+  }
+  void add_leg(const Stride& stride);
+  /// `is_reversed` if it goes towards the chord's first end.
+  std::optional<Arrival> follow(const Arrival& from, bool is_reversed, RandomStream& random) {
+    int tile = from.tile;
+    return scene_.follow(from, random, [&](const Vec3& origin, const Arrival& at) {
+      add_leg({std::exchange(tile, at.tile), origin, at, true, is_reversed});
+    });
   }
   [[nodiscard]] double beacon_density(const Arrival& end) const;
   void keep(const std::array<Arrival, 2>& ends, int aim);
@@ -68,7 +75,10 @@ class ChordDrawer {
   double aimed_density_ = 0;
 };
 
-void ChordDrawer::add_leg(const Vec3& origin, const Arrival& arrival) {
+void ChordDrawer::add_leg(const Stride& stride) {
+  const Vec3& origin = stride.origin;
+  const Arrival& arrival = stride.arrival;
+  if (!scene_.planes().empty()) add_transits(scene_, stride, chords_.ends.size(), chords_.transits);
   length_ += dot(arrival.point - origin, arrival.direction);
   const Vec3 step = flat(arrival.point - origin);
   const double inverse = 1 / dot(step, step);
@@ -144,8 +154,8 @@ void ChordDrawer::from_tile(int tile, Law law, const std::array<double, 4>& samp
   const auto first = scene_.trace(scene_.beside(start), direction);
   if (!first) return;
   begin_chord();
-  add_leg(start.point, *first);
-  if (const auto end = follow(*first, random)) keep({start, *end}, -1);
+  add_leg({tile, start.point, *first});
+  if (const auto end = follow(*first, false, random)) keep({start, *end}, -1);
 }
 
 void ChordDrawer::through_aim(int aim, const std::array<double, 4>& sample, RandomStream& random) {
@@ -164,9 +174,9 @@ void ChordDrawer::through_aim(int aim, const std::array<double, 4>& sample, Rand
     const auto behind = scene_.trace(scene_.beside(*ahead), -direction);
     if (!behind || dot(behind->point - nearest, direction) > reach) return;
     begin_chord();
-    add_leg(behind->point, *ahead);
-    const auto start = follow(*behind, random);
-    const auto end = follow(*ahead, random);
+    add_leg({behind->tile, behind->point, *ahead});
+    const auto start = follow(*behind, true, random);
+    const auto end = follow(*ahead, false, random);
     if (start && end) keep({*start, *end}, aim);
     const double clearance = norm(scene_.beside(*ahead) - ahead->point);
     from = dot(ahead->point - nearest, direction) +

@@ -4,6 +4,7 @@
 
 #include "rarefy/solver/rays/drawing/aims.hpp"
 #include "rarefy/solver/rays/drawing/sampling.hpp"
+#include "rarefy/solver/rays/drawing/transits.hpp"
 
 namespace rarefy {
 
@@ -56,6 +57,7 @@ struct Chords {
   std::vector<Chord> ends;
   std::vector<ChordDetail> details;
   std::array<std::size_t, batch_count + 1> starts{};
+  std::vector<Transit> transits{};
 };
 
 /// A chord counts for both its tiles, whichever drew it, and is weighted by the summed density of

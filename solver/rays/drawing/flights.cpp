@@ -75,7 +75,8 @@ void start_flights(const Scene& scene, const Chords& chords, std::size_t index, 
   for (const SpeedLaw& law : used) {
     const auto speed = static_cast<float>(law.draw(random));
     const std::size_t first = result.legs.size();
-    const Landing landing = fly(scene, start, speed, most_legs, random, result.legs);
+    const Landing landing =
+        fly(scene, start, speed, most_legs, random, result.legs, &result.transits);
     const std::size_t count = result.legs.size() - first;
     if (count == 0 && scene.law(start.tile)->renewal() > 0) continue;
     double density = 0;
@@ -89,7 +90,7 @@ void start_flights(const Scene& scene, const Chords& chords, std::size_t index, 
 }  // namespace
 
 Landing fly(const Scene& scene, Arrival at, double speed, std::size_t most_legs,
-            RandomStream& random, std::vector<Leg>& legs) {
+            RandomStream& random, std::vector<Leg>& legs, std::vector<Transit>* transits) {
   const auto land = [&](double kept) {
     const auto [first, second] = scene.tile(at.tile).place_of(scene.on_mesh(at.point));
     return Landing{
@@ -124,6 +125,8 @@ Landing fly(const Scene& scene, Arrival at, double speed, std::size_t most_legs,
     const auto [origin, direction] = ray;
     const auto next = scene.trace(origin, direction);
     if (!next) break;
+    if (transits != nullptr)
+      add_transits(scene, {at.tile, origin, *next, true}, legs.size(), *transits);
     legs.push_back({next->tile, single(scene.local(speed * direction, at.point)),
                     single(scene.local(speed * direction, next->point)),
                     static_cast<float>(norm(next->point - origin) / speed),
@@ -132,6 +135,7 @@ Landing fly(const Scene& scene, Arrival at, double speed, std::size_t most_legs,
   }
   at = last_opaque;
   legs.resize(opaque_legs);
+  if (transits != nullptr) drop_transits(opaque_legs, *transits);
   return land(1);
 }
 

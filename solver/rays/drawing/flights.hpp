@@ -44,6 +44,7 @@ struct Flight {
 struct Flights {
   std::vector<Flight> flights;
   std::vector<Leg> legs;
+  std::vector<Transit> transits;  ///< Of the legs.
   // For each tile.
   std::vector<double> shares;  ///< See find_maxwellian_shares.
   std::vector<double> levels;  ///< A rough brightness, above zero.
@@ -56,7 +57,7 @@ struct Flights {
 /// Scatters a molecule that arrives at a tile with a ReboundLaw, and appends its legs until it
 /// lands. One that is lost at an edge, or has flown `most_legs`, lands where it last was.
 Landing fly(const Scene& scene, Arrival at, double speed, std::size_t most_legs,
-            RandomStream& random, std::vector<Leg>& legs);
+            RandomStream& random, std::vector<Leg>& legs, std::vector<Transit>* transits = nullptr);
 
 /// Starts flights at each chord's end that has a ReboundLaw. Their speeds are drawn to suit
 /// `emissions`, but serve for any. They depend on their chords alone, not on the rank.

@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "rarefy/solver/boundary/surface_physics.hpp"
+#include "rarefy/solver/planes.hpp"
 #include "rarefy/solver/rays/scene/rebound_law.hpp"
 #include "rarefy/solver/rays/scene/tiling.hpp"
 #include "rarefy/solver/rays/scene/tracer.hpp"
@@ -49,6 +50,9 @@ class Scene {
     const auto& law = laws_[face(index).patch];
     return law ? &*law : nullptr;
   }
+  /// Those whose flows are wanted. They must outlive it.
+  void set_planes(std::span<const PlaneCut> planes) { planes_ = planes; }
+  [[nodiscard]] std::span<const PlaneCut> planes() const { return planes_; }
   /// Of all the coatings, close together for the inner loops.
   [[nodiscard]] std::span<const double> opacities() const { return opacities_; }
   /// Whether its brightness is linear. A tile that is small beside the gas before it is uniform, as
@@ -109,6 +113,7 @@ class Scene {
   std::vector<double> opacities_;
   std::vector<bool> has_slopes_;
   ReboundLaws laws_;
+  std::span<const PlaneCut> planes_;
 };
 
 }  // namespace rarefy
