@@ -17,6 +17,8 @@ for format in msh22 msh41; do
 done
 gmsh -v 1 -2 -order 2 -part 2 -save_parametric tests/mesh/geo/plate.geo -o build/fuzz/parts.msh
 for model in duct halves; do gmsh -v 1 -2 "tests/mesh/geo/$model.geo" -o "build/fuzz/$model.msh"; done
+cp tests/mesh/drawings/* build/fuzz
+gmsh -v 1 -0 -bin tests/mesh/drawings/tetrahedron.stl -o build/fuzz/binary.stl
 find cases -name '*.toml' | while read -r case; do cp "$case" "build/fuzz/${case//\//-}"; done
 
 # HDF5 keeps caches to the end, which would be reported as leaks. A small quarantine keeps forks cheap.

@@ -36,7 +36,7 @@ If (#rarefy_solids() > 0 && #rarefy_solids() + #rarefy_sheets() > 1)
 EndIf
 )";
 
-constexpr const char* list_faces = R"(
+constexpr const char* write_face_list = R"(
 Printf("faces") > "faces.txt";
 rarefy_shared() = Abs(Boundary{ Volume{:}; });
 rarefy_shared() -= Abs(CombinedBoundary{ Volume{:}; });
@@ -56,7 +56,8 @@ Delete Physicals;
 
 /// OpenCASCADE makes no edge under a tenth of the linear deflection, so that must suit the size.
 constexpr const char* save_facets = R"(
-rarefy_ends() = BoundingBox Surface{:};
+rarefy_faces() = Surface{:};
+rarefy_ends() = BoundingBox Surface{rarefy_faces()};
 Mesh.StlLinearDeflection = 0.04 * rarefy_turn^2 * Hypot(rarefy_ends(3) - rarefy_ends(0),
   Hypot(rarefy_ends(4) - rarefy_ends(1), rarefy_ends(5) - rarefy_ends(2)));
 If (GMSH_MAJOR_VERSION * 100 + GMSH_MINOR_VERSION >= 411)
@@ -211,8 +212,8 @@ FacetFile tessellate(const DrawingFile& file, const DrawingRecipe& recipe) {
   const bool fuses = !recipe.has_gas_outside && file.format != Format::shape_script;
   const auto facets_at = [&](double turn) {
     run_on_model(gmsh, file,
-                 fmt::format("{}{}rarefy_turn = {};{}", fuses ? fuse_shapes : "", list_faces, turn,
-                             save_facets));
+                 fmt::format("{}{}rarefy_turn = {};{}", fuses ? fuse_shapes : "", write_face_list,
+                             turn, save_facets));
     const std::string text = gmsh.take("part.stl");
     if (text.find("vertex") == std::string::npos) {
       throw_bad_input("Gmsh found no surface in it. Check that the file opens in Gmsh");

@@ -19,8 +19,9 @@ struct Triangle {
   int solid = -1;  ///< The shell, if that has no open edge.
   int region = 0;  ///< Of the gas before it.
   int patch = no_patch;
-  bool is_doubled = false;      ///< Another lay against it, back to back.
-  bool is_touched = false;      ///< Another meets it other than along a common edge.
+  bool is_doubled = false;  ///< Another lay against it, back to back.
+  bool has_open_edge = false;
+  bool is_touched = false;      ///< Another meets it other than along an edge of just the two.
   bool has_gas_behind = false;  ///< It is a wall within a solid, and so no part of its skin.
 };
 

@@ -184,12 +184,14 @@ void find_shells(Facets& facets, Defects& defects) {
   for (std::size_t edge = 0; edge < border.all.size(); ++edge) {
     const auto uses = border.all[edge];
     if (uses.size() == 2) shells.join(uses[0].triangle, uses[1].triangle);
-    if (uses.size() > 2) ++defects.branching_edges;
+    if (uses.size() <= 2) continue;
+    ++defects.branching_edges;
+    for (const EdgeUse& use : uses) facets.triangles[use.triangle].is_touched = true;
   }
   std::vector<bool> is_open(facets.triangles.size());
   DisjointSets chains(facets.points.size());
   for (const EdgeUse& edge : border.edges) {
-    is_open[shells.find(edge.triangle)] = true;
+    is_open[shells.find(edge.triangle)] = facets.triangles[edge.triangle].has_open_edge = true;
     chains.join(edge.ends.first, edge.ends.second);
   }
   for (int triangle = 0; triangle < std::ssize(facets.triangles); ++triangle) {

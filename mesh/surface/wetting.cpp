@@ -58,7 +58,10 @@ void Spaces::join_across_edges() {
   for (std::size_t edge = 0; edge < edges.size(); ++edge) {
     const EdgeUse& first = edges[edge].front();
     const EdgeUse& last = edges[edge].back();
-    if (edges[edge].size() > 2 || facets_.triangles[first.triangle].is_touched ||
+    // An edge also seems open if the facet beyond it was cut.
+    const bool is_cut_off =
+        edges[edge].size() == 1 && !facets_.triangles[first.triangle].has_open_edge;
+    if (is_cut_off || facets_.triangles[first.triangle].is_touched ||
         facets_.triangles[last.triangle].is_touched) {
       continue;
     }

@@ -17,6 +17,7 @@
 #include "rarefy/core/error.hpp"
 #include "rarefy/io/case/case.hpp"
 #include "rarefy/io/cgns/zone.hpp"
+#include "rarefy/io/drawing/surface.hpp"
 #include "rarefy/io/mesh_file.hpp"
 #include "rarefy/io/mesh_import.hpp"
 
@@ -185,6 +186,19 @@ void fuzz_readers(int rounds, unsigned seed, const fs::path& folder) {
   const MeshRequest request{.bounded_names = {"gate", "wall"}};
   fuzz("Gmsh files", rounds,
        [&] { require_sound(import_mesh(write_damaged(gmsh_files), request).mesh); });
+
+  for (const char* ending : {".stl", ".obj"}) {
+    const auto drawings = contents_of(folder, ending);
+    fuzz(ending, rounds / 3, [&] {
+      const std::string bytes = contents_of(write_damaged(drawings));
+      MendedDrawing drawing(ending[1] == 's' ? read_stl(bytes) : read_obj(bytes), 1, {"lid"});
+      const Facets wetted = drawing.wet({.path = "", .has_gas_outside = mutator.below(2) == 0});
+      for (const Triangle& side : wetted.triangles) {
+        if (!std::isfinite(norm(normal_of(wetted.corners(side)))))
+          throw std::logic_error("an unsound facet was accepted");
+      }
+    });
+  }
 
   const auto case_files = contents_of(folder, ".toml");
   fuzz("case files", rounds / 2, [&] { read_whole_case(write_damaged(case_files)); });

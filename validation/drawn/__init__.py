@@ -1,0 +1,1 @@
+"""Parts that are solved from their drawings, to a target."""
