@@ -13,7 +13,7 @@ void report_errors(const Setup& setup, const std::vector<LoadErrors>& errors) {
     return error < 1 ? fmt::format("{:.2g} %", 100 * error) : std::string("about zero");
   };
   say(fmt::format(row, "error of", "pressure", "mass flow", "heat flow", "force"));
-  for (std::size_t patch = 0; patch < errors.size(); ++patch) {
+  for (std::size_t patch = 0; patch < setup.subdomain.patches.size(); ++patch) {
     const LoadErrors& own = errors[patch];
     say(fmt::format(row, key_path("", setup.subdomain.patches[patch].name), cell(own.mean_pressure),
                     cell(own.mass_flow), cell(own.heat_flow), cell(own.force)));

@@ -11,7 +11,7 @@
 #include "rarefy/io/case/case_file.hpp"
 #include "rarefy/io/child_process.hpp"
 #include "rarefy/io/drawing/inventory.hpp"
-#include "rarefy/io/import/file_contents.hpp"
+#include "rarefy/io/file_contents.hpp"
 #include "rarefy/io/results/surface_file.hpp"
 #include "rarefy/io/scratch_folder.hpp"
 #include "rarefy/io/staged_file.hpp"

@@ -25,9 +25,11 @@ std::string format_vector(const Vec3& vector, int dimension) {
 
 void report_mesh(const Setup& setup) {
   const Subdomain& subdomain = setup.subdomain;
-  say("mesh", fmt::format("{}D{}, {} cells, from {} to {}", subdomain.dimension,
+  say("mesh", fmt::format("{}D{}, {}, from {} to {}", subdomain.dimension,
                           subdomain.axisymmetric ? " turned about the x axis" : "",
-                          subdomain.global_cell_count,
+                          setup.settings.mesh.is_bare
+                              ? "facets with no cells"
+                              : fmt::format("{} cells", subdomain.global_cell_count),
                           format_vector(subdomain.lower_corner, subdomain.dimension),
                           format_vector(subdomain.upper_corner, subdomain.dimension)));
   std::vector<double> face_counts(subdomain.patches.size());
@@ -161,7 +163,7 @@ void report_case(const Setup& setup) {
   const bool steady = setup.settings.solver.mode == SolverMode::steady;
   say(fmt::format("rarefy {} on {} rank{}, {}", version(), ranks, ranks == 1 ? "" : "s",
                   instruction_set()));
-  say("case", fmt::format("{}, {}", setup.file.string(), steady ? "steady" : "transient"));
+  say("case", fmt::format("{}, {}", setup.input.file.string(), steady ? "steady" : "transient"));
   report_mesh(setup);
   report_gas(setup);
   for (const std::string& note : setup.settings.notes) say("note", note);

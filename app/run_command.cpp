@@ -1,7 +1,7 @@
 #include "console.hpp"
 #include "log.hpp"
 #include "options.hpp"
-#include "rarefy/study/run/single_run.hpp"
+#include "rarefy/study/launch/single_run.hpp"
 
 namespace rarefy {
 namespace {

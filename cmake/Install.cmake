@@ -16,7 +16,7 @@ set(public_quadrature atgj automatic flow_conditions half_range_hermite newton_c
                       velocity_set)
 set(public_parallel communicator runtime)
 set(public_mesh axisymmetric elements generators mesh periodic subdomain)
-set(public_solver flow gas implicit problem solution steady transient)
+set(public_solver flow gas implicit planes problem solution steady transient)
 set(public_io field_file mesh_file)
 set(public_study run_case status)
 
@@ -49,6 +49,6 @@ set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 # What the linker cannot see: mpirun, the Python package, and what links with rarefy::quadrature.
 set(CPACK_DEBIAN_PACKAGE_DEPENDS
-    "openmpi-bin, python3, python3-matplotlib, python3-numpy, libfmt-dev")
+    "gmsh, openmpi-bin, python3, python3-matplotlib, python3-numpy, libfmt-dev")
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "libopenblas0-serial, libopenblas-serial-dev")
 include(CPack)

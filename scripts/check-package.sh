@@ -5,7 +5,7 @@
 # RAREFY_PRESET names another preset of CMakePresets.json.
 source "$(dirname "$0")/common.sh"
 
-scripts/install-packages.sh build plot package
+scripts/install-packages.sh build plot drawings package
 use_local_mpi
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT

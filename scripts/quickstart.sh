@@ -3,7 +3,7 @@
 # Arguments go to `rarefy run`.
 source "$(dirname "$0")/common.sh"
 
-scripts/install-packages.sh build plot
+scripts/install-packages.sh build plot drawings
 build_preset release --target rarefy
 use_local_mpi
 output=output/quickstart

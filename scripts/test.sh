@@ -4,6 +4,6 @@
 source "$(dirname "$0")/common.sh"
 
 preset=${RAREFY_PRESET:-test}
-scripts/install-packages.sh build plot test
+scripts/install-packages.sh build plot drawings test
 build_preset "$preset"
 ctest --preset "$preset" --parallel "$(nproc)" --no-tests=error "$@"

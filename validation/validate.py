@@ -5,6 +5,7 @@ import sys
 from . import (cylinders, defaults, dense, free_molecular, lid_cavity, plane_flows, rays,
                rotation, round_bodies, shock_waves, thermal_cavity, tubes, unsteady, walls)
 from .command import main
+from .drawn.study import known_answers
 
 STUDIES = {
     "thermal-cavity": thermal_cavity.steady,
@@ -20,6 +21,7 @@ STUDIES = {
     "free-molecular": free_molecular.free_molecular,
     "rays": rays.closed_forms,
     "change-of-method": rays.change_of_method,
+    "drawings": known_answers,
     "lid-cavity": lid_cavity.rarefied,
     "ghia": lid_cavity.ghia,
     "argon-shock": shock_waves.argon_shock,

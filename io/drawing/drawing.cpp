@@ -10,7 +10,7 @@
 #include "rarefy/io/drawing/cad.hpp"
 #include "rarefy/io/drawing/patches.hpp"
 #include "rarefy/io/drawing/surface.hpp"
-#include "rarefy/io/import/file_contents.hpp"
+#include "rarefy/io/file_contents.hpp"
 #include "rarefy/mesh/geometry.hpp"
 #include "rarefy/mesh/size_limit.hpp"
 #include "rarefy/mesh/surface/bare_mesh.hpp"

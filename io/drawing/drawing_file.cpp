@@ -8,7 +8,7 @@
 #include "rarefy/core/error.hpp"
 #include "rarefy/core/spelling.hpp"
 #include "rarefy/io/drawing/drawing_recipe.hpp"
-#include "rarefy/io/import/file_contents.hpp"
+#include "rarefy/io/file_contents.hpp"
 
 namespace rarefy {
 namespace {

@@ -4,7 +4,7 @@
 
 #include "rarefy/core/error.hpp"
 #include "rarefy/io/drawing/patches.hpp"
-#include "rarefy/io/import/file_contents.hpp"
+#include "rarefy/io/file_contents.hpp"
 #include "rarefy/io/mesh_import.hpp"
 #include "rarefy/mesh/geometry.hpp"
 #include "rarefy/mesh/surface/crossings.hpp"

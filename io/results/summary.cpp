@@ -4,6 +4,7 @@
 #include <nlohmann/json.hpp>
 
 #include "rarefy/io/results/coefficients.hpp"
+#include "rarefy/io/results/summary_errors.hpp"
 #include "rarefy/io/results/tables.hpp"
 #include "rarefy/io/results/vacuum.hpp"
 #include "rarefy/io/staged_file.hpp"
@@ -38,13 +39,6 @@ Json json_of(const SetQuality& quality) {
           {"flux_error", quality.flux_error},
           {"outer_share", quality.outer_share},
           {"passage_error", quality.passage_error}};
-}
-
-Json json_of(const LoadErrors& errors) {
-  return {{"mass_flow", errors.mass_flow},    {"energy_flow", errors.energy_flow},
-          {"heat_flow", errors.heat_flow},    {"force", errors.force},
-          {"pressure", errors.mean_pressure}, {"incident_mass_flow", errors.incident_mass_flow},
-          {"torque", errors.torque}};
 }
 
 void add_gas(Json& json, const Case& settings, double length) {
@@ -124,7 +118,7 @@ Json boundaries_of(const Case& settings, const Subdomain& subdomain,
     if (settings.units.si) entry["throughput"] = throughput_of(settings, results.loads, patch);
     if (settings.boundaries[patch].surface.heat_flux)
       entry["temperature"] = loads.imposed_temperature;
-    if (!results.errors.empty()) entry["errors"] = json_of(results.errors[patch]);
+
     add_harmonics(entry, results.harmonics, columns[patch] + ".");
     if (const auto scaled =
             force_coefficients(settings, subdomain.dimension, patch, results.loads[patch], time)) {
@@ -188,7 +182,7 @@ void write_summary(const std::filesystem::path& file, const Case& settings,
                {"method_reason", summary.method_reason},
                {"dimension", subdomain.dimension},
                {"axisymmetric", subdomain.axisymmetric},
-               {"cells", subdomain.global_cell_count},
+               {"cells", settings.mesh.is_bare ? 0 : subdomain.global_cell_count},
                {"velocities", summary.velocities},
                {"rays", summary.rays},
                {"ranks", subdomain.communicator.size()},
@@ -217,6 +211,7 @@ void write_summary(const std::filesystem::path& file, const Case& settings,
       json["conductance"] = *conductance;
     }
     json["boundaries"] = boundaries_of(settings, subdomain, *summary.results, record.time);
+    if (!summary.results->errors.empty()) add_errors(json, summary.results->errors);
     json["lines"] = lines_of(settings.output.lines);
     json["planes"] = planes_of(settings, subdomain, *summary.results, summary.method);
   } else {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <nlohmann/json.hpp>
 
-#include "rarefy/solver/load_kinds.hpp"
+#include "rarefy/solver/drivers/load_kinds.hpp"
 
 namespace rarefy {
 
@@ -27,6 +27,10 @@ void add_errors(nlohmann::ordered_json& summary, std::span<const LoadErrors> err
     if (type == "farfield" || type == "pressure" || type == "vacuum") {
       of_openings.push_back(own.mass_flow);
     }
+  }
+  for (int plane = 0; next != errors.end(); ++next, ++plane) {
+    (*std::next(summary["planes"].begin(), plane))["errors"] = {
+        {"mass_flow", next->mass_flow}, {"energy_flow", next->energy_flow}, {"force", next->force}};
   }
   // Between reservoirs whose pressures are given, it is as good as the flow.
   if (summary.contains("conductance") && of_openings.size() == 2) {

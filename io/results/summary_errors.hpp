@@ -8,7 +8,7 @@
 namespace rarefy {
 
 /// Gives each of a summary's boundaries its `errors`, with those of the figures that follow from
-/// its loads.
+/// its loads. Any further errors are those of its planes.
 void add_errors(nlohmann::ordered_json& summary, std::span<const LoadErrors> errors);
 
 }  // namespace rarefy

@@ -148,14 +148,23 @@ std::vector<bool> fuse_solids(const Facets& facets, Spaces& spaces) {
 
 /// The spaces that are one wall away from the outside.
 std::set<int> spaces_inside(const Facets& facets, Spaces& spaces, const Defects& defects) {
+  // A mesher can fold a small flap out of a curved face. A leak puts far more outside.
+  constexpr double flap_share = 1e-3;
   std::set<int> gas;
+  double whole_area = 0;
+  double stray_area = 0;
+  Vec3 stray;
   for (int triangle = 0; triangle < std::ssize(facets.triangles); ++triangle) {
     const auto [front, back] = spaces.beside(triangle);
-    if (front == Spaces::outside && back == Spaces::outside) {
-      refuse_leak(centre_of(facets.corners(facets.triangles[triangle])), defects);
-    }
-    if (std::min(front, back) == Spaces::outside) gas.insert(std::max(front, back));
+    const Corners at = facets.corners(facets.triangles[triangle]);
+    whole_area += norm(area_of(at));
+    if (std::min(front, back) != Spaces::outside) continue;
+    gas.insert(std::max(front, back));
+    if (front != back) continue;
+    stray_area += norm(area_of(at));
+    stray = centre_of(at);
   }
+  if (stray_area > flap_share * whole_area) refuse_leak(stray, defects);
   for (std::size_t known = 0; std::exchange(known, gas.size()) < gas.size();) {
     for (int triangle = 0; triangle < std::ssize(facets.triangles); ++triangle) {
       if (!facets.triangles[triangle].has_gas_behind) continue;

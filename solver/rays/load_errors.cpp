@@ -2,27 +2,11 @@
 
 #include <algorithm>
 
-#include "rarefy/solver/boundary/traits.hpp"
+#include "rarefy/solver/drivers/load_kinds.hpp"
 
 namespace rarefy {
 namespace {
 
-/// A load of one patch. Scalars are the first component of a vector.
-struct Load {
-  const char* name;
-  double LoadErrors::*error;
-  Vec3 (*of_patch)(const PatchLoads&);
-  /// What a face adds to it, and what it would add if nothing cancelled, by unit area.
-  std::array<double, 2> (*of_face)(const BoundaryFaceFields&);
-  bool (*must_converge)(const BoundaryTraits&);
-};
-
-bool is_inside(const BoundaryTraits& traits) {
-  return traits.is_wall() || traits.is_open();
-}
-bool is_solid(const BoundaryTraits& traits) {
-  return traits.is_solid();
-}
 double stress_on(const BoundaryFaceFields& face) {
   return face.gas.pressure() + norm(face.momentum_flux);
 }
@@ -30,49 +14,20 @@ double energy_to(const BoundaryFaceFields& face) {
   return face.incident_mass_flux * face.gas.temperature + std::abs(face.energy_flux);
 }
 
-constexpr std::array<Load, 7> all_loads{{
-    {"mass_flow", &LoadErrors::mass_flow, [](const PatchLoads& p) { return Vec3(p.mass_flow, 0); },
-     [](const BoundaryFaceFields& f) {
-       return std::array{std::abs(f.mass_flux), f.incident_mass_flux + std::abs(f.mass_flux)};
-     },
-     [](const BoundaryTraits& traits) { return !traits.is_mirror(); }},
-    {"incident_mass_flow", &LoadErrors::incident_mass_flow,
-     [](const PatchLoads& p) { return Vec3(p.incident_mass_flow, 0); },
-     [](const BoundaryFaceFields& f) {
-       return std::array{std::abs(f.mass_flux), f.incident_mass_flux};
-     },
-     is_inside},
-    {"mean_pressure", &LoadErrors::mean_pressure,
-     [](const PatchLoads& p) { return Vec3(p.mean_pressure * p.area, 0); },
-     [](const BoundaryFaceFields& f) {
-       return std::array{0.0, f.gas.pressure()};
-     },
-     [](const BoundaryTraits& traits) { return traits.is_wall(); }},
-    {"force", &LoadErrors::force, [](const PatchLoads& p) { return p.force; },
-     [](const BoundaryFaceFields& f) {
-       return std::array{norm(f.momentum_flux), stress_on(f)};
-     },
-     is_solid},
-    {"torque", &LoadErrors::torque, [](const PatchLoads& p) { return p.torque; },
-     [](const BoundaryFaceFields& f) {
-       return std::array{norm(f.centre) * norm(f.momentum_flux), norm(f.centre) * stress_on(f)};
-     },
-     is_solid},
-    {"heat_flow", &LoadErrors::heat_flow, [](const PatchLoads& p) { return Vec3(p.heat_flow, 0); },
-     [](const BoundaryFaceFields& f) {
-       return std::array{std::abs(f.heat_flux), energy_to(f)};
-     },
-     is_solid},
-    {"energy_flow", &LoadErrors::energy_flow,
-     [](const PatchLoads& p) { return Vec3(p.energy_flow, 0); },
-     [](const BoundaryFaceFields& f) {
-       return std::array{std::abs(f.energy_flux), energy_to(f)};
-     },
-     [](const BoundaryTraits& /*traits*/) { return false; }},
-}};
+/// What a face adds to a load, and what it would add if nothing cancelled, by unit area.
+std::array<double, 2> sizes_on(const BoundaryFaceFields& face, double LoadErrors::*load) {
+  const double net = std::abs(face.mass_flux);
+  if (load == &LoadErrors::mass_flow) return {net, face.incident_mass_flux + net};
+  if (load == &LoadErrors::incident_mass_flow) return {net, face.incident_mass_flux};
+  if (load == &LoadErrors::mean_pressure) return {0, face.gas.pressure()};
+  if (load == &LoadErrors::heat_flow) return {std::abs(face.heat_flux), energy_to(face)};
+  if (load == &LoadErrors::energy_flow) return {std::abs(face.energy_flux), energy_to(face)};
+  const double arm = load == &LoadErrors::torque ? norm(face.centre) : 1;
+  return {arm * norm(face.momentum_flux), arm * stress_on(face)};
+}
 
 /// Twice the standard error, and what is left of the bias. That is of the order of its square.
-std::array<double, 2> sampling_errors(const Load& load, const Vec3& value, std::size_t patch,
+std::array<double, 2> sampling_errors(const LoadKind& load, const Vec3& value, std::size_t patch,
                                       std::span<const std::vector<PatchLoads>> batches) {
   const auto count = static_cast<double>(batches.size());
   Vec3 mean;
@@ -95,10 +50,10 @@ ErrorReview review_errors(std::span<const BoundaryCondition> boundaries,
   constexpr double round_off = 1e-9;
   constexpr double faint = 0.02;
   ErrorReview review{std::vector<LoadErrors>(loads.size())};
-  for (const Load& load : all_loads) {
+  for (const LoadKind& load : load_kinds) {
     std::vector<std::array<double, 2>> sizes(loads.size());
     for (const BoundaryFaceFields& face : faces) {
-      for (const int k : {0, 1}) sizes[face.patch][k] += face.area * load.of_face(face)[k];
+      for (const int k : {0, 1}) sizes[face.patch][k] += face.area * sizes_on(face, load.error)[k];
     }
     for (std::size_t patch = 0; patch < loads.size(); ++patch) {
       const auto [parts, gross] = sizes[patch];

@@ -77,8 +77,10 @@ RaySolver RayRun::make_solver() {
   ranks.together([&] {
     if (ranks.is_root()) mesh = setup_.mesh.load();
   });
-  return {setup_.subdomain, mesh ? &*mesh : nullptr, settings_.gas, setup_.boundaries(), states,
-          tolerance_};
+  return {setup_.subdomain, mesh ? &*mesh : nullptr,
+          settings_.gas,    setup_.boundaries(),
+          states,           tolerance_,
+          setup_.planes};
 }
 
 void RayRun::resume() {
@@ -126,7 +128,7 @@ std::optional<Status> RayRun::iterate() {
     record_.iterations = round_.round;
     record_.residual = round_.review.worst;
     history_.push_back({round_.round, 0, record_.residual,
-                        solver_.solution(cell_rays(2e4, 1)).totals, round_.loads});
+                        solver_.solution(cell_rays(2e4, 1)).totals, round_.loads, round_.planes});
     const double seconds = ranks.max(MPI_Wtime() - start);
     record_.solve_seconds += seconds;
     observer_.busy("");
@@ -205,6 +207,8 @@ std::optional<RayResult> RayRun::finish(const RayOptions& ray_options) {
   }
   if (round_.is_last) {
     std::ranges::copy(missed_targets(settings_, round_.loads), std::back_inserter(warnings_));
+    std::ranges::copy(rough_planes(settings_, round_.plane_errors, tolerance_),
+                      std::back_inserter(warnings_));
   }
   if (round_.is_last && !round_.meets_tolerance) {
     warnings_.push_back(fmt::format(

@@ -78,7 +78,6 @@ MethodChoice choose_method(const Setup& setup) {
   if (method == Method::velocities) return {false, "solver.method asks for them"};
   if (settings.solver.mode != SolverMode::steady) return give_up_rays(setup, "the flow is in time");
   if (settings.acceleration != Vec3{}) return give_up_rays(setup, "a body force acts on the gas");
-  if (!setup.planes.empty()) return give_up_rays(setup, "it has planes");
   if (method == Method::automatic && settings.rule) return {false, "the case gives their rule"};
   const std::vector<BoundaryCondition> boundaries = setup.boundaries();
   if (const auto obstacle = RaySolver::obstacle(setup.subdomain, boundaries)) {

@@ -127,7 +127,7 @@ bool exists_on_root(const std::filesystem::path& file, const Communicator& commu
 }
 
 Setup::Setup(CaseInput given, Observer& observer, Placement where, const MeshChange& change)
-    : file(given.file), input(std::move(given)), placement(where) {
+    : input(std::move(given)), placement(where) {
   load(observer, change);
   method = choose_method(*this);
   if (!method.tries_rays) fill_volume(observer);

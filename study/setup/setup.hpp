@@ -33,7 +33,6 @@ struct Setup {
   Setup(const Setup&) = delete;
   Setup& operator=(const Setup&) = delete;
 
-  std::filesystem::path file;
   CaseInput input;
   Placement placement;
   Case settings;

@@ -14,6 +14,7 @@
 #include "rarefy/study/setup/stored_set.hpp"
 #include "rarefy/study/sweep/neighbours.hpp"
 #include "rarefy/study/sweep/sweep_table.hpp"
+#include "rarefy/study/target/target_run.hpp"
 
 namespace rarefy {
 namespace {
@@ -62,6 +63,7 @@ class Sweep {
   SolveResult solve_and_keep(const Setup& setup, const Plan& plan, Flow& flow,
                              const SolveOptions& options);
   /// Reads back the answers of the runs that were finished already.
+  [[nodiscard]] CaseInput input_of(const SweepRun& run, bool resumes) const;
   void recall_answers();
   void start_afresh(const SweepRun& run, const Setup& setup, const Plan& plan, Flow& flow);
   /// Waits for a sound case, so that a sweep of nothing but bad input leaves the folder untouched.
@@ -130,10 +132,15 @@ void Sweep::start_afresh(const SweepRun& run, const Setup& setup, const Plan& pl
   neighbours_.expect(run, setup, plan, flow);
 }
 
+CaseInput Sweep::input_of(const SweepRun& run, bool resumes) const {
+  return Job{plan_.input_of(run, job_.input), folder_ / run.folder, earlier_work(resumes, true)}
+      .input_in_folder();
+}
+
 void Sweep::recall_answers() {
   for (const SweepRun* run : std::exchange(to_recall_, {})) {
     try {
-      const Setup setup(plan_.input_of(*run, job_.input), observer_);
+      const Setup setup(input_of(*run, true), observer_);
       const fs::path checkpoint = folder_ / run->folder / checkpoint_name;
       const Plan plan = plan_for_checkpoint(setup, checkpoint);
       Flow flow(setup.subdomain, plan.problem);
@@ -200,16 +207,21 @@ Status Sweep::solve_anew(const SweepRun& run, const Setup& setup, const Plan& pl
 }
 
 Status Sweep::perform(const SweepRun& run) {
-  Setup setup(plan_.input_of(run, job_.input), observer_);
   const bool resumes = job_.earlier == EarlierWork::resume;
+  std::optional<Setup> made(std::in_place, input_of(run, resumes), observer_);
   const EarlierRun earlier =
-      resumes ? earlier_run(folder_ / run.folder, setup.settings.resolved, world_) : EarlierRun{};
+      resumes ? earlier_run(folder_ / run.folder, made->settings.resolved, world_) : EarlierRun{};
+  // The mesh that was kept for another case need not suit this one.
+  if (resumes && earlier.match == EarlierRun::Match::other_case && made->settings.mesh.is_drawn()) {
+    made.emplace(input_of(run, false), observer_);
+  }
+  Setup& setup = *made;
   const bool may_keep = resumes && earlier.match != EarlierRun::Match::other_case;
   if (may_keep && earlier.state == EarlierRun::State::finished) {
     observer_.note("Finished already.");
     open_folder();
     on_root([&] { table_.set(run, read_row(folder_ / run.folder)); });
-    if (is_steady(setup)) to_recall_.push_back(&run);
+    if (is_steady(setup) && !setup.settings.solver.target_error) to_recall_.push_back(&run);
     if (to_recall_.size() > Neighbours::most_answers) to_recall_.pop_front();
     return Status::converged;
   }
@@ -224,6 +236,10 @@ Status Sweep::perform(const SweepRun& run) {
             has_written_ = true;
           },
       .replaces_other_results = has_earlier_sweep_ && !resumes && !folder_is_open_};
+  if (setup.settings.solver.target_error) {
+    has_solved_ = true;
+    return run_to_target(setup, options, may_keep, observer_);
+  }
   const bool continues = may_keep && earlier.state == EarlierRun::State::unfinished;
   const bool continues_rays = continues && is_of_rays(folder.path() / checkpoint_name, setup);
   if (continues && !continues_rays) {

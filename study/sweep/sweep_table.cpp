@@ -94,6 +94,14 @@ SweepRow read_row(const fs::path& folder) {
       row.results.emplace_back(prefixes[patch] + ".torque_" + "xyz"[axis], torque[axis].dump());
     }
   }
+  add_number(summary, "conductance_error", "", row);
+  for (std::size_t patch = 0; patch < names.size(); ++patch) {
+    const Json errors = summary["boundaries"][names[patch]].value("errors", Json::object());
+    for (const auto& error : errors.items()) {
+      row.results.emplace_back(prefixes[patch] + "." + error.key() + "_error",
+                               error.value().dump());
+    }
+  }
   return row;
 }
 

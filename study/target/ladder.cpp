@@ -4,7 +4,7 @@
 #include <nlohmann/json.hpp>
 #include <utility>
 
-#include "rarefy/solver/load_kinds.hpp"
+#include "rarefy/solver/drivers/load_kinds.hpp"
 
 namespace rarefy {
 
@@ -123,6 +123,7 @@ std::optional<Errors> Ladder::mesh_errors() const {
 }
 
 std::optional<Errors> Ladder::errors() const {
+  if (rungs.empty()) return std::nullopt;
   std::optional<Errors> sums = method_errors();
   const std::optional<Errors> of_mesh = mesh_errors();
   if (!sums || !of_mesh) return std::nullopt;
@@ -134,7 +135,7 @@ std::optional<Errors> Ladder::errors() const {
 }
 
 bool Ladder::is_done() const {
-  const std::optional<Errors> found = rungs.empty() ? std::nullopt : errors();
+  const std::optional<Errors> found = errors();
   return found && worst_of(*found).error <= target;
 }
 

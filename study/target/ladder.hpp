@@ -23,7 +23,7 @@ struct Rung {
   double elements = 0;  ///< Cells, or the faces that rays use.
   int dimension = 3;    ///< Of those.
   double velocities = 0;
-  std::vector<PatchLoads> loads{};
+  std::vector<PatchLoads> loads{};       ///< Of the patches, and then of the planes.
   std::vector<LoadErrors> scales{};      ///< See `load_scales`. Zero if no target holds for a load.
   std::vector<LoadErrors> ray_errors{};  ///< Empty for velocities.
 };

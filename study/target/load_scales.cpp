@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "rarefy/parallel/collectives.hpp"
-#include "rarefy/solver/load_kinds.hpp"
+#include "rarefy/solver/drivers/load_kinds.hpp"
 
 namespace rarefy {
 namespace {
@@ -71,6 +71,10 @@ std::vector<LoadErrors> load_scales(const Solution& solution, const Communicator
     for (const LoadKind& kind : load_kinds) {
       scale.*kind.error = std::max(scale.*kind.error, norm(kind.of_patch(solution.loads[patch])));
     }
+  }
+  for (const PlaneFlows& plane : solution.planes) {
+    scales.push_back({.mass_flow = std::max(std::abs(plane.mass_flow),
+                                            (0.05 * drive + round_off) * plane.forward_mass_flow)});
   }
   return scales;
 }

@@ -6,7 +6,7 @@
 #include "rarefy/io/results/summary.hpp"
 #include "rarefy/io/results/summary_errors.hpp"
 #include "rarefy/io/staged_file.hpp"
-#include "rarefy/solver/load_kinds.hpp"
+#include "rarefy/solver/drivers/load_kinds.hpp"
 #include "rarefy/study/run/output_folder.hpp"
 #include "rarefy/study/run/run_files.hpp"
 

@@ -3,9 +3,11 @@
 #include <fmt/format.h>
 
 #include "rarefy/core/error.hpp"
+#include "rarefy/core/spelling.hpp"
 #include "rarefy/io/case/velocity_table.hpp"
 #include "rarefy/io/drawing/kept_drawing.hpp"
-#include "rarefy/solver/load_kinds.hpp"
+#include "rarefy/io/drawing/patches.hpp"
+#include "rarefy/solver/drivers/load_kinds.hpp"
 #include "rarefy/study/refine/split_cells.hpp"
 #include "rarefy/study/run/earlier_run.hpp"
 #include "rarefy/study/run/ray_run.hpp"
@@ -30,7 +32,8 @@ bool is_sealed(const Setup& setup) {
 MeshRefinement refinement_of(const Setup& setup, bool is_by_rays) {
   const MeshRecipe& mesh = setup.settings.mesh;
   if (mesh.is_drawn()) {
-    const bool is_faceted = setup.communicator().any(mesh.kept && mesh.kept->is_faceted);
+    const bool is_faceted =
+        setup.communicator().any(mesh.is_bare && mesh.kept && mesh.kept->is_faceted);
     return is_by_rays && is_faceted ? MeshRefinement::none : MeshRefinement::redraws;
   }
   const bool is_round = std::holds_alternative<AnnulusSpec>(mesh.source);
@@ -42,6 +45,47 @@ struct Answer {
   Solution solution;
   double collision_effect = 0;
 };
+
+Rung measure_rung(const Setup& setup, const Step& step, const Answer& answer) {
+  const Communicator& ranks = setup.communicator();
+  const Summary& summary = answer.result.summary;
+  const Solution& solution = answer.solution;
+  const bool is_by_rays = summary.method == Method::rays;
+  Rung rung{.step = step,
+            .is_by_rays = is_by_rays,
+            .elements = ranks.sum(
+                static_cast<double>(is_by_rays ? solution.faces.size() : solution.cells.size())),
+            .dimension = setup.subdomain.dimension,
+            .velocities = static_cast<double>(summary.velocities),
+            .loads = solution.loads,
+            .scales = load_scales(solution, ranks),
+            .ray_errors = summary.results->errors};
+  const auto* drawing = std::get_if<DrawingRecipe>(&setup.settings.mesh.source);
+  for (std::size_t patch = 0; patch < solution.loads.size(); ++patch) {
+    const BoundaryTraits& traits = traits_of(setup.settings.boundaries[patch].type);
+    // The far field around a body moves out as the mesh gets finer.
+    const bool moves = drawing != nullptr && drawing->has_gas_outside &&
+                       lower_case(setup.subdomain.patches[patch].name) == farfield_patch;
+    for (const LoadKind& kind : load_kinds) {
+      if (moves || !kind.must_converge(traits)) rung.scales[patch].*kind.error = 0;
+    }
+  }
+  for (const PlaneFlows& plane : solution.planes) {
+    rung.loads.push_back(
+        {.mass_flow = plane.mass_flow, .force = plane.force, .energy_flow = plane.energy_flow});
+    if (is_by_rays)
+      rung.ray_errors.push_back(
+          {plane.errors.mass_flow, plane.errors.force, plane.errors.energy_flow});
+  }
+  for (std::size_t patch = 0; patch < rung.ray_errors.size(); ++patch) {
+    for (const LoadKind& kind : load_kinds) {
+      // The estimate of what collisions would do is some three times too high.
+      double& error = rung.ray_errors[patch].*kind.error;
+      error = (error + answer.collision_effect / 2) * norm(kind.of_patch(rung.loads[patch]));
+    }
+  }
+  return rung;
+}
 
 class TargetRun {
  public:
@@ -128,10 +172,7 @@ Plan TargetRun::plan_for(Setup& setup, const Step& step) const {
   VelocityRule rule = read_velocity_table(ladder_.first_set, dimension).value();
   for (int set = 0; set < step.set; ++set) rule = refined(rule, set_growth);
   if (!validate(rule, dimension).empty()) throw_bad_input("there is no larger velocity set.");
-  Plan plan = make_plan(setup, rule);
-  // They would guess at what is measured here.
-  plan.warnings.clear();
-  return plan;
+  return make_plan(setup, rule);
 }
 
 Answer TargetRun::solve_step(Setup& setup, const Step& step, const FolderClaim& finer,
@@ -159,30 +200,8 @@ Answer TargetRun::solve_step(Setup& setup, const Step& step, const FolderClaim& 
 
 void TargetRun::add_rung(const Setup& setup, const Step& step, const Answer& answer) {
   const Subdomain& mesh = setup.subdomain;
-  const Summary& summary = answer.result.summary;
-  Rung rung{step,
-            summary.method == Method::rays,
-            static_cast<double>(mesh.global_cell_count),
-            mesh.dimension,
-            static_cast<double>(summary.velocities),
-            answer.solution.loads,
-            load_scales(answer.solution, ranks_),
-            summary.results->errors};
-  if (rung.is_by_rays)
-    rung.elements = ranks_.sum(static_cast<double>(answer.solution.faces.size()));
   const auto* drawing = std::get_if<DrawingRecipe>(&setup.settings.mesh.source);
-  for (std::size_t patch = 0; patch < rung.loads.size(); ++patch) {
-    const BoundaryTraits& traits = traits_of(setup.settings.boundaries[patch].type);
-    // The far field around a body moves out as the mesh gets finer.
-    const bool moves = drawing != nullptr && drawing->has_gas_outside && traits.is_open();
-    for (const LoadKind& kind : load_kinds) {
-      if (moves || !kind.must_converge(traits)) rung.scales[patch].*kind.error = 0;
-      if (!rung.is_by_rays) continue;
-      // The estimate of what collisions would do is some three times too high.
-      double& error = rung.ray_errors[patch].*kind.error;
-      error = (error + answer.collision_effect / 2) * norm(kind.of_patch(rung.loads[patch]));
-    }
-  }
+  Rung rung = measure_rung(setup, step, answer);
   if (!rung.is_by_rays) last_cells_ = gather_cells(mesh, answer.solution.cells);
   if (ladder_.rungs.empty()) {
     ladder_.refinement = refinement_of(setup, rung.is_by_rays);
@@ -217,10 +236,13 @@ std::string TargetRun::describe_errors() const {
   const auto errors = ladder_.errors();
   if (!errors) return "The loads' errors are not yet known.";
   const WorstLoad worst = ladder_.worst_of(*errors);
+  std::vector<std::string> names;
+  for (const Patch& patch : first_.subdomain.patches) names.push_back(patch.name);
+  for (const NamedPlane& plane : first_.settings.output.planes) names.push_back(plane.name);
   return fmt::format(
       "The largest error is {:.2g} %, in the {} of '{}'. Velocities or rays alone give up to "
       "{:.2g} %.",
-      100 * worst.error, worst.name, first_.subdomain.patches[worst.patch].name,
+      100 * worst.error, worst.name, names[worst.patch],
       100 * ladder_.worst_of(ladder_.method_errors().value()).error);
 }
 
@@ -248,8 +270,8 @@ Status TargetRun::finish(bool resumes) {
   resumes = resumes && (!ladder_.rungs.empty() || !exists_on_root(folder_ / summary_name, ranks_));
   for (; !ladder_.is_done(); resumes = false) {
     const bool is_first = ladder_.rungs.empty();
-    if (const auto errors = is_first ? std::nullopt : ladder_.errors();
-        errors && ladder_.worst_of(*ladder_.method_errors()).error > ladder_.target) {
+    if (const auto errors = ladder_.errors();
+        errors && ladder_.worst_of(*ladder_.method_errors()).error > 0.9 * ladder_.target) {
       return conclude(Status::stalled, "the most velocities or rays that a run takes are too few.");
     }
     if (!is_first && ranks_.any(observer_.must_stop(0))) {

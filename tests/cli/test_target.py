@@ -4,6 +4,7 @@ import csv
 import math
 
 import pytest
+from conftest import ENVIRONMENT
 
 from validation import exact
 from validation.drawn import shapes
@@ -53,7 +54,6 @@ def test_a_run_that_ends_early_says_so_and_is_resumed(rarefy):
 
 
 def test_a_target_beyond_the_memory_is_a_miss(rarefy):
-    from conftest import ENVIRONMENT
     small = {**ENVIRONMENT, "SLURM_MEM_PER_NODE": "90"}
     run = rarefy.run(rarefy.case(CHANNEL), "solver.target_error=0.001", env=small, expect=4)
     assert run.summary["status"] == "stalled"
@@ -71,7 +71,9 @@ def test_the_error_of_a_models_facets_is_measured(rarefy):
     run = rarefy.run(case, TARGET)
     right = math.pi * exact.maxwellian_flux(1, 1) * exact.transmission(2, True)
     stated = run.summary["boundaries"]["right"]["errors"]["mass_flow"]
-    assert 0.002 < abs(flow_of(run) / right - 1) < stated < 0.02
+    assert abs(flow_of(run) / right - 1) < stated < 0.02
+    first, *_, last = run.summary["refinement"]["solutions"]
+    assert last["faces"] > 1.5 * first["faces"]
 
 
 def test_a_sweep_has_error_bars(rarefy):

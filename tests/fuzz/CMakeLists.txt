@@ -2,7 +2,7 @@
 # take the place of their plain copies in the libraries.
 set(reader_sources "")
 foreach(pattern mesh/elements mesh/geometry mesh/point_search mesh/shapes mesh/assemble/*
-                io/import/* io/cgns/* io/gmsh/* io/case/* io/drawing/facet_file
+                io/file_contents io/import/* io/cgns/* io/gmsh/* io/case/* io/drawing/facet_file
                 io/drawing/patches io/drawing/surface mesh/surface/crossings mesh/surface/facet*
                 mesh/surface/mend mesh/surface/wetting)
   file(GLOB_RECURSE found CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/${pattern}.cpp)

@@ -123,7 +123,7 @@ def _collisionless_parts() -> dict[str, Part]:
     return {
         **{f"tube, L/R = {length:g}": partial(_duct, _tube(length), 0, VACUUM)
            for length in (5, 0.5, 20, 200)},
-        "tube, L/R = 2, IGES": partial(_duct, _tube(2), 0, VACUUM, ending="iges"),
+        "step": partial(_duct, STEP, 0, VACUUM),
         "orifice plate, BREP": partial(_duct, ORIFICE, 0, VACUUM, ending="brep"),
         "funnel": partial(_duct, FUNNEL, 0, VACUUM),
         "sphere with wide ports": partial(_vessel, 0.3, 0.1),

@@ -66,6 +66,17 @@ def _panels(sweep: Sweep, summary: dict[str, Any]) -> dict[str, Table]:
     return panels
 
 
+def _errors(table: Table, patch: str, ending: str) -> Array | None:
+    """The absolute errors of a column, if any are known. A component has that of its vector."""
+    prefix = f"{patch}." if patch else ""
+    load = ending[:-2] if ending.endswith(("_x", "_y", "_z")) else ending
+    if f"{prefix}{load}_error" not in table:
+        return None
+    parts = [table[column] for end in ("", "_x", "_y", "_z")
+             if (column := f"{prefix}{load}{end}") in table]
+    return np.asarray(table[f"{prefix}{load}_error"] * np.linalg.norm(parts, axis=0))
+
+
 @style.applied()
 def sweep_figure(sweep: Sweep) -> Figure:
     """The key with the most values is the abscissa, and the others make families of curves."""
@@ -95,6 +106,9 @@ def sweep_figure(sweep: Sweep) -> Figure:
                 (curve,) = axes.plot(x[rows], values[rows], color=colour, markersize=4,
                                      marker=_MARKERS[index % len(_MARKERS)],
                                      linestyle="" if is_text else ("-", "--", ":", "-.")[index % 4])
+                if (errors := _errors(table, name, ending)) is not None:
+                    axes.errorbar(x[rows], values[rows], errors[rows], color=colour, capsize=2,
+                                  linestyle="", linewidth=0.8)
                 if name and index == 0:
                     legend[name] = curve
                 elif not name and family:

@@ -3,7 +3,7 @@
 #include "rarefy/core/error.hpp"
 #include "rarefy/io/results/solution.hpp"
 #include "rarefy/parallel/launch.hpp"
-#include "rarefy/study/run/single_run.hpp"
+#include "rarefy/study/launch/single_run.hpp"
 #include "rarefy/study/run/solve.hpp"
 
 namespace rarefy {

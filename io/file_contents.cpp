@@ -1,4 +1,4 @@
-#include "rarefy/io/import/file_contents.hpp"
+#include "rarefy/io/file_contents.hpp"
 
 #include <fmt/format.h>
 

@@ -1,10 +1,11 @@
-#include "rarefy/study/run/single_run.hpp"
+#include "rarefy/study/launch/single_run.hpp"
 
 #include <fmt/format.h>
 
 #include "rarefy/core/error.hpp"
 #include "rarefy/study/run/ray_run.hpp"
 #include "rarefy/study/setup/stored_set.hpp"
+#include "rarefy/study/target/target_folder.hpp"
 #include "rarefy/study/target/target_run.hpp"
 
 namespace rarefy {
@@ -14,11 +15,14 @@ Status run_job(const Job& job, Observer& observer) {
   Setup setup(job.input_in_folder(), observer);
   folder.require_shared(setup.settings, observer);
   const std::filesystem::path checkpoint = job.folder / checkpoint_name;
-  if (job.earlier == EarlierWork::refuse && exists_on_root(checkpoint, setup.communicator())) {
+  for (const std::filesystem::path& earlier :
+       {checkpoint, job.folder / finer_name / checkpoint_name}) {
+    if (job.earlier != EarlierWork::refuse || !exists_on_root(earlier, setup.communicator()))
+      continue;
     throw_bad_input(
         fmt::format("{} is the checkpoint of an earlier run. Add --resume to continue that run or "
                     "--overwrite to replace it, or choose another --output.",
-                    checkpoint.string()));
+                    earlier.string()));
   }
   const bool resume = job.earlier == EarlierWork::resume;
   SolveOptions options{folder};
