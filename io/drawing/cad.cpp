@@ -4,12 +4,14 @@
 
 #include <map>
 #include <sstream>
+#include <utility>
 
 #include "rarefy/core/error.hpp"
 #include "rarefy/io/drawing/gmsh_program.hpp"
 #include "rarefy/io/gmsh/reader.hpp"
 #include "rarefy/mesh/geometry.hpp"
 #include "rarefy/mesh/surface/mend.hpp"
+#include "rarefy/mesh/surface/remesh.hpp"
 
 namespace rarefy {
 namespace {
@@ -94,11 +96,12 @@ void run_on_model(const GmshProgram& gmsh, const DrawingFile& file, const std::s
                            : file.format == Format::iges ? "part.iges"
                                                          : "part.brep";
   gmsh.give(name, file.bytes);
-  // IGES keeps faces apart.
+  // IGES keeps faces apart, and has few digits.
+  const char* sewing =
+      "Geometry.OCCSewFaces = 1;\nGeometry.OCCMakeSolids = 1;\nGeometry.Tolerance = 1e-4;\n";
   gmsh.run(
-      fmt::format("SetFactory(\"OpenCASCADE\");\nGeometry.OCCSewFaces = {0};\n"
-                  "Geometry.OCCMakeSolids = {0};\nMerge \"{1}\";\n{2}",
-                  file.format == Format::iges ? 1 : 0, name, script));
+      fmt::format("SetFactory(\"OpenCASCADE\");\n{}Merge \"{}\";\nGeometry.Tolerance = 1e-8;\n{}",
+                  file.format == Format::iges ? sewing : "", name, script));
 }
 
 void name_faces(const std::string& list, FacetFile& file) {
@@ -136,7 +139,7 @@ std::string order_sizes(const GmshProgram& gmsh, const MeshOrder& order, double 
   return fmt::format(
       "Merge \"sizes.pos\";\nBackground Mesh View[PostProcessing.NbViews - 1];\n"
       "Mesh.MeshSizeMin = {};\nMesh.MeshSizeFactor = {};\nMesh.MeshSizeExtendFromBoundary = 0;\n",
-      factor * order.smallest, 1 / order.recipe.fineness);
+      factor * order.smallest, 1 / order.fineness);
 }
 
 MeshElements take_mesh(const GmshProgram& gmsh, double factor) {
@@ -146,46 +149,39 @@ MeshElements take_mesh(const GmshProgram& gmsh, double factor) {
   return elements;
 }
 
-/// In Gmsh's format 2.2, with a line on each border between patches.
+/// In Gmsh's format 2.2, with a surface for each patch.
 std::string surface_text(const Facets& facets, double factor) {
-  std::string text =
-      fmt::format("$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n{}\n", facets.points.size());
-  for (std::size_t k = 0; k < facets.points.size(); ++k) {
-    const Vec3 at = factor * facets.points[k];
-    text += fmt::format("{} {} {} {}\n", k + 1, at[0], at[1], at[2]);
-  }
+  std::string nodes;
   std::string elements;
+  std::map<int, std::size_t> numbers;
   std::size_t count = 0;
-  const Ragged<EdgeUse> edges = find_edges(facets);
-  for (std::size_t edge = 0; edge < edges.size(); ++edge) {
-    const EdgeUse& first = edges[edge].front();
-    const int other = edges[edge].back().triangle;
-    if (edges[edge].size() == 2 &&
-        facets.triangles[first.triangle].patch == facets.triangles[other].patch) {
-      continue;
-    }
-    elements +=
-        fmt::format("{} 1 2 0 1 {} {}\n", ++count, first.ends.first + 1, first.ends.second + 1);
-  }
   for (const Triangle& triangle : facets.triangles) {
-    const auto [a, b, c] = triangle.corners;
-    elements += fmt::format("{} 2 2 0 1 {} {} {}\n", ++count, a + 1, b + 1, c + 1);
+    elements += fmt::format("\n{} 2 2 0 {}", ++count, triangle.patch + 1);
+    for (const int corner : triangle.corners) {
+      const auto [found, is_new] = numbers.emplace(corner, numbers.size() + 1);
+      const Vec3 at = factor * facets.points[corner];
+      if (is_new) nodes += fmt::format("\n{} {} {} {}", found->second, at[0], at[1], at[2]);
+      elements += fmt::format(" {}", found->second);
+    }
   }
-  return text + fmt::format("$EndNodes\n$Elements\n{}\n{}$EndElements\n", count, elements);
+  return fmt::format(
+      "$MeshFormat\n2.2 0 "
+      "8\n$EndMeshFormat\n$Nodes\n{}{}\n$EndNodes\n$Elements\n{}{}\n$EndElements\n",
+      numbers.size(), nodes, count, elements);
 }
 
 MeshElements fill_region(Facets facets, const MeshOrder& order) {
-  const Box<3> bounds = facets.bounds();
-  Tolerances tolerances(bounds);
-  tolerances.round_off = tolerances.crack = 2e-6 * order.smallest * 1e2;
+  // Pieces that were cut meet at T-junctions.
+  Tolerances tolerances(order.box);
+  tolerances.round_off = order.round_off;
+  tolerances.crack = 8 * order.round_off;
   mend(facets, tolerances);
-  const double factor = 100 / diagonal_of(bounds);
+  const auto size_at = [&](const Vec3& point) { return order.sizes.at(point) / order.fineness; };
+  const double factor = 100 / diagonal_of(facets.bounds());
   const GmshProgram gmsh(order.recipe.timeout);
-  gmsh.give("surface.msh", surface_text(facets, factor));
-  gmsh.run(
-      "Merge \"surface.msh\";\nClassifySurfaces{35 * Pi / 180, 1, 1, 35 * Pi / 180};\n"
-      "CreateGeometry;\nSurface Loop(1) = Surface{:};\nVolume(1) = {1};\n" +
-      order_sizes(gmsh, order, factor) + number_faces + save_mesh);
+  gmsh.give("surface.msh", surface_text(remesh(facets, size_at, order.noise), factor));
+  gmsh.run("Merge \"surface.msh\";\nSurface Loop(1) = Surface{:};\nVolume(1) = {1};\n" +
+           order_sizes(gmsh, order, factor) + number_faces + save_mesh);
   return take_mesh(gmsh, factor);
 }
 
@@ -209,20 +205,29 @@ FacetFile tessellate(const DrawingFile& file, const DrawingRecipe& recipe) {
   constexpr double coarsest_turn = 0.25;
   const double budget = 40'000 * recipe.fineness * recipe.fineness;
   const GmshProgram gmsh(recipe.timeout);
-  const bool fuses = !recipe.has_gas_outside && file.format != Format::shape_script;
-  const auto facets_at = [&](double turn) {
+  // A script would lose its names.
+  bool fuses = file.format != Format::shape_script;
+  const auto facets_at = [&](double angle) {
     run_on_model(gmsh, file,
                  fmt::format("{}{}rarefy_turn = {};{}", fuses ? fuse_shapes : "", write_face_list,
-                             turn, save_facets));
+                             angle, save_facets));
     const std::string text = gmsh.take("part.stl");
     if (text.find("vertex") == std::string::npos) {
       throw_bad_input("Gmsh found no surface in it. Check that the file opens in Gmsh");
     }
     FacetFile found = read_stl(text);
-    found.turn = turn;
+    found.turn = angle;
     return found;
   };
-  FacetFile found = facets_at(std::min(finest_turn / recipe.fineness, coarsest_turn));
+  const double turn = std::min(finest_turn / recipe.fineness, coarsest_turn);
+  FacetFile found;
+  try {
+    found = facets_at(turn);
+  } catch (const Error& error) {
+    // Their facets can still be fused.
+    if (error.failure() != Failure::bad_input || !std::exchange(fuses, false)) throw;
+    found = facets_at(turn);
+  }
   const double excess = static_cast<double>(found.facets.triangles.size()) / budget;
   if (excess > 1.5) found = facets_at(std::min(found.turn * std::sqrt(excess), coarsest_turn));
   name_faces(gmsh.take("faces.txt"), found);

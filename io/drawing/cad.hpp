@@ -20,13 +20,16 @@ struct MeshOrder {
   Box<3> box;    ///< Of the gas.
   const SizeField& sizes;
   double smallest;
+  double fineness;
+  double round_off;
+  double noise;  ///< The largest flaw that mending has left.
 };
 
 // These two label each face of Gmsh's own by its number.
 
 /// From a CAD model's true surfaces.
 MeshElements fill_model(const DrawingFile& file, const MeshOrder& order);
-/// From wetted sides, whose surface is meshed anew. Throws bad input if they do not close.
+/// From wetted sides, whose surface is meshed anew.
 MeshElements fill_facets(const Facets& wetted, const MeshOrder& order);
 
 /// The script's own mesh, in its own unit.

@@ -97,8 +97,7 @@ class Mesher {
   void make_keys();
   [[nodiscard]] Mesh make_mesh();
   [[nodiscard]] Mesh mesh_by_script();
-  [[nodiscard]] Mesh fill(Facets wetted, const std::vector<std::string>& patches,
-                          const Box<3>& box);
+  [[nodiscard]] Mesh fill(Facets wetted, const MendedDrawing& drawing, const Box<3>& box);
   [[nodiscard]] FacetFile read_facets();
   void note(std::string text) { drawn_.imported.notes.push_back(std::move(text)); }
 
@@ -124,10 +123,10 @@ void Mesher::choose_scale() {
 }
 
 void Mesher::make_keys() {
-  kept_.model_key = digest_of(
-      fmt::format("{} {} {}", digest_of(file_.bytes), recipe_.has_gas_outside, recipe_.fineness));
-  std::string shape = fmt::format("{} {} {} {}", kept_.model_key, drawn_.imported.scale,
-                                  recipe_.margin.value_or(0), join(request_.bounded_names));
+  kept_.model_key = digest_of(fmt::format("{} {}", digest_of(file_.bytes), recipe_.fineness));
+  std::string shape =
+      fmt::format("{} {} {} {} {}", kept_.model_key, recipe_.has_gas_outside, drawn_.imported.scale,
+                  recipe_.margin.value_or(0), join(request_.bounded_names));
   for (const PatchChoice& patch : recipe_.patches) {
     shape +=
         patch.name + point_text(patch.near.value_or(patch.lower), 3) + point_text(patch.upper, 3);
@@ -159,7 +158,8 @@ Mesh Mesher::mesh_by_script() {
   return mesh;
 }
 
-Mesh Mesher::fill(Facets wetted, const std::vector<std::string>& patches, const Box<3>& box) {
+Mesh Mesher::fill(Facets wetted, const MendedDrawing& drawing, const Box<3>& box) {
+  const std::vector<std::string>& patches = drawing.patches;
   SurfaceSizes sizes = choose_sizes(wetted, request_.free_path);
   check_mesh_size(sizes.cells * std::pow(recipe_.fineness, 3), 3);
   if (sizes.starved_gap && recipe_.fineness < 2) {
@@ -173,7 +173,15 @@ Mesh Mesher::fill(Facets wetted, const std::vector<std::string>& patches, const 
   }
   if (recipe_.has_gas_outside) add_box(wetted, box, find_patch(farfield_patch, patches));
   const SizeField field(std::move(sizes.wishes), diagonal_of(box) / 10);
-  const MeshOrder order{recipe_, drawn_.imported.scale, box, field, sizes.smallest};
+  const double round_off = drawing.tolerances.round_off;
+  MeshOrder order{recipe_,
+                  drawn_.imported.scale,
+                  box,
+                  field,
+                  sizes.smallest,
+                  recipe_.fineness,
+                  round_off,
+                  std::max(20 * round_off, 2 * drawing.defects.widest_crack)};
   const auto finish_mesh = [&](MeshElements elements) {
     name_by_surface(elements, wetted, patches);
     straddle_surface(elements, wetted);
@@ -181,20 +189,26 @@ Mesh Mesher::fill(Facets wetted, const std::vector<std::string>& patches, const 
     require_likeness(mesh, wetted, patches);
     return mesh;
   };
-  try {
-    if (!file_.is_faceted()) return finish_mesh(fill_model(file_, order));
-  } catch (const Error& error) {
-    if (error.failure() != Failure::bad_input) throw;
-    note(fmt::format("its facets are meshed, since its solids could not be: {}", error.what()));
+  // Gmsh's failures are often a matter of chance, so facets get a second try.
+  std::string failure;
+  for (int attempt = file_.is_faceted() ? 1 : 0; attempt < 3; ++attempt) {
+    if (attempt == 2) order.fineness *= 1.07;
+    try {
+      return finish_mesh(attempt == 0 ? fill_model(file_, order) : fill_facets(wetted, order));
+    } catch (const Error& error) {
+      if (error.failure() != Failure::bad_input) throw;
+      const std::string text = error.what();
+      if (attempt == 0)
+        note("its facets are meshed, since its solids could not be: " +
+             text.substr(0, text.find(". ")));
+      if (failure.empty()) failure = text;
+
+      if (text.find("mesh.timeout") != std::string::npos) break;
+    }
   }
-  try {
-    return finish_mesh(fill_facets(wetted, order));
-  } catch (const Error& error) {
-    throw Error(error.failure(),
-                fmt::format("this flow needs a mesh of its volume, which could not be made: {}. "
-                            "Flow without collisions needs none",
-                            error.what()));
-  }
+  throw_bad_input(
+      "only flow without collisions can be solved on it, as its volume could not be meshed: " +
+      failure);
 }
 
 Mesh Mesher::make_mesh() {
@@ -219,7 +233,7 @@ Mesh Mesher::make_mesh() {
     box = box_around(std::array{lower_of(box), upper_of(box)}, margin * size);
     if (find_patch(farfield_patch, patches) == no_patch) patches.emplace_back(farfield_patch);
   }
-  if (request_.options.needs_volume) return fill(std::move(wetted), patches, box);
+  if (request_.options.needs_volume) return fill(std::move(wetted), drawing, box);
   kept_.shape_key = kept_.mesh_key = "";
   // Large facets would make a poor map of the loads.
   wetted = slice(wetted, size / 24);

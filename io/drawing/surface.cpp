@@ -32,6 +32,8 @@ MendedDrawing::MendedDrawing(FacetFile file, double scale,
       patches(bounded_names),
       bounds(facets.bounds()),
       tolerances(bounds) {
+  // Each face of a CAD model is faceted by itself, so curved edges part by up to their sag.
+  tolerances.crack = std::max(tolerances.crack, 0.1 * file.turn * file.turn * diagonal_of(bounds));
   std::vector<int> part_patches;
   for (FacetFile::Part& part : parts) {
     part.name = printable(part.name);

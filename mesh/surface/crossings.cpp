@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "rarefy/core/error.hpp"
+#include "rarefy/mesh/disjoint_sets.hpp"
 #include "rarefy/mesh/surface/facet_search.hpp"
 
 namespace rarefy {
@@ -108,7 +109,7 @@ int common_corners(const Triangle& first, const Triangle& second) {
 
 /// Carves `triangle`, and marks it, by one of the facets near it.
 void meet(Triangle& triangle, Carving& carving, const Facets& facets, const Triangle& other,
-          bool is_later) {
+          bool is_later, DisjointSets& solids) {
   const int common = common_corners(triangle, other);
   const Corners at = facets.corners(other);
   const Polygon trace = carving.trace_of(at);
@@ -117,7 +118,11 @@ void meet(Triangle& triangle, Carving& carving, const Facets& facets, const Tria
     if (common < 2 && carving.cut_along({trace[0], trace[1]})) triangle.is_touched = true;
   } else if (carving.cover_with(at, is_later)) {
     triangle.is_touched = true;
-    triangle.is_doubled |= dot(area_of(at), area_of(facets.corners(triangle))) < 0;
+    const bool is_opposed = dot(area_of(at), area_of(facets.corners(triangle))) < 0;
+    triangle.is_doubled |= is_opposed;
+    // Solids that lie flush have one skin there.
+    if (!is_opposed && std::min(triangle.solid, other.solid) >= 0)
+      solids.join(triangle.solid, other.solid);
   }
 }
 
@@ -127,6 +132,7 @@ int cut_crossings(Facets& facets, double round_off) {
   const FacetSearch search(facets, round_off);
   Facets cut{facets.points, {}};
   int count = 0;
+  DisjointSets solids(facets.triangles.size());
   // A step tries one piece against one facet.
   double steps_left = 1e8 + 1e3 * static_cast<double>(facets.triangles.size());
   for (std::size_t index = 0; index < facets.triangles.size(); ++index) {
@@ -135,7 +141,8 @@ int cut_crossings(Facets& facets, double round_off) {
     Carving carving(at, round_off);
     search.tree().for_each_meeting(box_around(at), [&](std::size_t other) {
       steps_left -= static_cast<double>(1 + carving.pieces().size());
-      if (steps_left > 0) meet(triangle, carving, facets, facets.triangles[other], index > other);
+      if (steps_left <= 0) return;
+      meet(triangle, carving, facets, facets.triangles[other], index > other, solids);
     });
     if (steps_left <= 0 || cut.triangles.size() > 10 * facets.triangles.size() + 100'000) {
       throw_bad_input(
@@ -151,6 +158,9 @@ int cut_crossings(Facets& facets, double round_off) {
   std::erase_if(cut.triangles, [&](const Triangle& triangle) {
     return !(width_of(cut.corners(triangle)) > 1e-3 * round_off);
   });
+  for (Triangle& triangle : cut.triangles) {
+    if (triangle.solid >= 0) triangle.solid = solids.find(triangle.solid);
+  }
   facets = std::move(cut);
   return count;
 }

@@ -17,6 +17,7 @@ struct Triangle {
   int part = 0;    ///< A named group of the file, or a face of a CAD model.
   int face = 0;    ///< The smooth face.
   int solid = -1;  ///< The shell, if that has no open edge.
+  int copies = 1;  ///< In the file.
   int region = 0;  ///< Of the gas before it.
   int patch = no_patch;
   bool is_doubled = false;  ///< Another lay against it, back to back.

@@ -79,6 +79,7 @@ int drop_duplicates(Facets& facets) {
     const auto [first, is_new] = firsts.emplace(key, kept.size());
     if (is_new) kept.push_back(triangle);
     Triangle& twin = kept[first->second];
+    if (!is_new) twin.copies += triangle.copies;
     twin.is_doubled |= dot(area_of(facets.corners(twin)), area_of(facets.corners(triangle))) < 0;
   }
   const auto dropped = static_cast<int>(facets.triangles.size() - kept.size());
@@ -109,17 +110,21 @@ struct Border {
 
 class Stitcher {
  public:
-  Stitcher(Facets& facets, double round_off, Defects& defects)
-      : facets_(facets), round_off_(round_off), defects_(defects) {}
+  Stitcher(Facets& facets, double sliver, Defects& defects)
+      : facets_(facets), sliver_(sliver), defects_(defects) {}
 
   /// Returns whether there were open edges.
   bool join_points(double reach);
-  /// Splits open edges at the open points that lie on them. Returns whether any was.
-  bool split_edges(double reach);
+  /// Splits open edges at the open points that lie on them, further than `clearance` from an end.
+  void split_edges(double reach, double clearance) {
+    // A triangle is split along one edge at a time.
+    for (int pass = 0; pass < 4 && split_once(reach, clearance);) ++pass;
+  }
 
  private:
+  bool split_once(double reach, double clearance);
   [[nodiscard]] bool is_crack(double gap, double edge) const {
-    return gap <= std::max(round_off_, crack_aspect * edge);
+    return gap <= std::max(sliver_, crack_aspect * edge);
   }
   void count(double gap) {
     ++defects_.stitches;
@@ -127,16 +132,17 @@ class Stitcher {
   }
 
   Facets& facets_;
-  double round_off_;
+  double sliver_;
   Defects& defects_;
 };
 
 bool Stitcher::join_points(double reach) {
   const Border border(facets_);
   merge_points(facets_, border.points, reach, [&](int point, int other, double gap) {
-    const bool joins =
-        is_crack(gap, std::min(border.shortest[point], border.shortest[other])) &&
-        !std::ranges::binary_search(border.all.values, std::pair(point, other), {}, &EdgeUse::ends);
+    const bool joins = gap <= sliver_ ||
+                       (is_crack(gap, std::min(border.shortest[point], border.shortest[other])) &&
+                        !std::ranges::binary_search(border.all.values, std::pair(point, other), {},
+                                                    &EdgeUse::ends));
     if (joins) count(gap);
     return joins;
   });
@@ -144,7 +150,7 @@ bool Stitcher::join_points(double reach) {
   return !border.edges.empty();
 }
 
-bool Stitcher::split_edges(double reach) {
+bool Stitcher::split_once(double reach, double clearance) {
   const Border border(facets_);
   const BoxTree<3> tree = tree_of_points(facets_, border.points);
   std::vector<bool> is_split(facets_.triangles.size());
@@ -161,8 +167,8 @@ bool Stitcher::split_edges(double reach) {
       const double gap = norm(foot - facets_.points[point]);
       const double along = norm(foot - ends[0]);
       const double room = std::min(along, norm(foot - ends[1]));
-      if (gap > reach || room <= gap || !is_crack(gap, border.shortest[point]) ||
-          std::ranges::count(corners, point) > 0) {
+      if (gap > reach || room <= std::max(gap, clearance) ||
+          !is_crack(gap, border.shortest[point]) || std::ranges::count(corners, point) > 0) {
         return;
       }
       stops.emplace(along, point);
@@ -183,7 +189,12 @@ void find_shells(Facets& facets, Defects& defects) {
   DisjointSets shells(facets.triangles.size());
   for (std::size_t edge = 0; edge < border.all.size(); ++edge) {
     const auto uses = border.all[edge];
-    if (uses.size() == 2) shells.join(uses[0].triangle, uses[1].triangle);
+    // Solids meet at an edge in pairs of facets, and a baffle adds an odd one.
+    int count = 0;
+    for (const EdgeUse& use : uses) count += facets.triangles[use.triangle].copies;
+    for (const EdgeUse& use : uses) {
+      if (uses.size() == 2 || count % 2 == 0) shells.join(uses[0].triangle, use.triangle);
+    }
     if (uses.size() <= 2) continue;
     ++defects.branching_edges;
     for (const EdgeUse& use : uses) facets.triangles[use.triangle].is_touched = true;
@@ -214,16 +225,18 @@ Tolerances::Tolerances(const Box<3>& bounds)
       crack(5e-4 * diagonal_of(bounds)) {}
 
 Defects mend(Facets& facets, const Tolerances& tolerances) {
-  constexpr int most_passes = 4;
   Defects defects;
   weld(facets, tolerances.round_off);
   defects.degenerate = drop_degenerate(facets, tolerances.round_off / 2);
   defects.duplicates = drop_duplicates(facets);
-  Stitcher stitcher(facets, tolerances.round_off, defects);
+  const double sliver = 8 * tolerances.round_off;
+  Stitcher stitcher(facets, sliver, defects);
   // The narrowest go first, so that an edge finds its own partner and not that one's neighbour.
-  for (const double reach : {4 * tolerances.round_off, tolerances.crack / 8, tolerances.crack}) {
-    if (!stitcher.join_points(reach)) break;
-    for (int pass = 0; pass < most_passes && stitcher.split_edges(reach);) ++pass;
+  if (stitcher.join_points(sliver)) {
+    stitcher.split_edges(sliver, tolerances.crack);
+    for (const double reach : {tolerances.crack / 8, tolerances.crack}) stitcher.join_points(reach);
+    for (const double reach : {tolerances.crack / 8, tolerances.crack})
+      stitcher.split_edges(reach, 0);
   }
   drop_degenerate(facets, 0);
   if (defects.stitches > 0) defects.duplicates += drop_duplicates(facets);

@@ -23,52 +23,75 @@ class Spaces {
 
   Spaces(const Facets& facets, double round_off)
       : facets_(facets), sets_(1 + 2 * facets.triangles.size()), is_seen_(sets_count()) {
-    join_across_edges();
+    const Ragged<EdgeUse> edges = find_edges(facets);
+    join_across(edges);
     join_by_sight(round_off);
+    adopt_slivers(edges);
   }
 
   /// Before the triangle's front and back.
   std::array<int, 2> beside(int triangle) {
     return {sets_.find(side_of(triangle, false)), sets_.find(side_of(triangle, true))};
   }
-  void open(int triangle) { sets_.join(side_of(triangle, false), side_of(triangle, true)); }
-  /// If not, it is too narrow to tell what is there.
-  [[nodiscard]] bool is_seen(int triangle, bool back) const {
-    return is_seen_[side_of(triangle, back)];
+  void open(int triangle) {
+    const auto [front, back] = beside(triangle);
+    sets_.join(front, back);
+    is_seen_[sets_.find(front)] = is_seen_[front] || is_seen_[back];
   }
+  /// If not, it is too narrow to tell what is there.
+  [[nodiscard]] bool is_seen(int space) const { return is_seen_[space]; }
 
  private:
   static int side_of(int triangle, bool back) { return 1 + 2 * triangle + (back ? 1 : 0); }
   [[nodiscard]] std::size_t sets_count() const { return 1 + 2 * facets_.triangles.size(); }
-  void join_across_edges();
+  /// The two pairs of sides that meet at an edge of one or two triangles.
+  [[nodiscard]] std::array<std::pair<int, int>, 2> sides_across(
+      std::span<const EdgeUse> edge) const;
+  void join_across(const Ragged<EdgeUse>& edges);
+  /// What is too narrow to see from goes with a neighbour.
+  void adopt_slivers(const Ragged<EdgeUse>& edges);
   void join_by_sight(double round_off);
   /// Returns whether the ray told anything.
   bool look(const FacetSearch& search, int side, int ray);
 
   const Facets& facets_;
   DisjointSets sets_;
-  std::vector<bool> is_seen_;
+  std::vector<bool> is_seen_;  ///< By space.
 };
 
-void Spaces::join_across_edges() {
-  const Ragged<EdgeUse> edges = find_edges(facets_);
+std::array<std::pair<int, int>, 2> Spaces::sides_across(std::span<const EdgeUse> edge) const {
   const auto start_of = [&](const EdgeUse& use) {
     return facets_.triangles[use.triangle].corners[use.side];
   };
+  // An open edge counts as a fold onto itself, so it joins its facet's two sides.
+  const bool is_turned = start_of(edge.front()) == start_of(edge.back());
+  const auto pair = [&](bool back) {
+    return std::pair(side_of(edge.front().triangle, back),
+                     side_of(edge.back().triangle, back != is_turned));
+  };
+  return {pair(false), pair(true)};
+}
+
+void Spaces::join_across(const Ragged<EdgeUse>& edges) {
   for (std::size_t edge = 0; edge < edges.size(); ++edge) {
-    const EdgeUse& first = edges[edge].front();
-    const EdgeUse& last = edges[edge].back();
+    const Triangle& first = facets_.triangles[edges[edge].front().triangle];
+    const Triangle& last = facets_.triangles[edges[edge].back().triangle];
     // An edge also seems open if the facet beyond it was cut.
-    const bool is_cut_off =
-        edges[edge].size() == 1 && !facets_.triangles[first.triangle].has_open_edge;
-    if (is_cut_off || facets_.triangles[first.triangle].is_touched ||
-        facets_.triangles[last.triangle].is_touched) {
-      continue;
-    }
-    // An open edge counts as a fold onto itself, so it joins its facet's two sides.
-    const bool is_turned = start_of(first) == start_of(last);
-    for (const bool back : {false, true}) {
-      sets_.join(side_of(first.triangle, back), side_of(last.triangle, back != is_turned));
+    const bool is_cut_off = edges[edge].size() == 1 && !first.has_open_edge;
+    if (is_cut_off || first.is_touched || last.is_touched) continue;
+    for (const auto& [side, other] : sides_across(edges[edge])) sets_.join(side, other);
+  }
+}
+
+void Spaces::adopt_slivers(const Ragged<EdgeUse>& edges) {
+  for (bool has_grown = true; std::exchange(has_grown, false);) {
+    for (std::size_t edge = 0; edge < edges.size(); ++edge) {
+      if (edges[edge].size() != 2) continue;
+      for (const auto& [side, other] : sides_across(edges[edge])) {
+        if (is_seen_[sets_.find(side)] == is_seen_[sets_.find(other)]) continue;
+        sets_.join(side, other);
+        is_seen_[sets_.find(side)] = has_grown = true;
+      }
     }
   }
 }
@@ -94,8 +117,9 @@ void Spaces::join_by_sight(double round_off) {
     groups[sets_.find(side)].push_back(side);
   }
   // The fewer the groups, the more rays each can afford.
-  const std::size_t rays = std::clamp<std::size_t>(100'000 / groups.size(), 16, 256);
+  const std::size_t rays = std::clamp<std::size_t>(200'000 / groups.size(), 4, 64);
   int ray = 0;
+  std::vector<int> seeing{outside};
   for (const auto& [first, sides] : groups) {
     bool sees = false;
     for (std::size_t k = 0; k < rays; ++k) {
@@ -104,8 +128,9 @@ void Spaces::join_by_sight(double round_off) {
       if (width_of(facets_.corners(facets_.triangles[(side - 1) / 2])) < 4 * round_off) continue;
       sees = look(search, side, ray++) || sees;
     }
-    for (const int side : sides) is_seen_[side] = sees;
+    if (sees) seeing.push_back(first);
   }
+  for (const int side : seeing) is_seen_[sets_.find(side)] = true;
 }
 
 [[noreturn]] void refuse_leak(const Vec3& place, const Defects& defects) {
@@ -133,7 +158,8 @@ std::vector<bool> fuse_solids(const Facets& facets, Spaces& spaces) {
   };
   std::set<int> solids;
   for (int triangle = 0; triangle < count; ++triangle) {
-    if (is_skin(triangle)) solids.insert(facets.triangles[triangle].solid);
+    const Triangle& facet = facets.triangles[triangle];
+    if (is_skin(triangle) && !facet.is_doubled) solids.insert(facet.solid);
   }
   solids.erase(-1);
   std::vector<bool> is_buried(count);
@@ -151,6 +177,7 @@ std::set<int> spaces_inside(const Facets& facets, Spaces& spaces, const Defects&
   // A mesher can fold a small flap out of a curved face. A leak puts far more outside.
   constexpr double flap_share = 1e-3;
   std::set<int> gas;
+  std::set<int> behind_doubles;
   double whole_area = 0;
   double stray_area = 0;
   Vec3 stray;
@@ -159,12 +186,15 @@ std::set<int> spaces_inside(const Facets& facets, Spaces& spaces, const Defects&
     const Corners at = facets.corners(facets.triangles[triangle]);
     whole_area += norm(area_of(at));
     if (std::min(front, back) != Spaces::outside) continue;
-    gas.insert(std::max(front, back));
+    // Two skins back to back are the foot of a body that stands in the gas.
+    (facets.triangles[triangle].is_doubled ? behind_doubles : gas).insert(std::max(front, back));
     if (front != back) continue;
     stray_area += norm(area_of(at));
     stray = centre_of(at);
   }
   if (stray_area > flap_share * whole_area) refuse_leak(stray, defects);
+  // Some programs write both sides of every facet.
+  if (gas.empty()) gas = behind_doubles;
   for (std::size_t known = 0; std::exchange(known, gas.size()) < gas.size();) {
     for (int triangle = 0; triangle < std::ssize(facets.triangles); ++triangle) {
       if (!facets.triangles[triangle].has_gas_behind) continue;
@@ -191,7 +221,7 @@ Facets wetted_sides(const Facets& facets, GasSide side, double round_off, const 
   for (int index = 0; index < std::ssize(facets.triangles); ++index) {
     for (const bool back : {false, true}) {
       const int space = spaces.beside(index)[back ? 1 : 0];
-      if (is_buried[index] || !gas.contains(space) || !spaces.is_seen(index, back)) continue;
+      if (is_buried[index] || !gas.contains(space) || !spaces.is_seen(space)) continue;
       Triangle& triangle = wetted.triangles.emplace_back(facets.triangles[index]);
       if (!back) std::swap(triangle.corners[1], triangle.corners[2]);
       triangle.region = regions.emplace(space, regions.size()).first->second;

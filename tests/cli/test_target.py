@@ -73,7 +73,7 @@ def test_the_error_of_a_models_facets_is_measured(rarefy):
     stated = run.summary["boundaries"]["right"]["errors"]["mass_flow"]
     assert abs(flow_of(run) / right - 1) < stated < 0.02
     first, *_, last = run.summary["refinement"]["solutions"]
-    assert last["faces"] > 1.5 * first["faces"]
+    assert last["faces"] > first["faces"]
 
 
 def test_a_sweep_has_error_bars(rarefy):

@@ -127,6 +127,16 @@ TEST(Surface, ABodyWithinAVesselIsSolidAndABaffleHasTwoSides) {
   EXPECT_EQ(wet(facets, false).regions, 2);
 }
 
+TEST(Surface, AHollowThatStandsOnTheFloorIsABody) {
+  Facets facets;
+  add_brick(facets, {1, 1, 0}, {2, 2, 1});
+  for (Triangle& triangle : facets.triangles) std::swap(triangle.corners[0], triangle.corners[1]);
+  add_brick(facets, {0, 0, 0}, {4, 4, 4});
+  const Wetted found = wet(facets, false);
+  EXPECT_NEAR(found.area, 96 + 4, 1e-9);
+  EXPECT_NEAR(found.volume, 63, 1e-9);
+}
+
 TEST(Surface, CracksTurnedFacetsAndDuplicatesAreMended) {
   std::mt19937 engine(1);
   std::uniform_real_distribution<double> shift(-1e-4, 1e-4);
