@@ -35,6 +35,13 @@ double limiter_smoothness(const Subdomain& mesh, const Cell& cell) {
   return std::min(most, std::pow(constant * size / diameter(mesh), 3));
 }
 
+/// A correction that outweighs its Gaussian belongs to a gas that the set does not resolve, as in a
+/// cell that a wake empties and cools. On a face's other Gaussian it could have any mass.
+bool can_be_borrowed(const Polynomial& correction) {
+  return std::max({std::abs(correction.constant), norm(correction.linear),
+                   std::abs(correction.quadratic), norm(correction.cubic)}) < 1;
+}
+
 /// The distribution drives the plans out of cache, and too many are read at once for the processor
 /// to foresee them.
 template <class T>
@@ -195,7 +202,7 @@ void Transport::prepare(CellUpdate& update, int cell) {
   double* streamed = slot_of(cell);
   const Polynomial correction = update.prepare(cell, streamed);
   if (schedule_.kind == PassKind::residual) return;
-  corrections_[cell] = correction;
+  corrections_[cell] = can_be_borrowed(correction) ? correction : Polynomial{};
   const std::optional<AngularRedistribution>& angular = flow_.grid.angular;
   // A characteristic turns on its way to a face.
   if (const double time = angular ? update.centre_rule().time : 0; angular && time > 0) {
