@@ -1,6 +1,11 @@
 // Least squares over a cell's face neighbours, weighted by inverse squared distance in the cell's
 // own coordinates, so that a stretched mesh behaves like the regular one it came from.
 //
+// A quadrilateral or hexahedron weighs each difference along its face's normal, as Gauss's theorem
+// does, and not along the way to the neighbour. On parallelograms that is the same. But a thin
+// layer that bends has its next cells well off to one side, and least squares would take their
+// equal values for a sign that nothing changes across the layer.
+//
 // The stencil takes in the neighbours' neighbours where the first ring is too small or too flat,
 // and where it would make an upwind scheme unstable: on tetrahedra and pyramids, and on irregular
 // triangles and prisms. All samples then weigh the same, or the nearest would still decide.
@@ -10,6 +15,7 @@
 #include <Eigen/Cholesky>
 #include <Eigen/Eigenvalues>
 #include <algorithm>
+#include <functional>
 #include <numbers>
 #include <span>
 
@@ -31,6 +37,7 @@ struct Sample {
   int cell = 0;
   Vec3 shift;
   Vector3d offset;
+  Vector3d area = Vector3d::Zero();  ///< Of the face by which it was reached, towards it.
 };
 
 Vector3d to_eigen(const Vec3& a) {
@@ -76,7 +83,8 @@ class Stencil {
       const bool known = std::ranges::any_of(samples_, [&](const Sample& sample) {
         return sample.cell == cell && norm(sample.shift - shift) <= round_off;
       });
-      if (!known) samples_.push_back({cell, shift, offset});
+      const Vector3d area = (side.is_owner ? face.area : -face.area) * to_eigen(face.normal);
+      if (!known) samples_.push_back({cell, shift, offset, area});
     }
   }
 
@@ -146,29 +154,24 @@ bool is_too_small(const Mesh& mesh, int cell, const Stencil& stencil) {
   return static_cast<int>(samples) <= mesh.dimension;
 }
 
-/// The weight of each sample, by its distance in `metric` if there is one. In the principal axes
-/// the normal matrix is close to diagonal, so its inverse stays accurate at any aspect ratio.
+/// The weights that are exact for a linear field, and leave misfits whose sum is zero when each is
+/// multiplied by its sample's `direction`. In the principal axes the matrix is close to diagonal,
+/// so its inverse stays accurate at any aspect ratio.
 std::vector<Vector3d> linear_weights(std::span<const Sample> samples, const Coverage& coverage,
-                                     const Matrix3d* metric) {
+                                     const std::function<Vector3d(const Sample&)>& direction) {
   Matrix3d axes = coverage.axes;
-  Matrix3d normal = Matrix3d::Zero();
+  Matrix3d matrix = Matrix3d::Zero();
   for (int blind = 0; blind < 3 - coverage.rank; ++blind) {
     axes.col(blind).setZero();
-    normal(blind, blind) = 1;
+    matrix(blind, blind) = 1;
   }
-  const auto importance = [&](const Sample& sample) {
-    return metric != nullptr ? 1 / (*metric * sample.offset).squaredNorm() : 1;
-  };
-  for (const Sample& sample : samples) {
-    const Vector3d along_axes = axes.transpose() * sample.offset;
-    normal += importance(sample) * along_axes * along_axes.transpose();
-  }
-  const Matrix3d inverse = normal.inverse();
   std::vector<Vector3d> weights;
   for (const Sample& sample : samples) {
-    const Vector3d along_axes = axes.transpose() * sample.offset;
-    weights.emplace_back(axes * (inverse * along_axes) * importance(sample));
+    weights.emplace_back(axes.transpose() * direction(sample));
+    matrix += weights.back() * (axes.transpose() * sample.offset).transpose();
   }
+  const Matrix3d inverse = matrix.inverse();
+  for (Vector3d& weight : weights) weight = axes * (inverse * weight);
   return weights;
 }
 
@@ -237,17 +240,24 @@ std::vector<Vector3d> fit_plane(const Mesh& mesh, int cell, const Matrix3d& metr
     coverage = wider;
     used = stencil.neighbours().size();
   }
-  const bool is_compact = used == first_ring;
-  std::vector<Vector3d> weights =
-      linear_weights(stencil.neighbours().first(used), coverage, is_compact ? &metric : nullptr);
-  constexpr double most_stable_amplification = 0.85;
-  if (!is_compact || is_quadrilateral_or_hexahedron(mesh, cell) ||
-      amplification(mesh, cell, weights) <= most_stable_amplification) {
-    return weights;
+  const std::span samples = stencil.neighbours().first(used);
+  if (used > first_ring) return linear_weights(samples, coverage, &Sample::offset);
+
+  if (is_quadrilateral_or_hexahedron(mesh, cell)) {
+    return linear_weights(samples, coverage, [&](const Sample& sample) {
+      // A neighbour counts as no nearer than the face of a parallelogram.
+      const double prism = std::max(sample.area.dot(sample.offset), mesh.cells[cell].volume / 2);
+      return Vector3d(sample.area / prism);
+    });
   }
+  std::vector<Vector3d> weights = linear_weights(samples, coverage, [&](const Sample& sample) {
+    return Vector3d(sample.offset / (metric * sample.offset).squaredNorm());
+  });
+  constexpr double most_stable_amplification = 0.85;
+  if (amplification(mesh, cell, weights) <= most_stable_amplification) return weights;
   if (stencil.rings() == 1) stencil.add_ring();
   return linear_weights(stencil.neighbours(), measure_coverage(mesh, cell, stencil.neighbours()),
-                        nullptr);
+                        &Sample::offset);
 }
 
 }  // namespace

@@ -45,16 +45,11 @@ void SteadyRules::choose(std::span<const SourceMoments> moments) {
   }
   for (int cell = 0; cell < mesh_.reconstructed_cell_count; ++cell) {
     cell_knudsens_[cell] = free_path(moments[cell].state) / flow_.thicknesses[cell];
-    SlopeRule& rule = slopes_[cell] = choose_slope(cell, moments);
+    SlopeRule& rule = slopes_[cell] = {
+        .curvature = flow_.slopes.curvature_share(cell, moments[cell].state, cell_knudsens_[cell])};
+    moment_slopes_[cell] = find_moment_slopes(cell, rule, moments);
+    if (flow_.problem.scheme.limiter != Limiter::none) rule = limited(cell, rule, moments);
     rule.bound.strength = bound_strengths_[cell].follow(rule.bound.strength);
-    const std::span terms = flow_.slopes.terms(cell, rule);
-    MomentSlopes& slopes = moment_slopes_[cell] = {};
-    for (std::size_t i = 0; i < terms.size(); ++i) {
-      const Vec3 weight = flow_.slopes.weight(cell, i, rule);
-      const Vec3 gain = moments[terms[i].cell].state.velocity - moments[cell].state.velocity;
-      slopes.log_pressure += (log_pressures_[terms[i].cell] - log_pressures_[cell]) * weight;
-      for (int axis = 0; axis < 3; ++axis) slopes.velocity[axis] += gain[axis] * weight;
-    }
   }
   for (int index = 0; index < mesh_.active_face_count; ++index) {
     const Face& face = mesh_.faces[index];
@@ -85,7 +80,7 @@ void SteadyRules::choose_seams(std::span<const SourceMoments> moments) {
 }
 
 SteadyRules::Side SteadyRules::side_of(int cell, const Vec3& centre, const GasState& state) const {
-  const Vec3 offset = centre - mesh_.cells[cell].centre;
+  const Vec3 offset = slopes_[cell].factor * (centre - mesh_.cells[cell].centre);
   const auto& [log_pressure, velocity] = moment_slopes_[cell];
   return {state,
           cell_knudsens_[cell],
@@ -94,17 +89,28 @@ SteadyRules::Side SteadyRules::side_of(int cell, const Vec3& centre, const GasSt
           {dot(velocity[0], offset), dot(velocity[1], offset), dot(velocity[2], offset)}};
 }
 
+SteadyRules::MomentSlopes SteadyRules::find_moment_slopes(
+    int cell, const SlopeRule& rule, std::span<const SourceMoments> moments) const {
+  MomentSlopes slopes;
+  const std::span terms = flow_.slopes.terms(cell, rule);
+  for (std::size_t i = 0; i < terms.size(); ++i) {
+    const Vec3 weight = flow_.slopes.weight(cell, i, rule);
+    const Vec3 gain = moments[terms[i].cell].state.velocity - moments[cell].state.velocity;
+    slopes.log_pressure += (log_pressures_[terms[i].cell] - log_pressures_[cell]) * weight;
+    for (int axis = 0; axis < 3; ++axis) slopes.velocity[axis] += gain[axis] * weight;
+  }
+  return slopes;
+}
+
 /// Where molecules cross the cell freely, each velocity must stay positive on its own. Where they
 /// collide, only the moments must, and a bound on each velocity would stall the iteration.
-SlopeRule SteadyRules::choose_slope(int cell, std::span<const SourceMoments> moments) const {
+SlopeRule SteadyRules::limited(int cell, SlopeRule rule,
+                               std::span<const SourceMoments> moments) const {
   const GasState& state = moments[cell].state;
-  SlopeRule rule{.curvature = flow_.slopes.curvature_share(cell, state, cell_knudsens_[cell])};
-  if (flow_.problem.scheme.limiter == Limiter::none) return rule;
-
   // Of a fast molecule on its way across the cell.
   const double collisions = 1 / (cell_knudsens_[cell] * (speed_of(state) + 3));
   constexpr double few = 0.1;
-  const double step = pressure_step(cell);
+  const double step = pressure_step(cell, centrifugal_slope(cell, state));
   // The bound also blunts the rays of a flow that is smooth as a whole, so it spares those.
   rule.bound = {.room = 0.5, .strength = (1 - rise(few, 1, collisions)) * rise(0.05, 0.15, step)};
   // This falls to zero inside a shock that the mesh does not resolve.
@@ -114,12 +120,33 @@ SlopeRule SteadyRules::choose_slope(int cell, std::span<const SourceMoments> mom
   return rule;
 }
 
-/// Of the log pressure, to all the neighbours. A boundary layer has none, and so keeps its slopes.
-double SteadyRules::pressure_step(int cell) const {
+/// The part of the log pressure's slope that holds the gas on its way along a curved isobar.
+/// However steep, that is an equilibrium and no shock.
+Vec3 SteadyRules::centrifugal_slope(int cell, const GasState& state) const {
+  const auto& [log_pressure, velocity] = moment_slopes_[cell];
+  const double steepness = norm(log_pressure);
+  if (steepness == 0) return {};
+  const Vec3 uphill = log_pressure / steepness;
+  const Vec3 along = along_plane(state.velocity, uphill);
+  double force = 0;
+  for (int axis = 0; axis < 3; ++axis) force -= uphill[axis] * dot(along, velocity[axis]);
+  if (mesh_.axisymmetric) force += uphill[1] * squared(along[2]) / mesh_.cells[cell].centre[1];
+  // Noise in a hypersonic shock can pass for such a force. But gas crosses even the strongest shock
+  // at over a third of its thermal speed.
+  const double share = 1 - rise(0.1, 0.3, std::abs(speed_along(state, uphill)));
+  return share * std::clamp(2 * force / state.temperature, 0.0, steepness) * uphill;
+}
+
+/// Of the log pressure, to all the neighbours, as far as the `balanced` slope does not explain it.
+/// A boundary layer has none, and so keeps its slopes.
+double SteadyRules::pressure_step(int cell, const Vec3& balanced) const {
   double sum = 0;
   for (const FaceSide& side : mesh_.cell_faces[cell]) {
     const int other = cell_across(mesh_, side);
-    if (other != no_cell) sum += squared(log_pressures_[other] - log_pressures_[cell]);
+    if (other == no_cell) continue;
+    const double step = log_pressures_[other] - log_pressures_[cell];
+    const double explained = dot(balanced, span_of(mesh_, mesh_.faces[side.face]));
+    sum += std::min(squared(step), squared(side.is_owner ? step - explained : step + explained));
   }
   return std::sqrt(sum);
 }

@@ -84,8 +84,12 @@ class SteadyRules {
     Vec3 velocity_gain;
   };
 
-  [[nodiscard]] SlopeRule choose_slope(int cell, std::span<const SourceMoments> moments) const;
-  [[nodiscard]] double pressure_step(int cell) const;
+  [[nodiscard]] MomentSlopes find_moment_slopes(int cell, const SlopeRule& rule,
+                                                std::span<const SourceMoments> moments) const;
+  [[nodiscard]] SlopeRule limited(int cell, SlopeRule rule,
+                                  std::span<const SourceMoments> moments) const;
+  [[nodiscard]] Vec3 centrifugal_slope(int cell, const GasState& state) const;
+  [[nodiscard]] double pressure_step(int cell, const Vec3& balanced) const;
   [[nodiscard]] double positivity_factor(int cell, const SlopeRule& rule,
                                          std::span<const SourceMoments> moments) const;
   [[nodiscard]] FaceTerms choose_boundary(int index, const GasState& gas) const;
@@ -102,7 +106,7 @@ class SteadyRules {
   std::vector<double> cell_knudsens_;
   std::vector<SlopeRule> slopes_;
   std::vector<DampedSwitch> bound_strengths_;
-  std::vector<MomentSlopes> moment_slopes_;
+  std::vector<MomentSlopes> moment_slopes_;  ///< Before the limiter.
 
   std::vector<FaceTerms> faces_;
 };

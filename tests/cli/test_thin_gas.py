@@ -103,16 +103,41 @@ def test_a_run_that_stops_early_says_what_does_not_balance(rarefy):
     assert any("not steady yet" in warning for warning in summary["warnings"])
 
 
-def test_torques_cancel_or_the_run_says_by_how_much_they_do_not(rarefy):
-    coarse = solve(rarefy, "centrifuge")
-    inner, outer = (coarse["boundaries"][wall]["torque"] for wall in ("inner", "outer"))
-    said = re.search(r"fail to cancel by (\d+) %", coarse["warnings"][0])
+def torques(summary, walls=("inner", "outer")):
+    return [summary["boundaries"][wall]["torque"] for wall in walls]
+
+
+# Thinner cells bend more for their thickness, which must not flatten their slopes.
+@pytest.mark.parametrize("cells, ranks", [(24, 1), (24, 2), (48, 2)])
+def test_a_centrifuge_has_equal_and_opposite_torques(rarefy, cells, ranks):
+    summary = solve(rarefy, "centrifuge", f"mesh.annulus.radial_cells={cells}", ranks=ranks)
+    assert summary["warnings"] == []
+    # On a mesh of 19 times the case's cells.
+    assert torques(summary) == pytest.approx([0.0525, -0.0525], rel=0.03)
+
+
+def test_the_pressure_that_holds_a_fast_swirl_is_not_taken_for_a_shock(rarefy):
+    summary = rarefy.run(rarefy.case("""
+        gas.knudsen = 0.005
+        [mesh]
+        axisymmetric = true
+        box = { origin = [0, 0.6], size = [1, 0.4], cells = [1, 24] }
+        [boundary]
+        bottom = { type = "wall", temperature = 1 }
+        top = { type = "wall", temperature = 1, angular_velocity = 3 }
+        left = { type = "symmetry" }
+        right = { type = "symmetry" }
+        """)).summary
+    # On a plane annulus of 96 by 216 cells, with no limiter.
+    assert torques(summary, ("bottom", "top")) == pytest.approx([0.0777, -0.0777], rel=0.04)
+
+
+def test_a_run_says_by_how_much_its_torques_do_not_cancel(rarefy):
+    summary = solve(rarefy, "centrifuge", "mesh.annulus.radial_cells=12",
+                    "mesh.annulus.angular_cells=36")
+    inner, outer = torques(summary)
+    said = re.search(r"fail to cancel by (\d+) %", summary["warnings"][0])
     assert int(said[1]) == round(100 * (1 + inner / outer))
-    fine = solve(rarefy, "centrifuge", "mesh.annulus.angular_cells=144", output="fine", ranks=2)
-    assert fine["warnings"] == []
-    # On a mesh of 19 times the coarse one's cells.
-    assert [fine["boundaries"][wall]["torque"] for wall in ("inner", "outer")] == pytest.approx(
-        [0.0525, -0.0525], rel=0.04)
 
 
 def test_a_slice_of_the_random_parts_converges(rarefy):
