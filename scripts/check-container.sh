@@ -51,6 +51,11 @@ run plot cavity
 [[ -n $(find "$scratch/data/cavity" -name '*.png') ]] || fail "there is no picture"
 run python3 -c 'import rarefy; rarefy.check("/cases/thermal-cavity/kn1.toml")' ||
   fail "Python cannot use the package"
+run plot /cases/drawings/elbow.toml
+run -np 2 sweep /cases/drawings/elbow.toml --output curve --set solver.target_error=0.05 \
+  --vary 'boundary.inlet.pressure=1e-6 mbar,0.01 mbar'
+run plot curve
+run run /cases/drawings/satellite.toml
 run bash -c '! type -P gcc' || fail "a compiler came into the image"
 
 # As `docker stop` does, once the run is under way.
@@ -62,4 +67,4 @@ run bash -c 'rarefy-entrypoint -np 2 run /cases/thermal-cavity/kn1.toml --output
   kill -TERM $!
   wait $!' || status=$?
 ((status == 75)) || fail "SIGTERM gave exit $status, not 75"
-echo "PASSED: the image runs the cavity on 4 ranks, plots it, has the Python package, and stops on SIGTERM"
+echo "PASSED: the image runs the cavity on 4 ranks, plots it, runs the tutorial, has the Python package, and stops on SIGTERM"

@@ -26,7 +26,8 @@ for prefix in "$scratch/installed" "$scratch/unpacked/usr"; do
   mpirun -np 2 "$prefix/bin/rarefy" run "$case" --output cavity
   "$prefix/bin/rarefy" plot cavity
   [[ -n $(find cavity -name '*.png') ]] || fail "$prefix made no picture"
+  "$prefix/bin/rarefy" run "$prefix/share/rarefy/cases/drawings/elbow.toml" --overwrite
   PYTHONPATH=$prefix/lib/python3/dist-packages /usr/bin/python3 -c \
     'import rarefy, sys; rarefy.check(sys.argv[1])' "$case"
-  echo "PASSED: ${prefix#"$scratch"/} runs the cavity, plots it, and has the Python package"
+  echo "PASSED: ${prefix#"$scratch"/} runs the cavity, plots it, solves a STEP file, and has the Python package"
 done

@@ -67,6 +67,7 @@ DrawnMesh draw_mesh(CaseReading& reading, const fs::path& case_file,
   request.recipe.path =
       resolve(request.recipe.path, case_file, was_typed(settings, "mesh", "drawing"));
   request.options = options;
+  require_no_other_mesh(options.folder);
   if (settings.solver.target_error) request.recipe.fineness *= first_target_fineness;
   if (reading.faults.size() > 0) return mesh_drawing(request);
   const GasState gas = settings.state_at(settings.initial, {});

@@ -19,8 +19,8 @@ struct FacetFile {
   double turn = 0;  ///< From one facet of a CAD model's curve to the next. Zero if it is no such.
 };
 
-/// More would take minutes to mend, and rays gain nothing from them.
-inline constexpr std::size_t most_facets = 2'000'000;
+/// A round of rays has 32 for each facet, and at most 32 million.
+inline constexpr std::size_t most_facets = 1'000'000;
 
 // Each gives at least one triangle, with finite corners, or throws bad input.
 

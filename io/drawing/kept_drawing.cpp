@@ -6,6 +6,7 @@
 #include <map>
 #include <nlohmann/json.hpp>
 
+#include "rarefy/core/error.hpp"
 #include "rarefy/io/cgns/units.hpp"
 #include "rarefy/io/staged_file.hpp"
 
@@ -65,6 +66,16 @@ KeptDrawing read_kept_drawing(const std::filesystem::path& folder) {
   } catch (const Json::exception&) {
     return {};
   }
+}
+
+void require_no_other_mesh(const std::filesystem::path& folder) {
+  std::error_code ignored;
+  if (folder.empty() || !std::filesystem::exists(folder / kept_mesh_name, ignored) ||
+      std::filesystem::exists(folder / record_name, ignored)) {
+    return;
+  }
+  throw_bad_input(fmt::format("its mesh would replace {}. Move that, or choose another --output.",
+                              (folder / kept_mesh_name).string()));
 }
 
 void keep_drawing(const std::filesystem::path& folder, const KeptDrawing& kept, const Mesh& mesh,

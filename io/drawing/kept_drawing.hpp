@@ -25,6 +25,9 @@ struct KeptDrawing {
 /// Empty if the folder has none, or it is damaged.
 KeptDrawing read_kept_drawing(const std::filesystem::path& folder);
 
+/// Throws bad input if `keep_drawing` would replace a mesh that it did not write.
+void require_no_other_mesh(const std::filesystem::path& folder);
+
 /// Replaces what the folder keeps. Not collective.
 void keep_drawing(const std::filesystem::path& folder, const KeptDrawing& kept, const Mesh& mesh,
                   bool in_metres);

@@ -77,16 +77,6 @@ double close_hairlines(Facets& wetted, double depth) {
   return area;
 }
 
-std::vector<double> gas_volumes(const Facets& wetted) {
-  std::vector<double> volumes(std::ranges::max(wetted.triangles, {}, &Triangle::region).region + 1);
-  const Vec3 origin = wetted.corners(wetted.triangles[0])[0];
-  for (const Triangle& side : wetted.triangles) {
-    const Corners at = wetted.corners(side);
-    volumes[side.region] += dot(at[0] - origin, area_of(at)) / 3;
-  }
-  return volumes;
-}
-
 Mesh bare_mesh(const Facets& wetted, const std::vector<std::string>& patches) {
   constexpr int samples = 512;
   Mesh mesh;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "rarefy/mesh/surface/facets.hpp"
+#include "rarefy/mesh/surface/wetting.hpp"
 
 // These take the wetted sides of a drawing, which face out of the gas.
 
@@ -11,9 +11,6 @@ void add_box(Facets& wetted, const Box<3>& box, int patch);
 
 /// Drops the sides that face another across less than `depth`, and returns their area.
 double close_hairlines(Facets& wetted, double depth);
-
-/// Of each region.
-std::vector<double> gas_volumes(const Facets& wetted);
 
 /// A mesh of these faces, with points in the gas for cells.
 Mesh bare_mesh(const Facets& wetted, const std::vector<std::string>& patches);

@@ -15,6 +15,10 @@
 namespace rarefy {
 namespace {
 
+/// Of the area. A mesher can fold a flap out of a curved face, or a flat pocket into it. A leak
+/// puts far more outside.
+constexpr double flap_share = 1e-3;
+
 /// The spaces that the facets divide the world into. A side is 1 + 2 * triangle, and one more if
 /// it is the back. Zero stands for infinity.
 class Spaces {
@@ -174,8 +178,6 @@ std::vector<bool> fuse_solids(const Facets& facets, Spaces& spaces) {
 
 /// The spaces that are one wall away from the outside.
 std::set<int> spaces_inside(const Facets& facets, Spaces& spaces, const Defects& defects) {
-  // A mesher can fold a small flap out of a curved face. A leak puts far more outside.
-  constexpr double flap_share = 1e-3;
   std::set<int> gas;
   std::set<int> behind_doubles;
   double whole_area = 0;
@@ -206,7 +208,36 @@ std::set<int> spaces_inside(const Facets& facets, Spaces& spaces, const Defects&
   return gas;
 }
 
+/// Numbers the regions anew, without those that are both small and flat.
+void drop_pockets(Facets& wetted) {
+  const std::vector<double> volumes = gas_volumes(wetted);
+  std::vector<double> areas(volumes.size());
+  for (const Triangle& side : wetted.triangles)
+    areas[side.region] += norm(area_of(wetted.corners(side)));
+  const double least = flap_share * std::ranges::max(areas);
+  std::erase_if(wetted.triangles, [&](const Triangle& side) {
+    const double area = areas[side.region];
+    return area < least && volumes[side.region] < 0.01 * area * std::sqrt(area);
+  });
+  std::map<int, int> numbers;
+  for (Triangle& side : wetted.triangles)
+    side.region = numbers.emplace(side.region, numbers.size()).first->second;
+}
+
 }  // namespace
+
+std::vector<double> gas_volumes(const Facets& wetted) {
+  std::vector<double> volumes;
+  // Each from a point of its own, since cut facets may not quite close.
+  std::map<int, Vec3> origins;
+  for (const Triangle& side : wetted.triangles) {
+    const Corners at = wetted.corners(side);
+    const Vec3& origin = origins.emplace(side.region, at[0]).first->second;
+    volumes.resize(std::max<std::size_t>(volumes.size(), side.region + 1));
+    volumes[side.region] += dot(at[0] - origin, area_of(at)) / 3;
+  }
+  return volumes;
+}
 
 Facets wetted_sides(const Facets& facets, GasSide side, double round_off, const Defects& defects) {
   Spaces spaces(facets, round_off);
@@ -229,6 +260,7 @@ Facets wetted_sides(const Facets& facets, GasSide side, double round_off, const 
   }
   if (wetted.triangles.empty())
     throw_bad_input("it has no surface that gas can reach. Export it again");
+  drop_pockets(wetted);
   return wetted;
 }
 

@@ -11,4 +11,7 @@ enum class GasSide { inside, outside };
 /// if it could leak out.
 Facets wetted_sides(const Facets& facets, GasSide side, double round_off, const Defects& defects);
 
+/// Of each region of wetted sides.
+std::vector<double> gas_volumes(const Facets& wetted);
+
 }  // namespace rarefy

@@ -49,12 +49,18 @@ std::string text_of(const SweepPlan& plan, const std::vector<SweepRow>& rows) {
   std::ranges::transform(plan.keys, header.begin(), text_cell);
   header.insert(header.end(), {"status", "iterations"});
   std::map<std::string, std::size_t> places;
-  for (const SweepRow& row : rows) {
-    for (const auto& [column, value] : row.results) {
-      if (places.emplace(column, header.size()).second) header.push_back(column);
+  const auto add_columns = [&](bool of_errors) {
+    for (const SweepRow& row : rows) {
+      for (const auto& [column, value] : row.results) {
+        if (column.ends_with("_error") != of_errors) continue;
+        if (places.emplace(column, header.size()).second) header.push_back(column);
+      }
     }
-  }
+  };
+  add_columns(false);
+  const std::size_t folder = header.size();
   header.emplace_back("folder");
+  add_columns(true);
   std::vector<std::string> lines(rows.size());
   for (const SweepRun& run : plan.runs) {
     const SweepRow& row = rows[run.row];
@@ -63,7 +69,7 @@ std::string text_of(const SweepPlan& plan, const std::vector<SweepRow>& rows) {
     cells.insert(cells.end(), {row.status, row.iterations});
     cells.resize(header.size());
     for (const auto& [column, value] : row.results) cells[places[column]] = value;
-    cells.back() = run.folder;
+    cells[folder] = run.folder;
     lines[run.row] = csv_line(cells);
   }
   return csv_line(header) + join(lines, "");

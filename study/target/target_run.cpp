@@ -151,7 +151,13 @@ Setup& TargetRun::set_up(const Step& step, bool resumes) {
     if (!first_.settings.mesh.is_drawn()) {
       split = [&](Case& settings, Mesh& mesh) { split_cells(settings, mesh, step.fineness); };
     }
-    finer_setup_.emplace(input, observer_, Placement::here, split);
+    Setup& finer = finer_setup_.emplace(input, observer_, Placement::here, split);
+    // That checkpoint is of the first mesh, and only a sealed vessel's answer depends on it.
+    if (!is_sealed(finer)) finer.settings.start_from.reset();
+    if (needs_velocities &&
+        finer.subdomain.global_cell_count < 1.1 * ladder_.rungs.back().elements) {
+      throw_bad_input("its mesh got no more cells.");
+    }
   }
   Setup& setup = finer_setup_ ? *finer_setup_ : first_;
   // All must differ in their fineness alone.

@@ -9,6 +9,8 @@ import tempfile
 import pytest
 from conftest import ENVIRONMENT, SOURCE
 
+from rarefy.plot.folder import figures
+from rarefy.vtu import read_surface
 from validation import exact
 from validation.drawn import shapes
 
@@ -79,7 +81,10 @@ def test_rays_need_no_volume_and_a_resumed_run_no_gmsh(rarefy, duct):
     again = rarefy.run(duct, flags=["--resume"], ranks=2, **with_gmsh(rarefy, "absent"))
     assert "Resuming" in again.process.stdout
     assert again.summary["boundaries"]["outlet"]["mass_flow"] == pytest.approx(flow, rel=1e-6)
-    assert "surface-pressure.png" in rarefy("plot", run.folder).stdout
+    surface = read_surface(run.folder / "surface.vtu")
+    on_outlet = surface.face_centres[1][:, 0] > 20 - 1e-9
+    assert surface.fields["mass_flux"][on_outlet].mean() == pytest.approx(flow / 314, rel=0.1)
+    assert next(figures(run.folder))[0] == "surface-pressure"
 
 
 @pytest.mark.parametrize("ending", ["step", "stl"])
@@ -145,9 +150,8 @@ def test_units(rarefy, duct):
     step.write_text(step.read_text().replace(".MILLI.", ".CENTI."))
     found = info(rarefy, step)
     assert (found["metres_per_unit"], found["upper"][0]) == (1e-2, pytest.approx(20))
-    assert [face["point"] for face in found["faces"][1:]] == [
-        pytest.approx([x, 0, 0], abs=1e-6) for x in sorted((0, 20), key=lambda x: abs(
-            x - found["faces"][1]["point"][0]))]
+    assert sorted(face["point"] for face in found["faces"][1:]) == [
+        pytest.approx([x, 0, 0], abs=1e-6) for x in (0, 20)]
     case = rarefy.case('units = "si"\n[mesh]\ndrawing = "tube.step"\n[gas]\nname = "argon"\n'
                        "[initial]\npressure = 1e-9\ntemperature = 300\n"
                        '[boundary]\nwall = { type = "wall", temperature = 300 }\n')
@@ -202,3 +206,9 @@ def test_faulty_patches_are_refused_on_all_ranks(rarefy, duct):
     assert "mesh.patch.outlet: no face" in run.process.stderr
     run = rarefy.run(duct, "mesh.patch.outlet.near=[0, 1, 1]", expect=2)
     assert "has the same face" in run.process.stderr
+
+
+def test_a_users_own_mesh_is_not_replaced(rarefy, duct):
+    mine = rarefy.case("mine", "out/mesh.cgns")
+    assert "would replace" in rarefy.run(duct, expect=2).process.stderr
+    assert mine.read_text() == "mine"

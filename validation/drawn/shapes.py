@@ -20,7 +20,7 @@ AXIS = np.array([math.cos(TILT), math.sin(TILT), 0])
 
 
 def export(solid: str, path: Path, tilt: float = 0) -> Path:
-    """Saves what an OpenCASCADE script draws, turned about z, in the format of the path's ending."""
+    """Saves what an OpenCASCADE script draws, turned about z, as the path's ending says."""
     path.parent.mkdir(parents=True, exist_ok=True)
     script = path.with_name(path.name + ".geo")
     script.write_text(f'SetFactory("OpenCASCADE");\n{solid}\n'
@@ -37,7 +37,7 @@ def outline(profile: Profile) -> str:
     points = [(profile[0][0], 0.0), *profile, (profile[-1][0], 0.0)]
     count = len(points)
     return ("".join(f"Point({k + 1}) = {{{x}, {r}, 0}};\n" for k, (x, r) in enumerate(points))
-            + "".join(f"Line({k + 1}) = {{{k + 1}, {(k + 1) % count + 1}}};\n" for k in range(count))
+            + "".join(f"Line({k}) = {{{k}, {k % count + 1}}};\n" for k in range(1, count + 1))
             + f"Curve Loop(1) = {{1:{count}}};\nPlane Surface(1) = {{1}};\n")
 
 

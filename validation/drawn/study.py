@@ -97,7 +97,8 @@ def _body(solid: str, elements: Array, speed: float, runner: Runner, name: str,
     """A convex body at the stream's temperature, at an angle."""
     direction = np.array([math.cos(0.4), 0.6 * math.sin(0.4), 0.8 * math.sin(0.4)])
     run = _solve(runner, name, solid, ending,
-                 f'gas = "outside"\n{_gas(0)}[boundary]\nwall = {{ type = "wall", temperature = 1 }}'
+                 f'gas = "outside"\n{_gas(0)}[boundary]\n'
+                 'wall = { type = "wall", temperature = 1 }'
                  '\nfarfield = { type = "farfield", density = 1, temperature = 1, '
                  f"velocity = {(speed * direction).tolist()} }}\n", 0)
     areas = np.linalg.norm(elements, axis=1)
