@@ -51,8 +51,7 @@ class BoxTree {
   }
 
   /// Branch and bound. `floor(box)` is no more than the cost of anything within a box.
-  /// `visit(index)`
-  /// is called for each box whose floor is under `best`, which it may lower.
+  /// `visit(index)` is called for each box whose floor is under `best`, which it may lower.
   template <class Floor, class Visit>
   void minimise(const double& best, const Floor& floor, const Visit& visit) const {
     descend(0, order_.size(), best, floor, visit);

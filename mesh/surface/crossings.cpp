@@ -134,7 +134,7 @@ int cut_crossings(Facets& facets, double round_off) {
   int count = 0;
   DisjointSets solids(facets.triangles.size());
   // A step tries one piece against one facet.
-  double steps_left = 1e8 + 1e3 * static_cast<double>(facets.triangles.size());
+  double steps_left = 1e7 + 300 * static_cast<double>(facets.triangles.size());
   for (std::size_t index = 0; index < facets.triangles.size(); ++index) {
     Triangle triangle = facets.triangles[index];
     const Corners at = facets.corners(triangle);

@@ -49,8 +49,8 @@ Corners corners_in(const MeshElements& elements, std::span<const int> face) {
 /// A corner of the boundary, and the least squares that move it.
 struct Pull {
   Eigen::Matrix3d stiffness = Eigen::Matrix3d::Zero();
-  Eigen::Matrix3d freedom =
-      Eigen::Matrix3d::Identity();  ///< Projects along the planes that it is on.
+  /// Projects along the planes that it is on.
+  Eigen::Matrix3d freedom = Eigen::Matrix3d::Identity();
   Eigen::Vector3d force = Eigen::Vector3d::Zero();
 
   void hold(const Eigen::Vector3d& normal) {

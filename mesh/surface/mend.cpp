@@ -161,7 +161,11 @@ bool Stitcher::split_once(double reach, double clearance) {
     const std::array ends{facets_.points[corners[edge.side]],
                           facets_.points[corners[(edge.side + 1) % 3]]};
     std::map<double, int> stops;
-    tree.for_each_meeting(box_around(ends, reach), [&](std::size_t found) {
+    const auto least_gap = [&](const Box<3>& box) {
+      const Vec3 middle = (lower_of(box) + upper_of(box)) / 2;
+      return norm(nearest_on_segment(ends[0], ends[1], middle) - middle) - diagonal_of(box) / 2;
+    };
+    tree.minimise(reach, least_gap, [&](std::size_t found) {
       const int point = border.points[found];
       const Vec3 foot = nearest_on_segment(ends[0], ends[1], facets_.points[point]);
       const double gap = norm(foot - facets_.points[point]);

@@ -141,7 +141,6 @@ bool Remesher::split_long_edges() {
   std::erase_if(edges,
                 [&](Edge edge) { return surface_.length(edge) <= longest_share * size_of(edge); });
   std::ranges::stable_sort(edges, {}, [&](Edge edge) { return -surface_.length(edge); });
-
   for (const Edge& wanted : edges) {
     if (surface_.beside(wanted).empty()) continue;
     const Edge edge = longest_near(wanted);
