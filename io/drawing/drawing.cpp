@@ -99,6 +99,7 @@ class Mesher {
   [[nodiscard]] Mesh mesh_by_script();
   [[nodiscard]] Mesh fill(Facets wetted, const MendedDrawing& drawing, const Box<3>& box);
   [[nodiscard]] FacetFile read_facets();
+  void warn_of_crossing(const Facets& wetted);
   void note(std::string text) { drawn_.imported.notes.push_back(std::move(text)); }
 
   DrawingRequest request_;
@@ -202,13 +203,23 @@ Mesh Mesher::fill(Facets wetted, const MendedDrawing& drawing, const Box<3>& box
         note("its facets are meshed, since its solids could not be: " +
              text.substr(0, text.find(". ")));
       if (failure.empty()) failure = text;
-
       if (text.find("mesh.timeout") != std::string::npos) break;
     }
   }
   throw_bad_input(
       "only flow without collisions can be solved on it, as its volume could not be meshed: " +
       failure);
+}
+
+void Mesher::warn_of_crossing(const Facets& wetted) {
+  // The solids of these files are not fused before they are faceted, so they may well cross.
+  if (file_.is_faceted() || file_.format == DrawingFile::Format::shape_script) return;
+  const auto crossed = std::ranges::find_if(wetted.triangles, &Triangle::is_touched);
+  if (crossed == wetted.triangles.end()) return;
+  drawn_.warnings.push_back(fmt::format(
+      "faces of the drawing cross each other, as near {}. If it is damaged, the gas has the wrong "
+      "shape. Look at it with `rarefy plot`, and export it again if need be.",
+      point_text(centre_of(wetted.corners(*crossed)), 3)));
 }
 
 Mesh Mesher::make_mesh() {
@@ -225,6 +236,7 @@ Mesh Mesher::make_mesh() {
                    point_text(lower_of(drawing.bounds), 3),
                    point_text(upper_of(drawing.bounds), 3)));
   for (const std::string& defect : drawing.describe_defects()) note("it has " + defect);
+  if (drawing.defects.crossing > 0) warn_of_crossing(wetted);
   Box<3> box = drawing.bounds;
   std::vector<std::string>& patches = drawing.patches;
   if (recipe_.has_gas_outside) {
@@ -237,11 +249,9 @@ Mesh Mesher::make_mesh() {
   kept_.shape_key = kept_.mesh_key = "";
   // Large facets would make a poor map of the loads.
   wetted = slice(wetted, size / 24);
-  if (recipe_.has_gas_outside) {
-    // Where parts of a vehicle touch, round-off leaves gaps that no ray can be traced through.
-    close_hairlines(wetted, 1e-4 * diagonal_of(box));
-    add_box(wetted, box, find_patch(farfield_patch, patches));
-  }
+  close_hairlines(wetted, 1e-4 * diagonal_of(box),
+                  recipe_.has_gas_outside ? GasSide::outside : GasSide::inside);
+  if (recipe_.has_gas_outside) add_box(wetted, box, find_patch(farfield_patch, patches));
   return bare_mesh(wetted, patches);
 }
 

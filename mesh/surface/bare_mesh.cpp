@@ -60,21 +60,32 @@ void add_box(Facets& wetted, const Box<3>& box, int patch) {
   }
 }
 
-double close_hairlines(Facets& wetted, double depth) {
+void close_hairlines(Facets& wetted, double depth, GasSide gas) {
   const FacetSearch search(wetted, 1e-3 * depth);
   std::vector<Triangle> kept;
-  double area = 0;
+  double whole_area = 0;
+  double closed_area = 0;
   for (int side = 0; side < std::ssize(wetted.triangles); ++side) {
-    const Corners at = wetted.corners(wetted.triangles[side]);
+    const Triangle& triangle = wetted.triangles[side];
+    const Corners at = wetted.corners(triangle);
     const auto hit = search.cast_through_gas(side, -normal_of(at));
-    if (hit && hit->distance < depth) {
-      area += norm(area_of(at));
+    const auto is_wedge = [&] {
+      const Corners other = wetted.corners(wetted.triangles[hit->triangle]);
+      const auto meets_other = [&](const Vec3& corner) {
+        return dot(other[0] - corner, normal_of(other)) < 0.1 * depth;
+      };
+      return norm(cross(normal_of(other), normal_of(at))) > 1e-3 ||
+             (triangle.is_touched && std::ranges::any_of(at, meets_other));
+    };
+    whole_area += norm(area_of(at));
+    if (hit && hit->distance < depth && (gas == GasSide::outside || is_wedge())) {
+      closed_area += norm(area_of(at));
     } else {
-      kept.push_back(wetted.triangles[side]);
+      kept.push_back(triangle);
     }
   }
-  wetted.triangles = std::move(kept);
-  return area;
+  if (gas == GasSide::outside || closed_area < 1e-3 * whole_area)
+    wetted.triangles = std::move(kept);
 }
 
 Mesh bare_mesh(const Facets& wetted, const std::vector<std::string>& patches) {

@@ -177,6 +177,33 @@ TEST(Surface, ALeakIsRefusedWithItsPlaceHoweverSmall) {
   EXPECT_THAT(refusal_of(facets), HasSubstr("leak"));
 }
 
+TEST(Surface, AHairlineIsClosedAroundABodyButMayCarryAFlowInside) {
+  const auto area_left = [](const Facets& facets, GasSide gas) {
+    Facets sides = MendedDrawing({facets, {{}}}, 1, {})
+                       .wet({.path = "", .has_gas_outside = gas == GasSide::outside});
+    close_hairlines(sides, 1e-3, gas);
+    double area = 0;
+    for (const Triangle& side : sides.triangles) area += norm(area_of(sides.corners(side)));
+    return area;
+  };
+  Facets pair;
+  add_brick(pair, {0, 0, 0}, {1, 1, 1});
+  add_brick(pair, {1.0001, 0, 0}, {2.0001, 1, 1});
+  EXPECT_NEAR(area_left(pair, GasSide::outside), 10, 1e-9);
+
+  // The film has too small a share of the area to be spared for that.
+  Facets vessels;
+  add_brick(vessels, {0, 0, 0}, {1, 1, 1});
+  add_brick(vessels, {1, 0, 0}, {1.01, 0.01, 5e-4});
+  EXPECT_NEAR(area_left(vessels, GasSide::inside), 6 + 2e-4 + 1e-5, 1e-7);
+
+  // A wedge of the same mean depth loses its roof and floor.
+  for (Vec3& point : vessels.points) {
+    if (point[2] == 5e-4) point[2] = point[0] == 1 ? 9e-4 : 1e-4;
+  }
+  EXPECT_NEAR(area_left(vessels, GasSide::inside), 6 + 2e-6, 1e-7);
+}
+
 TEST(FacetFiles, AnObjPolygonNeedNotBeConvex) {
   const FacetFile file = read_obj(
       "mtllib none.mtl\r\nv 2 0 0\nv 2 1 0\nv 1 1 0\nv 1 2 0 1\nv 0 2 0\nv 0 0 0\n"
