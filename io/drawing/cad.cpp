@@ -53,19 +53,30 @@ For rarefy_i In {0 : #rarefy_groups() - 1}
     Printf("member %.0f", Abs(rarefy_faces(rarefy_j))) >> "faces.txt";
   EndFor
 EndFor
+rarefy_faces() = Surface{:};
+For rarefy_i In {0 : #rarefy_faces() - 1}
+  Printf("area %.0f %.9g", rarefy_faces(rarefy_i), Mass Surface{rarefy_faces(rarefy_i)}) >> "faces.txt";
+EndFor
 Delete Physicals;
 )";
 
 /// OpenCASCADE makes no edge under a tenth of the linear deflection, so that must suit the size.
 constexpr const char* save_facets = R"(
-rarefy_faces() = Surface{:};
 rarefy_ends() = BoundingBox Surface{rarefy_faces()};
-Mesh.StlLinearDeflection = 0.04 * rarefy_turn^2 * Hypot(rarefy_ends(3) - rarefy_ends(0),
+rarefy_size = Hypot(rarefy_ends(3) - rarefy_ends(0),
   Hypot(rarefy_ends(4) - rarefy_ends(1), rarefy_ends(5) - rarefy_ends(2)));
+Mesh.StlLinearDeflection = 0.04 * rarefy_turn^2 * rarefy_size;
 If (GMSH_MAJOR_VERSION * 100 + GMSH_MINOR_VERSION >= 411)
   Mesh.StlLinearDeflectionRelative = 0;
 EndIf
 Mesh.StlAngularDeflection = 2 * rarefy_turn;
+If (rarefy_meshes)
+  Mesh.MeshSizeFromCurvature = 2 * Pi / rarefy_turn;
+  Mesh.MeshSizeExtendFromBoundary = 0;
+  Mesh.MeshSizeMin = 0.03 * rarefy_turn * rarefy_size;
+  Mesh.MeshSizeMax = rarefy_size / 20;
+  Mesh 2;
+EndIf
 Mesh.StlOneSolidPerSurface = 1;
 Mesh.Binary = 0;
 Save "part.stl";
@@ -104,8 +115,16 @@ void run_on_model(const GmshProgram& gmsh, const DrawingFile& file, const std::s
                   file.format == Format::iges ? sewing : "", name, script));
 }
 
-void name_faces(const std::string& list, FacetFile& file) {
-  std::map<std::string, FacetFile::Part> faces;
+struct ModelFace {
+  FacetFile::Part part;
+  double area = 0;
+};
+
+/// By the name that Gmsh gives each in an STL file.
+using ModelFaces = std::map<std::string, ModelFace>;
+
+ModelFaces read_face_list(const std::string& list) {
+  ModelFaces faces;
   std::istringstream lines(list);
   std::string group;
   for (std::string line; std::getline(lines, line);) {
@@ -113,12 +132,30 @@ void name_faces(const std::string& list, FacetFile& file) {
     std::string kind;
     std::string number;
     words >> kind >> number;
-    FacetFile::Part& face = faces["Gmsh Surface " + number];
-    if (kind == "shared") face.is_interface = true;
-    if (kind == "member" && face.name.empty()) face.name = group;
-    if (kind == "group" && !std::getline(words >> std::ws, group)) group = number;
+    if (kind == "group") {
+      if (!std::getline(words >> std::ws, group)) group = number;
+      continue;
+    }
+    ModelFace& face = faces["Gmsh Surface " + number];
+    if (kind == "area") words >> face.area;
+    if (kind == "shared") face.part.is_interface = true;
+    if (kind == "member" && face.part.name.empty()) face.part.name = group;
   }
-  for (FacetFile::Part& part : file.parts) part = faces[part.name];
+  return faces;
+}
+
+bool has_true_areas(const FacetFile& file, const ModelFaces& faces) {
+  std::map<std::string, double> faceted;
+  double whole = 0;
+  for (const Triangle& triangle : file.facets.triangles) {
+    const double area = norm(area_of(file.facets.corners(triangle)));
+    faceted[file.parts[triangle.part].name] += area;
+    whole += area;
+  }
+  return std::ranges::all_of(faces, [&](const auto& face) {
+    const double slack = (0.002 + file.turn * file.turn) * face.second.area + 1e-6 * whole;
+    return std::abs(faceted[face.first] - face.second.area) <= slack;
+  });
 }
 
 /// Gives Gmsh the sizes, for a model that is `factor` times the case's.
@@ -165,8 +202,8 @@ std::string surface_text(const Facets& facets, double factor) {
     }
   }
   return fmt::format(
-      "$MeshFormat\n2.2 0 "
-      "8\n$EndMeshFormat\n$Nodes\n{}{}\n$EndNodes\n$Elements\n{}{}\n$EndElements\n",
+      "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n"
+      "$Nodes\n{}{}\n$EndNodes\n$Elements\n{}{}\n$EndElements\n",
       numbers.size(), nodes, count, elements);
 }
 
@@ -207,32 +244,38 @@ FacetFile tessellate(const DrawingFile& file, const DrawingRecipe& recipe) {
   const GmshProgram gmsh(recipe.timeout);
   // A script would lose its names.
   bool fuses = file.format != Format::shape_script;
-  const auto facets_at = [&](double angle) {
+  const auto facets_at = [&](double turn, bool meshes) -> std::optional<FacetFile> {
     run_on_model(gmsh, file,
-                 fmt::format("{}{}rarefy_turn = {};{}", fuses ? fuse_shapes : "", write_face_list,
-                             angle, save_facets));
+                 fmt::format("{}{}rarefy_turn = {};\nrarefy_meshes = {:d};{}",
+                             fuses ? fuse_shapes : "", write_face_list, turn, meshes, save_facets));
     const std::string text = gmsh.take("part.stl");
     if (text.find("vertex") == std::string::npos) {
       throw_bad_input("Gmsh found no surface in it. Check that the file opens in Gmsh");
     }
     FacetFile found = read_stl(text);
-    found.turn = angle;
+    found.turn = turn;
+    ModelFaces faces = read_face_list(gmsh.take("faces.txt"));
+    if (!meshes && !has_true_areas(found, faces)) return std::nullopt;
+    for (FacetFile::Part& part : found.parts) part = faces[part.name].part;
+    for (Vec3& point : found.facets.points) point = point / file.gmsh_per_unit();
     return found;
   };
-  const double turn = std::min(finest_turn / recipe.fineness, coarsest_turn);
-  FacetFile found;
+  double turn = std::min(finest_turn / recipe.fineness, coarsest_turn);
+  std::optional<FacetFile> found;
   try {
-    found = facets_at(turn);
+    found = facets_at(turn, false);
   } catch (const Error& error) {
     // Their facets can still be fused.
     if (error.failure() != Failure::bad_input || !std::exchange(fuses, false)) throw;
-    found = facets_at(turn);
+    found = facets_at(turn, false);
   }
-  const double excess = static_cast<double>(found.facets.triangles.size()) / budget;
-  if (excess > 1.5) found = facets_at(std::min(found.turn * std::sqrt(excess), coarsest_turn));
-  name_faces(gmsh.take("faces.txt"), found);
-  for (Vec3& point : found.facets.points) point = point / file.gmsh_per_unit();
-  return found;
+  const double excess = found ? static_cast<double>(found->facets.triangles.size()) / budget : 0;
+  if (excess > 1.5) {
+    turn = std::min(turn * std::sqrt(excess), coarsest_turn);
+    found = facets_at(turn, false);
+  }
+  // OpenCASCADE's facets can cover a hole in a sphere. Gmsh's own are sound, but many more.
+  return found ? std::move(*found) : facets_at(1.4 * turn, true).value();
 }
 
 MeshElements fill_model(const DrawingFile& file, const MeshOrder& order) {
@@ -246,8 +289,7 @@ MeshElements fill_model(const DrawingFile& file, const MeshOrder& order) {
         "rarefy_solids() = Volume{{:}};\nrarefy_box = newv;\n"
         "Box(rarefy_box) = {{{}, {}, {}, {}, {}, {}}};\nIf (#rarefy_solids() > 0)\n"
         "BooleanDifference{{ Volume{{rarefy_box}}; Delete; }}{{ Volume{{rarefy_solids()}}; Delete; "
-        "}}\n"
-        "EndIf\n",
+        "}}\nEndIf\n",
         lower[0], lower[1], lower[2], size[0], size[1], size[2]);
   }
   // Gmsh's own rule for curves finds a round port in a flat wall.

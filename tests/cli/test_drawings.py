@@ -58,6 +58,14 @@ def with_gmsh(rarefy, program):
                     "OMPI_MCA_orte_tmpdir_base": tempfile.mkdtemp(dir=rarefy.folder)}}
 
 
+def with_edited_scripts(rarefy, edit):
+    """Passes each script through sed on its way to Gmsh."""
+    program = rarefy.case(f"#!/bin/sh\nfor word; do case $word in */job.geo) sed -i '{edit}' "
+                          '"$word"; esac; done\nexec gmsh "$@"\n', "gmsh")
+    program.chmod(0o755)
+    return with_gmsh(rarefy, program)
+
+
 def info(rarefy, file):
     return json.loads(rarefy("mesh", "info", file, "--json").stdout)
 
@@ -85,6 +93,23 @@ def test_rays_need_no_volume_and_a_resumed_run_no_gmsh(rarefy, duct):
     on_outlet = surface.face_centres[1][:, 0] > 20 - 1e-9
     assert surface.fields["mass_flux"][on_outlet].mean() == pytest.approx(flow / 314, rel=0.1)
     assert next(figures(run.folder))[0] == "surface-pressure"
+
+
+def test_gmsh_meshes_a_surface_whose_facets_miss_its_area(rarefy, duct):
+    run = rarefy.run(duct, **with_edited_scripts(rarefy, "s/Mass Surface/2 * &/"))
+    facets = json.loads((run.folder / "drawing.json").read_text())["facets"]
+    # OpenCASCADE's facets run from end to end of a tube.
+    assert any(5 < x < 15 for x, _, _ in facets["points"])
+    assert run.summary["boundaries"]["outlet"]["mass_flow"] == pytest.approx(CLAUSING, rel=0.01)
+    assert run.summary["warnings"] == []
+
+
+def test_only_faces_that_still_cross_after_fusing_get_a_warning(rarefy):
+    shapes.export(TUBE + "Cylinder(2) = {10, 0, 0, 0, 15, 0, 4};", rarefy.folder / "tube.step")
+    case = rarefy.case(DUCT)
+    assert "cross each other" not in rarefy("check", case).stdout
+    unfused = with_edited_scripts(rarefy, "/BooleanFragments/d")
+    assert "cross each other" in rarefy("check", case, **unfused).stdout
 
 
 @pytest.mark.parametrize("ending", ["step", "stl"])
