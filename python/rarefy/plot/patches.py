@@ -57,7 +57,7 @@ def draw_patches(folder: Path, output: Path) -> Path:
     # Each face shows from both sides, so that a part looks solid.
     if kind != "2D":
         triangles, patches = np.vstack([triangles, triangles[:, ::-1]]), np.tile(patches, 2)
-    shown = sorted(set(patches), key=lambda patch: names[patch] != "wall")[:len(_PALETTE)]
+    shown = sorted(map(int, np.unique(patches)), key=lambda k: names[k] != "wall")[:len(_PALETTE)]
     palette = np.tile(_REST, (len(names), 1))
     palette[shown] = _PALETTE[:len(shown)]
     figure, axes = (_draw_lines(triangles, palette[patches]) if kind == "2D"
