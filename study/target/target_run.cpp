@@ -270,6 +270,7 @@ Status TargetRun::conclude(Status status, const std::string& reason) {
 }
 
 Status TargetRun::finish(bool resumes) {
+  constexpr const char* stopped = "the run was stopped. Run it again with --resume to go on.";
   if (resumes) recall_ladder();
   const FolderClaim finer(folder_ / finer_name, observer_);
   // What finer/ holds is of the next step only if the folder's ladder is of this case.
@@ -281,15 +282,12 @@ Status TargetRun::finish(bool resumes) {
       return conclude(Status::stalled, "the most velocities or rays that a run takes are too few.");
     }
     if (!is_first && ranks_.any(observer_.must_stop(0))) {
-      return conclude(Status::interrupted,
-                      "the run was stopped. Run it again with --resume to go on.");
+      return conclude(Status::interrupted, stopped);
     }
     const Step step = is_first ? Step{} : ladder_.next_step();
     try {
       const Status status = climb(step, finer, resumes);
-      if (status == Status::interrupted) {
-        return conclude(status, "the run was stopped. Run it again with --resume to go on.");
-      }
+      if (status == Status::interrupted) return conclude(status, stopped);
       if (!is_finished(status)) return conclude(status, "a solution did not converge.");
     } catch (const Error& error) {
       if (is_first || error.failure() == Failure::system) throw;
