@@ -61,10 +61,10 @@ def _digest(path: Path) -> str:
 
 
 def _case_digest(case: Path) -> str:
-    """Covers the mesh file too, but not comments."""
+    """Covers the mesh file or drawing too, but not comments."""
     content = tomllib.loads(case.read_text(encoding="utf-8"))
-    if "file" in content["mesh"]:
-        content["mesh"]["file"] = _digest(case.parent / content["mesh"]["file"])
+    for key in {"file", "drawing"} & content["mesh"].keys():
+        content["mesh"][key] = _digest(case.parent / content["mesh"][key])
     return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
 
 

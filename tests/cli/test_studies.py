@@ -12,7 +12,7 @@ from validation.validate import STUDIES
     "axisymmetric-order", "clausing", "long-tube", "round-spheres", "pumped-chamber",
     "cercignani-lampis", "sector", "plate", "orbiting-plate", "time-order", "start-up",
     "oscillatory-couette", "squeeze-film", "thick-creep", "nozzle-inlet", "rays",
-    "change-of-method"])
+    "change-of-method", "drawings"])
 def test_a_study_meets_its_limits(tmp_path, monkeypatch, study):
     for name, value in ENVIRONMENT.items():
         monkeypatch.setenv(name, value)

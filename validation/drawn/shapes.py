@@ -23,11 +23,15 @@ def export(solid: str, path: Path, tilt: float = 0) -> Path:
     """Saves what an OpenCASCADE script draws, turned about z, as the path's ending says."""
     path.parent.mkdir(parents=True, exist_ok=True)
     script = path.with_name(path.name + ".geo")
-    script.write_text(f'SetFactory("OpenCASCADE");\n{solid}\n'
-                      f"Rotate {{{{0, 0, 1}}, {{0, 0, 0}}, {tilt}}} {{ Volume{{:}}; }}\n"
-                      "Mesh.StlAngularDeflection = 0.14; Mesh.StlLinearDeflection = 0.01;\n"
-                      f'Save "{path.name}";\n')
-    subprocess.run(["gmsh", "-v", "1", str(script), "-"], check=True, capture_output=True)
+    text = (f'SetFactory("OpenCASCADE");\n{solid}\n'
+            f"Rotate {{{{0, 0, 1}}, {{0, 0, 0}}, {tilt}}} {{ Volume{{:}}; }}\n"
+            "Mesh.StlAngularDeflection = 0.14; Mesh.StlLinearDeflection = 0.01;\n"
+            f'Save "{path.name}";\n')
+    # A STEP file holds the time, so a new one would keep its run from being reused.
+    if not (path.exists() and script.exists() and script.read_text() == text):
+        path.unlink(missing_ok=True)
+        script.write_text(text)
+        subprocess.run(["gmsh", "-v", "1", str(script), "-"], check=True, capture_output=True)
     return path
 
 
@@ -56,14 +60,13 @@ def half_plane(profile: Profile, size: float) -> str:
 
 
 def ellipsoid_elements(radii: Sequence[float]) -> Array:
-    """Outward area vectors, for Gauss's rule over the surface."""
-    cosines, weights = np.polynomial.legendre.leggauss(200)
+    """Outward area vectors, for the midpoint rule over the surface."""
+    cosines = (np.arange(500) + 0.5) / 250 - 1
     angles = (np.arange(400) + 0.5) * np.pi / 200
     sines = np.sqrt(1 - cosines ** 2)[:, None]
     unit = np.stack(np.broadcast_arrays(cosines[:, None], sines * np.cos(angles),
                                         sines * np.sin(angles)), axis=-1)
-    return np.asarray(unit * np.prod(radii) / radii * weights[:, None, None] * np.pi / 200
-                      ).reshape(-1, 3)
+    return np.asarray(unit * np.prod(radii) / radii / 250 * np.pi / 200).reshape(-1, 3)
 
 
 def turned_elements(profile: Profile) -> Array:

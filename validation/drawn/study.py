@@ -48,11 +48,20 @@ def _solve(runner: Runner, name: str, solid: str, ending: str, text: str, tilt: 
                            f"solver.target_error={TARGET}")
 
 
-def _flow(runner: Runner, name: str, solid: str, ends: tuple[float, float], delta: float,
+def _face_at(place: float) -> str:
+    return f"{{ near = {(place * shapes.AXIS).tolist()} }}"
+
+
+def _disc_at(place: float) -> str:
+    """Where a plane cuts the unit sphere. A small disc is so nearly tangent that it needs a box."""
+    centre, reach = place * shapes.AXIS, 1.01 * math.sqrt(1 - place ** 2)
+    return f"{{ lower = {(centre - reach).tolist()}, upper = {(centre + reach).tolist()} }}"
+
+
+def _flow(runner: Runner, name: str, solid: str, ends: tuple[str, str], delta: float,
           outlet: str, right: float, ending: str = "step") -> Finding:
-    inlet_at, outlet_at = ((end * shapes.AXIS).tolist() for end in ends)
     run = _solve(runner, name, solid, ending,
-                 f"patch.inlet.near = {inlet_at}\npatch.outlet.near = {outlet_at}\n"
+                 f"patch.inlet = {ends[0]}\npatch.outlet = {ends[1]}\n"
                  f"{_gas(delta)}[boundary]\n{OPENINGS}{outlet}", shapes.TILT)
     loads = run.boundaries["outlet"]
     return Finding(run, loads["mass_flow"], right, loads["errors"]["mass_flow"])
@@ -75,7 +84,8 @@ def _duct(profile: Profile, delta: float, outlet: str, runner: Runner, name: str
     right = (math.pi * exact.maxwellian_flux(1, 1) * exact.transmission(length, True)
              if delta == 0 and profile == _tube(length)
              else _axisymmetric_flow(runner, name, profile, delta, outlet))
-    return _flow(runner, name, shapes.turned(profile), (0, length), delta, outlet, right, ending)
+    return _flow(runner, name, shapes.turned(profile), (_face_at(0), _face_at(length)), delta,
+                 outlet, right, ending)
 
 
 def _tube(length: float) -> Profile:
@@ -84,12 +94,11 @@ def _tube(length: float) -> Profile:
 
 def _vessel(inlet: float, outlet: float, runner: Runner, name: str) -> Finding:
     """A unit sphere, less two caps of these heights. Every part of it sees all others equally."""
-    solid = ("Sphere(1) = {0, 0, 0, 1};\n"
-             f"Box(2) = {{{inlet - 1}, -2, -2, {2 - inlet - outlet}, 4, 4}};\n"
-             "BooleanIntersection{ Volume{1}; Delete; }{ Volume{2}; Delete; }")
+    solid = (f"Sphere(1) = {{0, 0, 0, 1, {math.asin(inlet - 1)}, {math.asin(1 - outlet)}}};\n"
+             "Rotate {{0, 1, 0}, {0, 0, 0}, Pi / 2} { Volume{1}; }")
     # What a flat opening emits all lands on the rest of the sphere, evenly.
     right = exact.maxwellian_flux(1, 1) * 2 * math.pi * inlet * outlet / (inlet + outlet)
-    return _flow(runner, name, solid, (inlet - 1, 1 - outlet), 0, VACUUM, right)
+    return _flow(runner, name, solid, (_disc_at(inlet - 1), _disc_at(1 - outlet)), 0, VACUUM, right)
 
 
 def _body(solid: str, elements: Array, speed: float, runner: Runner, name: str,
@@ -153,7 +162,7 @@ def known_answers(runner: Runner) -> Report:
     report = Report(["part", "found", "known", "error", "stated", "cells × velocities",
                      "CPU seconds", "result"])
     covered = []
-    for index, (name, part) in runner.some(parts, 7):
+    for index, (name, part) in runner.some(parts, 6):
         finding = part(runner, f"drawn-{index}")
         error, summary = finding.found / finding.right - 1, finding.run.summary
         covered.append(abs(error) < 2 * finding.stated)
