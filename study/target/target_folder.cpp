@@ -71,6 +71,7 @@ void promote_finer(const fs::path& folder, const Ladder& ladder) {
   } else {
     // Those of rays alone would pass for the whole.
     for (Json& boundary : summary["boundaries"]) boundary.erase("errors");
+    for (Json& plane : summary["planes"]) plane.erase("errors");
     summary.erase("conductance_error");
   }
   store_summary(folder, summary);

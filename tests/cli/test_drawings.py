@@ -126,6 +126,17 @@ def test_a_volume_mesh_is_true_to_the_surface_and_is_kept(rarefy, duct, ending):
     assert again.summary["cells"] == kept["cells"]
 
 
+def test_one_mesh_towards_a_target_states_no_error(rarefy, duct):
+    once = rarefy.case('#!/bin/sh\ntest ! -e out/ladder.json && exec gmsh "$@"\n', "gmsh")
+    once.chmod(0o755)
+    summary = rarefy.run(duct, "solver.target_error=0.05", "mesh.fineness=0.6",
+                         "output.plane.middle={ centre = [10, 0, 0], normal = [1, 0, 0] }",
+                         expect=4, **with_gmsh(rarefy, once)).summary
+    assert summary["method"] == "rays" and "not yet known" in summary["warnings"][-1]
+    assert "errors" not in summary["boundaries"]["outlet"]
+    assert "errors" not in summary["planes"]["middle"]
+
+
 def test_a_sheet_has_gas_on_both_sides(rarefy):
     rarefy.case("v 0 0 0\nv 0 1 0\nv 0 1 1\nv 0 0 1\nf 1 2 3 4\n", "plate.obj")
     wall = rarefy.run(rarefy.case(BODY), "mesh.drawing=plate.obj", "boundary.wall.temperature=1",
