@@ -136,6 +136,10 @@ void read_drawing(Section& section, MeshRecipe& recipe) {
   recipe.source = drawing;
 }
 
+void pass_over_drawing(Section& section) {
+  for (const char* key : {"gas", "fineness", "margin", "timeout", "patch"}) section.pass_over(key);
+}
+
 }  // namespace
 
 std::optional<MeshRecipe> read_mesh_keys(Section& document) {
@@ -164,10 +168,7 @@ std::optional<MeshRecipe> read_mesh_keys(Section& document) {
     if (section.is_overridden(kind) && !section.is_overridden("scale")) section.pass_over("scale");
     if (section.has("scale")) section.fault("scale", "is for a file. Give the true sizes instead.");
   }
-  if (kind != "drawing" && section.is_overridden(kind)) {
-    for (const char* key : {"gas", "fineness", "margin", "timeout", "patch"})
-      section.pass_over(key);
-  }
+  if (kind != "drawing" && section.is_overridden(kind)) pass_over_drawing(section);
   if (document.fault_count() > faults_before) return std::nullopt;
   return recipe;
 }

@@ -18,7 +18,7 @@ using Format = DrawingFile::Format;
 constexpr std::uintmax_t largest_drawing = 600'000'000;
 
 std::optional<Format> format_by_name(const std::filesystem::path& file) {
-  using enum Format;
+  using enum DrawingFile::Format;
   constexpr std::array<std::pair<std::string_view, Format>, 9> formats{{{".stl", stl},
                                                                         {".obj", obj},
                                                                         {".step", step},

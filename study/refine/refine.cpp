@@ -165,6 +165,16 @@ Stage solve_finer(const Setup& setup, const Plan& plan, const std::vector<CellFi
   return finish_stage(solve(setup, plan, flow, options, observer).status, flow, plan.rule);
 }
 
+void require_refinable(const SolverSettings& solver) {
+  if (solver.mode != SolverMode::steady) {
+    throw_bad_input(
+        "refine needs a steady case. Add --set solver.mode=steady if it has a steady state.");
+  }
+  if (solver.target_error) {
+    throw_bad_input("a case with solver.target_error refines itself. Use `run`.");
+  }
+}
+
 }  // namespace
 
 RefineResult refine(const Job& job, const RefineOptions& options, Observer& observer) {
@@ -177,13 +187,7 @@ RefineResult refine(const Job& job, const RefineOptions& options, Observer& obse
   input.drawing.resumes = true;
   Setup setup(input, observer);
   const Communicator& world = setup.communicator();
-  if (setup.settings.solver.mode != SolverMode::steady) {
-    throw_bad_input(
-        "refine needs a steady case. Add --set solver.mode=steady if it has a steady state.");
-  }
-  if (setup.settings.solver.target_error) {
-    throw_bad_input("a case with solver.target_error refines itself. Use `run`.");
-  }
+  require_refinable(setup.settings.solver);
   claim.require_shared(setup.settings, observer);
   const bool found = exists_on_root(finer_folder / checkpoint_name, world);
   if (found && job.earlier == EarlierWork::refuse) {
@@ -216,8 +220,7 @@ RefineResult refine(const Job& job, const RefineOptions& options, Observer& obse
   if (options.splits_mesh && setup.settings.mesh.is_bare) {
     throw_bad_input(
         "rays solved this drawing with no cells to split. To see the error of its facets, use "
-        "`run` "
-        "with --set solver.target_error=0.01.");
+        "`run` with --set solver.target_error=0.01.");
   }
   make_split();
   Setup& finer_setup = split ? *split : setup;

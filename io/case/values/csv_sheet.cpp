@@ -192,8 +192,7 @@ std::vector<double> Sheet::numbers(std::size_t column) {
     if (!number) {
       throw_bad_input(fmt::format(
           "line {} of the file has {} under {}. Give a number such as 1.5 or 1e-3, with no mark "
-          "for "
-          "thousands, or start the line with # to leave it out.",
+          "for thousands, or start the line with # to leave it out.",
           row.line, cell.empty() ? "nothing" : in_quotes(cell), in_quotes(headings_[column].text)));
     }
     points_ += std::ranges::count(cell, '.');
