@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import math
+import os
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Callable
+from unittest import mock
 
 import numpy as np
 
@@ -13,12 +15,14 @@ from rarefy.tables import Array
 
 from .. import exact
 from ..report import Report, percent
-from ..runner import Run, Runner
+from ..runner import Run, RunFailed, Runner
 from . import shapes
 from .shapes import Profile
 
 TARGET = 0.01
 LIMIT = 0.015
+# In MB. A part that converges slowly would otherwise take all that the machine has.
+MEMORY = 4000
 OPENINGS = ('inlet = { type = "farfield", density = 1, temperature = 1 }\n'
             'wall = { type = "wall", temperature = 1 }\n')
 VACUUM = 'outlet = { type = "vacuum" }\n'
@@ -44,8 +48,12 @@ def _gas(delta: float) -> str:
 
 def _solve(runner: Runner, name: str, solid: str, ending: str, text: str, tilt: float) -> Run:
     drawing = shapes.export(solid, runner.output / "cases" / f"{name}.{ending}", tilt)
-    return runner.run_text(name, f'[mesh]\ndrawing = "{drawing.name}"\n{text}',
-                           f"solver.target_error={TARGET}")
+    with mock.patch.dict(os.environ, SLURM_MEM_PER_NODE=str(MEMORY)):
+        run = runner.run_text(name, f'[mesh]\ndrawing = "{drawing.name}"\n{text}',
+                              f"solver.target_error={TARGET}", may_fail=True)
+    if run.summary.get("refinement", {}).get("largest_error") is None:
+        raise RunFailed(f"it states no error; see {run.folder / 'log.txt'}")
+    return run
 
 
 def _face_at(place: float) -> str:
@@ -156,6 +164,12 @@ def _colliding_parts() -> dict[str, Part]:
         "orifice plate, δ = 1": partial(_duct, ORIFICE, 1, HALF_PRESSURE)}
 
 
+def _result(error: float, run: Run) -> str:
+    if run.status != "converged":
+        return f"**missed**: ends at {percent(run.summary['refinement']['largest_error'])}"
+    return "met" if abs(error) <= LIMIT else "**missed**"
+
+
 def known_answers(runner: Runner) -> Report:
     runner = replace(runner, method="auto")
     parts = list(enumerate((_collisionless_parts() | _colliding_parts()).items()))
@@ -166,13 +180,13 @@ def known_answers(runner: Runner) -> Report:
         finding = part(runner, f"drawn-{index}")
         error, summary = finding.found / finding.right - 1, finding.run.summary
         covered.append(abs(error) < 2 * finding.stated)
-        report.missed += not abs(error) <= LIMIT
+        result = _result(error, finding.run)
+        report.missed += result != "met"
         size = ("rays" if summary["method"] == "rays"
                 else f"{summary['cells']:,} × {summary['velocities']:,}")
         report.rows.append((name, f"{finding.found:.5g}", f"{finding.right:.5g}", percent(error),
                             percent(finding.stated), size,
-                            f"{finding.run.record['cpu_seconds']:.0f}",
-                            "met" if abs(error) <= LIMIT else "**missed**"))
+                            f"{finding.run.record['cpu_seconds']:.0f}", result))
     met = sum(covered) >= 0.95 * len(covered)
     report.missed += not met
     report.rows.append(("errors under twice the stated one", f"{sum(covered)} of {len(covered)}",
