@@ -39,6 +39,7 @@ build_image
 entry=$(buildah inspect --type image --format '{{.OCIv1.Config.Entrypoint}}' localhost/rarefy)
 [[ $entry == "[rarefy-entrypoint]" ]] || fail "the entry point is $entry"
 container=$(buildah from --pull-never localhost/rarefy)
+echo "The image takes $(du -sx --block-size=MB "$(buildah mount "$container")" | cut -f1)"
 chmod go+x "$scratch"
 install --directory --owner 1000 "$scratch/data"
 
