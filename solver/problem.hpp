@@ -6,6 +6,7 @@
 
 #include "rarefy/quadrature/velocity_set.hpp"
 #include "rarefy/solver/gas.hpp"
+#include "rarefy/solver/mixture.hpp"
 #include "rarefy/solver/planes.hpp"
 
 namespace rarefy {
@@ -78,6 +79,14 @@ struct Scheme {
   bool conservative = true;
 };
 
+/// What a species of a mixture has to itself, in its own units.
+struct SpeciesProblem {
+  VelocitySet velocities;
+  /// Of the same types as the mixture's. Each has the species' own density, sticking and supplies
+  /// of gas, but a wall's whole heat flux and radiation.
+  std::vector<BoundaryCondition> boundaries;
+};
+
 /// What to solve, in reduced units with the mesh's own unit of length. The same on every rank.
 struct Problem {
   Gas gas;
@@ -89,6 +98,13 @@ struct Problem {
   /// axis, this lets the solver use half of them.
   bool is_swirl_free = false;
   std::vector<PlaneCut> planes{};
+  /// With a mixture, the solvers use neither `gas` nor `velocities`, and only the types of the
+  /// `boundaries`.
+  Mixture mixture{};
+  std::vector<SpeciesProblem> species{};  ///< In the mixture's order.
 };
+
+/// One species of a mixture's problem, as if it were alone, and in its own units.
+Problem problem_of_species(const Problem& whole, std::size_t species);
 
 }  // namespace rarefy

@@ -11,6 +11,12 @@
 
 namespace rarefy {
 
+/// What the molecules of a mixture are on average, at one place.
+struct Composition {
+  double molecular_mass = 1;  ///< In reference masses. The state's own pressure() lacks it.
+  double gamma = 0;           ///< The ratio of the specific heats; zero for one gas.
+};
+
 struct CellFields {
   GasState state;
   Vec3 heat_flux;
@@ -19,10 +25,12 @@ struct CellFields {
   // The temperatures of translation and rotation, less the state's, which is their mean by energy.
   double translational_excess = 0;
   double rotational_excess = 0;
+  Composition composition{};
 
   /// The isotropic part of the pressure tensor.
   [[nodiscard]] double pressure() const {
-    return state.density * (state.temperature + translational_excess) / 2;
+    return state.density * (state.temperature + translational_excess) /
+           (2 * composition.molecular_mass);
   }
 };
 
@@ -41,6 +49,10 @@ struct BoundaryFaceFields {
   GasState imposed;               ///< What the boundary condition prescribes, if it has a state.
   double incident_mass_flux = 0;  ///< Of the molecules that arrive from the gas.
   bool misses_heat_flux = false;  ///< No temperature gives a wall the one that it is asked for.
+  Composition composition{};      ///< Of `gas`.
+  double imposed_mass = 1;        ///< The mean molecular mass of `imposed`.
+
+  [[nodiscard]] double pressure() const { return gas.pressure() / composition.molecular_mass; }
 };
 
 /// Sums over a patch.
@@ -86,6 +98,7 @@ struct Solution {
   std::vector<PatchLoads> loads;          ///< For each patch, over all ranks.
   Totals totals;
   std::vector<PlaneFlows> planes{};  ///< Over all ranks.
+  std::vector<Solution> species{};   ///< Those of a mixture, each in its own units.
 };
 
 }  // namespace rarefy

@@ -11,6 +11,7 @@
 #include "rarefy/solver/boundary/stage_means.hpp"
 #include "rarefy/solver/boundary/surface_physics.hpp"
 #include "rarefy/solver/boundary/traits.hpp"
+#include "rarefy/solver/gas/surroundings.hpp"
 
 namespace rarefy {
 
@@ -21,6 +22,14 @@ class Workspace;
 struct MeanInflow {
   double net = 0;
   double square = 0;  ///< Where gas leaves, it counts as zero.
+};
+
+/// A species' part in the heat of a wall that finds its temperature.
+struct HeatShare {
+  double share = 1;  ///< Of the wall's heat flux and radiation.
+  // Per unit of that share.
+  double passed = 0;       ///< The heat flux that it gives the other species through the wall.
+  double conductance = 0;  ///< What the wall last lost to it, per unit of temperature.
 };
 
 /// A face on a patch, with its condition resolved on the velocity set.
@@ -44,12 +53,22 @@ struct PatchFace : FaceSurface {
   double absorbed_flux = 0;
   std::optional<double> guessed_flux;
 
+  // In a mixture.
+  const Surroundings* around = nullptr;  ///< Those in its cell.
+  HeatShare heat_share;
+
   // On a pressure boundary.
   MeanInflow inflow;
   double excess_stress = 0;  ///< The normal stress that the gas's departure from equilibrium adds.
 
   /// The share of the arriving molecules that are gone for good.
   [[nodiscard]] double lost_share() const { return traits->is_open() ? 1 : surface.sticking; }
+  /// That of a gas beside the face.
+  [[nodiscard]] double relaxation_time(const Gas& gas, const GasState& state) const {
+    return around != nullptr ? around->true_time : gas.relaxation_time(state);
+  }
+  /// The mean mass of the molecules beside the face, over this gas's.
+  [[nodiscard]] double mean_mass() const { return around != nullptr ? around->mean_mass : 1; }
 };
 
 /// The boundary conditions on one rank's faces.

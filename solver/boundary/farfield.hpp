@@ -65,8 +65,11 @@ class Farfield : public Boundary {
     if (!is_physical(gas)) return face.imposed;
     GasState state = outer_state(face, gas, upwinding);
     // A surplus of pressure drives mass in. With this temperature, it brings just its enthalpy.
-    const double neutral = gas.temperature * std::pow(state.pressure() / gas.pressure(),
-                                                      2 / (9 + 2 * workspace_.gas.internal_dof));
+    double surplus = state.pressure() / gas.pressure();
+    // A species may be all but missing on either side.
+    if (face.around != nullptr) surplus = std::clamp(surplus, 0.5, 2.0);
+    const double neutral =
+        gas.temperature * std::pow(surplus, 2 / (9 + 2 * workspace_.gas.internal_dof));
     const double warming = std::pow(neutral / state.temperature, 1 - upwinding);
     state.temperature *= warming;
     state.density /= warming;

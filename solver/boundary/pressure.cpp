@@ -6,7 +6,7 @@ namespace rarefy {
 
 double Pressure::drift_of(const PatchFace& face, const GasState& gas, const Gas& species) {
   return subsonic_drift(dot(gas.velocity, face.normal),
-                        species.sound_speed(face.imposed.temperature));
+                        species.sound_speed(face.imposed.temperature / face.mean_mass()));
 }
 
 Pressure::Pressure(const PatchSetting& setting)
@@ -16,15 +16,19 @@ Pressure::Pressure(const PatchSetting& setting)
 /// net flow judges that, since a jet would switch its own penalty on and off.
 double Pressure::static_share(const PatchFace& face, double inflow) const {
   const GasState& given = face.imposed;
-  const double reynolds = given.density * std::abs(face.inflow.net) * width_ /
-                          workspace_.gas.viscosity_at(given.temperature);
+  const double kinematic = face.around != nullptr
+                               ? face.around->kinematic_viscosity
+                               : workspace_.gas.viscosity_at(given.temperature) / given.density;
+  const double reynolds = std::abs(face.inflow.net) * width_ / kinematic;
   const double surplus = inflow * inflow - face.inflow.square;
-  return std::exp(-rise(30, 100, reynolds) * surplus / given.temperature);
+  return std::exp(-rise(30, 100, reynolds) * face.mean_mass() * surplus / given.temperature);
 }
 
 double Pressure::firmness(const PatchFace& face, double upwinding) const {
   const GasState& given = face.imposed;
-  const double path = workspace_.gas.relaxation_time(given) * std::sqrt(given.temperature);
+  const double path = face.around != nullptr
+                          ? face.around->free_path
+                          : workspace_.gas.relaxation_time(given) * std::sqrt(given.temperature);
   return 1 - upwinding * rise(0.05, 0.5, path / width_);
 }
 

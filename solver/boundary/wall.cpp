@@ -78,7 +78,8 @@ Vec3 Wall::unresolved_creep(const PatchFace& face, const GasState& gas,
   const Gas& species = workspace_.gas;
   const auto& law = condition_.cercignani_lampis;
   const double accommodation = law ? 1 - (1 - law->tangential) * (1 - law->normal) : grip(face);
-  const double knudsen = species.relaxation_time(gas) * std::sqrt(gas.temperature) / face.depth;
+  const double knudsen =
+      face.relaxation_time(species, gas) * std::sqrt(gas.temperature) / face.depth;
   const double missed = (1 - rise(1, 3, knudsen)) / (1 + 12 * knudsen);
   if (missed == 0) return {};
   const SourceMoments measured =

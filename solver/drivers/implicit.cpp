@@ -21,10 +21,9 @@ constexpr int most_halvings = 16;
 /// Solves one Euler step.
 class EulerStep final : private Iteration {
  public:
-  /// `start` has the Variables of each owned cell at the start of the whole step.
-  EulerStep(const Discretisation& flow, FixedPointMap& map, const ImplicitOptions& options,
-            std::span<const Variables> start)
-      : Iteration(flow, map), options_(options), start_(start) {}
+  /// `start` is that of the whole step.
+  EulerStep(FixedPointMap& map, const ImplicitOptions& options, const FixedPointMap::State& start)
+      : Iteration(map), options_(options), start_(start) {}
 
   /// False if it did not converge. Adds its iterations to `count`.
   bool solve(std::int64_t& count) {
@@ -44,8 +43,7 @@ class EulerStep final : private Iteration {
   bool is_finished(bool measures_error) override {
     constexpr int most_stagnant = 25;
     // A flow that has nearly settled is judged as a steady one would be.
-    const double moved = std::max(map_.distance_from([&](int cell) { return start_[cell]; }),
-                                  1e-4 * change_.departure);
+    const double moved = std::max(map_.distance_from(start_), 1e-4 * change_.departure);
     converged_ = measures_error && (change_.residual() <= options_.tolerance * moved ||
                                     change_.residual() < round_off || is_on_floor());
     return ++iterations_ >= options_.max_iterations || converged_ ||
@@ -53,7 +51,7 @@ class EulerStep final : private Iteration {
   }
 
   const ImplicitOptions& options_;
-  std::span<const Variables> start_;
+  const FixedPointMap::State& start_;
   int iterations_ = 0;
   bool converged_ = false;
 };
@@ -62,16 +60,18 @@ class EulerStep final : private Iteration {
 
 class ImplicitSolver::Implementation {
  public:
-  Implementation(Discretisation& flow, const ImplicitOptions& options)
-      : flow_(flow), options_(options), map_(flow, std::nullopt) {
-    flow.mesh.communicator.together([&] {
-      start_ = BlockArray<double>(flow.mesh.owned_cell_count, flow.grid.block_size);
-      origin_ = BlockArray<double>(flow.mesh.owned_cell_count, flow.grid.block_size);
+  Implementation(Gases& gases, const ImplicitOptions& options)
+      : gases_(gases), mesh_(gases.mesh()), options_(options), map_(gases, std::nullopt) {
+    mesh_.communicator.together([&] {
+      for (int a = 0; a < gases.size(); ++a) {
+        start_.emplace_back(mesh_.owned_cell_count, gases[a].grid.block_size);
+        origin_.emplace_back(mesh_.owned_cell_count, gases[a].grid.block_size);
+      }
     });
   }
 
   double advance(double time, double time_step) {
-    const std::vector<Variables> before = map_.variables();
+    const FixedPointMap::State before = map_.state();
     // In parts of the step. After a cut, the pieces grow again as soon as they fit.
     constexpr int whole = 1 << most_halvings;
     int piece = whole;
@@ -93,46 +93,52 @@ class ImplicitSolver::Implementation {
       const double length = time_step * piece / whole;
       if (counts.shortest_step == 0 || length < counts.shortest_step) counts.shortest_step = length;
     }
-    return map_.distance_from([&](int cell) { return before[cell]; });
+    return map_.distance_from(before);
   }
 
   std::optional<StepMeasure> attempt(double time, double time_step) {
-    const std::vector<Variables> before = map_.variables();
-    const std::vector<Conserved> start = contents();
+    const FixedPointMap::State before = map_.state();
     if (!try_step(time, time_step)) return std::nullopt;
-    StepMeasure measure = measure_step(start, contents());
-    measure.residual = map_.distance_from([&](int cell) { return before[cell]; });
+    StepMeasure measure;
+    for (int a = 0; a < gases_.size(); ++a) {
+      if (!map_.species()[a].pass().is_present()) continue;
+      const StepMeasure own = measure_step(a);
+      measure = {std::max(measure.change, own.change), std::max(measure.bend, own.bend)};
+    }
+    measure.residual = map_.distance_from(before);
     return measure;
   }
 
   void undo() {
-    copy(start_, flow_.values);
+    for (int a = 0; a < gases_.size(); ++a) copy(a, start_[a], gases_[a].values);
     map_.measure();
   }
 
   void measure_boundaries(double time) {
-    flow_.boundaries.set_time(time);
+    for (int a = 0; a < gases_.size(); ++a) gases_[a].boundaries.set_time(gases_.speed(a) * time);
     map_.measure_boundaries();
   }
 
   ImplicitCounts counts;
 
  private:
-  void copy(const BlockArray<double>& from, BlockArray<double>& to) const {
-    std::copy_n(from[0], flow_.mesh.owned_cell_count * flow_.grid.block_size, to[0]);
+  void copy(int a, const BlockArray<double>& from, BlockArray<double>& to) const {
+    std::copy_n(from[0], mesh_.owned_cell_count * gases_[a].grid.block_size, to[0]);
   }
 
-  [[nodiscard]] std::vector<Conserved> contents() const {
-    std::vector<Conserved> cells(flow_.mesh.owned_cell_count);
+  [[nodiscard]] std::vector<Conserved> contents(int a, const BlockArray<double>& values) const {
+    std::vector<Conserved> cells(mesh_.owned_cell_count);
     for (int cell = 0; cell < std::ssize(cells); ++cell)
-      cells[cell] = flow_.moments(cell).conserved;
+      cells[cell] = gases_[a].kernels.moments(gases_[a].grid, values[cell]).conserved;
     return cells;
   }
 
   /// The step of first order keeps the slope of the first stage, as the second's origin does.
-  [[nodiscard]] StepMeasure measure_step(std::span<const Conserved> start,
-                                         std::span<const Conserved> end) const {
-    const Subdomain& mesh = flow_.mesh;
+  [[nodiscard]] StepMeasure measure_step(int a) const {
+    const Subdomain& mesh = mesh_;
+    const std::vector<Conserved> start = contents(a, start_[a]);
+    const std::vector<Conserved> origin = contents(a, origin_[a]);
+    const std::vector<Conserved> end = contents(a, gases_[a].values);
     std::array<double, 2> floors{};
     for (const Conserved& cell : end) {
       floors = {std::max(floors[0], cell.mass), std::max(floors[1], cell.energy)};
@@ -152,7 +158,7 @@ class ImplicitSolver::Implementation {
       Conserved step = end[cell];
       step.add(-1, start[cell]);
       sums[0] += square_of(step);
-      step.add(-1 / (1 - stage_length), flow_.kernels.moments(flow_.grid, origin_[cell]).conserved);
+      step.add(-1 / (1 - stage_length), origin[cell]);
       step.add(1 / (1 - stage_length), start[cell]);
       sums[1] += square_of(step);
     }
@@ -163,18 +169,25 @@ class ImplicitSolver::Implementation {
 
   /// If it fails, the flow is left as it was.
   bool try_step(double time, double time_step) {
-    const std::vector<Variables> before = map_.variables();
-    const auto solve_stage = [&](const BlockArray<double>& origin, int stage) {
-      flow_.boundaries.set_stage({time, time_step, implicit_stage_ends, stage});
-      map_.set_step(origin, 1 / (stage_length * time_step));
-      return EulerStep(flow_, map_, options_, before).solve(counts.iterations);
+    const FixedPointMap::State before = map_.state();
+    const auto solve_stage = [&](std::span<const BlockArray<double>> origins, int stage) {
+      for (int a = 0; a < gases_.size(); ++a) {
+        const double speed = gases_.speed(a);
+        gases_[a].boundaries.set_stage(
+            {speed * time, speed * time_step, implicit_stage_ends, stage});
+      }
+      map_.set_step(origins, 1 / (stage_length * time_step));
+      return EulerStep(map_, options_, before).solve(counts.iterations);
     };
-    copy(flow_.values, start_);
+    for (int a = 0; a < gases_.size(); ++a) copy(a, gases_[a].values, start_[a]);
     if (solve_stage(start_, 0)) {
-      copy(start_, origin_);
-      for (int cell = 0; cell < flow_.mesh.owned_cell_count; ++cell) {
-        flow_.kernels.add_difference(flow_.grid, 1 / stage_length - 1, flow_.values[cell],
-                                     start_[cell], origin_[cell]);
+      for (int a = 0; a < gases_.size(); ++a) {
+        const Discretisation& flow = gases_[a];
+        copy(a, start_[a], origin_[a]);
+        for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
+          flow.kernels.add_difference(flow.grid, 1 / stage_length - 1, flow.values[cell],
+                                      start_[a][cell], origin_[a][cell]);
+        }
       }
       if (solve_stage(origin_, 1)) return true;
     }
@@ -182,15 +195,17 @@ class ImplicitSolver::Implementation {
     return false;
   }
 
-  Discretisation& flow_;
+  Gases& gases_;
+  const Subdomain& mesh_;
   ImplicitOptions options_;
   FixedPointMap map_;
-  BlockArray<double> start_;
-  BlockArray<double> origin_;  ///< Of the second stage.
+  // For each species.
+  std::vector<BlockArray<double>> start_;
+  std::vector<BlockArray<double>> origin_;  ///< Of the second stage.
 };
 
 ImplicitSolver::ImplicitSolver(Flow& flow, const ImplicitOptions& options)
-    : implementation_(std::make_unique<Implementation>(flow.discretisation(), options)) {}
+    : implementation_(std::make_unique<Implementation>(flow.gases(), options)) {}
 
 ImplicitSolver::~ImplicitSolver() = default;
 

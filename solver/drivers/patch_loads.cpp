@@ -15,14 +15,15 @@ std::vector<PatchLoads> sum_patch_loads(std::span<const BoundaryFaceFields> face
     patch.force += face.area * face.momentum_flux;
     patch.energy_flow += face.area * face.energy_flux;
     patch.heat_flow += face.area * face.heat_flux;
-    patch.mean_pressure += face.area * face.gas.pressure();
+    patch.mean_pressure += face.area * face.pressure();
     patch.incident_mass_flow += face.area * face.incident_mass_flux;
     if (face.misses_heat_flux) patch.missed_area += face.area;
-    if (norm(face.gas.velocity) < gas.sound_speed(face.gas.temperature)) {
-      patch.subsonic_area += face.area;
-    }
+    const auto [mass, gamma] = face.composition;
+    const double sound =
+        std::sqrt((gamma > 0 ? gamma : gas.gamma()) * face.gas.temperature / (2 * mass));
+    if (norm(face.gas.velocity) < sound) patch.subsonic_area += face.area;
     patch.torque += face.area * cross(face.centre, face.momentum_flux);
-    patch.imposed_pressure += face.area * face.imposed.pressure();
+    patch.imposed_pressure += face.area * face.imposed.pressure() / face.imposed_mass;
     patch.imposed_temperature += face.area * face.imposed.temperature;
   }
   sum_over_ranks(ranks, std::span(loads));

@@ -5,6 +5,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <deque>
 
 #include "rarefy/core/error.hpp"
 #include "rarefy/solver/steady/balance.hpp"
@@ -20,25 +21,30 @@ class OuterLoop final : private Iteration {
  public:
   OuterLoop(Flow& flow, FixedPointMap& map, const SteadyOptions& options,
             const SteadyObserver& observer)
-      : Iteration(flow.discretisation(), map),
-        results_(flow),
-        error_(flow_.mesh),
-        options_(options),
-        observer_(observer),
-        driving_(measure_driving(flow_)) {
-    result_.iterations = options.completed_iterations;
-    if (map_.chambers().any_fills_up()) {
-      throw_bad_input(
-          "gas enters a part of the mesh that none can leave, so there is no steady state. Add a "
-          "pump or an opening, or use solver.mode = \"transient\".");
+      : Iteration(map), results_(flow), options_(options), observer_(observer) {
+    for (const SpeciesMap& own : map.species()) {
+      errors_.emplace_back(mesh_);
+      // One that is missing so far counts if it is being fed.
+      if (own.pass().is_present() || own.chambers().feeds_above(own.pass().vacuum_density())) {
+        driving_ = std::max(driving_, measure_driving(own.flow()));
+      }
     }
-    if (map_.chambers().any_is_isolated()) {
+    result_.iterations = options.completed_iterations;
+    if (has_any(&Chambers::any_fills_up)) {
+      throw_bad_input(fmt::format(
+          "{} enters a part of the mesh that none can leave, so there is no steady state. Add a "
+          "pump or an opening, or use solver.mode = \"transient\".",
+          map.gases().are_mixed() ? "a species" : "gas"));
+    }
+    if (std::ranges::all_of(map.species(), [](const SpeciesMap& own) {
+          return own.chambers().any_is_isolated();
+        })) {
       result_.warnings.emplace_back(
           "the gas touches no opening or diffuse wall of a given temperature, so its steady state "
           "depends on its initial energy and momentum, which the steady solver does not keep. Use "
           "solver.mode = \"transient\".");
     }
-    if (map_.chambers().any_is_adrift()) {
+    if (has_any(&Chambers::any_is_adrift)) {
       result_.warnings.emplace_back(
           "the gas is open through outflow boundaries alone, so nothing sets its density. Make one "
           "a farfield or pressure boundary, or make a pair periodic.");
@@ -60,7 +66,27 @@ class OuterLoop final : private Iteration {
   }
 
  private:
-  [[nodiscard]] double extra_path() const { return map_.rules().extra_path(); }
+  [[nodiscard]] double extra_path() const { return map_.extra_path(); }
+
+  [[nodiscard]] bool has_any(bool (Chambers::*fault)() const) const {
+    return std::ranges::any_of(map_.species(),
+                               [&](const SpeciesMap& own) { return (own.chambers().*fault)(); });
+  }
+
+  void note_errors(double strength) {
+    for (std::size_t a = 0; a < errors_.size(); ++a) {
+      const Flow& own = results_.species_count() > 0 ? results_.species(a) : results_;
+      errors_[a].note(own.patch_loads(), map_.species()[a].pass().moments(), strength);
+    }
+  }
+
+  [[nodiscard]] double estimated_error() const {
+    double largest = 0;
+    for (std::size_t a = 0; a < errors_.size(); ++a) {
+      if (map_.species()[a].pass().is_present()) largest = std::max(largest, errors_[a].estimate());
+    }
+    return largest;
+  }
 
   [[nodiscard]] bool must_start_again() const override {
     // A run that goes on has come near, whatever a few thin cells do.
@@ -71,9 +97,9 @@ class OuterLoop final : private Iteration {
 
   void prepare_start(std::vector<double>& x) override {
     if (must_start_again()) {
-      start_again(flow_, map_, driving_);
+      start_again(map_, driving_);
     } else if (extra_path() > 0) {
-      shorten_extra_path(flow_, map_, change_, x);
+      shorten_extra_path(map_, change_, x);
     }
   }
 
@@ -87,17 +113,15 @@ class OuterLoop final : private Iteration {
   bool has_converged(bool measures_error) {
     const double strength =
         driving_ > round_off ? std::clamp(change_.departure + change_.rms, round_off, 1.0) : 1;
-    if (options_.iteration_error > 0 || awaits_near_steadiness_) {
-      error_.note(results_.patch_loads(), map_.moments(), strength);
-    }
+    if (options_.iteration_error > 0 || awaits_near_steadiness_) note_errors(strength);
     if (!measures_error) {
-      error_.forget();
+      for (IterationError& error : errors_) error.forget();
       return false;
     }
-    imbalance_ = measure_imbalance(flow_, map_.chambers(), map_.moments(), strength);
+    imbalance_ = measure_imbalance(map_, strength);
     if (options_.tolerance > 0 && is_on_floor()) return true;
     // If the acceleration undoes each pass, nothing moves, though the kinetic equation is not met.
-    const bool has_settled = error_.estimate() < options_.iteration_error &&
+    const bool has_settled = estimated_error() < options_.iteration_error &&
                              change_.swept <= tuning::most_undone * change_.rms;
     return is_balanced() && (result_.residual <= options_.tolerance || has_settled);
   }
@@ -115,7 +139,7 @@ class OuterLoop final : private Iteration {
     const bool converged = has_converged(measures_error);
     if (wanted && !converged && awaits_near_steadiness_ &&
         result_.iterations < options_.max_iterations &&
-        std::max({error_.estimate(), imbalance_.mass, imbalance_.energy}) < tuning::nearly_steady) {
+        std::max({estimated_error(), imbalance_.mass, imbalance_.energy}) < tuning::nearly_steady) {
       awaits_near_steadiness_ = false;
       wanted = options_.when_nearly_steady();
     }
@@ -129,10 +153,11 @@ class OuterLoop final : private Iteration {
   void add_warnings() {
     constexpr int slow = 40;
     if (result_.status == SteadyStatus::out_of_iterations && tenfold_gain_.waited() >= slow) {
+      const SpeciesMap& worst = map_.species()[change_.worst_species];
       const char* verb = result_.iterations < options_.max_iterations ? "stalled" : "hardly gains";
       result_.warnings.push_back(fmt::format("the steady iteration {} at a residual of {:.2e}.{}",
                                              verb, result_.residual,
-                                             diagnose(flow_, map_.rules(), change_)));
+                                             diagnose(worst.flow(), worst.rules(), change_)));
     }
     if (result_.status == SteadyStatus::out_of_iterations && !is_balanced()) {
       result_.warnings.push_back(fmt::format(
@@ -168,11 +193,11 @@ class OuterLoop final : private Iteration {
   }
 
   const Flow& results_;
-  IterationError error_;
+  std::deque<IterationError> errors_;  ///< For each species.
   Imbalance imbalance_;
   const SteadyOptions& options_;
   const SteadyObserver& observer_;
-  double driving_;
+  double driving_ = 0;
   bool awaits_near_steadiness_ = options_.when_nearly_steady != nullptr;
   SteadyResult result_;
 };
@@ -181,9 +206,11 @@ class OuterLoop final : private Iteration {
 
 SteadyResult solve_steady(Flow& flow, const SteadyOptions& options,
                           const SteadyObserver& observer) {
-  FixedPointMap map(flow.discretisation(), options.mass);
+  FixedPointMap map(flow.gases(), options.mass);
   const SteadyObserver informed = [&](int iteration, double residual) {
-    const KnownMoments known(flow.discretisation(), map.moments());
+    std::deque<KnownMoments> known;
+    for (const SpeciesMap& own : map.species())
+      known.emplace_back(own.flow(), own.pass().moments());
     return !observer || observer(iteration, residual);
   };
   return OuterLoop(flow, map, options, informed).run();

@@ -129,9 +129,8 @@ void Collision::add_source(const Vec3& acceleration, double heating, const Blend
   }
 }
 
-Equilibrium Collision::borrow(const SourceMoments& moments, const Polynomial& correction,
+Equilibrium Collision::borrow(const Target& target, const Polynomial& correction,
                               double factor) const {
-  const Target target = model_.target(moments);
   const GasState& state = target.state;
   Polynomial shape = skewed_shape(target);
   shape.add(1, correction);

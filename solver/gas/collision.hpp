@@ -20,6 +20,8 @@ class Collision {
   /// Takes up a physical gas. False if the velocity set is too coarse there to
   /// conserve; f_S is then the continuous one.
   bool set(const SourceMoments& moments) { return aim_at(model_.target(moments)); }
+  /// The same for any target.
+  bool aim_at(const Target& target);
   /// The same for a Maxwellian.
   bool set(const GasState& state) { return aim_at({state, {}}); }
 
@@ -37,11 +39,10 @@ class Collision {
   [[nodiscard]] const Polynomial& correction() const { return correction_; }
   /// `factor` times f_S with a correction borrowed from a state nearby. Faces use this: their flux
   /// is conservative whatever f_S is.
-  [[nodiscard]] Equilibrium borrow(const SourceMoments& moments, const Polynomial& correction,
+  [[nodiscard]] Equilibrium borrow(const Target& target, const Polynomial& correction,
                                    double factor) const;
 
  private:
-  bool aim_at(const Target& target);
   [[nodiscard]] double peak(const GasState& state) const;
   [[nodiscard]] Polynomial skewed_shape(const Target& target) const;
   [[nodiscard]] Equilibrium::Internal internal_part(const Target& target, double factor) const;

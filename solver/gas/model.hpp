@@ -24,6 +24,13 @@ struct Colliding {
 /// physical.
 class GasModel {
  public:
+  /// What is lost in the time tau: of the two heat fluxes, and of rotation's excess.
+  struct Shares {
+    double heat = 1;
+    double rotational_heat = 0;
+    double exchange = 0;
+  };
+
   virtual ~GasModel() = default;
 
   /// From the sums of f, whatever its state.
@@ -36,6 +43,8 @@ class GasModel {
   /// cell that keeps the share `staying` of its molecules.
   [[nodiscard]] virtual SourceMoments held_back(const SourceMoments& from, const SourceMoments& to,
                                                 double staying) const = 0;
+  /// At this temperature of translation.
+  [[nodiscard]] virtual Shares shares(double temperature) const = 0;
   /// The internal degrees of freedom that share their energy with translation at once.
   [[nodiscard]] virtual double equilibrated_dof() const = 0;
 };

@@ -16,6 +16,9 @@ class Rotating final : public GasModel {
   [[nodiscard]] Target target(const SourceMoments& moments) const override;
   [[nodiscard]] SourceMoments held_back(const SourceMoments& from, const SourceMoments& to,
                                         double staying) const override;
+  [[nodiscard]] Shares shares(double temperature) const override {
+    return {translational_prandtl_, rotational_prandtl_, exchanged_share(temperature)};
+  }
   [[nodiscard]] double equilibrated_dof() const override { return 0; }
 
  private:

@@ -29,6 +29,7 @@ class Shakhov final : public GasModel {
     return {{}, staying * (1 / gas_.prandtl - 1) * (to.heat_flux - from.heat_flux)};
   }
 
+  [[nodiscard]] Shares shares(double /*temperature*/) const override { return {gas_.prandtl}; }
   [[nodiscard]] double equilibrated_dof() const override { return gas_.internal_dof; }
 
  private:

@@ -29,6 +29,11 @@ inline double step_length(std::span<const double> step, double temperature) {
   return largest;
 }
 
+/// From 0 to 1, as a density rises above one that is too faint to matter.
+inline double weight_at(double density, double faint) {
+  return 1 / (1 + faint / density * (faint / density));
+}
+
 /// Below this Reynolds number of the whole domain, a flow is linear in its velocity.
 inline constexpr double creeping_reynolds = 30;
 

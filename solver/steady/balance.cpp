@@ -31,12 +31,11 @@ struct Accounts {
   Account energy;
 };
 
-}  // namespace
-
-Imbalance measure_imbalance(const Discretisation& flow, const Chambers& chambers,
-                            std::span<const SourceMoments> moments, double strength) {
-  // Collisions then make mass and energy, by the error of the velocity set.
-  if (!flow.problem.scheme.conservative) return {};
+/// For each connected part.
+std::vector<Accounts> accounts_of(const SpeciesMap& species) {
+  const Discretisation& flow = species.flow();
+  const Chambers& chambers = species.chambers();
+  const std::span moments = species.pass().moments();
   const Subdomain& mesh = flow.mesh;
   std::vector<Accounts> parts(chambers.part_count());
   for (const PatchFace& boundary : flow.boundaries.faces()) {
@@ -57,12 +56,31 @@ Imbalance measure_imbalance(const Discretisation& flow, const Chambers& chambers
   }
   sum_over_ranks(mesh.communicator, std::span(parts));
 
+  return parts;
+}
+
+}  // namespace
+
+Imbalance measure_imbalance(const FixedPointMap& map, double strength) {
+  // Collisions then make mass and energy, by the error of the velocity set.
+  if (!map.gases()[0].problem.scheme.conservative) return {};
   Imbalance worst;
-  for (const Accounts& part : parts) {
-    if (part.mass.incident == 0) continue;
-    worst.mass = std::max(worst.mass, part.mass.miss(strength));
-    worst.energy = std::max(worst.energy, part.energy.miss(strength));
+  std::vector<Account> energies(map.species()[0].chambers().part_count());
+  for (int a = 0; a < map.gases().size(); ++a) {
+    if (!map.species()[a].pass().is_present()) continue;
+    const std::vector<Accounts> parts = accounts_of(map.species()[a]);
+    const double speed = map.gases().speed(a);
+    for (std::size_t part = 0; part < parts.size(); ++part) {
+      const auto& [mass, energy] = parts[part];
+      if (mass.incident == 0) continue;
+      worst.mass = std::max(worst.mass, mass.miss(strength));
+      energies[part].net += speed * energy.net;
+      energies[part].through += speed * energy.through;
+      energies[part].incident += speed * energy.incident;
+    }
   }
+  for (const Account& energy : energies)
+    worst.energy = std::max(worst.energy, energy.miss(strength));
   return worst;
 }
 

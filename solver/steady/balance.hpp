@@ -1,9 +1,6 @@
 #pragma once
 
-#include <span>
-
-#include "rarefy/solver/kernels/moments.hpp"
-#include "rarefy/solver/steady/synthetic/chambers.hpp"
+#include "rarefy/solver/steady/fixed_point.hpp"
 
 namespace rarefy {
 
@@ -14,9 +11,8 @@ struct Imbalance {
   double energy = 0;
 };
 
-/// That of the worst part, in the last pass. `moments` are those of the owned cells, and
-/// `strength`, at most 1, is the flow's departure from a uniform equilibrium. Collective.
-Imbalance measure_imbalance(const Discretisation& flow, const Chambers& chambers,
-                            std::span<const SourceMoments> moments, double strength);
+/// That of the worst part, and for mass of the worst species, in the last pass. `strength`, at most
+/// 1, is the flow's departure from a uniform equilibrium. Collective.
+Imbalance measure_imbalance(const FixedPointMap& map, double strength);
 
 }  // namespace rarefy

@@ -35,6 +35,18 @@ double measure_departure(const Subdomain& mesh, std::span<const SourceMoments> m
 
 }  // namespace
 
+Change combined(const Change& before, const Change& own, int species) {
+  const bool is_worst = own.largest > before.largest;
+  return {std::max(before.rms, own.rms),
+          std::max(before.swept, own.swept),
+          std::max(before.largest, own.largest),
+          std::hypot(before.relative_update, own.relative_update),
+          std::max(before.departure, own.departure),
+          std::min(before.shortest_path, own.shortest_path),
+          is_worst ? own.worst_cell : before.worst_cell,
+          is_worst ? species : before.worst_species};
+}
+
 Change measure_change(const Discretisation& flow, std::span<const SourceMoments> moments,
                       std::span<const Variables> changes, std::span<const double> wall_changes,
                       double extra_path) {
@@ -42,10 +54,12 @@ Change measure_change(const Discretisation& flow, std::span<const SourceMoments>
   const Communicator& ranks = mesh.communicator;
   Change result{.departure = measure_departure(mesh, moments), .shortest_path = infinity};
   double fastest = 0;
-  for (const SourceMoments& cell : moments) {
-    const GasState& state = cell.state;
+  for (int cell = 0; cell < std::ssize(moments); ++cell) {
+    const GasState& state = moments[cell].state;
     fastest = std::max(fastest, norm(state.velocity));
-    const double path = flow.problem.gas.relaxation_time(state) * std::sqrt(state.temperature);
+    const double path =
+        flow.is_mixed() ? flow.surroundings[cell].free_path
+                        : flow.problem.gas.relaxation_time(state) * std::sqrt(state.temperature);
     result.shortest_path = std::min(result.shortest_path, path);
   }
   result.shortest_path = ranks.min(result.shortest_path);
@@ -58,9 +72,12 @@ Change measure_change(const Discretisation& flow, std::span<const SourceMoments>
     const std::span change(changes[cell]);
     const double temperature = moments[cell].state.temperature;
     sums[0] += sum_of_squares(change);
-    sums[1] +=
-        std::min(1.0, sum_of_squares(change.first<2>()) + sum_of_squares(change.subspan<2, 3>()) /
-                                                              std::min(temperature, speed * speed));
+    // A trace is linear however much it changes.
+    const double share =
+        flow.is_mixed() ? moments[cell].state.pressure() / flow.surroundings[cell].pressure : 1;
+    sums[1] += share * std::min(1.0, sum_of_squares(change.first<2>()) +
+                                         sum_of_squares(change.subspan<2, 3>()) /
+                                             std::min(temperature, speed * speed));
     if (const double length = step_length(change, temperature); length > largest) {
       largest = length;
       result.worst_cell = static_cast<int>(cell);

@@ -17,7 +17,7 @@ double reynolds_number(const Discretisation& flow) {
   for (int cell = 0; cell < flow.mesh.owned_cell_count; ++cell) {
     const GasState state = flow.moments(cell).state(flow.problem.gas);
     if (!is_physical(state)) continue;
-    const double viscosity = flow.problem.gas.relaxation_time(state) * state.pressure();
+    const double viscosity = flow.relaxation_time(cell, state) * state.pressure();
     highest = std::max(highest, state.density * norm(state.velocity) / viscosity);
   }
   return flow.mesh.communicator.max(highest) * diameter(flow.mesh);

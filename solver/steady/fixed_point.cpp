@@ -1,75 +1,125 @@
 #include "rarefy/solver/steady/fixed_point.hpp"
 
 #include <algorithm>
-#include <cmath>
-#include <numeric>
 
 #include "rarefy/solver/steady/policy/tuning.hpp"
 
 namespace rarefy {
 namespace {
 
-/// How much of the mixing's step is taken. Its history makes it good for longer than others are.
-double limiter_factor(std::span<const double> step, double temperature) {
-  constexpr double longest = 4 * largest_update;
-  return longest / std::max(longest, step_length(step.first(most_unknowns), temperature));
-}
-
-/// An amount may rise at once, as an empty vessel's must, but it stays positive.
-double within_reach(double wanted, double own, double least) {
-  return std::max(wanted, own - tuning::steepest_fall * (std::abs(own) + least));
+void append(std::vector<double>& whole, std::vector<double> part) {
+  if (whole.empty()) {
+    whole = std::move(part);
+  } else {
+    whole.insert(whole.end(), part.begin(), part.end());
+  }
 }
 
 }  // namespace
 
-FixedPointMap::FixedPointMap(Discretisation& flow, std::optional<double> mass)
-    : flow_(flow),
-      mesh_(flow.mesh),
-      used_(variables_in_use(flow.grid.moving_axes, flow.problem.gas)),
-      chambers_(flow),
-      pass_(flow),
-      targets_(mesh_.cells.size()),
-      walls_(pass_.walls()),
-      confinement_(flow, chambers_) {
-  masses_ = chambers_.totals([&](int cell) { return pass_.moments(cell).state.density; });
-  if (mass && chambers_.fill_the_mesh()) {
-    const double factor = *mass / std::accumulate(masses_.begin(), masses_.end(), 0.0);
-    for (double& share : masses_) share *= factor;
+FixedPointMap::FixedPointMap(Gases& gases, std::optional<double> mass)
+    : gases_(gases), mesh_(gases.mesh()) {
+  gases.change_time_step(0);
+  double held = 0;
+  for (int a = 0; a < gases.size(); ++a) {
+    const SpeciesMap& own = species_.emplace_back(gases[a]);
+    held += gases.mass(a) * own.mass();
+    if (!own.chambers().fill_the_mesh()) mass.reset();
   }
-  for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
-    targets_[cell].state.density = 1e-30;
-    targets_[cell] = usable_moments(cell);
+  for (SpeciesMap& own : species_) {
+    if (mass) own.scale_masses(*mass / held);
   }
+  surround();
   review_acceleration();
 }
 
+template <class Value>
+std::span<Value> FixedPointMap::part_of(std::span<Value> x, int a) const {
+  for (int before = 0; before < a; ++before) x = x.subspan(species_[before].size());
+  return x.first(species_[a].size());
+}
+
+void FixedPointMap::surround() {
+  for (SpeciesMap& own : species_) own.share_targets();
+  if (!gases_.are_mixed()) return;
+  std::vector<double> densities(mesh_.cells.size());
+  double densest = 0;
+  for (int cell = 0; cell < std::ssize(densities); ++cell) {
+    for (const SpeciesMap& own : species_) densities[cell] += own.targets()[cell].state.density;
+    densest = std::max(densest, densities[cell]);
+  }
+  densest = mesh_.communicator.max(densest);
+  for (int cell = 0; cell < std::ssize(densities); ++cell) {
+    gases_.relax([&](int a) { return species_[a].targets()[cell]; }, extra_path())
+        .find_conduction();
+    gases_.surround(cell, accelerates_ && densities[cell] >= tuning::vacuum_share * densest);
+  }
+  for (SpeciesMap& own : species_) own.pass().set_mixture_density(densest);
+}
+
+bool FixedPointMap::confines() const {
+  return std::ranges::any_of(species_, &SpeciesMap::confines);
+}
+
+void FixedPointMap::measure_boundaries() {
+  surround();
+  gases_.share_walls([&](int a, int cell) { return species_[a].targets()[cell].state.density; });
+  for (SpeciesMap& own : species_) own.pass().find_fluxes(own.targets(), false);
+}
+
+std::vector<double> FixedPointMap::current() const {
+  std::vector<double> x;
+  for (const SpeciesMap& own : species_) append(x, own.current());
+  return x;
+}
+
+FixedPointMap::State FixedPointMap::state() const {
+  State all;
+  for (const SpeciesMap& own : species_) all.push_back(own.variables());
+  return all;
+}
+
+double FixedPointMap::distance_from(const State& other) const {
+  double furthest = 0;
+  for (int a = 0; a < gases_.size(); ++a) {
+    furthest =
+        std::max(furthest, species_[a].distance_from([&](int cell) { return other[a][cell]; }));
+  }
+  return furthest;
+}
+
+void FixedPointMap::set_step(std::span<const BlockArray<double>> origins, double rate) {
+  for (int a = 0; a < gases_.size(); ++a) {
+    species_[a].pass().set_step(origins[a], rate / gases_.speed(a));
+  }
+}
+
 void FixedPointMap::measure() {
-  pass_.measure();
-  for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) targets_[cell] = usable_moments(cell);
+  for (SpeciesMap& own : species_) own.measure();
   acceleration_.reset();
   accelerates_ = false;
-  walls_ = pass_.walls();
+  surround();
 }
 
 void FixedPointMap::fill_open_parts(double share) {
-  for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
-    GasState supply = chambers_.supply(cell);
-    if (supply.density < 0) continue;
-    supply.density *= share;
-    if (supply.density == 0) supply.density = pass_.vacuum_density() / 100;
-    pass_.restart(cell, supply);
-    targets_[cell] = usable_moments(cell);
-  }
-  pass_.guess_walls();
+  for (SpeciesMap& own : species_) own.fill_open_parts(share);
   if (acceleration_) acceleration_->start_afresh();
+  surround();
 }
 
 void FixedPointMap::set_extra_path(double length, std::span<double> x) {
-  const std::vector<double> ratios = pass_.follow_extra_path(length);
-  for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
-    Variables variables = load(x, cell);
-    scale_departure(variables, ratios[cell]);
-    store(variables, x, cell);
+  for (int a = 0; a < gases_.size(); ++a) species_[a].set_extra_path(length, part_of(x, a));
+  if (gases_.are_mixed()) surround();
+}
+
+void FixedPointMap::measure_regime() {
+  regime_ = {};
+  for (SpeciesMap& own : species_) {
+    own.measure_regime();
+    if (!own.pass().is_present()) continue;
+    regime_ = {std::max(regime_.continuum, own.regime().continuum),
+               std::max(regime_.collisions, own.regime().collisions),
+               std::max(regime_.memory, own.regime().memory)};
   }
 }
 
@@ -78,153 +128,83 @@ bool FixedPointMap::acceleration_is_misplaced() const {
 }
 
 bool FixedPointMap::review_acceleration() {
-  regime_ = measure_regime(flow_, rules(), targets_);
-  const bool is_misplaced = acceleration_is_misplaced();
-  if (is_misplaced && !accelerates_) {
-    confinement_.forget();
-    if (!acceleration_) acceleration_.emplace(flow_, chambers_);
+  measure_regime();
+  if (!acceleration_is_misplaced()) return false;
+  accelerates_ = !accelerates_;
+  if (accelerates_) {
+    if (!acceleration_) acceleration_.emplace(gases_);
     acceleration_->start_afresh();
-    walls_.clear();
-  } else if (is_misplaced) {
+  } else if (extra_path() == 0) {
     // A gas that is only thinned for the start will need its matrices again.
-    if (rules().extra_path() == 0) acceleration_.reset();
-    walls_ = pass_.walls();
-    pass_.guess_walls();
+    acceleration_.reset();
   }
-  accelerates_ = accelerates_ != is_misplaced;
-  return is_misplaced;
+  for (SpeciesMap& own : species_) own.set_accelerated(accelerates_);
+  return true;
 }
 
 bool FixedPointMap::survey_confinement() {
-  if (accelerates_ || rules().extra_path() > 0) {
-    confinement_.forget();
-  } else {
-    confinement_.survey(rules(), targets_, regime_.collisions);
-  }
+  for (SpeciesMap& own : species_) own.survey_confinement();
   return confines();
 }
 
-Variables FixedPointMap::load(std::span<const double> x, int cell) const {
-  Variables variables{};
-  for (std::size_t i = 0; i < used_.size(); ++i) variables[used_[i]] = x[cell * used_.size() + i];
-  return variables;
-}
-
-void FixedPointMap::store(const Variables& variables, std::span<double> x, int cell) const {
-  for (std::size_t i = 0; i < used_.size(); ++i) x[cell * used_.size() + i] = variables[used_[i]];
-}
-
-/// The cell's moments, or after an overshoot the state it was last given, thinned.
-SourceMoments FixedPointMap::usable_moments(int cell) const {
-  const SourceMoments& moments = pass_.moments(cell);
-  if (is_physical(moments.state)) return moments;
-  GasState state = targets_[cell].state;
-  if (moments.state.density < state.density && !pass_.is_vacuum(state)) state.density /= 2;
-  return {state, {}};
-}
-
-std::vector<double> FixedPointMap::current() const {
-  std::vector<double> x(first_wall() + walls_.size());
-  for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
-    const SourceMoments moments = usable_moments(cell);
-    Variables variables = encode(moments);
-    if (!accelerates_) variables[0] = moments.state.density;
-    store(variables, x, cell);
-  }
-  for (std::size_t i = 0; i < walls_.size(); ++i) x[first_wall() + i] = walls_[i]->absorbed_flux;
-  return x;
-}
-
-std::vector<Variables> FixedPointMap::variables() const {
-  std::vector<Variables> all(mesh_.owned_cell_count);
-  for (int cell = 0; cell < mesh_.owned_cell_count; ++cell)
-    all[cell] = encode(usable_moments(cell));
-  return all;
-}
-
-double FixedPointMap::distance_from(const std::function<Variables(int)>& other_of) const {
-  double sum = 0;
-  for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
-    const SourceMoments moments = usable_moments(cell);
-    if (pass_.is_vacuum(moments.state)) continue;
-    const Variables now = encode(moments);
-    const Variables other = other_of(cell);
-    // A cell that has filled counts no more than one that has doubled.
-    for (const int i : used_) sum += std::min(1.0, std::pow(now[i] - other[i], 2));
-  }
-  return std::sqrt(mesh_.communicator.sum(sum) / mesh_.global_cell_count);
-}
-
-/// For each owned cell, the factor on `density` that gives its chamber the right mass.
-std::vector<double> FixedPointMap::mass_factors(const std::function<double(int)>& density) const {
-  const std::vector<double> masses = chambers_.totals(density);
-  std::vector<double> factors(mesh_.owned_cell_count, 1.0);
-  for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
-    const int chamber = chambers_.of(cell);
-    if (chamber != Chambers::open && masses[chamber] > 0)
-      factors[cell] = masses_[chamber] / masses[chamber];
-  }
-  return factors;
-}
-
-void FixedPointMap::choose_targets(std::span<const double> x) {
-  for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
-    const SourceMoments own = usable_moments(cell);
-    Variables target = encode(own);
-    Variables step = load(x, cell);
-    if (!accelerates_) target[0] = step[0] = std::log(within_reach(step[0], own.state.density, 0));
-    for (std::size_t i = 0; i < step.size(); ++i) step[i] -= target[i];
-    const double factor = limiter_factor(step, own.state.temperature);
-    for (std::size_t i = 0; i < step.size(); ++i) target[i] += factor * step[i];
-    targets_[cell] = decode(target);
-  }
-  const std::vector<double> factors =
-      mass_factors([&](int cell) { return targets_[cell].state.density; });
-  for (int cell = 0; cell < mesh_.owned_cell_count; ++cell)
-    targets_[cell].state.density *= factors[cell];
-  for (std::size_t i = 0; i < walls_.size(); ++i) {
-    PatchFace& wall = *walls_[i];
-    wall.guessed_flux = factors[mesh_.faces[wall.face].owner] *
-                        within_reach(x[first_wall() + i], wall.absorbed_flux, least_flux());
-  }
-}
-
 void FixedPointMap::check_result() const {
-  BreakdownWatch watch(flow_);
-  for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
-    const GasState& state = pass_.moments(cell).state;
-    if (!pass_.is_vacuum(state)) watch.check(cell, state);
-  }
-  watch.report("the result is unphysical");
+  for (const SpeciesMap& own : species_) own.check_result();
 }
 
-/// An unphysical cell may recover in the next pass; one that has overflowed cannot.
-void FixedPointMap::check_for_breakdown() const {
-  BreakdownWatch watch(flow_);
+/// A pass leaves collisions out of the inflows, as those of one gas conserve.
+void FixedPointMap::add_exchange(std::span<SyntheticPart> parts) {
   for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
-    const double density = pass_.moments(cell).state.density;
-    if (!(std::abs(density) < 1e20)) watch.check(cell, {density, {}, NAN});
+    const MixtureModel& model =
+        gases_.relax([&](int a) { return species_[a].swept(cell); }, extra_path());
+    for (int a = 0; a < gases_.size(); ++a) {
+      parts[a].inflows[cell].add(mesh_.cells[cell].volume, model.source(a));
+    }
   }
-  watch.report();
 }
 
-void FixedPointMap::keep_masses() {
-  pass_.scale(mass_factors([&](int cell) { return pass_.moments(cell).state.density; }));
+std::vector<std::vector<LimitedUpdate>> FixedPointMap::find_synthetic_update(
+    SyntheticAcceleration& acceleration) {
+  std::vector<SyntheticPart> parts;
+  parts.reserve(species_.size());
+  for (SpeciesMap& own : species_) {
+    parts.push_back({own.pass(), own.chambers(), own.targets(), own.pass_for_navier_stokes()});
+  }
+  if (gases_.are_mixed()) add_exchange(parts);
+  return acceleration.solve(
+      parts, [&](int a, int cell) { return species_[a].swept(cell).state; }, is_trial_);
 }
 
 Evaluation FixedPointMap::evaluate(std::span<const double> x, Change& change) {
   survey_confinement();
-  choose_targets(x);
-  Evaluation result = accelerates_ && acceleration_
-                          ? step_with_navier_stokes(*acceleration_, x, change)
-                          : step_with_flights(change);
+  for (int a = 0; a < gases_.size(); ++a) species_[a].choose_targets(part_of(x, a));
+  surround();
+  gases_.share_walls([&](int a, int cell) { return species_[a].targets()[cell].state.density; });
+  std::vector<std::vector<LimitedUpdate>> updates;
+  if (accelerates_ && acceleration_) updates = find_synthetic_update(*acceleration_);
+
+  Evaluation whole;
+  for (int a = 0; a < gases_.size(); ++a) {
+    SpeciesMap& own = species_[a];
+    Change own_change;
+    Evaluation part = updates.empty()
+                          ? own.step_with_flights(own_change)
+                          : own.take_synthetic_update(updates[a], part_of(x, a), own_change);
+    if (gases_.are_mixed() && !own.pass().is_present()) own_change.departure = 0;
+    change = a == 0 ? own_change : combined(change, own_change, a);
+    append(whole.image, std::move(part.image));
+    append(whole.residual, std::move(part.residual));
+    append(whole.weights, std::move(part.weights));
+  }
   is_trial_ = false;
-  regime_ = measure_regime(flow_, rules(), targets_);
-  return result;
+  measure_regime();
+  return whole;
 }
 
 void FixedPointMap::extend(double factor) {
-  if (confines() && factor > 0) pass_.extend(std::min(factor, tuning::longest_extension));
+  for (SpeciesMap& own : species_) {
+    if (own.confines() && factor > 0)
+      own.pass().extend(std::min(factor, tuning::longest_extension));
+  }
 }
 
 }  // namespace rarefy

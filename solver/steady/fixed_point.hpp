@@ -1,33 +1,32 @@
 #pragma once
 
-#include <functional>
+#include <deque>
 #include <optional>
 #include <span>
 #include <vector>
 
-#include "rarefy/solver/steady/change.hpp"
-#include "rarefy/solver/steady/mixer.hpp"
-#include "rarefy/solver/steady/ordinates/confinement.hpp"
-#include "rarefy/solver/steady/policy/regime.hpp"
+#include "rarefy/solver/steady/species_map.hpp"
 #include "rarefy/solver/steady/synthetic/acceleration.hpp"
 
 namespace rarefy {
 
 /// The steady iteration as a map from moments to better moments, for the outer loop to accelerate.
-///
-/// A vector holds the Variables of each owned cell. Without the Navier-Stokes acceleration it has
-/// the density in place of its log, and then the mass flux that each wall face emits: a thin gas is
-/// linear in those. Every call but the accessors is collective.
+/// A vector is that of each species in turn; one gas is one species. Every call but the accessors
+/// is collective.
 class FixedPointMap {
  public:
-  /// Each chamber keeps its mass. If they fill the mesh, `mass` may set their sum.
-  FixedPointMap(Discretisation& flow, std::optional<double> mass);
+  using State = std::vector<std::vector<Variables>>;  ///< Of each species, in each owned cell.
 
-  [[nodiscard]] const Chambers& chambers() const { return chambers_; }
-  [[nodiscard]] const SteadyRules& rules() const { return pass_.rules(); }
+  /// Each chamber keeps its mass. If they fill the mesh, `mass` may set their sum.
+  FixedPointMap(Gases& gases, std::optional<double> mass);
+
+  [[nodiscard]] Gases& gases() const { return gases_; }
+  [[nodiscard]] const std::deque<SpeciesMap>& species() const { return species_; }
+  [[nodiscard]] double extra_path() const { return species_[0].rules().extra_path(); }
+  /// The most that any species has of each measure.
   [[nodiscard]] const Regime& regime() const { return regime_; }
   /// Whether the flights of confined molecules are followed.
-  [[nodiscard]] bool confines() const { return confinement_.is_found(); }
+  [[nodiscard]] bool confines() const;
   /// Of the last evaluation.
   [[nodiscard]] SyntheticAcceleration::Quality quality() const {
     return acceleration_ && accelerates_ ? acceleration_->quality()
@@ -39,16 +38,13 @@ class FixedPointMap {
 
   /// Finds the boundary fluxes of a restored distribution. Until then, those of the walls are
   /// guessed from their cells, and imposing that guess would undo its convergence.
-  void measure_boundaries() { pass_.find_fluxes(targets_, false); }
+  void measure_boundaries();
 
   /// The vector of the distribution as it is now.
   [[nodiscard]] std::vector<double> current() const;
-  /// Those of each owned cell, as they are now.
-  [[nodiscard]] std::span<const SourceMoments> moments() const { return pass_.moments(); }
-  /// The Variables of each owned cell.
-  [[nodiscard]] std::vector<Variables> variables() const;
-  /// How far it is now from other Variables of each owned cell, measured as a Change is.
-  [[nodiscard]] double distance_from(const std::function<Variables(int)>& other_of) const;
+  [[nodiscard]] State state() const;
+  /// How far it is now from another state, measured as a Change is.
+  [[nodiscard]] double distance_from(const State& other) const;
   /// The next evaluation will be thrown away if its step is too long, so need not shorten it well.
   void make_a_trial() { is_trial_ = true; }
   /// Makes one pass from `x`, or from as near to it as is safe, and accelerates it.
@@ -61,8 +57,8 @@ class FixedPointMap {
     if (acceleration_) acceleration_->expire();
   }
 
-  /// From now on the fixed point is an implicit Euler step of 1 / `rate` from `origin`.
-  void set_step(const BlockArray<double>& origin, double rate) { pass_.set_step(origin, rate); }
+  /// From now on the fixed point is an implicit Euler step of 1 / `rate` from each species' origin.
+  void set_step(std::span<const BlockArray<double>> origins, double rate);
   /// Takes up the flow's distribution, after something else has changed it.
   void measure();
 
@@ -81,31 +77,19 @@ class FixedPointMap {
   void check_result() const;
 
  private:
-  [[nodiscard]] Variables load(std::span<const double> x, int cell) const;
-  void store(const Variables& variables, std::span<double> x, int cell) const;
-  [[nodiscard]] std::size_t first_wall() const { return used_.size() * mesh_.owned_cell_count; }
-  [[nodiscard]] double least_flux() const { return 100 * pass_.vacuum_density(); }
+  template <class Value>
+  [[nodiscard]] std::span<Value> part_of(std::span<Value> x, int a) const;
+  /// Spreads the targets to the halo, and lets a mixture's species meet there.
+  void surround();
+  void measure_regime();
+  void add_exchange(std::span<SyntheticPart> parts);
+  std::vector<std::vector<LimitedUpdate>> find_synthetic_update(
+      SyntheticAcceleration& acceleration);
 
-  [[nodiscard]] SourceMoments usable_moments(int cell) const;
-  void choose_targets(std::span<const double> x);
-  void check_for_breakdown() const;
-  Variables add_synthetic_update(int cell, const Unknowns& update, Variables& image) const;
-  Evaluation step_with_navier_stokes(SyntheticAcceleration& acceleration, std::span<const double> x,
-                                     Change& change);
-  Evaluation step_with_flights(Change& change);
-  void keep_masses();
-  [[nodiscard]] std::vector<double> mass_factors(const std::function<double(int)>& density) const;
-
-  Discretisation& flow_;
+  Gases& gases_;
   const Subdomain& mesh_;
-  std::vector<int> used_;  ///< The entries of Variables that a vector holds.
-  Chambers chambers_;
-  std::vector<double> masses_;
-  KineticPass pass_;
-  std::vector<SourceMoments> targets_;
-  std::vector<PatchFace*> walls_;
+  std::deque<SpeciesMap> species_;
   std::optional<SyntheticAcceleration> acceleration_;
-  Confinement confinement_;
   Regime regime_;
   bool accelerates_ = false;
   bool is_trial_ = false;

@@ -12,7 +12,7 @@ void Iteration::iterate() {
   while (true) {
     const double inverse_cfl = map_.inverse_cfl();
     Evaluation evaluation = map_.evaluate(x, change_);
-    const bool is_true_gas = map_.rules().extra_path() == 0;
+    const bool is_true_gas = map_.extra_path() == 0;
     for (StagnationCounter* counter : {&any_gain_, &halving_, &tenfold_gain_}) {
       if (is_true_gas) counter->note(change_.rms);
     }
@@ -76,7 +76,7 @@ std::vector<double> Iteration::change_map(std::vector<double> image) {
 /// is about a hundred times the residual that it leaves.
 bool Iteration::is_on_floor() const {
   if (halving_.waited() < tuning::stagnant_on_floor) return false;
-  const double magnification = diameter(flow_.mesh) / change_.shortest_path + map_.regime().memory;
+  const double magnification = diameter(mesh_) / change_.shortest_path + map_.regime().memory;
   return change_.residual() < round_off * (10 + 0.1 * magnification);
 }
 

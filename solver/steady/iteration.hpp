@@ -31,8 +31,8 @@ class StagnationCounter {
 /// A steady flow and an implicit step each say when to stop. Every call is collective.
 class Iteration {
  public:
-  Iteration(const Discretisation& flow, FixedPointMap& map)
-      : flow_(flow), map_(map), mixer_(flow.mesh.communicator) {}
+  explicit Iteration(FixedPointMap& map)
+      : mesh_(map.gases().mesh()), map_(map), mixer_(mesh_.communicator) {}
   virtual ~Iteration() = default;
 
  protected:
@@ -49,7 +49,7 @@ class Iteration {
   /// Whether round-off keeps the change from falling any further.
   [[nodiscard]] bool is_on_floor() const;
 
-  const Discretisation& flow_;
+  const Subdomain& mesh_;
   FixedPointMap& map_;
   Change change_;
   StagnationCounter any_gain_{0.9};

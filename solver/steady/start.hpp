@@ -12,10 +12,9 @@ namespace rarefy {
 
 /// Gives the open parts of the mesh a new gas, and sets the first extra path. `driving` is that of
 /// `measure_driving`.
-void start_again(const Discretisation& flow, FixedPointMap& map, double driving);
+void start_again(FixedPointMap& map, double driving);
 
 /// After an iteration that made `change`, and has `x` as its image.
-void shorten_extra_path(const Discretisation& flow, FixedPointMap& map, const Change& change,
-                        std::vector<double>& x);
+void shorten_extra_path(FixedPointMap& map, const Change& change, std::vector<double>& x);
 
 }  // namespace rarefy

@@ -109,21 +109,18 @@ void Discretisation::set_equilibrium(std::span<const GasState> states) {
     collision.set(state);
     collision.fill(values[cell]);
   }
-  stored_time_step = 0;
 }
 
-void Discretisation::change_time_step(double time_step) {
-  if (time_step == stored_time_step) return;
-  const double lag = stored_time_step / 2;
-  for (int cell = 0; cell < mesh.owned_cell_count; ++cell) {
-    const SourceMoments stored = measure(cell);
-    if (!is_physical(stored.state)) continue;
-    const auto [gas, tau] = model->recover(stored, lag);
-    if (!collision.set(gas)) continue;
-    const double share = (lag - time_step / 2) / (tau + lag);
-    collision.blend(values[cell], {values[cell], 1 - share, share});
-  }
-  stored_time_step = time_step;
+Surroundings Discretisation::alone(const SourceMoments& stored, double lag) const {
+  if (!is_physical(stored.state)) return {};
+  const auto [gas, tau] = model->recover(stored, lag);
+  return {model->target(gas), tau, tau};
+}
+
+void Discretisation::join_mixture() {
+  surroundings.resize(std::max<std::size_t>(mesh.cells.size(), 1));
+  for (PatchFace& face : boundaries.faces())
+    face.around = &surroundings[mesh.faces[face.face].owner];
 }
 
 std::string describe_place(const Subdomain& mesh, int cell) {

@@ -19,8 +19,21 @@ struct Discretisation {
   [[nodiscard]] SourceMoments measure(int cell) const { return model->measure(moments(cell)); }
   /// `states` has an entry for each owned cell.
   void set_equilibrium(std::span<const GasState> states);
-  /// Converts the stored variable to that of another time step.
-  void change_time_step(double time_step);
+  /// How a gas with these moments of f - lag Omega collides, with no other species about.
+  [[nodiscard]] Surroundings alone(const SourceMoments& stored, double lag) const;
+  /// From now on it is a species of a mixture, and has `surroundings`.
+  void join_mixture();
+  [[nodiscard]] bool is_mixed() const { return !surroundings.empty(); }
+  /// The true one of a physical gas in a local cell.
+  [[nodiscard]] double relaxation_time(int cell, const GasState& state) const {
+    return is_mixed() ? surroundings[cell].true_time : problem.gas.relaxation_time(state);
+  }
+
+  [[nodiscard]] double curvature_share(int cell, const GasState& state, double knudsen) const {
+    const bool is_shared = is_mixed() && knudsen < 1;
+    return slopes.curvature_share(cell, is_shared ? surroundings[cell].as_viscous(state) : state,
+                                  knudsen);
+  }
 
   const Subdomain& mesh;
   Problem problem;
@@ -33,6 +46,7 @@ struct Discretisation {
   BlockArray<double> values;  ///< For each local cell: f - (stored_time_step / 2) Omega.
   double stored_time_step = 0;
   std::span<const SourceMoments> known_moments{};  ///< Empty, unless KnownMoments lends them.
+  std::vector<Surroundings> surroundings;          ///< In a mixture, for each local cell.
   std::vector<double> crossing_times;
   std::vector<double> thicknesses;  ///< For each reconstructed cell: volume over largest face.
   Slopes slopes;

@@ -25,6 +25,7 @@ class ExplicitRules {
   struct CellGas {
     GasState state{};
     double knudsen = std::numeric_limits<double>::infinity();  ///< Of the cell's thickness.
+    double pressure = state.pressure();                        ///< Of the whole gas.
   };
 
   explicit ExplicitRules(const Discretisation& flow);
@@ -35,10 +36,9 @@ class ExplicitRules {
   [[nodiscard]] SlopeRule slope(int cell, std::span<const int> around) const {
     const Limiter limiter = flow_.problem.scheme.limiter;
     const bool is_needed = limiter == Limiter::automatic && is_rough(cell, around);
-    return {
-        .curvature = flow_.slopes.curvature_share(cell, cells_[cell].state, cells_[cell].knudsen),
-        .bound = {1, is_needed ? 1.0 : 0.0},
-        .monotone = is_needed || limiter == Limiter::venkatakrishnan};
+    return {.curvature = flow_.curvature_share(cell, cells_[cell].state, cells_[cell].knudsen),
+            .bound = {1, is_needed ? 1.0 : 0.0},
+            .monotone = is_needed || limiter == Limiter::venkatakrishnan};
   }
 
   [[nodiscard]] FaceRule centre() const {
@@ -57,16 +57,22 @@ class ExplicitRules {
       return rule;
     }
     rule.upwinding = std::max({least_upwinding_[cells[0]], least_upwinding_[cells[1]],
-                               upwinding_for(viscous + convective_upwinding(a.state, b.state))});
+                               upwinding_for(viscous + convective_upwinding(a, b))});
     return rule;
   }
 
  private:
-  /// For the convection between two cells, and for the ringing behind a slowly moving shock.
-  static double convective_upwinding(const GasState& a, const GasState& b) {
+  /// For the convection between two cells, for the ringing behind a slowly moving shock, and to
+  /// keep a species positive where it falls steeply.
+  [[nodiscard]] double convective_upwinding(const CellGas& left, const CellGas& right) const {
+    const GasState& a = left.state;
+    const GasState& b = right.state;
     const double speed = std::sqrt((dot(a.velocity, a.velocity) + dot(b.velocity, b.velocity)) /
                                    (a.temperature + b.temperature));
-    return speed + 40 * std::abs(a.pressure() - b.pressure()) / (a.pressure() + b.pressure());
+    const double needed =
+        speed + 40 * std::abs(left.pressure - right.pressure) / (left.pressure + right.pressure);
+    if (!flow_.is_mixed()) return needed;
+    return needed + 2 * rise(0.1, 0.5, std::abs(a.density - b.density) / (a.density + b.density));
   }
 
   [[nodiscard]] double boundary_upwinding(int index, const GasState& gas, double viscous) const;

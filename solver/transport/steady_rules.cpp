@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "rarefy/mesh/cell_geometry.hpp"
 #include "rarefy/mesh/periodic.hpp"
@@ -33,6 +34,7 @@ SteadyRules::SteadyRules(const Discretisation& flow)
     : flow_(flow),
       mesh_(flow.mesh),
       log_pressures_(mesh_.cells.size()),
+      log_fractions_(flow.surroundings.size()),
       cell_knudsens_(mesh_.reconstructed_cell_count),
       slopes_(mesh_.reconstructed_cell_count),
       bound_strengths_(slopes_.size()),
@@ -42,11 +44,15 @@ SteadyRules::SteadyRules(const Discretisation& flow)
 void SteadyRules::choose(std::span<const SourceMoments> moments) {
   for (int cell = 0; cell < std::ssize(mesh_.cells); ++cell) {
     log_pressures_[cell] = std::log(moments[cell].state.pressure());
+    if (!flow_.is_mixed()) continue;
+    const double whole = std::log(flow_.surroundings[cell].pressure);
+    log_fractions_[cell] = std::exchange(log_pressures_[cell], whole) - whole;
   }
   for (int cell = 0; cell < mesh_.reconstructed_cell_count; ++cell) {
-    cell_knudsens_[cell] = free_path(moments[cell].state) / flow_.thicknesses[cell];
-    SlopeRule& rule = slopes_[cell] = {
-        .curvature = flow_.slopes.curvature_share(cell, moments[cell].state, cell_knudsens_[cell])};
+    const GasState& state = moments[cell].state;
+    cell_knudsens_[cell] = free_path(cell, state) / flow_.thicknesses[cell];
+    SlopeRule& rule =
+        slopes_[cell] = {.curvature = flow_.curvature_share(cell, state, cell_knudsens_[cell])};
     moment_slopes_[cell] = find_moment_slopes(cell, rule, moments);
     if (flow_.problem.scheme.limiter != Limiter::none) rule = limited(cell, rule, moments);
     rule.bound.strength = bound_strengths_[cell].follow(rule.bound.strength);
@@ -85,6 +91,7 @@ SteadyRules::Side SteadyRules::side_of(int cell, const Vec3& centre, const GasSt
   return {state,
           cell_knudsens_[cell],
           log_pressures_[cell],
+          flow_.is_mixed() ? log_fractions_[cell] : 0,
           dot(log_pressure, offset),
           {dot(velocity[0], offset), dot(velocity[1], offset), dot(velocity[2], offset)}};
 }
@@ -112,7 +119,9 @@ SlopeRule SteadyRules::limited(int cell, SlopeRule rule,
   constexpr double few = 0.1;
   const double step = pressure_step(cell, centrifugal_slope(cell, state));
   // The bound also blunts the rays of a flow that is smooth as a whole, so it spares those.
-  rule.bound = {.room = 0.5, .strength = (1 - rise(few, 1, collisions)) * rise(0.05, 0.15, step)};
+  rule.bound = {.room = 0.5,
+                .strength = (1 - rise(few, 1, collisions)) *
+                            rise(0.05, 0.15, std::max(step, fraction_step(cell)))};
   // This falls to zero inside a shock that the mesh does not resolve.
   const double shock_factor = 1 / (1 + squared(squared(step / 0.45)));
   const double cut = 1 - shock_factor * positivity_factor(cell, rule, moments);
@@ -134,6 +143,7 @@ Vec3 SteadyRules::centrifugal_slope(int cell, const GasState& state) const {
   // Noise in a hypersonic shock can pass for such a force. But gas crosses even the strongest shock
   // at over a third of its thermal speed.
   const double share = 1 - rise(0.1, 0.3, std::abs(speed_along(state, uphill)));
+  if (flow_.is_mixed()) force *= flow_.surroundings[cell].mean_mass;
   return share * std::clamp(2 * force / state.temperature, 0.0, steepness) * uphill;
 }
 
@@ -147,6 +157,17 @@ double SteadyRules::pressure_step(int cell, const Vec3& balanced) const {
     const double step = log_pressures_[other] - log_pressures_[cell];
     const double explained = dot(balanced, span_of(mesh_, mesh_.faces[side.face]));
     sum += std::min(squared(step), squared(side.is_owner ? step - explained : step + explained));
+  }
+  return std::sqrt(sum);
+}
+
+/// The same of a species' log fraction.
+double SteadyRules::fraction_step(int cell) const {
+  if (!flow_.is_mixed()) return 0;
+  double sum = 0;
+  for (const FaceSide& side : mesh_.cell_faces[cell]) {
+    const int other = cell_across(mesh_, side);
+    if (other != no_cell) sum += squared(log_fractions_[other] - log_fractions_[cell]);
   }
   return std::sqrt(sum);
 }
@@ -204,7 +225,9 @@ SteadyRules::FaceTerms SteadyRules::choose_face(const Vec3& normal, const Side& 
   const double across = root_mean_square(speed_along(a, normal), speed_along(b, normal));
   // Flow along the face needs little, which keeps shear layers sharp, unless the mesh does not
   // resolve it. Then the temperature steps by a tenth, or the velocity's jump rivals the speed.
-  const double contrast = squared(10 * std::log(a.temperature / b.temperature));
+  // A species that steps by a third needs as much, to stay positive.
+  const double contrast = squared(10 * std::log(a.temperature / b.temperature)) +
+                          squared(3 * (left.log_fraction - right.log_fraction));
   const double rough = norm(velocity_jump) / thermal_speed;
   const double along = (0.05 + contrast / (1 + contrast)) * speed +
                        (rough > 0 ? 30 * rough * rough / (rough + 0.1 * speed) : 0);

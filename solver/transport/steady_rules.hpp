@@ -46,15 +46,22 @@ class SteadyRules {
   /// One over the length of an implicit Euler step; zero in a steady flow.
   void set_time_rate(double rate) { time_rate_ = rate; }
   [[nodiscard]] double time_rate() const { return time_rate_; }
-  [[nodiscard]] double relaxation_time(const GasState& state) const {
+  /// Of a gas in a local cell. In a mixture, it is that of the cell's surroundings.
+  [[nodiscard]] double relaxation_time(int cell, const GasState& state) const {
+    if (flow_.is_mixed()) return flow_.surroundings[cell].time;
     return flow_.problem.gas.relaxation_time(state) + extra_path_ / std::sqrt(state.temperature);
   }
   /// The one that collisions use. The other serves for estimates.
-  [[nodiscard]] double relaxation_time(const SourceMoments& gas) const {
+  [[nodiscard]] double relaxation_time(int cell, const SourceMoments& gas) const {
+    if (flow_.is_mixed()) return flow_.surroundings[cell].time;
     return flow_.model->recover(gas, 0).time + extra_path_ / std::sqrt(gas.state.temperature);
   }
-  [[nodiscard]] double free_path(const GasState& state) const {
-    return relaxation_time(state) * std::sqrt(state.temperature);
+  [[nodiscard]] double free_path(int cell, const GasState& state) const {
+    return relaxation_time(cell, state) * std::sqrt(state.temperature);
+  }
+  /// Without the extra path.
+  [[nodiscard]] double true_path(int cell, const GasState& state) const {
+    return flow_.relaxation_time(cell, state) * std::sqrt(state.temperature);
   }
 
   /// `moments` are physical, and cover the halo. Every rank calls it.
@@ -80,6 +87,7 @@ class SteadyRules {
     GasState state;
     double cell_knudsen;
     double log_pressure;
+    double log_fraction;
     double log_pressure_gain;
     Vec3 velocity_gain;
   };
@@ -90,6 +98,7 @@ class SteadyRules {
                                   std::span<const SourceMoments> moments) const;
   [[nodiscard]] Vec3 centrifugal_slope(int cell, const GasState& state) const;
   [[nodiscard]] double pressure_step(int cell, const Vec3& balanced) const;
+  [[nodiscard]] double fraction_step(int cell) const;
   [[nodiscard]] double positivity_factor(int cell, const SlopeRule& rule,
                                          std::span<const SourceMoments> moments) const;
   [[nodiscard]] FaceTerms choose_boundary(int index, const GasState& gas) const;
@@ -101,7 +110,9 @@ class SteadyRules {
   const Subdomain& mesh_;
   double extra_path_ = 0;
   double time_rate_ = 0;
-  std::vector<double> log_pressures_;  ///< For each local cell.
+  // For each local cell: the whole gas's pressure, and in a mixture this species' share of it.
+  std::vector<double> log_pressures_;
+  std::vector<double> log_fractions_;
   // For each reconstructed cell.
   std::vector<double> cell_knudsens_;
   std::vector<SlopeRule> slopes_;

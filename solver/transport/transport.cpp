@@ -53,10 +53,10 @@ void fetch(std::span<const T> row) {
 
 }  // namespace
 
-Transport::Transport(Discretisation& flow, PassKind kind)
+Transport::Transport(Discretisation& flow, PassKind kind, std::size_t block_size)
     : flow_(flow),
       mesh_(flow.mesh),
-      schedule_(mesh_, flow.grid.block_size * sizeof(double), kind),
+      schedule_(mesh_, block_size * sizeof(double), kind),
       halo_(mesh_, flow.grid.block_size * sizeof(double)),
       gaussian_(flow.grid.size) {
   int stored = 0;
@@ -162,23 +162,27 @@ void Transport::plan_flux(int index, int upcoming) {
       {values, delivery, {face.owner, neighbour_or_owner(face)}, face.patch != no_patch});
 }
 
-void Transport::pass(CellUpdate& update, double duration) {
-  const FlushDenormals flush;
-  constexpr std::size_t cells_between_polls = 64;
-  std::size_t reconstructed = 0;
-  std::size_t delivered = 0;
+void Transport::begin_pass() {
   flow_.meters.clear();
   halo_.start(flow_.values[0]);
+}
+
+void Transport::pass(CellUpdate& update, double duration) {
+  const FlushDenormals flush;
+  std::size_t reconstructed = 0;
+  std::size_t delivered = 0;
+  begin_pass();
   for (const Task& task : schedule_.tasks) {
     const int index = task.index;
     switch (task.stage) {
       case Stage::prepare_cell:
         prepare(update, index);
         break;
-      case Stage::reconstruct_cell:
-        reconstruct(update, task, reconstructed, duration);
-        if (++reconstructed % cells_between_polls == 0) halo_.progress();
+      case Stage::reconstruct_cell: {
+        const Bound bound = reconstruct(update, task, reconstructed++, duration);
+        if (mesh_.axisymmetric) redistribute(index, update.centre_rule(), bound, duration);
         break;
+      }
       case Stage::face_flux: {
         const FluxPlan& plan = fluxes_[delivered++];
         if (delivered < fluxes_.size()) fetch(std::span<const FluxPlan>(&fluxes_[delivered], 1));
@@ -192,7 +196,9 @@ void Transport::pass(CellUpdate& update, double duration) {
         halo_.finish();
         break;
       case Stage::exchange_seams:
-        exchange_seams(update);
+        for (std::size_t seam = 0; seam < mesh_.seam_faces.size(); ++seam)
+          send_to_seam(update, seam);
+        flow_.boundaries.seams().exchange();
         break;
     }
   }
@@ -235,8 +241,10 @@ std::span<const StencilTerm> Transport::stencil_of(int cell, std::size_t row,
   return changed_stencil_;
 }
 
-void Transport::reconstruct(const CellUpdate& update, const Task& task, std::size_t row,
-                            double duration) {
+Bound Transport::reconstruct(const CellUpdate& update, const Task& task, std::size_t row,
+                             double duration) {
+  constexpr std::size_t cells_between_polls = 64;
+  if ((row + 1) % cells_between_polls == 0) halo_.progress();
   const int cell = task.index;
   const SlopeRule rule = update.slope_rule(cell, cells_around_[row]);
   const FaceRule centre = mesh_.axisymmetric ? update.centre_rule() : FaceRule{};
@@ -274,7 +282,7 @@ void Transport::reconstruct(const CellUpdate& update, const Task& task, std::siz
         {values, stencil, targets, rule.monotone ? limited_offsets_[row] : std::span<Vec3>{},
          rule.monotone ? smoothness_[row] : 0, rule.bound});
   }
-  redistribute(cell, centre, rule.bound, duration);
+  return rule.bound;
 }
 
 std::span<const LinearFace> Transport::linear_faces_of(const CellUpdate& update, int cell,
@@ -305,26 +313,36 @@ std::span<const LinearFace> Transport::linear_faces_of(const CellUpdate& update,
   return linear_faces_;
 }
 
+void Transport::meet_alone(const double* values, const FaceRule& rule) {
+  const Moments sums = flow_.kernels.moments(flow_.grid, values);
+  const SourceMoments stored = flow_.model->measure(sums);
+  met_.state = stored.state;
+  met_.around.time = 0;
+  if (rule.implicit == 0 || !is_physical(stored.state)) return;
+  const auto [gas, tau] = flow_.model->recover(stored, rule.implicit);
+  const double least =
+      tau < rule.shock_time
+          ? rule.shock_time *
+                shock_share(departure_of(sums, stored, flow_.problem.gas, flow_.grid.dimension))
+          : 0;
+  met_.around.target = flow_.model->target(gas);
+  met_.around.time = std::max(tau, least);
+}
+
 GasState Transport::collide(double* values, const FaceRule& rule, const std::array<int, 2>& cells,
                             const Vec3& normal, std::span<const FluxDelivery> deliveries) {
   const VelocityGrid& grid = flow_.grid;
   const Kernels& kernels = flow_.kernels;
-  const Moments sums = kernels.moments(grid, values);
-  const SourceMoments stored = flow_.model->measure(sums);
+  if (!flow_.is_mixed() || rule.implicit == 0) meet_alone(values, rule);
   if (rule.rhie_chow.slope != 0) kernels.add_rhie_chow(grid, rule.rhie_chow, normal, values);
-  if (rule.implicit == 0 || !is_physical(stored.state)) {
+  if (met_.around.time == 0) {
     for (const FluxDelivery& delivery : deliveries) kernels.deliver(grid, values, delivery);
-    return stored.state;
+    return met_.state;
   }
   Polynomial correction;
   for (const int cell : cells) correction.add(0.5, corrections_[cell]);
-  const auto [gas, tau] = flow_.model->recover(stored, rule.implicit);
-  const double least = tau < rule.shock_time
-                           ? rule.shock_time * shock_share(departure_of(
-                                                   sums, stored, flow_.problem.gas, grid.dimension))
-                           : 0;
-  const double share = rule.implicit / (std::max(tau, least) + rule.implicit);
-  const Equilibrium target = flow_.collision.borrow(gas, correction, share);
+  const double share = rule.implicit / (met_.around.time + rule.implicit);
+  const Equilibrium target = flow_.collision.borrow(met_.around.target, correction, share);
   for (const FluxDelivery& delivery : deliveries) {
     kernels.deliver_relaxed(grid, values, 1 - share, target, delivery);
   }
@@ -332,18 +350,18 @@ GasState Transport::collide(double* values, const FaceRule& rule, const std::arr
     kernels.fill_gaussian(grid, {1, target.velocity, target.temperature}, gaussian_.data());
     kernels.blend(grid, target, gaussian_.data(), values, {values, 1 - share, 1}, {});
   }
-  return stored.state;
+  return met_.state;
 }
 
-void Transport::exchange_seams(const CellUpdate& update) {
-  const std::span plans = std::span(fluxes_).last(mesh_.seam_faces.size());
-  for (std::size_t seam = 0; seam < plans.size(); ++seam) {
-    const FluxPlan& plan = plans[seam];
-    collide(plan.values, update.face_rule(mesh_.seam_faces[seam].face, plan.cells), plan.cells,
-            plan.delivery.normal, {});
-    std::copy_n(plan.values, flow_.grid.block_size, flow_.boundaries.seams()[seam]);
-  }
-  flow_.boundaries.seams().exchange();
+const Transport::FluxPlan& Transport::seam_plan(std::size_t seam) const {
+  return fluxes_[fluxes_.size() - mesh_.seam_faces.size() + seam];
+}
+
+void Transport::send_to_seam(const CellUpdate& update, std::size_t seam) {
+  const FluxPlan& plan = seam_plan(seam);
+  collide(plan.values, update.face_rule(mesh_.seam_faces[seam].face, plan.cells), plan.cells,
+          plan.delivery.normal, {});
+  std::copy_n(plan.values, flow_.grid.block_size, flow_.boundaries.seams()[seam]);
 }
 
 void Transport::deliver_flux(int face, const FluxPlan& plan, const FaceRule& rule,

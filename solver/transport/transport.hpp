@@ -37,13 +37,22 @@ class CellUpdate {
 /// collide on the way. That coupling keeps the scheme right in cells many mean free paths wide.
 class Transport {
  public:
-  Transport(Discretisation& flow, PassKind kind);
+  /// `block_size` is that of all the species whose passes go together.
+  Transport(Discretisation& flow, PassKind kind, std::size_t block_size);
 
   /// Adds the net inflow per volume over `duration`: in a step to the distribution, and in a
   /// residual to the slots. Every rank calls it, but waits for its neighbours only.
   void pass(CellUpdate& update, double duration);
 
  private:
+  friend class JointPass;
+
+  /// How a mixture's species is about to collide on a face.
+  struct Met {
+    Moments sums;
+    GasState state;
+    Surroundings around;
+  };
   /// A face, as the pass needs it.
   struct FluxPlan {
     double* values;
@@ -65,9 +74,12 @@ class Transport {
   void plan_target(int cell, const FaceSide& side);
   void plan_flux(int index, int upcoming);
   std::span<const StencilTerm> stencil_of(int cell, std::size_t row, const SlopeRule& rule);
-  void reconstruct(const CellUpdate& update, const Task& task, std::size_t row, double duration);
+  void begin_pass();
+  /// Returns the bound on the cell's values.
+  Bound reconstruct(const CellUpdate& update, const Task& task, std::size_t row, double duration);
   std::span<const LinearFace> linear_faces_of(const CellUpdate& update, int cell, double duration);
-  void exchange_seams(const CellUpdate& update);
+  [[nodiscard]] const FluxPlan& seam_plan(std::size_t seam) const;
+  void send_to_seam(const CellUpdate& update, std::size_t seam);
   void deliver_flux(int face, const FluxPlan& plan, const FaceRule& rule, double duration);
   void prepare(CellUpdate& update, int cell);
   void redistribute(int cell, const FaceRule& rule, const Bound& bound, double duration);
@@ -75,6 +87,7 @@ class Transport {
   /// flux. Returns their state.
   GasState collide(double* values, const FaceRule& rule, const std::array<int, 2>& cells,
                    const Vec3& normal, std::span<const FluxDelivery> deliveries);
+  void meet_alone(const double* values, const FaceRule& rule);
   double* slot_of(int cell);
   double* streamed_of(int cell);
   /// Where the fluxes of a cell go. Null in the halo.
@@ -90,6 +103,7 @@ class Transport {
   std::vector<int> crossing_rows_;
   std::vector<Polynomial> corrections_;  ///< In a step.
   AlignedArray<double> gaussian_;
+  Met met_;
   // For an axisymmetric flow.
   AlignedArray<double> centre_;  ///< The values traced to the centre of the last cell.
   AlignedArray<double> angular_work_;

@@ -75,7 +75,7 @@ void Confinement::prolong(KineticPass& pass, std::span<const SourceMoments> targ
   std::vector<double> factors(shares_.size(), 1);
   for (int cell = 0; cell < std::ssize(factors); ++cell) {
     const GasState& own = pass.moments(cell).state;
-    if (!is_physical(own) || pass.is_vacuum(own)) continue;
+    if (!is_physical(own) || pass.is_vacuum(cell, own)) continue;
     factors[cell] = std::lerp(1.0, targets[cell].state.density / own.density, shares_[cell]);
   }
   pass.scale(factors);

@@ -43,7 +43,7 @@ void TransportAcceleration::take_up(const SteadyRules& rules,
     speeds_[cell] = mean_speed(state);
     const double reach = mesh_.cells[cell].volume / speeds_[cell];
     scatterings_[cell] =
-        collides_ ? tuning::collision_share * reach / rules.relaxation_time(state) : 0;
+        collides_ ? tuning::collision_share * reach / rules.relaxation_time(cell, state) : 0;
     extinctions_[cell] = scatterings_[cell] + reach * rules.time_rate();
   }
   boundaries_.update();
@@ -61,9 +61,10 @@ void TransportAcceleration::fly(std::span<const double> x, const Remainder* rema
       emission = {remainder->cells[cell].mass, remainder->cells[cell].momentum / speeds_[cell]};
     }
     if (!collides_) continue;
+    const double kept = flow_.is_mixed() ? flow_.surroundings[cell].kept_momentum : 1;
     emission.scalar += survival_ * scatterings_[cell] * *colliding++;
     for (int axis = 0; axis < mesh_.dimension; ++axis) {
-      emission.current[axis] += survival_ * scatterings_[cell] * *colliding++;
+      emission.current[axis] += kept * survival_ * scatterings_[cell] * *colliding++;
     }
   }
   for (std::size_t exit = 0; exit < exits && survival_ < 1; ++exit) {

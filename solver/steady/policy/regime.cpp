@@ -35,7 +35,7 @@ Regime measure_regime(const Discretisation& flow, const SteadyRules& rules,
   const Subdomain& mesh = flow.mesh;
   std::array<double, 3> sums{};
   for (int cell = 0; cell < mesh.owned_cell_count; ++cell) {
-    const double path = rules.free_path(moments[cell].state);
+    const double path = rules.free_path(cell, moments[cell].state);
     sums[0] += mesh.cells[cell].volume;
     sums[1] += mesh.cells[cell].volume / path;
     sums[2] += plain_volume(mesh, mesh.cells[cell]) / std::pow(path, mesh.dimension);

@@ -11,6 +11,20 @@ inline constexpr double round_off = 1e-14;
 
 namespace tuning {
 
+/// Gas that is thinner than this share of the densest is left out, as a vacuum.
+inline constexpr double vacuum_share = 1e-7;
+
+// A mixture.
+
+/// A species' vacuum is never thinner than this share of the densest mixture.
+inline constexpr double least_vacuum_share = 1e-15;
+/// Where the other species carry it along, it may fall to this share of its vacuum.
+inline constexpr double deepest_vacuum = 1e-5;
+/// One synthetic update leaves at least this share of it, and parts it from the other species by at
+/// most this share of its temperature and thermal speed.
+inline constexpr double least_kept_share = 0.25;
+inline constexpr double largest_parting = 0.3;
+
 // Which acceleration to use.
 
 /// The Navier-Stokes equations accelerate a gas best from this many free paths across it, or from

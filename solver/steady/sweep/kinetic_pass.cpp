@@ -1,9 +1,11 @@
 #include "rarefy/solver/steady/sweep/kinetic_pass.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "rarefy/mesh/periodic.hpp"
 #include "rarefy/solver/boundary/boundary.hpp"
+#include "rarefy/solver/steady/policy/tuning.hpp"
 
 namespace rarefy {
 
@@ -12,15 +14,13 @@ KineticPass::KineticPass(Discretisation& flow)
       mesh_(flow.mesh),
       origin_gas_(flow.grid, flow.kernels, *flow.model, true),
       target_gas_(flow.grid, flow.kernels, *flow.model, true),
-      transport_(flow, PassKind::residual),
+      transport_(flow, PassKind::residual, flow.grid.block_size),
       sweep_(flow),
       bounces_(flow, sweep_),
       target_halo_(mesh_, sizeof(SourceMoments)),
       rules_(flow),
       moments_(mesh_.cells.size()),
       is_held_positive_(mesh_.owned_cell_count) {
-  flow.change_time_step(0);
-
   for (PatchFace& boundary : flow.boundaries.faces()) {
     if (boundary.diffuse_share > 0 || boundary.exchanges_mass) walls_.push_back(&boundary);
   }
@@ -59,20 +59,63 @@ std::vector<double> KineticPass::follow_extra_path(double length) {
   rules_.set_extra_path(length);
   std::vector<double> ratios;
   ratios.reserve(mesh_.owned_cell_count);
-  for (const SourceMoments& own : moments()) ratios.push_back(shrinkage(own.state));
+  for (int cell = 0; cell < mesh_.owned_cell_count; ++cell)
+    ratios.push_back(shrinkage(cell, moments_[cell].state));
   return ratios;
 }
 
-double KineticPass::shrinkage(const GasState& state) const {
+double KineticPass::shrinkage(int cell, const GasState& state) const {
   if (shortening_ == 0 || !is_physical(state)) return 1;
-  const double path = rules_.free_path(state);
+  const double path = flow_.is_mixed() ? flow_.surroundings[cell].free_path + rules_.extra_path()
+                                       : rules_.free_path(cell, state);
   return path / (path + shortening_);
 }
 
 void KineticPass::update_vacuum() {
   double densest = 0;
   for (const SourceMoments& cell : moments()) densest = std::max(densest, cell.state.density);
-  vacuum_density_ = 1e-7 * mesh_.communicator.max(densest);
+  vacuum_density_ = tuning::vacuum_share * mesh_.communicator.max(densest);
+}
+
+void KineticPass::set_mixture_density(double densest) {
+  least_vacuum_ = tuning::least_vacuum_share * densest;
+}
+
+bool KineticPass::is_present() const {
+  return vacuum_density_ >= tuning::deepest_vacuum * least_vacuum_;
+}
+
+/// A species has the target of its surroundings, for as much of it as there is.
+Target KineticPass::target_of(int cell, const SourceMoments& gas) const {
+  if (!flow_.is_mixed()) return flow_.model->target(gas);
+  Target target = flow_.surroundings[cell].target;
+  const double ratio = gas.state.density / std::exchange(target.state.density, gas.state.density);
+  target.heat_flux = ratio * target.heat_flux;
+  target.internal_heat_flux = ratio * target.internal_heat_flux;
+  return target;
+}
+
+/// The equilibrium that a cell's own gas is moved from. Each molecule of a species gains the same
+/// momentum and energy in it as in the target, so that the move ends on the moments it was given.
+Target KineticPass::origin_of(int cell, const SourceMoments& own) const {
+  Target origin = flow_.model->target(own);
+  if (!flow_.is_mixed()) return origin;
+  const Target alone = flow_.model->target(targets_[cell]);
+  const Target& mixed = flow_.surroundings[cell].target;
+  const Vec3 slip = mixed.state.velocity - alone.state.velocity;
+  const double warming = mixed.state.temperature - alone.state.temperature +
+                         4 * dot(alone.state.velocity - own.state.velocity, slip) /
+                             (3 + flow_.model->equilibrated_dof());
+  const double ratio = own.state.density / alone.state.density;
+  origin.state.velocity += slip;
+  origin.state.temperature += std::max(warming, -origin.state.temperature / 2);
+  origin.heat_flux += ratio * (mixed.heat_flux - alone.heat_flux);
+  origin.internal_heat_flux += ratio * (mixed.internal_heat_flux - alone.internal_heat_flux);
+  origin.internal_temperature =
+      flow_.problem.gas.rotation
+          ? origin.internal_temperature + mixed.internal_temperature - alone.internal_temperature
+          : origin.state.temperature;
+  return origin;
 }
 
 /// Leaves the collision and force terms in `residual`. A synthetic change of equilibrium is added
@@ -82,20 +125,21 @@ double KineticPass::collide(int cell, double* residual) {
   if (residual == nullptr && !accelerated_) return 0;
   double* values = flow_.values[cell];
   const SourceMoments own = residual != nullptr ? moments_[cell] : flow_.measure(cell);
-  const SourceMoments& target = is_vacuum(own.state) ? own : targets_[cell];
-  const bool moves = accelerated_ && !is_vacuum(own.state);
+  const SourceMoments& target = is_vacuum(cell, own.state) ? own : targets_[cell];
+  const bool moves = accelerated_ && !is_vacuum(cell, own.state);
   // A cell that an overshoot has made unphysical starts again from equilibrium.
   const bool restarts = accelerated_ && !is_physical(own.state);
-  if (!is_physical(target.state) || (moves && !restarts && !origin_gas_.set(own)) ||
-      !target_gas_.set(target)) {
+  if (!is_physical(target.state) ||
+      (moves && !restarts && !origin_gas_.aim_at(origin_of(cell, own))) ||
+      !target_gas_.aim_at(target_of(cell, target))) {
     if (residual != nullptr) std::fill_n(residual, flow_.grid.block_size, 0.0);
     return 0;
   }
 
-  const double rate = 1 / rules_.relaxation_time(target);
+  const double rate = 1 / rules_.relaxation_time(cell, target);
   if (moves) {
     const double kept =
-        restarts ? 0 : shrinkage(own.state) * target.state.density / own.state.density;
+        restarts ? 0 : shrinkage(cell, own.state) * target.state.density / own.state.density;
     const Conserved sums =
         flow_.kernels.move(flow_.grid, (restarts ? target_gas_ : origin_gas_).filled(),
                            target_gas_.filled(), kept, rate, values, residual);
@@ -110,11 +154,13 @@ double KineticPass::collide(int cell, double* residual) {
         mesh_.cells[cell].volume * rate * (target.state.density - own.state.density);
   }
   if (!flow_.problem.scheme.conservative) {
-    flow_.collision.set(target);
+    flow_.collision.aim_at(target_of(cell, target));
     flow_.collision.blend(values, {residual, -rate, rate});
   }
   if (const Vec3& acceleration = flow_.problem.acceleration; acceleration != Vec3{}) {
-    target_gas_.add_source(acceleration, 0, {residual, 1, 1});
+    // The force works on the gas, whose velocity a species' target does not have.
+    const Vec3 slip = target.state.velocity - target_gas_.filled().equilibrium.velocity;
+    target_gas_.add_source(acceleration, dot(acceleration, slip), {residual, 1, 1});
   }
   return rate;
 }
@@ -138,9 +184,12 @@ void KineticPass::finish(int cell, double* residual) {
   inflows_[cell].add(mesh_.cells[cell].volume, sums);
 }
 
-void KineticPass::find_fluxes(std::vector<SourceMoments>& targets, bool accelerated) {
+void KineticPass::share_targets(std::vector<SourceMoments>& targets) {
   target_halo_.start(targets.data());
   target_halo_.finish();
+}
+
+void KineticPass::find_fluxes(std::span<const SourceMoments> targets, bool accelerated) {
   targets_ = targets;
   accelerated_ = accelerated;
   rules_.choose(targets);
@@ -150,7 +199,7 @@ void KineticPass::find_fluxes(std::vector<SourceMoments>& targets, bool accelera
   shortening_ = 0;
 }
 
-void KineticPass::run(std::vector<SourceMoments>& targets, bool accelerated) {
+void KineticPass::run(std::span<const SourceMoments> targets, bool accelerated) {
   find_fluxes(targets, accelerated);
   sweep_.solve();
   has_bounced_ = bounces_.matter();
@@ -177,7 +226,7 @@ void KineticPass::correct(int cell) {
   constexpr double harmless_fall = 0.9;
   double* values = flow_.values[cell];
   float* change = sweep_[cell];
-  const bool was_moved = accelerated_ && !is_vacuum(moments_[cell].state);
+  const bool was_moved = accelerated_ && !is_vacuum(cell, moments_[cell].state);
   const GasState before = (was_moved ? targets_[cell] : moments_[cell]).state;
   moments_[cell] = flow_.model->measure(flow_.kernels.add_single(flow_.grid, change, values));
   const GasState after = moments_[cell].state;
@@ -233,8 +282,10 @@ Remainder KineticPass::remainder() {
     const GasState& swept = moments_[cell].state;
     const GasState& target = targets_[cell].state;
     inflows_[cell].momentum = {};
-    if (!is_physical(swept) || is_vacuum(swept)) continue;
-    inflows_[cell].momentum = mesh_.cells[cell].volume / rules_.relaxation_time(target) *
+    if (!is_physical(swept) || is_vacuum(cell, swept)) continue;
+    const double kept = flow_.is_mixed() ? flow_.surroundings[cell].kept_momentum : 1;
+    inflows_[cell].momentum = kept * mesh_.cells[cell].volume /
+                              rules_.relaxation_time(cell, target) *
                               (swept.density * swept.velocity - target.density * target.velocity);
   }
   // Mirrors have still to send back the momentum of what the sweep brought them.
@@ -255,8 +306,17 @@ double KineticPass::withdrawn_share(int cell) const {
 }
 
 SourceMoments KineticPass::lagging_departure(int cell) const {
-  if (!is_physical(moments_[cell].state) || is_vacuum(moments_[cell].state)) return {};
-  return flow_.model->held_back(targets_[cell], moments_[cell], withdrawn_share(cell));
+  if (!is_physical(moments_[cell].state) || is_vacuum(cell, moments_[cell].state)) return {};
+  const SourceMoments& from = targets_[cell];
+  const SourceMoments& to = moments_[cell];
+  SourceMoments rest = flow_.model->held_back(from, to, withdrawn_share(cell));
+  if (!flow_.is_mixed()) return rest;
+  // In all, a species gets so many times the heat flux that it would alone.
+  const Vec3 moved = withdrawn_share(cell) * (to.heat_flux - to.rotational_heat_flux -
+                                              from.heat_flux + from.rotational_heat_flux);
+  rest.heat_flux += (flow_.surroundings[cell].conduction - 1) *
+                    (moved + rest.heat_flux - rest.rotational_heat_flux);
+  return rest;
 }
 
 /// What the sweep's correction in a cell carries along a normal, less its withdrawn part.

@@ -22,20 +22,33 @@ class KineticPass final : private CellUpdate {
   [[nodiscard]] std::span<const SourceMoments> moments() const {
     return std::span(moments_).first(mesh_.owned_cell_count);
   }
-  [[nodiscard]] double vacuum_density() const { return vacuum_density_; }
+  [[nodiscard]] double vacuum_density() const { return std::max(vacuum_density_, least_vacuum_); }
   /// Too thin to matter: such a cell keeps its own moments, whatever it is given.
-  [[nodiscard]] bool is_vacuum(const GasState& state) const {
-    return std::abs(state.density) < vacuum_density_;
+  [[nodiscard]] bool is_vacuum(int cell, const GasState& state) const {
+    return std::abs(state.density) < vacuum_density() && !is_carried(cell);
   }
+  [[nodiscard]] bool is_carried(int cell) const {
+    return flow_.is_mixed() && flow_.surroundings[cell].is_carried;
+  }
+  /// How much a relative change counts at this density. A species is iterated on where it is too
+  /// thin to matter, as the rest of the gas is not.
+  [[nodiscard]] double weight(double density) const {
+    return flow_.is_mixed() ? weight_at(density, vacuum_density()) : 1;
+  }
+  /// Tells a species the greatest number density of its mixture.
+  void set_mixture_density(double densest);
+  /// False for a species that is all but missing everywhere.
+  [[nodiscard]] bool is_present() const;
 
   /// The walls that emit diffusely. Between passes, `absorbed_flux` is that of the distribution as
   /// it is now, and the caller may set `guessed_flux`.
   [[nodiscard]] const std::vector<PatchFace*>& walls() const { return walls_; }
 
-  /// `targets` has an entry for each local cell; the pass fills those of the halo. `accelerated`
-  /// says that the targets come from the macroscopic equations, which will ask for `inflows`.
-  /// Collective.
-  void run(std::vector<SourceMoments>& targets, bool accelerated);
+  /// Fills the halo of `targets`, which has an entry for each local cell. Collective.
+  void share_targets(std::vector<SourceMoments>& targets);
+  /// `targets` cover the halo. `accelerated` says that they come from the macroscopic equations,
+  /// which will ask for `inflows`. Collective.
+  void run(std::span<const SourceMoments> targets, bool accelerated);
   /// Adds so many times the last pass's correction again.
   void extend(double factor);
   /// Puts an owned cell in equilibrium.
@@ -44,7 +57,7 @@ class KineticPass final : private CellUpdate {
   void scale(std::span<const double> factors);
   /// The first half of `run`: it finds the fluxes, those on the boundaries too, and unless
   /// `accelerated` leaves the distribution as it is. Collective.
-  void find_fluxes(std::vector<SourceMoments>& targets, bool accelerated);
+  void find_fluxes(std::span<const SourceMoments> targets, bool accelerated);
   /// The net inflow of each owned cell that the last pass leaves. Collective.
   std::vector<Conserved> inflows();
   /// The same after a pass that was not `accelerated`, with the walls apart. Collective.
@@ -73,7 +86,9 @@ class KineticPass final : private CellUpdate {
   Polynomial prepare(int cell, double* residual) override;
   double collide(int cell, double* residual);
   void finish(int cell, double* residual) override;
-  [[nodiscard]] double shrinkage(const GasState& state) const;
+  [[nodiscard]] Target target_of(int cell, const SourceMoments& gas) const;
+  [[nodiscard]] Target origin_of(int cell, const SourceMoments& own) const;
+  [[nodiscard]] double shrinkage(int cell, const GasState& state) const;
   [[nodiscard]] SlopeRule slope_rule(int cell, std::span<const int> /*around*/) const override {
     return rules_.slope(cell);
   }
@@ -106,6 +121,7 @@ class KineticPass final : private CellUpdate {
   std::vector<double> unsent_;  ///< For each patch face: what it absorbs, less what it emitted.
   std::vector<PatchFace*> walls_;
   double vacuum_density_ = 0;
+  double least_vacuum_ = 0;
   double shortening_ = 0;  ///< Of the free paths, since the last pass.
   bool accelerated_ = false;
   bool has_bounced_ = false;

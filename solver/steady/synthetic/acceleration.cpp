@@ -5,7 +5,6 @@
 
 #include "rarefy/solver/gas/continuum.hpp"
 #include "rarefy/solver/steady/policy/regime.hpp"
-#include "rarefy/solver/steady/synthetic/update_limiter.hpp"
 
 namespace rarefy {
 namespace {
@@ -24,12 +23,15 @@ double volume_mean(const Subdomain& mesh, const Function& function) {
 
 }  // namespace
 
-SyntheticAcceleration::SyntheticAcceleration(const Discretisation& flow, const Chambers& chambers)
-    : flow_(flow),
-      mesh_(flow.mesh),
-      chambers_(chambers),
+SyntheticAcceleration::SyntheticAcceleration(Gases& gases)
+    : gases_(gases),
+      mesh_(gases.mesh()),
       levels_(coarsen(mesh_)),
-      longest_flight_(1 / hits_per_length(flow).scatterings) {}
+      gathered_(gases.size()),
+      states_(gases.size()) {
+  for (int a = 0; a < gases.size(); ++a)
+    longest_flights_.push_back(1 / hits_per_length(gases[a]).scatterings);
+}
 
 void SyntheticAcceleration::start_afresh() {
   is_stale_ = true;
@@ -37,106 +39,158 @@ void SyntheticAcceleration::start_afresh() {
   quality_ = Quality::full;
 }
 
-bool SyntheticAcceleration::has_drifted(std::span<const SourceMoments> moments) const {
+bool SyntheticAcceleration::has_drifted(const SyntheticPart& part, int a) const {
   double sum = 0;
   double largest = 0;
   for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
-    const GasState& then = states_[cell];
-    const GasState& now = moments[cell].state;
+    const GasState& then = states_[a][cell];
+    const GasState& now = part.moments[cell].state;
     const Unknowns drift = difference(now, then);
-    largest = std::max(largest, step_length(drift, now.temperature));
+    const double weight = part.pass.weight(std::max(now.density, then.density));
+    largest = std::max(largest, weight * step_length(drift, now.temperature));
     // Convection matters once it rivals diffusion.
-    const double speed = norm(then.velocity) + 2 * creeping_reynolds * viscous_speed_;
-    sum += drift[0] * drift[0] + drift[1] * drift[1] +
-           std::pow(norm(now.velocity - then.velocity) / speed, 2);
+    const double speed =
+        norm(then.velocity) + 2 * creeping_reynolds * viscous_speed_ / gases_.speed(a);
+    sum += weight * (drift[0] * drift[0] + drift[1] * drift[1] +
+                     std::pow(norm(now.velocity - then.velocity) / speed, 2));
   }
   const double mean = std::sqrt(mesh_.communicator.sum(sum) / mesh_.global_cell_count);
   return mesh_.communicator.any(mean > tuning::mean_drift || largest > tuning::local_drift);
 }
 
+bool SyntheticAcceleration::is_outdated(std::span<const SyntheticPart> parts) const {
+  const SteadyRules& rules = parts[0].pass.rules();
+  bool outdated = is_stale_ || extra_path_ != rules.extra_path() ||
+                  time_rate_ != rules.time_rate() || pseudo_step_.inverse_cfl() != inverse_cfl_;
+  for (int a = 0; a < gases_.size() && !outdated; ++a) outdated = has_drifted(parts[a], a);
+  return outdated;
+}
+
 /// No change of state can remove a net source of mass from a chamber. Rescaling the
 /// distribution does, and takes momentum and energy with it.
-void SyntheticAcceleration::remove_net_mass(std::vector<Conserved>& inflows,
-                                            std::span<const SourceMoments> moments) const {
-  const std::vector<double> sources =
-      chambers_.totals([&](int cell) { return inflows[cell].mass / mesh_.cells[cell].volume; });
+void SyntheticAcceleration::remove_net_mass(SyntheticPart& part, int a) const {
+  const std::vector<double> sources = part.chambers.totals(
+      [&](int cell) { return part.inflows[cell].mass / mesh_.cells[cell].volume; });
   const std::vector<double> masses =
-      chambers_.totals([&](int cell) { return moments[cell].state.density; });
+      part.chambers.totals([&](int cell) { return part.moments[cell].state.density; });
   for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
-    const int chamber = chambers_.of(cell);
+    const int chamber = part.chambers.of(cell);
     if (chamber == Chambers::open) continue;
-    inflows[cell].add(-sources[chamber] / masses[chamber] * mesh_.cells[cell].volume,
-                      conserved_of(moments[cell].state, flow_.problem.gas));
+    part.inflows[cell].add(-sources[chamber] / masses[chamber] * mesh_.cells[cell].volume,
+                           conserved_of(part.moments[cell].state, gases_[a].problem.gas));
   }
 }
 
-void SyntheticAcceleration::linearise(const SteadyRules& rules,
-                                      std::span<const SourceMoments> moments) {
-  states_.clear();
-  for (const SourceMoments& cell : moments) states_.push_back(cell.state);
-  is_stale_ = false;
-  extra_path_ = rules.extra_path();
-  time_rate_ = rules.time_rate();
-  inverse_cfl_ = pseudo_step_.inverse_cfl();
-  const double typical_speed = std::sqrt(volume_mean(
-      mesh_, [&](int cell) { return dot(states_[cell].velocity, states_[cell].velocity); }));
-  // The Courant number is that of convection, which is what makes a step overshoot. Sound or
-  // diffusion would make a slow flow crawl.
-  std::vector<double> rates(mesh_.owned_cell_count);
-  for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
-    const double speed = norm(states_[cell].velocity) + typical_speed;
-    rates[cell] = inverse_cfl_ * std::max(0.0, speed - creeping_reynolds * viscous_speed_) /
-                  flow_.thicknesses[cell];
+void SyntheticAcceleration::measure_viscous_speed(std::span<const SyntheticPart> parts) {
+  viscous_speed_ = volume_mean(mesh_, [&](int cell) {
+    double viscosity = 0;
+    double density = 0;
+    for (int a = 0; a < gases_.size(); ++a) {
+      const GasState& state = parts[a].moments[cell].state;
+      const double time = parts[a].pass.rules().relaxation_time(cell, state);
+      viscosity += confined_viscosity(state, time, longest_flights_[a]) / gases_.speed(a);
+      density += gases_.mass(a) * state.density;
+    }
+    return viscosity / (density * diameter(mesh_));
+  });
+}
+
+std::span<const SpeciesUpdate> SyntheticAcceleration::gather(int cell,
+                                                             std::span<const Unknowns> changes) {
+  for (int a = 0; a < gases_.size(); ++a) {
+    gathered_[a] = {states_[a][cell],
+                    changes.empty() ? Unknowns{} : changes[cell * gases_.size() + a]};
   }
+  return gathered_;
+}
+
+void SyntheticAcceleration::linearise(std::span<const SyntheticPart> parts) {
+  const int owned = mesh_.owned_cell_count;
+  for (int a = 0; a < gases_.size(); ++a) {
+    states_[a].clear();
+    for (const SourceMoments& cell : parts[a].moments) states_[a].push_back(cell.state);
+  }
+  is_stale_ = false;
+  extra_path_ = parts[0].pass.rules().extra_path();
+  time_rate_ = parts[0].pass.rules().time_rate();
+  inverse_cfl_ = pseudo_step_.inverse_cfl();
+  std::vector<double> speeds(owned);
+  for (int cell = 0; cell < owned; ++cell)
+    speeds[cell] = norm(bulk_of(gases_, gather(cell, {})).state.velocity);
+  const double typical_speed =
+      std::sqrt(volume_mean(mesh_, [&](int cell) { return speeds[cell] * speeds[cell]; }));
   // A time step or a weak pump sets the mass itself, and a trace of damping must not outdo it.
   const double trace = 1e-4 * std::min(viscous_speed_, 1.0) / diameter(mesh_);
-  std::vector<double> storing(mesh_.owned_cell_count, time_rate_);
-  for (int cell = 0; cell < mesh_.owned_cell_count && time_rate_ == 0; ++cell) {
-    if (!chambers_.is_fed(cell)) storing[cell] = trace;
+
+  std::vector<std::vector<double>> rates(gases_.size(), std::vector<double>(owned));
+  std::vector<std::vector<double>> storing(rates);
+  std::vector<LinearisationPoint> points;
+  std::vector<double> weights;
+  for (int a = 0; a < gases_.size(); ++a) {
+    const SteadyRules& rules = parts[a].pass.rules();
+    for (int cell = 0; cell < owned; ++cell) {
+      // The Courant number is that of convection, which is what makes a step overshoot. Sound or
+      // diffusion would make a slow flow crawl.
+      const double speed = speeds[cell] + typical_speed - creeping_reynolds * viscous_speed_;
+      rates[a][cell] =
+          inverse_cfl_ * std::max(0.0, speed) / (gases_.speed(a) * gases_[a].thicknesses[cell]);
+      const bool is_set = time_rate_ > 0 || parts[a].chambers.is_fed(cell);
+      storing[a][cell] = is_set ? rules.time_rate() : trace / gases_.speed(a);
+    }
+    points.push_back({states_[a], rules, rates[a], longest_flights_[a], storing[a]});
   }
   // PETSc remembers a failed factorisation.
-  if (!system_ || !system_->has_solved()) system_.emplace(flow_, levels_);
-  system_->linearise({states_, rules, rates, longest_flight_, storing});
+  if (!system_ || !system_->has_solved()) system_.emplace(gases_, levels_);
+  system_->linearise(points, [&](int cell) -> const MixtureModel& {
+    return gases_.relax([&](int a) { return parts[a].moments[cell]; }, extra_path_);
+  });
+  if (!gases_.are_mixed()) return;
+  for (int cell = 0; cell < owned; ++cell) {
+    for (int a = 0; a < gases_.size(); ++a) {
+      weights.push_back(std::sqrt(parts[a].pass.weight(states_[a][cell].density)));
+    }
+  }
+  system_->weigh(weights);
 }
 
 /// Above 1 if the changes of many cells are beyond the update limiter. A change of velocity also
 /// counts against the flow's own speed, which is what its convection is linearised about.
-double SyntheticAcceleration::length_of(std::span<const Unknowns> changes) const {
+double SyntheticAcceleration::length_of(std::span<const Unknowns> changes) {
+  std::vector<BulkUpdate> bulk(mesh_.owned_cell_count);
   double fastest = 0;
-  for (int cell = 0; cell < mesh_.owned_cell_count; ++cell)
-    fastest = std::max(fastest, norm(states_[cell].velocity));
+  for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
+    bulk[cell] = bulk_of(gases_, gather(cell, changes));
+    fastest = std::max(fastest, norm(bulk[cell].state.velocity));
+  }
   const double speed = mesh_.communicator.max(fastest) + creeping_reynolds * viscous_speed_;
   double sum = 0;
-  for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
-    const Unknowns& change = changes[cell];
-    const double length = std::max(2.5 * update_ratio(change, states_[cell]),
+  for (const auto& [state, change, shift] : bulk) {
+    const double length = std::max(2.5 * update_ratio(change, state),
                                    1.5 * norm({change[2], change[3], change[4]}) / speed);
     sum += std::pow(std::min(length, 1e3), 4);
   }
   return std::pow(mesh_.communicator.sum(sum) / mesh_.global_cell_count, 0.25);
 }
 
-std::vector<Unknowns> SyntheticAcceleration::solve(KineticPass& pass,
-                                                   std::span<const SourceMoments> moments,
-                                                   bool is_trial) {
-  const SteadyRules& rules = pass.rules();
-  std::vector<Conserved> inflows = pass.inflows();
-  remove_net_mass(inflows, moments);
-  viscous_speed_ = volume_mean(mesh_, [&](int cell) {
-    const GasState& state = moments[cell].state;
-    return confined_viscosity(state, rules.relaxation_time(state), longest_flight_) /
-           (state.density * diameter(mesh_));
-  });
+std::vector<std::vector<LimitedUpdate>> SyntheticAcceleration::solve(
+    std::span<SyntheticPart> parts, const std::function<GasState(int, int)>& swept, bool is_trial) {
+  const int count = gases_.size();
+  const int owned = mesh_.owned_cell_count;
+  std::vector<Conserved> inflows(static_cast<std::size_t>(owned) * count);
+  std::vector<double> faint;
+  for (int a = 0; a < count; ++a) {
+    remove_net_mass(parts[a], a);
+    for (int cell = 0; cell < owned; ++cell) inflows[cell * count + a] = parts[a].inflows[cell];
+    faint.push_back(parts[a].pass.vacuum_density());
+  }
+  measure_viscous_speed(parts);
 
   const int most_tries = is_trial ? 1 : 3;
   std::vector<Unknowns> changes;
   double length = 0;
   for (int tries = 0;
        tries == 0 || (tries < most_tries && pseudo_step_.inverse_cfl() > inverse_cfl_); ++tries) {
-    if (is_stale_ || extra_path_ != rules.extra_path() || time_rate_ != rules.time_rate() ||
-        pseudo_step_.inverse_cfl() != inverse_cfl_ || has_drifted(moments)) {
-      linearise(rules, moments);
-    }
+    if (is_outdated(parts)) linearise(parts);
     changes = system_->solve(inflows);
     length = length_of(changes);
     pseudo_step_.follow(length);
@@ -149,7 +203,15 @@ std::vector<Unknowns> SyntheticAcceleration::solve(KineticPass& pass,
   }
   quality_ = inverse_cfl_ > 0 ? Quality::damped : Quality::full;
   if (!system_->has_solved()) quality_ = Quality::failed;
-  return changes;
+
+  std::vector<std::vector<LimitedUpdate>> updates(count, std::vector<LimitedUpdate>(owned));
+  std::vector<LimitedUpdate> limited(count);
+  for (int cell = 0; cell < owned; ++cell) {
+    for (int a = 0; a < count; ++a) limited[a] = {swept(a, cell)};
+    limit_update(gases_, gather(cell, changes), faint, limited);
+    for (int a = 0; a < count; ++a) updates[a][cell] = limited[a];
+  }
+  return updates;
 }
 
 }  // namespace rarefy

@@ -1,18 +1,28 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <vector>
 
 #include "rarefy/solver/steady/sweep/kinetic_pass.hpp"
+#include "rarefy/solver/steady/synthetic/bulk.hpp"
 #include "rarefy/solver/steady/synthetic/chambers.hpp"
 #include "rarefy/solver/steady/synthetic/macroscopic.hpp"
 #include "rarefy/solver/steady/synthetic/pseudo_time_step.hpp"
 
 namespace rarefy {
 
+/// One species after its pass.
+struct SyntheticPart {
+  const KineticPass& pass;
+  const Chambers& chambers;
+  std::span<const SourceMoments> moments;  ///< That the pass started from: physical, with the halo.
+  std::vector<Conserved> inflows;
+};
+
 /// The general synthetic iterative scheme (GSIS): how far the moments still have to move after a
-/// pass. A pass carries information about
-/// one mean free path; the macroscopic equations carry it across the domain.
+/// pass. A pass carries information about one mean free path; the macroscopic equations carry it
+/// across the domain. Each species of a mixture has its own, and they exchange momentum and energy.
 ///
 /// While the steps are too long to be linear, a pseudo time step holds them back.
 class SyntheticAcceleration {
@@ -20,12 +30,14 @@ class SyntheticAcceleration {
   /// Only a full synthetic update measures the error: a damped or failed one may be far too short.
   enum class Quality { full, damped, failed };
 
-  SyntheticAcceleration(const Discretisation& flow, const Chambers& chambers);
+  explicit SyntheticAcceleration(Gases& gases);
 
-  /// The change for each owned cell. `moments` are physical and cover the halo. A step that is too
-  /// long is solved for again with a shorter pseudo time step, unless it is a trial. Collective.
-  std::vector<Unknowns> solve(KineticPass& pass, std::span<const SourceMoments> moments,
-                              bool is_trial);
+  /// For each species and owned cell, where the update takes the state that `swept` gives. A step
+  /// that is too long is solved for again with a shorter pseudo time step, unless it is a trial.
+  /// Collective.
+  std::vector<std::vector<LimitedUpdate>> solve(std::span<SyntheticPart> parts,
+                                                const std::function<GasState(int, int)>& swept,
+                                                bool is_trial);
   /// The next synthetic update linearises again, however little the state has moved.
   void expire() { is_stale_ = true; }
   /// Forgets the pseudo time step and the state, but keeps the matrices' layout.
@@ -36,27 +48,30 @@ class SyntheticAcceleration {
   [[nodiscard]] double inverse_cfl() const { return inverse_cfl_; }
 
  private:
-  [[nodiscard]] bool has_drifted(std::span<const SourceMoments> moments) const;
-  void remove_net_mass(std::vector<Conserved>& inflows,
-                       std::span<const SourceMoments> moments) const;
-  void linearise(const SteadyRules& rules, std::span<const SourceMoments> moments);
-  [[nodiscard]] double length_of(std::span<const Unknowns> changes) const;
+  [[nodiscard]] bool has_drifted(const SyntheticPart& part, int a) const;
+  [[nodiscard]] bool is_outdated(std::span<const SyntheticPart> parts) const;
+  void remove_net_mass(SyntheticPart& part, int a) const;
+  void measure_viscous_speed(std::span<const SyntheticPart> parts);
+  void linearise(std::span<const SyntheticPart> parts);
+  /// The species in an owned cell, with their changes if there are any.
+  std::span<const SpeciesUpdate> gather(int cell, std::span<const Unknowns> changes);
+  double length_of(std::span<const Unknowns> changes);
 
-  const Discretisation& flow_;
+  Gases& gases_;
   const Subdomain& mesh_;
-  const Chambers& chambers_;
   std::vector<Level> levels_;
-  double longest_flight_;
+  std::vector<double> longest_flights_;
   Quality quality_ = Quality::full;
   double viscous_speed_ = 0;  ///< At which momentum diffuses across the domain.
   PseudoTimeStep pseudo_step_;
+  std::vector<SpeciesUpdate> gathered_;
 
   std::optional<MacroscopicSystem> system_;
   // Where it was linearised.
   bool is_stale_ = true;
-  std::vector<GasState> states_;
+  std::vector<std::vector<GasState>> states_;
   double extra_path_ = 0;
-  double time_rate_ = 0;
+  double time_rate_ = 0;    ///< Of the first species.
   double inverse_cfl_ = 0;  ///< One over the pseudo time step's Courant number.
 };
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <functional>
 #include <vector>
 
@@ -39,6 +40,12 @@ class Chambers {
   /// mean velocity and temperature, or else that balance for a uniform gas. The density is zero
   /// for a vacuum, and negative if nothing sets one.
   [[nodiscard]] const GasState& supply(int cell) const { return supplies_[part_of_[cell]]; }
+
+  /// Whether that of any part is denser than this.
+  [[nodiscard]] bool feeds_above(double density) const {
+    return std::ranges::any_of(supplies_,
+                               [&](const GasState& gas) { return gas.density > density; });
+  }
 
   /// For each chamber, the integral of a function of the owned cell.
   [[nodiscard]] std::vector<double> totals(const std::function<double(int)>& density) const;

@@ -24,8 +24,7 @@ bool Couplings::grow(std::span<const GasState> states, const SteadyRules& rules)
   if (!mesh_.communicator.any(must_grow)) return false;
   for (int cell = 0; cell < mesh_.reconstructed_cell_count; ++cell) {
     // The start's extra path will go, and the gas may grow denser.
-    const GasState& state = states[cell];
-    const double path = flow_.problem.gas.relaxation_time(state) * std::sqrt(state.temperature);
+    const double path = rules.true_path(cell, states[cell]);
     if (has_slope_that_matters(cell, std::min(path, rules.cell_path(cell)) / 2))
       is_sloped_[cell] = true;
   }

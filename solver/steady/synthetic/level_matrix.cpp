@@ -24,12 +24,35 @@ void LevelMatrix::begin_row() {
   values_.clear();
 }
 
-void LevelMatrix::append(PetscInt column, const Jacobian& block) {
+std::size_t LevelMatrix::append(PetscInt column) {
   columns_.push_back(column);
-  std::size_t at = values_.size();
-  values_.resize(at + static_cast<std::size_t>(unknowns_) * unknowns_);
-  for (int j = 0; j < unknowns_; ++j) {
-    for (int i = 0; i < unknowns_; ++i) values_[at++] = scale_ * block(i, j);
+  values_.resize(values_.size() + static_cast<std::size_t>(width_) * width_);
+  return columns_.size() - 1;
+}
+
+void LevelMatrix::add_block(std::size_t place, int a, int b, const Jacobian& block) {
+  double* column = &values_[(place * width_ + static_cast<std::size_t>(b) * unknowns_) * width_];
+  for (int j = 0; j < unknowns_; ++j, column += width_) {
+    for (int i = 0; i < unknowns_; ++i) column[a * unknowns_ + i] += scale_ * block(i, j);
+  }
+}
+
+void LevelMatrix::add_entries(std::span<const Linearisation> species, int a,
+                              std::span<const Linearisation::Entry> entries) {
+  for (const auto& [cell, block, by_pressure] : entries) {
+    const PetscInt column = level_.groups[cell];
+    const auto found = a == 0 ? columns_.end() : std::ranges::find(columns_, column);
+    const std::size_t place = found == columns_.end() ? append(column) : found - columns_.begin();
+    add_block(place, a, a, block);
+    if (species_ == 1 || by_pressure.isZero(0)) continue;
+    double pressure = 0;
+    for (const Linearisation& own : species) pressure += own.state_of(cell).pressure();
+    Jacobian pressing = Jacobian::Zero();
+    for (int b = 0; b < species_; ++b) {
+      pressing.leftCols<2>().colwise() =
+          species[b].state_of(cell).pressure() / pressure * by_pressure;
+      add_block(place, a, b, pressing);
+    }
   }
 }
 
@@ -63,14 +86,14 @@ void LevelMatrix::lay_out(const Couplings& couplings) {
     for (const PetscInt group : rows[row]) ++(level_.owns(group) ? own_counts : halo_counts)[row];
   }
 
-  const PetscInt size = level_.count * unknowns_;
+  const PetscInt size = level_.count * width_;
   check_petsc(MatCreate(mesh_.communicator.handle(), matrix_.receive()));
   release_free_memory();
   check_petsc(MatSetSizes(matrix_, size, size, PETSC_DETERMINE, PETSC_DETERMINE));
   check_petsc(MatSetType(matrix_, MATBAIJ));
   check_petsc(MatSetOptionsPrefix(matrix_, "macro_"));
   check_petsc(MatSetFromOptions(matrix_));
-  check_petsc(MatXAIJSetPreallocation(matrix_, unknowns_, own_counts.data(), halo_counts.data(),
+  check_petsc(MatXAIJSetPreallocation(matrix_, width_, own_counts.data(), halo_counts.data(),
                                       nullptr, nullptr));
   check_petsc(MatSetOption(matrix_, MAT_NO_OFF_PROC_ENTRIES, PETSC_TRUE));
   check_petsc(MatSetOption(matrix_, MAT_ROW_ORIENTED, PETSC_FALSE));
@@ -78,27 +101,31 @@ void LevelMatrix::lay_out(const Couplings& couplings) {
   for (int row = 0; row < level_.count; ++row) {
     std::ranges::sort(rows[row]);
     begin_row();
-    for (const PetscInt group : rows[row]) append(group, Jacobian::Zero());
+    for (const PetscInt group : rows[row]) append(group);
     add_row(level_.first + row);
   }
   assemble();
 }
 
-void LevelMatrix::add_sources(int cell, const Jacobian& sources) {
+void LevelMatrix::add_sources(int cell, std::span<const Jacobian> sources) {
   begin_row();
-  append(level_.groups[cell], sources);
+  append(level_.groups[cell]);
+  for (int at = 0; at < std::ssize(sources); ++at)
+    add_block(0, at / species_, at % species_, sources[at]);
   add_row(level_.groups[cell]);
 }
 
-void LevelMatrix::add_fluxes(const Linearisation& linearisation) {
+void LevelMatrix::add_fluxes(std::span<const Linearisation> species) {
   const int owned = mesh_.owned_cell_count;
   std::vector<Linearisation::Entry> entries;
   for (int index = 0; index < mesh_.active_face_count; ++index) {
     const Face& face = mesh_.faces[index];
     if (is_inside_a_group(level_, face)) continue;
-    linearisation.flux(index, stretch_of(mesh_, level_, face), entries);
     begin_row();
-    for (const auto& [cell, block] : entries) append(level_.groups[cell], block);
+    for (int a = 0; a < species_; ++a) {
+      species[a].flux(index, stretch_of(mesh_, level_, face), entries);
+      add_entries(species, a, entries);
+    }
     if (face.owner < owned) add_row(level_.groups[face.owner]);
     if (face.is_boundary() || face.neighbour >= owned) continue;
     for (double& value : values_) value = -value;

@@ -15,29 +15,42 @@ namespace rarefy {
 /// `add_sources` is collective.
 class LevelMatrix {
  public:
-  /// `level` must outlive it. `scale` multiplies every equation.
-  LevelMatrix(const Subdomain& mesh, const Level& level, int unknowns, double scale)
-      : mesh_(mesh), level_(level), unknowns_(unknowns), scale_(scale) {}
+  /// `level` must outlive it. Each species has so many unknowns. `scale` multiplies every equation.
+  LevelMatrix(const Subdomain& mesh, const Level& level, int species, int unknowns, double scale)
+      : mesh_(mesh),
+        level_(level),
+        species_(species),
+        unknowns_(unknowns),
+        width_(species * unknowns),
+        scale_(scale) {}
 
   /// Makes a new matrix, with room for these couplings.
   void lay_out(const Couplings& couplings);
 
   // These three fill it, in this order.
   void clear() { check_petsc(MatZeroEntries(matrix_)); }
-  void add_sources(int cell, const Jacobian& sources);
-  void add_fluxes(const Linearisation& linearisation);
+  /// `sources` has a row of blocks for each species.
+  void add_sources(int cell, std::span<const Jacobian> sources);
+  void add_fluxes(std::span<const Linearisation> species);
 
   operator Mat() const { return matrix_; }  // NOLINT(google-explicit-constructor)
 
  private:
   void begin_row();
-  void append(PetscInt column, const Jacobian& block);
+  /// Returns its place in the row.
+  std::size_t append(PetscInt column);
+  /// Adds how the equations of species a respond to the unknowns of species b.
+  void add_block(std::size_t place, int a, int b, const Jacobian& block);
+  void add_entries(std::span<const Linearisation> species, int a,
+                   std::span<const Linearisation::Entry> entries);
   void add_row(PetscInt row) const;
   void assemble() const;
 
   const Subdomain& mesh_;
   const Level& level_;
+  int species_;
   int unknowns_;
+  int width_;  ///< Of a block.
   double scale_;
   PetscOwner<Mat, MatDestroy> matrix_;
   // Some blocks of a row, each in the order of its columns.

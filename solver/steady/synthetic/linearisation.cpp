@@ -55,6 +55,17 @@ const GasState& Linearisation::state_of(int cell) const {
                                         : beyond_[cell - mesh_.cells.size()].state;
 }
 
+double Linearisation::viscosity_of(const GasState& state, int cell, int other) const {
+  double time = point_.rules.relaxation_time(cell, state);
+  if (flow_.is_mixed()) time = 2 / (1 / time + 1 / point_.rules.relaxation_time(other, state));
+  return confined_viscosity(state, time, point_.flight);
+}
+
+double Linearisation::conduction_of(int cell, int other) const {
+  if (!flow_.is_mixed()) return 1;
+  return (flow_.surroundings[cell].conduction + flow_.surroundings[other].conduction) / 2;
+}
+
 Jacobian Linearisation::sources(int cell) const {
   const GasState& state = point_.states[cell];
   const Jacobian content = content_of(state, gas_);
@@ -73,9 +84,7 @@ Jacobian Linearisation::sources(int cell) const {
     const Jacobian around = whole_flux(state, {0, 0, 1}, gas_) / radius;
     block.row(3) -= around.row(4);
     block.row(4) += around.row(3);
-    block.diagonal().tail<2>().array() +=
-        confined_viscosity(state, point_.rules.relaxation_time(state), point_.flight) /
-        (radius * radius);
+    block.diagonal().tail<2>().array() += viscosity_of(state, cell, cell) / (radius * radius);
   }
   return mesh_.cells[cell].volume * block;
 }
@@ -111,7 +120,10 @@ void Linearisation::flux(int index, double stretch, std::vector<Entry>& entries)
   } else if (face.owner != face.neighbour) {
     interior_flux(index, stretch, entries);
   }
-  for (Entry& entry : entries) entry.block *= face.area;
+  for (Entry& entry : entries) {
+    entry.block *= face.area;
+    entry.by_pressure *= face.area;
+  }
   if (const int seam = seam_index(mesh_, index); seam >= 0) {
     const SeamFace& turn = mesh_.seam_faces[seam];
     const Eigen::Vector3d axis(turn.axis.components.data());
@@ -125,7 +137,8 @@ void Linearisation::boundary_flux(int index, std::vector<Entry>& entries) const 
   const double upwinding = point_.rules.face(index).rule.upwinding;
   const GasState& own = point_.states[face.owner];
   auto [net, passed, by_value, by_slope] = boundary.kind->respond(boundary, own, upwinding);
-  by_slope *= confined_viscosity(own, point_.rules.relaxation_time(own), point_.flight);
+  by_slope *= viscosity_of(own, face.owner, face.owner);
+  by_slope(1, 1) *= conduction_of(face.owner, face.owner);
   find_shares(index, true, shares_);
   for (const Share& share : shares_) {
     const GasState& state = state_of(share.cell);
@@ -150,15 +163,15 @@ void Linearisation::interior_flux(int index, double stretch, std::vector<Entry>&
                               : face.centre - beyond_[seam].offset) -
                     mesh_.cells[face.owner].centre;
   const double distance = stretch * distance_across(face, span);
-  const double viscosity =
-      confined_viscosity(middle, point_.rules.relaxation_time(middle), point_.flight);
+  const double viscosity = viscosity_of(middle, face.owner, neighbour_or_owner(face));
   const Jacobian diffusion = diffusivity(middle, gas_);
   // Viscosity damps the jump between the two sides as far as the upwinding does not.
   const double upwind_damping =
       upwinding * middle.density * std::sqrt(middle.temperature / std::numbers::pi) / 2;
   const double jump_damping = std::max(0.0, viscosity / distance - upwind_damping);
   const Equations rhie_chow = rhie_chow_drift * middle.density * carried_by(middle, gas_);
-  const double conduction = conductivity(middle, gas_) / heat_potential(middle, gas_);
+  const double conduction = conduction_of(face.owner, neighbour_or_owner(face)) *
+                            conductivity(middle, gas_) / heat_potential(middle, gas_);
 
   // A cell can have a share on both sides.
   responses_.clear();
@@ -180,9 +193,9 @@ void Linearisation::interior_flux(int index, double stretch, std::vector<Entry>&
     const GasState& state = state_of(cell);
     const double diffusive = jump * jump_damping - slope * viscosity;
     Jacobian block = upwind_flux(state, face.normal, gas_, convection) + diffusive * diffusion;
-    block.leftCols<2>().colwise() += jump * rhie_chow;
+    if (!flow_.is_mixed()) block.leftCols<2>().colwise() += jump * rhie_chow;
     block(1, 1) += diffusive * conduction * heat_potentials_[cell];
-    entries.push_back({cell, block});
+    entries.push_back({cell, block, jump * rhie_chow});
   }
 }
 

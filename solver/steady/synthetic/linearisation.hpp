@@ -31,6 +31,8 @@ class Linearisation {
   struct Entry {
     int cell;  ///< After the local ones come those beyond the seam faces.
     Jacobian block;
+    /// What the log of a mixture's pressure adds to that. One gas has it in the block.
+    Equations by_pressure = Equations::Zero();
   };
 
   /// Every rank makes one at the same time.
@@ -41,6 +43,8 @@ class Linearisation {
   /// Of the flow through an active face, out of its owner. On a
   /// coarse level the two sides are `stretch` times further apart than the cells are.
   void flux(int index, double stretch, std::vector<Entry>& entries) const;
+  /// For the cell of an entry.
+  [[nodiscard]] const GasState& state_of(int cell) const;
 
  private:
   /// A cell's part in the value and the normal slope that one side gives a face.
@@ -65,7 +69,10 @@ class Linearisation {
   };
 
   [[nodiscard]] bool has_two_sides(int index) const;
-  [[nodiscard]] const GasState& state_of(int cell) const;
+  /// Of a gas between two local cells.
+  [[nodiscard]] double viscosity_of(const GasState& state, int cell, int other) const;
+  /// The factor on its conductivity.
+  [[nodiscard]] double conduction_of(int cell, int other) const;
   void find_shares(int index, bool owner_side, std::vector<Share>& shares) const;
   void boundary_flux(int index, std::vector<Entry>& entries) const;
   void interior_flux(int index, double stretch, std::vector<Entry>& entries) const;

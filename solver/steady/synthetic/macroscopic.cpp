@@ -42,37 +42,55 @@ void solve_directly(PC preconditioner) {
 
 }  // namespace
 
-MacroscopicSystem::MacroscopicSystem(const Discretisation& flow, std::span<const Level> levels)
-    : flow_(flow),
-      mesh_(flow.mesh),
+MacroscopicSystem::MacroscopicSystem(const Gases& gases, std::span<const Level> levels)
+    : gases_(gases),
+      mesh_(gases.mesh()),
       levels_(levels),
-      unknowns_(flow.grid.moving_axes + 2),
-      scale_(std::pow(diameter(mesh_), 1 - flow.grid.dimension)),
-      couplings_(flow),
-      matrix_(mesh_, levels.front(), unknowns_, scale_) {
-  const Couplings neighbours(flow);
+      unknowns_(gases[0].grid.moving_axes + 2),
+      scale_(std::pow(diameter(mesh_), 1 - gases[0].grid.dimension)),
+      couplings_(gases[0]),
+      matrix_(mesh_, levels.front(), gases.size(), unknowns_, scale_) {
+  const Couplings neighbours(gases[0]);
   for (const Level& level : levels) {
-    compact_matrices_.emplace_back(mesh_, level, unknowns_, scale_).lay_out(neighbours);
+    compact_matrices_.emplace_back(mesh_, level, gases.size(), unknowns_, scale_)
+        .lay_out(neighbours);
   }
 }
 
-void MacroscopicSystem::linearise(LinearisationPoint point) {
-  if (couplings_.grow(point.states, point.rules) || solver_ == nullptr) {
+void MacroscopicSystem::linearise(std::span<const LinearisationPoint> points,
+                                  const std::function<const MixtureModel&(int)>& exchange_in) {
+  bool has_grown = false;
+  for (const LinearisationPoint& point : points)
+    has_grown = couplings_.grow(point.states, point.rules) || has_grown;
+  if (has_grown || solver_ == nullptr) {
     // The solver lets go of the old matrix, so that both never exist at once.
     if (solver_ != nullptr) {
       check_petsc(KSPSetOperators(solver_, compact_matrices_.front(), compact_matrices_.front()));
     }
     matrix_.lay_out(couplings_);
   }
-  const Linearisation whole(flow_, point);
-  point.slopes = false;
-  point.smooths = levels_.size() > 1;
-  const Linearisation compact(flow_, point);
+  const int count = gases_.size();
+  std::vector<Linearisation> whole;
+  std::vector<Linearisation> compact;
+  for (int a = 0; a < count; ++a) {
+    LinearisationPoint point = points[a];
+    whole.emplace_back(gases_[a], point);
+    point.slopes = false;
+    point.smooths = levels_.size() > 1;
+    compact.emplace_back(gases_[a], point);
+  }
 
   matrix_.clear();
   for (LevelMatrix& matrix : compact_matrices_) matrix.clear();
+  std::vector<Jacobian> sources(static_cast<std::size_t>(count) * count);
   for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
-    const Jacobian sources = whole.sources(cell);
+    const MixtureModel* model = gases_.are_mixed() ? &exchange_in(cell) : nullptr;
+    for (int at = 0; at < std::ssize(sources); ++at) {
+      const int a = at / count;
+      sources[at] = a == at % count ? whole[a].sources(cell) : Jacobian::Zero();
+      if (model != nullptr)
+        sources[at] -= mesh_.cells[cell].volume * model->response(a, at % count);
+    }
     matrix_.add_sources(cell, sources);
     for (LevelMatrix& matrix : compact_matrices_) matrix.add_sources(cell, sources);
   }
@@ -138,7 +156,20 @@ void MacroscopicSystem::make_interpolation(const Level& coarse, const Level& fin
   }
   check_petsc(MatAssemblyBegin(scalar, MAT_FINAL_ASSEMBLY));
   check_petsc(MatAssemblyEnd(scalar, MAT_FINAL_ASSEMBLY));
-  check_petsc(MatCreateMAIJ(scalar, unknowns_, matrix.receive()));
+  check_petsc(MatCreateMAIJ(scalar, gases_.size() * unknowns_, matrix.receive()));
+}
+
+void MacroscopicSystem::weigh(std::span<const double> weights) {
+  PetscOwner<Vec, VecDestroy> scales;
+  check_petsc(VecDuplicate(solution_, scales.receive()));
+  double* values = nullptr;
+  check_petsc(VecGetArrayWrite(scales, &values));
+  for (std::size_t at = 0; at < weights.size(); ++at)
+    std::fill_n(values + at * unknowns_, unknowns_, weights[at]);
+  check_petsc(VecRestoreArrayWrite(scales, &values));
+  PC cycle = nullptr;
+  check_petsc(KSPGetPC(solver_, &cycle));
+  check_petsc(PCSetDiagonalScale(cycle, scales));
 }
 
 std::vector<Unknowns> MacroscopicSystem::solve(std::span<const Conserved> inflows) {

@@ -3,9 +3,11 @@
 #include <petscksp.h>
 
 #include <deque>
+#include <functional>
 #include <vector>
 
 #include "rarefy/solver/steady/synthetic/level_matrix.hpp"
+#include "rarefy/solver/transport/gases.hpp"
 
 namespace rarefy {
 
@@ -15,13 +17,17 @@ namespace rarefy {
 class MacroscopicSystem {
  public:
   /// `levels` must outlive it.
-  MacroscopicSystem(const Discretisation& flow, std::span<const Level> levels);
+  MacroscopicSystem(const Gases& gases, std::span<const Level> levels);
 
   /// It keeps the matrices and the solver's set-up, as far as the same cells couple.
-  void linearise(LinearisationPoint point);
+  /// There is a point for each species. `exchange_in` has a mixture's model take up an owned cell.
+  void linearise(std::span<const LinearisationPoint> points,
+                 const std::function<const MixtureModel&(int)>& exchange_in);
+  /// The solver's norm takes the unknowns of each cell's species with these weights.
+  void weigh(std::span<const double> weights);
 
-  /// The change of state, for each owned cell, that removes the net inflows; zero if the solver
-  /// broke down.
+  /// The change of state, for each owned cell's species, that removes their net inflows; zero if
+  /// the solver broke down.
   std::vector<Unknowns> solve(std::span<const Conserved> inflows);
 
   /// Whether the last solve reduced its residual at least tenfold.
@@ -32,10 +38,10 @@ class MacroscopicSystem {
   void make_interpolation(const Level& coarse, const Level& fine, Matrix& matrix) const;
   void set_up_solver();
 
-  const Discretisation& flow_;
+  const Gases& gases_;
   const Subdomain& mesh_;
   std::span<const Level> levels_;
-  int unknowns_;
+  int unknowns_;  ///< Of one species.
   double scale_;  ///< Of all equations, which frees them of the mesh's unit.
   Couplings couplings_;
   LevelMatrix matrix_;

@@ -20,6 +20,12 @@ inline double update_ratio(const Unknowns& change, const GasState& state) {
                    pressure / most_pressure_rise, speed / (largest_update * std::sqrt(heated))});
 }
 
+/// Where the allowed part of a synthetic update takes a cell.
+struct LimitedUpdate {
+  GasState state;
+  double excess = 0;  ///< The rest of the update, over that part.
+};
+
 /// The state after the allowed part of a linear change. It is linear in density, momentum and
 /// pressure, as the fluxes nearly are.
 inline GasState after(const Unknowns& change, const GasState& state) {

@@ -1,10 +1,9 @@
-// The two ways in which a FixedPointMap takes a pass further.
+// The two ways in which a SpeciesMap takes a pass further.
 
 #include <algorithm>
 #include <cmath>
 
-#include "rarefy/solver/steady/fixed_point.hpp"
-#include "rarefy/solver/steady/synthetic/update_limiter.hpp"
+#include "rarefy/solver/steady/species_map.hpp"
 
 namespace rarefy {
 namespace {
@@ -20,52 +19,79 @@ Vec3 push_of_flights(const GasState& state, const Conserved& gain) {
 
 }  // namespace
 
-/// Adds as much of the synthetic update as the update limiter allows, and returns the rest.
-Variables FixedPointMap::add_synthetic_update(int cell, const Unknowns& update,
-                                              Variables& image) const {
-  SourceMoments moments = usable_moments(cell);
-  moments.add_departure(pass_.lagging_departure(cell));
-  image = encode(moments);
-  if (!pass_.is_vacuum(moments.state)) {
-    const Unknowns swept = difference(moments.state, targets_[cell].state);
-    for (int i = 0; i < most_unknowns; ++i) image[i] -= pass_.withdrawn_share(cell) * swept[i];
-  }
-  const GasState base = decode(image).state;
-  const GasState accelerated = after(update, base);
-  const Unknowns taken = difference(accelerated, base);
-  const double excess = std::max(0.0, update_ratio(update, base) - 1);
-  Variables withheld{};
-  for (int i = 0; i < most_unknowns; ++i) {
-    image[i] += taken[i];
-    withheld[i] = excess * taken[i];
-  }
-  // The heat flux must not grow with its scale.
-  scale_departure(image, std::min(1.0, heat_flux_scale(base) / heat_flux_scale(accelerated)));
-  return withheld;
-}
-
-Evaluation FixedPointMap::step_with_navier_stokes(SyntheticAcceleration& acceleration,
-                                                  std::span<const double> x, Change& change) {
-  const int owned = mesh_.owned_cell_count;
+std::vector<Conserved> SpeciesMap::pass_for_navier_stokes() {
   pass_.run(targets_, true);
   check_for_breakdown();
   keep_masses();
+  swept_.resize(mesh_.owned_cell_count);
+  for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
+    SourceMoments moments = usable_moments(cell);
+    moments.add_departure(pass_.lagging_departure(cell));
+    Variables& image = swept_[cell] = encode(moments);
+    if (pass_.is_vacuum(cell, moments.state)) continue;
+    const Unknowns moved = difference(moments.state, targets_[cell].state);
+    for (int i = 0; i < most_unknowns; ++i) image[i] -= pass_.withdrawn_share(cell) * moved[i];
+  }
+  return pass_.inflows();
+}
 
-  Evaluation result{std::vector<double>(x.size()), std::vector<double>(x.size()), {}};
+/// Stores a species' image with its pressure. `change` comes with what the limiter withheld.
+void SpeciesMap::weigh_pressure(int cell, Variables image, Evaluation& result,
+                                Variables& change) const {
+  const GasState state = decode(image).state;
+  const GasState& before = targets_[cell].state;
+  Variables from = encode(targets_[cell]);
+  image[0] = state.pressure();
+  from[0] = before.pressure();
+  store(image, result.image, cell);
+  const double weight = pass_.is_vacuum(cell, pass_.moments(cell).state)
+                            ? 0
+                            : pass_.weight(std::max(state.density, before.density));
+  Variables residual{};
+  Variables weights{};
+  for (const int i : used_) {
+    residual[i] = image[i] - from[i];
+    weights[i] = i == 0 ? weight / std::max(from[0], image[0]) : weight;
+    change[i] = weight * std::clamp(change[i], -10.0, 10.0) + weights[i] * residual[i];
+  }
+  // The change is that of the density.
+  change[0] -= weights[1] * residual[1];
+  store(residual, result.residual, cell);
+  store(weights, result.weights, cell);
+}
+
+Evaluation SpeciesMap::take_synthetic_update(std::span<const LimitedUpdate> updates,
+                                             std::span<const double> x, Change& change) {
+  const int owned = mesh_.owned_cell_count;
+  const std::vector<double> zeros(x.size());
+  Evaluation result{zeros, zeros, holds_pressure() ? zeros : std::vector<double>{}};
   std::vector<Variables> changes(owned);
-  const std::vector<Unknowns> updates = acceleration.solve(pass_, targets_, is_trial_);
   for (int cell = 0; cell < owned; ++cell) {
-    Variables image{};
-    changes[cell] = add_synthetic_update(cell, updates[cell], image);
-    store(image, result.image, cell);
+    const auto& [accelerated, excess] = updates[cell];
+    const GasState base = swept(cell).state;
+    Variables& image = swept_[cell];
+    if (holds_pressure() && pass_.is_vacuum(cell, pass_.moments(cell).state)) continue;
+    const Unknowns taken = difference(accelerated, base);
+    for (int i = 0; i < most_unknowns; ++i) {
+      image[i] += taken[i];
+      changes[cell][i] = excess * taken[i];
+    }
+    // The heat flux must not grow with its scale, but a species has its share of it.
+    const double share = holds_pressure() ? std::exp(taken[0]) : 1;
+    scale_departure(image,
+                    std::min(1.0, share * heat_flux_scale(base) / heat_flux_scale(accelerated)));
   }
   const std::vector<double> factors =
-      mass_factors([&](int cell) { return std::exp(load(result.image, cell)[0]); });
+      mass_factors([&](int cell) { return std::exp(swept_[cell][0]); });
   for (int cell = 0; cell < owned; ++cell) {
-    const Variables from = load(x, cell);
-    Variables image = load(result.image, cell);
+    Variables image = swept_[cell];
     image[0] += std::log(factors[cell]);
-    if (pass_.is_vacuum(pass_.moments(cell).state)) {
+    if (holds_pressure()) {
+      weigh_pressure(cell, image, result, changes[cell]);
+      continue;
+    }
+    const Variables from = load(x, cell);
+    if (pass_.is_vacuum(cell, pass_.moments(cell).state)) {
       image = from;
       changes[cell] = {};
     }
@@ -86,7 +112,7 @@ Evaluation FixedPointMap::step_with_navier_stokes(SyntheticAcceleration& acceler
   return result;
 }
 
-Evaluation FixedPointMap::step_with_flights(Change& change) {
+Evaluation SpeciesMap::step_with_flights(Change& change) {
   const int owned = mesh_.owned_cell_count;
   std::vector<double> emitted;
   emitted.reserve(walls_.size());
@@ -96,14 +122,14 @@ Evaluation FixedPointMap::step_with_flights(Change& change) {
   check_for_breakdown();
   const TransportAcceleration::Update later = confinement_.follow(pass_, targets_);
 
-  const std::vector<double> zeros(first_wall() + walls_.size());
+  const std::vector<double> zeros(size());
   Evaluation result{zeros, zeros, zeros};
   const std::vector<double> factors = mass_factors(
       [&](int cell) { return usable_moments(cell).state.density + later.cells[cell].mass; });
   std::vector<Variables> changes(owned);
   for (int cell = 0; cell < owned; ++cell) {
     SourceMoments moments = usable_moments(cell);
-    const bool is_vacuum = pass_.is_vacuum(pass_.moments(cell).state);
+    const bool is_vacuum = pass_.is_vacuum(cell, pass_.moments(cell).state);
     if (!is_vacuum) moments.state.velocity += push_of_flights(moments.state, later.cells[cell]);
     Variables image = encode(moments);
     image[0] = factors[cell] * (moments.state.density + later.cells[cell].mass);
