@@ -85,6 +85,7 @@ struct SpeciesProblem {
   /// Of the same types as the mixture's. Each has the species' own density, sticking and supplies
   /// of gas, but a wall's whole heat flux and radiation.
   std::vector<BoundaryCondition> boundaries;
+  Vec3 acceleration{};  ///< Besides the mixture's.
 };
 
 /// What to solve, in reduced units with the mesh's own unit of length. The same on every rank.

@@ -15,7 +15,7 @@ struct SteadyOptions {
   int completed_iterations = 0;  ///< Of the run that this one resumes.
   /// The mass that a closed domain keeps; by default, what it holds now. Separate chambers keep
   /// their shares.
-  std::optional<double> mass;
+  std::optional<double> mass{};
   /// That of the solve that this one goes on from. It will then not start again.
   std::optional<double> extra_path{};
   /// It also stops when the estimated iteration error of each load and field is below this share

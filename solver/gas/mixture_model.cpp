@@ -173,6 +173,17 @@ void MixtureModel::find_conduction() {
   }
 }
 
+double MixtureModel::conductivity() const {
+  double sum = 0;
+  for (int a = 0; a < size(); ++a) {
+    const Kind& kind = kinds_[a];
+    const double quick = 3.75 * kind.stress_time * kind.conduction / kind.monatomic_share();
+    const double slow = kind.slow_dof > 0 ? kind.slow_dof / (2 * rotational_heat_rate(a)) : 0;
+    sum += kind.density * kind.temperature / kind.mass * (quick + slow);
+  }
+  return sum / 2;
+}
+
 void MixtureModel::relax(double lag) {
   constexpr double negligible_change = 1e-4;
   lag_ = lag;
@@ -273,15 +284,14 @@ MixtureProperties properties_of(const Mixture& mixture, std::span<const double> 
   model.relax(0);
   model.find_conduction();
   MixtureProperties properties;
+  properties.conductivity = model.conductivity();
   for (int a = 0; a < model.size(); ++a) {
     const Species& species = mixture.species[a];
     const Surroundings around = model.surroundings(a);
     const double viscosity = around.time * model[a].state.pressure();
     properties.relaxation_times.push_back(around.time / species.speed());
     properties.viscosity += viscosity / species.speed();
-    properties.conductivity += species.speed() * viscosity * around.conduction *
-                               conductivity(model[a].state, species.gas) / temperature;
-  }
+    }
   return properties;
 }
 

@@ -43,6 +43,8 @@ class MixtureModel {
   [[nodiscard]] Jacobian response(int a, int b) const;
   /// Brings the `conduction` of the surroundings up to date.
   void find_conduction();
+  /// The whole gas's, after that, in the mixture's units.
+  [[nodiscard]] double conductivity() const;
 
  private:
   /// A species here, in the mixture's units. Temperatures are kT, and rates are for one molecule.

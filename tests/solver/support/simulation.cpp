@@ -24,7 +24,10 @@ int patch_named(const Mesh& mesh, const std::string& name) {
 
 Simulation::Simulation(const Scenario& scenario, const Communicator& ranks)
     : subdomain(distribute(&scenario.mesh, ranks)), flow(subdomain, scenario.problem) {
-  flow.initialise(scenario.initial);
+  if (scenario.species.empty()) flow.initialise(scenario.initial);
+  for (std::size_t a = 0; a < scenario.species.size(); ++a) {
+    flow.species(a).initialise(scenario.species[a]);
+  }
 }
 
 double Simulation::march(int steps) {

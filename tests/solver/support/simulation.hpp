@@ -13,6 +13,7 @@ struct Scenario {
   Mesh mesh;
   Problem problem;
   StateField initial;
+  std::vector<StateField> species{};  ///< A mixture starts from these, each in its own units.
 };
 
 /// A flow with its subdomain; by default the whole mesh, on this rank alone.

@@ -1,0 +1,1 @@
+rarefy_test_suite(solver_mixture LIBRARIES solver_test_support)
