@@ -85,6 +85,7 @@ Surroundings MixtureModel::surroundings(int a) const {
       .true_time = kind.true_time * kind.speed, .pressure = pressure_, .free_path = free_path_};
   if (number_density_ > 0) {
     around.mean_mass = density_ / (number_density_ * kind.mass);
+    around.velocity = momentum_ / (density_ * kind.speed);
     around.kinematic_viscosity = viscosity_ / (density_ * kind.speed);
   }
   if (kind.density == 0) return around;

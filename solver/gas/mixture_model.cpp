@@ -55,6 +55,7 @@ double MixtureModel::Kind::stored_temperature() const {
 
 void MixtureModel::meet() {
   number_density_ = density_ = pressure_ = 0;
+  momentum_ = {};
   for (Kind& kind : kinds_) {
     if (!is_physical(kind.given.state)) kind.given = {{0, {}, 1}};
     const SourceMoments& given = kind.given;
@@ -69,6 +70,7 @@ void MixtureModel::meet() {
     kind.pace = 1;
     number_density_ += kind.density;
     density_ += kind.mass * kind.density;
+    momentum_ += kind.mass * kind.density * kind.velocity;
     pressure_ += kind.density * given.state.temperature / 2;
   }
   has_slowed_ = false;

@@ -119,6 +119,7 @@ class MixtureModel {
   // Of the whole gas.
   double number_density_ = 0;
   double density_ = 0;
+  Vec3 momentum_;
   double pressure_ = 0;
   double viscosity_ = 0;
   double free_path_ = 0;

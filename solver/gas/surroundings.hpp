@@ -12,6 +12,7 @@ struct Surroundings {
   // Of the whole gas.
   double pressure = 0;
   double mean_mass = 1;
+  Vec3 velocity{};
   double free_path = 0;  ///< The true one.
   double kinematic_viscosity = 0;
   /// The share of the species' momentum that a collision leaves with it, among others at rest.

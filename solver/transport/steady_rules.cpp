@@ -78,7 +78,7 @@ void SteadyRules::choose_seams(std::span<const SourceMoments> moments) {
   std::vector<Side> beyond = across_seams(mesh_, own_side);
   for (std::size_t i = 0; i < beyond.size(); ++i) {
     const SeamFace& seam = mesh_.seam_faces[i];
-    for (Vec3* vector : {&beyond[i].state.velocity, &beyond[i].velocity_gain}) {
+    for (Vec3* vector : {&beyond[i].state.velocity, &beyond[i].whole_state.velocity, &beyond[i].velocity_gain}) {
       *vector = rotated(*vector, seam.axis, seam.angle);
     }
     faces_[seam.face] = choose_face(mesh_.faces[seam.face].normal, own_side(seam), beyond[i]);
@@ -88,12 +88,17 @@ void SteadyRules::choose_seams(std::span<const SourceMoments> moments) {
 SteadyRules::Side SteadyRules::side_of(int cell, const Vec3& centre, const GasState& state) const {
   const Vec3 offset = slopes_[cell].factor * (centre - mesh_.cells[cell].centre);
   const auto& [log_pressure, velocity] = moment_slopes_[cell];
-  return {state,
-          cell_knudsens_[cell],
+  Side side{state, cell_knudsens_[cell],
           log_pressures_[cell],
           flow_.is_mixed() ? log_fractions_[cell] : 0,
           dot(log_pressure, offset),
           {dot(velocity[0], offset), dot(velocity[1], offset), dot(velocity[2], offset)}};
+  if (!flow_.is_mixed()) return side;
+  const Surroundings& around = flow_.surroundings[cell];
+  side.whole_state = {state.density, around.velocity, state.temperature / around.mean_mass};
+  side.whole_knudsen = 2 * around.kinematic_viscosity * around.time /
+                       (around.true_time * std::sqrt(side.whole_state.temperature) * flow_.thicknesses[cell]);
+  return side;
 }
 
 SteadyRules::MomentSlopes SteadyRules::find_moment_slopes(
@@ -208,16 +213,14 @@ SteadyRules::FaceTerms SteadyRules::choose_boundary(int index, const GasState& g
   const PatchFace& boundary = flow_.boundaries.at(index);
   const BoundaryFlow beside{viscous_upwinding(cell_knudsens_[mesh_.faces[index].owner]),
                             speed_of(gas), speed_along(gas, boundary.normal)};
-  return {{.upwinding = boundary.kind->upwinding(boundary, beside)}, {}};
+  return {{.upwinding = boundary.kind->upwinding(boundary, beside)}};
 }
 
-SteadyRules::FaceTerms SteadyRules::choose_face(const Vec3& normal, const Side& left,
-                                                const Side& right) {
+Dissipation SteadyRules::dissipation_between(const Vec3& normal, const Side& left,
+                                             const Side& right) {
   const GasState& a = left.state;
   const GasState& b = right.state;
-  // The jumps between what the two cells extrapolate to the face.
-  const double step = left.log_pressure - right.log_pressure;
-  const double pressure_jump = step + left.log_pressure_gain - right.log_pressure_gain;
+  // Between what the two cells extrapolate to the face.
   const Vec3 velocity_jump = a.velocity - b.velocity + (left.velocity_gain - right.velocity_gain);
 
   const double thermal_speed = std::sqrt((a.temperature + b.temperature) / 2);
@@ -231,12 +234,26 @@ SteadyRules::FaceTerms SteadyRules::choose_face(const Vec3& normal, const Side& 
   const double rough = norm(velocity_jump) / thermal_speed;
   const double along = (0.05 + contrast / (1 + contrast)) * speed +
                        (rough > 0 ? 30 * rough * rough / (rough + 0.1 * speed) : 0);
-  const Dissipation needed{viscous_upwinding(std::max(left.cell_knudsen, right.cell_knudsen)),
-                           2 * std::abs(step), across + along, speed, thermal_speed};
+  return {viscous_upwinding(std::max(left.cell_knudsen, right.cell_knudsen)),
+          2 * std::abs(left.log_pressure - right.log_pressure), across + along, speed,
+          thermal_speed};
+}
+
+SteadyRules::FaceTerms SteadyRules::choose_face(const Vec3& normal, const Side& left,
+                                                const Side& right) const {
+  const auto as_whole = [](const Side& side) {
+    return Side{side.whole_state, side.whole_knudsen, side.log_pressure, 0, 0, side.velocity_gain};
+  };
+  const Dissipation needed = dissipation_between(normal, left, right);
+  const Dissipation whole =
+      flow_.is_mixed() ? dissipation_between(normal, as_whole(left), as_whole(right)) : needed;
+  const double pressure_jump =
+      left.log_pressure - right.log_pressure + left.log_pressure_gain - right.log_pressure_gain;
   // This factor would move a Maxwellian by the drift.
-  const double slope = 2 * needed.rhie_chow_drift() * pressure_jump / squared(thermal_speed);
-  const RhieChowTerm rhie_chow{1 - slope * dot(a.velocity + b.velocity, normal) / 2, slope};
-  return {{.upwinding = needed.upwinding(), .rhie_chow = rhie_chow}, needed};
+  const double slope = 2 * whole.rhie_chow_drift() * pressure_jump / squared(needed.thermal_speed);
+  const RhieChowTerm rhie_chow{
+      1 - slope * dot(left.state.velocity + right.state.velocity, normal) / 2, slope};
+  return {{.upwinding = needed.upwinding(), .rhie_chow = rhie_chow}, needed, whole};
 }
 
 }  // namespace rarefy

@@ -35,7 +35,9 @@ class SteadyRules {
  public:
   struct FaceTerms {
     FaceRule rule;
-    Dissipation dissipation;  ///< Of an inner face or a seam.
+    Dissipation dissipation{};  ///< Of an inner face or a seam.
+    /// That of the whole gas. All species drift by this, or the drift would separate them.
+    Dissipation whole = dissipation;
   };
 
   explicit SteadyRules(const Discretisation& flow);
@@ -90,6 +92,9 @@ class SteadyRules {
     double log_fraction;
     double log_pressure_gain;
     Vec3 velocity_gain;
+    // Of the whole gas. Its temperature gives the speed of its molecules.
+    GasState whole_state = state;
+    double whole_knudsen = cell_knudsen;
   };
 
   [[nodiscard]] MomentSlopes find_moment_slopes(int cell, const SlopeRule& rule,
@@ -103,7 +108,9 @@ class SteadyRules {
                                          std::span<const SourceMoments> moments) const;
   [[nodiscard]] FaceTerms choose_boundary(int index, const GasState& gas) const;
   [[nodiscard]] Side side_of(int cell, const Vec3& centre, const GasState& state) const;
-  static FaceTerms choose_face(const Vec3& normal, const Side& left, const Side& right);
+  static Dissipation dissipation_between(const Vec3& normal, const Side& left, const Side& right);
+  [[nodiscard]] FaceTerms choose_face(const Vec3& normal, const Side& left,
+                                      const Side& right) const;
   void choose_seams(std::span<const SourceMoments> moments);
 
   const Discretisation& flow_;

@@ -151,11 +151,13 @@ void Linearisation::boundary_flux(int index, std::vector<Entry>& entries) const 
 /// The scheme interpolates the distribution, so each cell answers with its own Maxwellian.
 void Linearisation::interior_flux(int index, double stretch, std::vector<Entry>& entries) const {
   const Face& face = mesh_.faces[index];
-  Dissipation dissipation = point_.rules.face(index).dissipation;
-  dissipation.viscous /= stretch;
-  if (point_.smooths) dissipation.convective += dissipation.speed;
-  const double upwinding = dissipation.upwinding();
-  const double rhie_chow_drift = dissipation.rhie_chow_drift();
+  const auto on_this_level = [&](Dissipation dissipation) {
+    dissipation.viscous /= stretch;
+    if (point_.smooths) dissipation.convective += dissipation.speed;
+    return dissipation;
+  };
+  const double upwinding = on_this_level(point_.rules.face(index).dissipation).upwinding();
+  const double rhie_chow_drift = on_this_level(point_.rules.face(index).whole).rhie_chow_drift();
   const int seam = seam_index(mesh_, index);
   const GasState middle = mean(point_.states[face.owner],
                                seam < 0 ? point_.states[face.neighbour] : beyond_[seam].state);
