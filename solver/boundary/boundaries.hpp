@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <functional>
 #include <memory>
 #include <optional>
@@ -32,6 +33,14 @@ struct HeatShare {
   double conductance = 0;  ///< What the wall last lost to it, per unit of temperature.
 };
 
+/// What a species must know of its mixture, on an opening that gives gas. In its own units.
+struct WholeGas {
+  Surroundings imposed{};
+  double pressure = 0;       ///< Of the gas on the face.
+  double surplus_share = 1;  ///< Its relative surplus of pressure, over the whole gas's.
+  double slip = 0;           ///< Of its diffusion, outwards.
+};
+
 /// A face on a patch, with its condition resolved on the velocity set.
 struct PatchFace : FaceSurface {
   int face = 0;
@@ -56,6 +65,7 @@ struct PatchFace : FaceSurface {
   // In a mixture.
   const Surroundings* around = nullptr;  ///< Those in its cell.
   HeatShare heat_share;
+  WholeGas whole;
 
   // On a pressure boundary.
   MeanInflow inflow;
@@ -65,7 +75,11 @@ struct PatchFace : FaceSurface {
   [[nodiscard]] double lost_share() const { return traits->is_open() ? 1 : surface.sticking; }
   /// That of a gas beside the face.
   [[nodiscard]] double relaxation_time(const Gas& gas, const GasState& state) const {
-    return around != nullptr ? around->true_time : gas.relaxation_time(state);
+    const double alone = gas.relaxation_time(state);
+    if (around == nullptr) return alone;
+    if (around->time == 0) return around->true_time;
+    return around->true_time *
+           std::clamp(alone / gas.relaxation_time(around->target.state), 0.25, 4.0);
   }
   /// The mean mass of the molecules beside the face, over this gas's.
   [[nodiscard]] double mean_mass() const { return around != nullptr ? around->mean_mass : 1; }
@@ -84,6 +98,7 @@ class Boundaries {
   std::vector<PatchFace>& faces() { return faces_; }
   /// `face` is an active face on a patch.
   [[nodiscard]] const PatchFace& at(int face) const { return faces_[position_[face]]; }
+  PatchFace& at(int face) { return faces_[position_[face]]; }
 
   /// They are filled and exchanged before any seam face is applied.
   SeamBlocks<double>& seams() { return seams_; }

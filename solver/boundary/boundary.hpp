@@ -20,7 +20,8 @@ struct BoundaryResponse {
   Jacobian net = Jacobian::Identity();  ///< From the flux that arrives to what is left of it.
   double passed = 0;  ///< The share of the molecules moving away that counts against those.
   Jacobian by_value = Jacobian::Zero();
-  Jacobian by_slope = Jacobian::Zero();  ///< Per unit of viscosity.
+  Jacobian by_slope = Jacobian::Zero();       ///< Per unit of viscosity.
+  Equations by_pressure = Equations::Zero();  ///< The log of a whole mixture's.
 };
 
 /// The gas beside a face, for the choice of its upwinding. Speeds are in thermal ones.

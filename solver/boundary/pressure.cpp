@@ -17,7 +17,7 @@ Pressure::Pressure(const PatchSetting& setting)
 double Pressure::static_share(const PatchFace& face, double inflow) const {
   const GasState& given = face.imposed;
   const double kinematic = face.around != nullptr
-                               ? face.around->kinematic_viscosity
+                               ? face.whole.imposed.kinematic_viscosity
                                : workspace_.gas.viscosity_at(given.temperature) / given.density;
   const double reynolds = std::abs(face.inflow.net) * width_ / kinematic;
   const double surplus = inflow * inflow - face.inflow.square;
@@ -27,7 +27,7 @@ double Pressure::static_share(const PatchFace& face, double inflow) const {
 double Pressure::firmness(const PatchFace& face, double upwinding) const {
   const GasState& given = face.imposed;
   const double path = face.around != nullptr
-                          ? face.around->free_path
+                          ? face.whole.imposed.free_path
                           : workspace_.gas.relaxation_time(given) * std::sqrt(given.temperature);
   return 1 - upwinding * rise(0.05, 0.5, path / width_);
 }
@@ -47,15 +47,18 @@ void Pressure::apply(PatchFace& face, const GasState& gas, double upwinding, dou
   Farfield::apply(face, gas, upwinding, values);
 }
 
-GasState Pressure::outer_state(const PatchFace& face, const GasState& gas, double upwinding) const {
+GasState Pressure::outer_state(const PatchFace& face, const GasState& gas, double upwinding,
+                               const Pressures& pressures) const {
   GasState state = face.imposed;
   const double drift = drift_of(face, gas, workspace_.gas);
   state.velocity = drift * face.normal;
-  state.density *= static_share(face, std::max(0.0, -drift));
+  const double share = static_share(face, std::max(0.0, -drift));
+  const double outer = share * pressures.imposed;
   // The face's normal stress is the mean of its two halves', so this one makes up for the other.
-  const double excess = (gas.pressure() + 2 * face.excess_stress - state.pressure()) /
-                        (gas.pressure() + state.pressure());
-  state.density *= std::exp(-2 * firmness(face, upwinding) * excess / (1 + 100 * excess * excess));
+  const double excess =
+      (pressures.gas + 2 * pressures.excess_stress - outer) / (pressures.gas + outer);
+  state.density *=
+      share * std::exp(-2 * firmness(face, upwinding) * excess / (1 + 100 * excess * excess));
   return state;
 }
 

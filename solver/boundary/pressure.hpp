@@ -23,8 +23,8 @@ class Pressure final : public Farfield {
   static double drift_of(const PatchFace& face, const GasState& gas, const Gas& species);
 
  private:
-  [[nodiscard]] GasState outer_state(const PatchFace& face, const GasState& gas,
-                                     double upwinding) const override;
+  [[nodiscard]] GasState outer_state(const PatchFace& face, const GasState& gas, double upwinding,
+                                     const Pressures& pressures) const override;
   /// The static pressure of gas that enters at this speed, over the one given: Bernoulli's law.
   [[nodiscard]] double static_share(const PatchFace& face, double inflow) const;
   /// How firmly the face is held to its pressure, from 0 to 1. Only collisions can hold it.

@@ -73,7 +73,7 @@ struct TransientSolver::Implementation {
         return state;
       });
     }
-    gases.share_walls([&](int a, int cell) { return gases[a].moments(cell).conserved.mass; });
+    gases.share_boundaries([&](int a, int cell) { return gases[a].moments(cell).conserved.mass; });
   }
 
   Gases& gases;

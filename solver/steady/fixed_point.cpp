@@ -57,13 +57,23 @@ void FixedPointMap::surround() {
   for (SpeciesMap& own : species_) own.pass().set_mixture_density(densest);
 }
 
+void FixedPointMap::prepare_passes() {
+  surround();
+  if (!gases_.are_mixed()) return;
+  gases_.share_boundaries(
+      [&](int a, int cell) { return species_[a].targets()[cell].state.density; });
+  std::vector<SpeciesRules> rules;
+  rules.reserve(species_.size());
+  for (SpeciesMap& own : species_) rules.push_back(own.pass().choose_rules(own.targets()));
+  reconcile_faces(gases_, rules);
+}
+
 bool FixedPointMap::confines() const {
   return std::ranges::any_of(species_, &SpeciesMap::confines);
 }
 
 void FixedPointMap::measure_boundaries() {
-  surround();
-  gases_.share_walls([&](int a, int cell) { return species_[a].targets()[cell].state.density; });
+  prepare_passes();
   for (SpeciesMap& own : species_) own.pass().find_fluxes(own.targets(), false);
 }
 
@@ -151,6 +161,33 @@ void FixedPointMap::check_result() const {
   for (const SpeciesMap& own : species_) own.check_result();
 }
 
+/// For each species and owned cell. They give each chamber its mass of each species. In a dense
+/// mixture they keep the pressure even too: an error of a thousandth in that would start a gale.
+std::vector<std::vector<double>> FixedPointMap::density_factors(
+    const std::vector<std::vector<Amount>>& amounts) const {
+  const int owned = mesh_.owned_cell_count;
+  const bool keeps_pressure = gases_.are_mixed() && accelerates_;
+  std::vector factors(amounts.size(), std::vector<double>(owned, 1.0));
+  for (int round = 0; round < (keeps_pressure ? tuning::scaling_rounds : 1); ++round) {
+    for (int cell = 0; cell < owned && keeps_pressure; ++cell) {
+      double pressure = 0;
+      double wanted = 0;
+      for (int a = 0; a < gases_.size(); ++a) {
+        pressure += factors[a][cell] * amounts[a][cell].pressure;
+        wanted += amounts[a][cell].wanted_pressure;
+      }
+      const double factor = std::clamp(wanted / pressure, 0.5, 2.0);
+      for (std::vector<double>& own : factors) own[cell] *= factor;
+    }
+    for (int a = 0; a < gases_.size(); ++a) {
+      const std::vector<double> own = species_[a].mass_factors(
+          [&](int cell) { return factors[a][cell] * amounts[a][cell].density; });
+      std::ranges::transform(factors[a], own, factors[a].begin(), std::multiplies{});
+    }
+  }
+  return factors;
+}
+
 /// A pass leaves collisions out of the inflows, as those of one gas conserve.
 void FixedPointMap::add_exchange(std::span<SyntheticPart> parts) {
   for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
@@ -176,19 +213,25 @@ std::vector<std::vector<LimitedUpdate>> FixedPointMap::find_synthetic_update(
 
 Evaluation FixedPointMap::evaluate(std::span<const double> x, Change& change) {
   survey_confinement();
-  for (int a = 0; a < gases_.size(); ++a) species_[a].choose_targets(part_of(x, a));
-  surround();
-  gases_.share_walls([&](int a, int cell) { return species_[a].targets()[cell].state.density; });
-  std::vector<std::vector<LimitedUpdate>> updates;
-  if (accelerates_ && acceleration_) updates = find_synthetic_update(*acceleration_);
+  std::vector<std::vector<Amount>> amounts(species_.size());
+  for (int a = 0; a < gases_.size(); ++a) amounts[a] = species_[a].choose_targets(part_of(x, a));
+  std::vector<std::vector<double>> factors = density_factors(amounts);
+  for (int a = 0; a < gases_.size(); ++a) species_[a].scale_targets(part_of(x, a), factors[a]);
+  prepare_passes();
+  const bool is_synthetic = accelerates_ && acceleration_;
+  if (is_synthetic) {
+    const auto updates = find_synthetic_update(*acceleration_);
+    for (int a = 0; a < gases_.size(); ++a)
+      amounts[a] = species_[a].take_synthetic_update(updates[a]);
+    factors = density_factors(amounts);
+  }
 
   Evaluation whole;
   for (int a = 0; a < gases_.size(); ++a) {
     SpeciesMap& own = species_[a];
     Change own_change;
-    Evaluation part = updates.empty()
-                          ? own.step_with_flights(own_change)
-                          : own.take_synthetic_update(updates[a], part_of(x, a), own_change);
+    Evaluation part = is_synthetic ? own.scaled_image(part_of(x, a), factors[a], own_change)
+                                   : own.step_with_flights(own_change);
     if (gases_.are_mixed() && !own.pass().is_present()) own_change.departure = 0;
     change = a == 0 ? own_change : combined(change, own_change, a);
     append(whole.image, std::move(part.image));

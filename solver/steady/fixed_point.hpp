@@ -81,7 +81,10 @@ class FixedPointMap {
   [[nodiscard]] std::span<Value> part_of(std::span<Value> x, int a) const;
   /// Spreads the targets to the halo, and lets a mixture's species meet there.
   void surround();
+  void prepare_passes();
   void measure_regime();
+  [[nodiscard]] std::vector<std::vector<double>> density_factors(
+      const std::vector<std::vector<Amount>>& amounts) const;
   void add_exchange(std::span<SyntheticPart> parts);
   std::vector<std::vector<LimitedUpdate>> find_synthetic_update(
       SyntheticAcceleration& acceleration);

@@ -151,7 +151,6 @@ double SpeciesMap::distance_from(const std::function<Variables(int)>& other_of) 
   return std::sqrt(mesh_.communicator.sum(sum) / mesh_.global_cell_count);
 }
 
-/// For each owned cell, the factor on `density` that gives its chamber the right mass.
 std::vector<double> SpeciesMap::mass_factors(const std::function<double(int)>& density) const {
   const std::vector<double> masses = chambers_.totals(density);
   std::vector<double> factors(mesh_.owned_cell_count, 1.0);
@@ -180,11 +179,18 @@ SourceMoments SpeciesMap::reachable(int cell, Variables wanted) const {
   return decode(target);
 }
 
-void SpeciesMap::choose_targets(std::span<const double> x) {
-  for (int cell = 0; cell < mesh_.owned_cell_count; ++cell)
-    targets_[cell] = reachable(cell, load(x, cell));
-  const std::vector<double> factors =
-      mass_factors([&](int cell) { return targets_[cell].state.density; });
+std::vector<Amount> SpeciesMap::choose_targets(std::span<const double> x) {
+  std::vector<Amount> amounts(mesh_.owned_cell_count);
+  for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
+    const Variables wanted = load(x, cell);
+    const GasState& state = (targets_[cell] = reachable(cell, wanted)).state;
+    amounts[cell] = {state.density, state.pressure()};
+    if (holds_pressure()) amounts[cell].wanted_pressure = wanted[0];
+  }
+  return amounts;
+}
+
+void SpeciesMap::scale_targets(std::span<const double> x, std::span<const double> factors) {
   for (int cell = 0; cell < mesh_.owned_cell_count; ++cell)
     targets_[cell].state.density *= factors[cell];
   for (std::size_t i = 0; i < walls_.size(); ++i) {

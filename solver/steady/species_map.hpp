@@ -12,6 +12,13 @@
 
 namespace rarefy {
 
+/// How much of a species an update leaves in a cell.
+struct Amount {
+  double density = 0;
+  double pressure = 0;
+  double wanted_pressure = pressure;  ///< Before a limit on the species alone.
+};
+
 /// The part of a FixedPointMap that is one gas's, or one species' of a mixture.
 ///
 /// Its vector holds the Variables of each owned cell. Without the Navier-Stokes acceleration it has
@@ -45,10 +52,12 @@ class SpeciesMap {
   /// How far it is now from other Variables of each owned cell, measured as a Change is.
   [[nodiscard]] double distance_from(const std::function<Variables(int)>& other_of) const;
 
-  // An evaluation is the first, the second, and then either of the next two with the last.
+  // An evaluation is the first three, and then either the next or all the others.
 
-  /// Goes to `x`, or as near to it as is safe.
-  void choose_targets(std::span<const double> x);
+  /// Goes to `x`, or as near to it as is safe. Returns the amount in each owned cell.
+  std::vector<Amount> choose_targets(std::span<const double> x);
+  /// Ends that, with a factor on the density of each.
+  void scale_targets(std::span<const double> x, std::span<const double> factors);
   void share_targets() { pass_.share_targets(targets_); }
   /// Makes a pass, and follows the later flights of its molecules.
   Evaluation step_with_flights(Change& change);
@@ -56,8 +65,12 @@ class SpeciesMap {
   std::vector<Conserved> pass_for_navier_stokes();
   /// What the synthetic update starts from, after that.
   [[nodiscard]] SourceMoments swept(int cell) const { return decode(swept_[cell]); }
-  Evaluation take_synthetic_update(std::span<const LimitedUpdate> updates,
-                                   std::span<const double> x, Change& change);
+  std::vector<Amount> take_synthetic_update(std::span<const LimitedUpdate> updates);
+  Evaluation scaled_image(std::span<const double> x, std::span<const double> factors,
+                          Change& change);
+
+  /// For each owned cell, the factor on `density` that gives its chamber the right mass.
+  [[nodiscard]] std::vector<double> mass_factors(const std::function<double(int)>& density) const;
 
   /// Takes up the flow's distribution, after something else has changed it.
   void measure();
@@ -85,7 +98,6 @@ class SpeciesMap {
   void check_for_breakdown() const;
   void weigh_pressure(int cell, Variables image, Evaluation& result, Variables& change) const;
   void keep_masses();
-  [[nodiscard]] std::vector<double> mass_factors(const std::function<double(int)>& density) const;
 
   Discretisation& flow_;
   const Subdomain& mesh_;
@@ -95,6 +107,7 @@ class SpeciesMap {
   KineticPass pass_;
   std::vector<SourceMoments> targets_;
   std::vector<Variables> swept_;
+  std::vector<Variables> withheld_;  ///< By the limiter, of the synthetic update.
   std::vector<PatchFace*> walls_;
   Confinement confinement_;
   Regime regime_;

@@ -60,12 +60,9 @@ void SpeciesMap::weigh_pressure(int cell, Variables image, Evaluation& result,
   store(weights, result.weights, cell);
 }
 
-Evaluation SpeciesMap::take_synthetic_update(std::span<const LimitedUpdate> updates,
-                                             std::span<const double> x, Change& change) {
+std::vector<Amount> SpeciesMap::take_synthetic_update(std::span<const LimitedUpdate> updates) {
   const int owned = mesh_.owned_cell_count;
-  const std::vector<double> zeros(x.size());
-  Evaluation result{zeros, zeros, holds_pressure() ? zeros : std::vector<double>{}};
-  std::vector<Variables> changes(owned);
+  withheld_.assign(owned, {});
   for (int cell = 0; cell < owned; ++cell) {
     const auto& [accelerated, excess] = updates[cell];
     const GasState base = swept(cell).state;
@@ -74,15 +71,27 @@ Evaluation SpeciesMap::take_synthetic_update(std::span<const LimitedUpdate> upda
     const Unknowns taken = difference(accelerated, base);
     for (int i = 0; i < most_unknowns; ++i) {
       image[i] += taken[i];
-      changes[cell][i] = excess * taken[i];
+      withheld_[cell][i] = excess * taken[i];
     }
     // The heat flux must not grow with its scale, but a species has its share of it.
     const double share = holds_pressure() ? std::exp(taken[0]) : 1;
     scale_departure(image,
                     std::min(1.0, share * heat_flux_scale(base) / heat_flux_scale(accelerated)));
   }
-  const std::vector<double> factors =
-      mass_factors([&](int cell) { return std::exp(swept_[cell][0]); });
+  std::vector<Amount> amounts(owned);
+  for (int cell = 0; cell < owned; ++cell) {
+    const double density = std::exp(swept_[cell][0]);
+    amounts[cell] = {density, holds_pressure() ? density * std::exp(swept_[cell][1]) / 2 : 0};
+  }
+  return amounts;
+}
+
+Evaluation SpeciesMap::scaled_image(std::span<const double> x, std::span<const double> factors,
+                                    Change& change) {
+  const int owned = mesh_.owned_cell_count;
+  const std::vector<double> zeros(x.size());
+  Evaluation result{zeros, zeros, holds_pressure() ? zeros : std::vector<double>{}};
+  std::vector<Variables> changes = std::move(withheld_);
   for (int cell = 0; cell < owned; ++cell) {
     Variables image = swept_[cell];
     image[0] += std::log(factors[cell]);

@@ -53,11 +53,12 @@ void Gases::change_time_step(double time_step) {
   set_stored_time_step(time_step);
 }
 
-void Gases::share_walls(const std::function<double(int, int)>& density_of) {
+void Gases::share_boundaries(const std::function<double(int, int)>& density_of) {
   if (!are_mixed()) return;
   const std::vector<PatchFace>& faces = species_[0]->boundaries.faces();
   std::vector<double> arrivals;
   for (std::size_t position = 0; position < faces.size(); ++position) {
+    if (faces[position].traits->gives_gas) share_opening(position);
     if (!faces[position].surface.heat_flux) continue;
     arrivals.resize(size());
     for (int a = 0; a < size(); ++a) {
@@ -67,6 +68,14 @@ void Gases::share_walls(const std::function<double(int, int)>& density_of) {
     }
     share_wall(position, arrivals);
   }
+}
+
+void Gases::share_opening(std::size_t position) {
+  const auto face_of = [&](int a) -> PatchFace& {
+    return species_[a]->boundaries.faces()[position];
+  };
+  const MixtureModel& gas = relax([&](int a) { return SourceMoments{face_of(a).imposed}; }, 0);
+  for (int a = 0; a < size(); ++a) face_of(a).whole.imposed = gas.surroundings(a);
 }
 
 void Gases::share_wall(std::size_t position, std::span<const double> arrivals) {

@@ -49,12 +49,13 @@ class Gases {
   }
   /// Gives each species the surroundings that the model has now.
   void surround(int cell, bool is_carried = false);
-  /// A wall that finds its temperature has one for all species. Each takes its share of the wall's
-  /// heat, and this passes heat between them until they agree. `density_of` takes a species and a
-  /// cell. It does nothing for one gas.
-  void share_walls(const std::function<double(int, int)>& density_of);
+  /// Tells each opening of the mixture that it imposes. A wall that finds its temperature has one
+  /// for all species: each takes its share of the wall's heat, and this passes heat between them
+  /// until they agree. `density_of` takes a species and a cell. It does nothing for one gas.
+  void share_boundaries(const std::function<double(int, int)>& density_of);
 
  private:
+  void share_opening(std::size_t position);
   void share_wall(std::size_t position, std::span<const double> arrivals);
 
   std::vector<Discretisation*> species_;

@@ -66,9 +66,12 @@ void JointPass::deliver_flux(int face, std::size_t index, double duration) {
       return Traced{party.transport->fluxes_[index].values, party.update->centre_rule()};
     });
   }
+  double pressure = 0;
+  for (const Party& party : parties_) pressure += party.transport->met_.state.pressure();
   for (int a = 0; a < gases_.size(); ++a) {
     const auto [transport, update] = parties_[a];
     const Transport::FluxPlan& plan = transport->fluxes_[index];
+    if (plan.on_patch) gases_[a].boundaries.at(face).whole.pressure = pressure;
     transport->deliver_flux(face, plan, update->face_rule(face, plan.cells),
                             gases_.speed(a) * duration);
   }

@@ -7,6 +7,7 @@
 #include "rarefy/mesh/cell_geometry.hpp"
 #include "rarefy/mesh/periodic.hpp"
 #include "rarefy/solver/boundary/boundary.hpp"
+#include "rarefy/solver/gas/continuum.hpp"
 
 namespace rarefy {
 namespace {
@@ -39,6 +40,7 @@ SteadyRules::SteadyRules(const Discretisation& flow)
       slopes_(mesh_.reconstructed_cell_count),
       bound_strengths_(slopes_.size()),
       moment_slopes_(mesh_.reconstructed_cell_count),
+      pressure_slopes_(flow.is_mixed() ? slopes_.size() : 0),
       faces_(mesh_.active_face_count) {}
 
 void SteadyRules::choose(std::span<const SourceMoments> moments) {
@@ -54,6 +56,7 @@ void SteadyRules::choose(std::span<const SourceMoments> moments) {
     SlopeRule& rule =
         slopes_[cell] = {.curvature = flow_.curvature_share(cell, state, cell_knudsens_[cell])};
     moment_slopes_[cell] = find_moment_slopes(cell, rule, moments);
+    if (flow_.is_mixed()) pressure_slopes_[cell] = find_pressure_slopes(cell, rule, moments);
     if (flow_.problem.scheme.limiter != Limiter::none) rule = limited(cell, rule, moments);
     rule.bound.strength = bound_strengths_[cell].follow(rule.bound.strength);
   }
@@ -63,7 +66,7 @@ void SteadyRules::choose(std::span<const SourceMoments> moments) {
       return side_of(cell, centre, moments[cell].state);
     };
     faces_[index] = face.is_boundary()
-                        ? choose_boundary(index, moments[face.owner].state)
+                        ? choose_boundary(index, moments)
                         : choose_face(face.normal, side(face.owner, face.centre),
                                       side(face.neighbour, face.centre - face.shift));
   }
@@ -78,7 +81,8 @@ void SteadyRules::choose_seams(std::span<const SourceMoments> moments) {
   std::vector<Side> beyond = across_seams(mesh_, own_side);
   for (std::size_t i = 0; i < beyond.size(); ++i) {
     const SeamFace& seam = mesh_.seam_faces[i];
-    for (Vec3* vector : {&beyond[i].state.velocity, &beyond[i].whole_state.velocity, &beyond[i].velocity_gain}) {
+    for (Vec3* vector :
+         {&beyond[i].state.velocity, &beyond[i].whole_state.velocity, &beyond[i].velocity_gain}) {
       *vector = rotated(*vector, seam.axis, seam.angle);
     }
     faces_[seam.face] = choose_face(mesh_.faces[seam.face].normal, own_side(seam), beyond[i]);
@@ -88,16 +92,21 @@ void SteadyRules::choose_seams(std::span<const SourceMoments> moments) {
 SteadyRules::Side SteadyRules::side_of(int cell, const Vec3& centre, const GasState& state) const {
   const Vec3 offset = slopes_[cell].factor * (centre - mesh_.cells[cell].centre);
   const auto& [log_pressure, velocity] = moment_slopes_[cell];
-  Side side{state, cell_knudsens_[cell],
-          log_pressures_[cell],
-          flow_.is_mixed() ? log_fractions_[cell] : 0,
-          dot(log_pressure, offset),
-          {dot(velocity[0], offset), dot(velocity[1], offset), dot(velocity[2], offset)}};
+  Side side{state,
+            cell_knudsens_[cell],
+            log_pressures_[cell],
+            flow_.is_mixed() ? log_fractions_[cell] : 0,
+            dot(log_pressure, offset),
+            {dot(velocity[0], offset), dot(velocity[1], offset), dot(velocity[2], offset)}};
   if (!flow_.is_mixed()) return side;
   const Surroundings& around = flow_.surroundings[cell];
   side.whole_state = {state.density, around.velocity, state.temperature / around.mean_mass};
-  side.whole_knudsen = 2 * around.kinematic_viscosity * around.time /
-                       (around.true_time * std::sqrt(side.whole_state.temperature) * flow_.thicknesses[cell]);
+  side.whole_knudsen =
+      2 * around.kinematic_viscosity * around.time /
+      (around.true_time * std::sqrt(side.whole_state.temperature) * flow_.thicknesses[cell]);
+  const auto& [own, whole] = pressure_slopes_[cell];
+  side.pressure = {state.pressure() + dot(own, offset),
+                   state.pressure() * (1 + dot(whole, offset) / around.pressure)};
   return side;
 }
 
@@ -110,6 +119,20 @@ SteadyRules::MomentSlopes SteadyRules::find_moment_slopes(
     const Vec3 gain = moments[terms[i].cell].state.velocity - moments[cell].state.velocity;
     slopes.log_pressure += (log_pressures_[terms[i].cell] - log_pressures_[cell]) * weight;
     for (int axis = 0; axis < 3; ++axis) slopes.velocity[axis] += gain[axis] * weight;
+  }
+  return slopes;
+}
+
+SteadyRules::PressureSlopes SteadyRules::find_pressure_slopes(
+    int cell, const SlopeRule& rule, std::span<const SourceMoments> moments) const {
+  PressureSlopes slopes;
+  const std::span terms = flow_.slopes.terms(cell, rule);
+  for (std::size_t i = 0; i < terms.size(); ++i) {
+    const Vec3 weight = flow_.slopes.weight(cell, i, rule);
+    const int other = terms[i].cell;
+    slopes.own += (moments[other].state.pressure() - moments[cell].state.pressure()) * weight;
+    slopes.whole +=
+        (flow_.surroundings[other].pressure - flow_.surroundings[cell].pressure) * weight;
   }
   return slopes;
 }
@@ -209,11 +232,42 @@ double SteadyRules::positivity_factor(int cell, const SlopeRule& rule,
   return 1 / std::sqrt(std::sqrt(1 + sum));
 }
 
-SteadyRules::FaceTerms SteadyRules::choose_boundary(int index, const GasState& gas) const {
+double SteadyRules::extrapolated_pressure(const Face& face,
+                                          std::span<const SourceMoments> moments) const {
+  const Gas& gas = flow_.problem.gas;
+  const SlopeRule& rule = slopes_[face.owner];
+  const Conserved own = conserved_of(moments[face.owner].state, gas);
+  Conserved sum = own;
+  const std::span terms = flow_.slopes.terms(face.owner, rule);
+  for (std::size_t i = 0; i < terms.size(); ++i) {
+    const double share =
+        dot(flow_.slopes.weight(face.owner, i, rule), face.centre - mesh_.cells[face.owner].centre);
+    sum.add(share, conserved_of(moments[terms[i].cell].state, gas));
+    sum.add(-share, own);
+  }
+  const double heat = sum.energy - dot(sum.momentum, sum.momentum) / (2 * sum.mass);
+  return sum.mass > 0 && heat > 0 ? heat / (2 * gas.heat_capacity()) : 0;
+}
+
+SteadyRules::FaceTerms SteadyRules::choose_boundary(int index,
+                                                    std::span<const SourceMoments> moments) const {
   const PatchFace& boundary = flow_.boundaries.at(index);
-  const BoundaryFlow beside{viscous_upwinding(cell_knudsens_[mesh_.faces[index].owner]),
-                            speed_of(gas), speed_along(gas, boundary.normal)};
-  return {{.upwinding = boundary.kind->upwinding(boundary, beside)}};
+  const Face& face = mesh_.faces[index];
+  const GasState& gas = moments[face.owner].state;
+  GasState moving = gas;
+  // A trace that diffuses fast must not change an opening for the rest.
+  if (flow_.is_mixed() && boundary.traits->gives_gas) {
+    moving.velocity = flow_.surroundings[face.owner].velocity;
+  }
+  const BoundaryFlow beside{viscous_upwinding(cell_knudsens_[face.owner]), speed_of(moving),
+                            speed_along(moving, boundary.normal)};
+  FaceTerms terms{{.upwinding = boundary.kind->upwinding(boundary, beside)}};
+  if (!flow_.is_mixed()) return terms;
+  const Side side = side_of(face.owner, face.centre, gas);
+  terms.whole.viscous = viscous_upwinding(side.whole_knudsen);
+  terms.pressure = side.pressure;
+  if (boundary.traits->gives_gas) terms.opening_pressure = extrapolated_pressure(face, moments);
+  return terms;
 }
 
 Dissipation SteadyRules::dissipation_between(const Vec3& normal, const Side& left,
@@ -253,7 +307,11 @@ SteadyRules::FaceTerms SteadyRules::choose_face(const Vec3& normal, const Side& 
   const double slope = 2 * whole.rhie_chow_drift() * pressure_jump / squared(needed.thermal_speed);
   const RhieChowTerm rhie_chow{
       1 - slope * dot(left.state.velocity + right.state.velocity, normal) / 2, slope};
-  return {{.upwinding = needed.upwinding(), .rhie_chow = rhie_chow}, needed, whole};
+  return {{.upwinding = needed.upwinding(), .rhie_chow = rhie_chow},
+          needed,
+          whole,
+          {(left.pressure.own + right.pressure.own) / 2,
+           (left.pressure.even + right.pressure.even) / 2}};
 }
 
 }  // namespace rarefy

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <span>
 #include <vector>
 
@@ -28,6 +29,12 @@ struct Dissipation {
   }
 };
 
+/// Of a species, on a face.
+struct PartialPressure {
+  double own = 0;   ///< As its slopes extrapolate it.
+  double even = 0;  ///< Its share of the mixture's pressure, as they would extrapolate that.
+};
+
 /// How the steady solver reconstructs each cell and face. At rest it is a continuous function of
 /// the moments, which is what lets the iteration converge, and makes its answer independent of its
 /// path.
@@ -38,6 +45,11 @@ class SteadyRules {
     Dissipation dissipation{};  ///< Of an inner face or a seam.
     /// That of the whole gas. All species drift by this, or the drift would separate them.
     Dissipation whole = dissipation;
+    PartialPressure pressure{};
+    double opening_pressure = 0;  ///< The species' own on an opening, with what its shear adds.
+
+    /// How far a mixture's pressure is made even. Where molecules fly freely, it need not be.
+    [[nodiscard]] double evenness() const { return 1 - std::pow(upwinding_for(whole.viscous), 2); }
   };
 
   explicit SteadyRules(const Discretisation& flow);
@@ -77,11 +89,17 @@ class SteadyRules {
   }
   /// For an active face.
   [[nodiscard]] const FaceTerms& face(int index) const { return faces_[index]; }
+  FaceRule& rule_of(int index) { return faces_[index].rule; }
 
  private:
   struct MomentSlopes {
     Vec3 log_pressure;
     std::array<Vec3, 3> velocity;
+  };
+
+  struct PressureSlopes {
+    Vec3 own;
+    Vec3 whole;
   };
 
   /// A cell, and what it extrapolates to one of its faces.
@@ -95,10 +113,13 @@ class SteadyRules {
     // Of the whole gas. Its temperature gives the speed of its molecules.
     GasState whole_state = state;
     double whole_knudsen = cell_knudsen;
+    PartialPressure pressure{};
   };
 
   [[nodiscard]] MomentSlopes find_moment_slopes(int cell, const SlopeRule& rule,
                                                 std::span<const SourceMoments> moments) const;
+  [[nodiscard]] PressureSlopes find_pressure_slopes(int cell, const SlopeRule& rule,
+                                                    std::span<const SourceMoments> moments) const;
   [[nodiscard]] SlopeRule limited(int cell, SlopeRule rule,
                                   std::span<const SourceMoments> moments) const;
   [[nodiscard]] Vec3 centrifugal_slope(int cell, const GasState& state) const;
@@ -106,7 +127,9 @@ class SteadyRules {
   [[nodiscard]] double fraction_step(int cell) const;
   [[nodiscard]] double positivity_factor(int cell, const SlopeRule& rule,
                                          std::span<const SourceMoments> moments) const;
-  [[nodiscard]] FaceTerms choose_boundary(int index, const GasState& gas) const;
+  [[nodiscard]] double extrapolated_pressure(const Face& face,
+                                             std::span<const SourceMoments> moments) const;
+  [[nodiscard]] FaceTerms choose_boundary(int index, std::span<const SourceMoments> moments) const;
   [[nodiscard]] Side side_of(int cell, const Vec3& centre, const GasState& state) const;
   static Dissipation dissipation_between(const Vec3& normal, const Side& left, const Side& right);
   [[nodiscard]] FaceTerms choose_face(const Vec3& normal, const Side& left,
@@ -124,7 +147,8 @@ class SteadyRules {
   std::vector<double> cell_knudsens_;
   std::vector<SlopeRule> slopes_;
   std::vector<DampedSwitch> bound_strengths_;
-  std::vector<MomentSlopes> moment_slopes_;  ///< Before the limiter.
+  std::vector<MomentSlopes> moment_slopes_;      ///< Before the limiter.
+  std::vector<PressureSlopes> pressure_slopes_;  ///< The same, in a mixture.
 
   std::vector<FaceTerms> faces_;
 };

@@ -334,7 +334,10 @@ GasState Transport::collide(double* values, const FaceRule& rule, const std::arr
   const VelocityGrid& grid = flow_.grid;
   const Kernels& kernels = flow_.kernels;
   if (!flow_.is_mixed() || rule.implicit == 0) meet_alone(values, rule);
-  if (rule.rhie_chow.slope != 0) kernels.add_rhie_chow(grid, rule.rhie_chow, normal, values);
+  if (rule.rhie_chow.slope != 0 || rule.rhie_chow.constant != 1) {
+    kernels.add_rhie_chow(grid, rule.rhie_chow, normal, values);
+    met_.state.density *= rule.rhie_chow.constant;
+  }
   if (met_.around.time == 0) {
     for (const FluxDelivery& delivery : deliveries) kernels.deliver(grid, values, delivery);
     return met_.state;

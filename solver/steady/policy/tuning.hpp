@@ -25,6 +25,9 @@ inline constexpr double deepest_vacuum = 1e-5;
 inline constexpr double least_kept_share = 0.25;
 inline constexpr double largest_parting = 0.3;
 
+/// Of scaling each cell to its pressure, and then each species to its mass.
+inline constexpr int scaling_rounds = 5;
+
 // Which acceleration to use.
 
 /// The Navier-Stokes equations accelerate a gas best from this many free paths across it, or from

@@ -192,7 +192,7 @@ void KineticPass::share_targets(std::vector<SourceMoments>& targets) {
 void KineticPass::find_fluxes(std::span<const SourceMoments> targets, bool accelerated) {
   targets_ = targets;
   accelerated_ = accelerated;
-  rules_.choose(targets);
+  if (!flow_.is_mixed()) rules_.choose(targets);
   flow_.boundaries.measure_inlets([&](int cell) { return targets[cell].state; });
   inflows_.assign(mesh_.owned_cell_count, {});
   transport_.pass(*this, 1);

@@ -6,7 +6,7 @@
 #include "rarefy/solver/gas/unknowns.hpp"
 #include "rarefy/solver/steady/sweep/bounces.hpp"
 #include "rarefy/solver/steady/sweep/remainder.hpp"
-#include "rarefy/solver/transport/steady_rules.hpp"
+#include "rarefy/solver/transport/common_faces.hpp"
 #include "rarefy/solver/transport/transport.hpp"
 
 namespace rarefy {
@@ -46,6 +46,11 @@ class KineticPass final : private CellUpdate {
 
   /// Fills the halo of `targets`, which has an entry for each local cell. Collective.
   void share_targets(std::vector<SourceMoments>& targets);
+  /// The species of a mixture choose their rules together, before each pass. One gas does in it.
+  SpeciesRules choose_rules(std::span<const SourceMoments> targets) {
+    rules_.choose(targets);
+    return {rules_, targets};
+  }
   /// `targets` cover the halo. `accelerated` says that they come from the macroscopic equations,
   /// which will ask for `inflows`. Collective.
   void run(std::span<const SourceMoments> targets, bool accelerated);

@@ -181,7 +181,7 @@ std::vector<std::vector<LimitedUpdate>> SyntheticAcceleration::solve(
   for (int a = 0; a < count; ++a) {
     remove_net_mass(parts[a], a);
     for (int cell = 0; cell < owned; ++cell) inflows[cell * count + a] = parts[a].inflows[cell];
-    faint.push_back(parts[a].pass.vacuum_density());
+    faint.push_back(tuning::deepest_vacuum * parts[a].pass.vacuum_density());
   }
   measure_viscous_speed(parts);
 

@@ -37,21 +37,50 @@ void LevelMatrix::add_block(std::size_t place, int a, int b, const Jacobian& blo
   }
 }
 
-void LevelMatrix::add_entries(std::span<const Linearisation> species, int a,
-                              std::span<const Linearisation::Entry> entries) {
-  for (const auto& [cell, block, by_pressure] : entries) {
-    const PetscInt column = level_.groups[cell];
-    const auto found = a == 0 ? columns_.end() : std::ranges::find(columns_, column);
-    const std::size_t place = found == columns_.end() ? append(column) : found - columns_.begin();
-    add_block(place, a, a, block);
-    if (species_ == 1 || by_pressure.isZero(0)) continue;
-    double pressure = 0;
-    for (const Linearisation& own : species) pressure += own.state_of(cell).pressure();
-    Jacobian pressing = Jacobian::Zero();
-    for (int b = 0; b < species_; ++b) {
-      pressing.leftCols<2>().colwise() =
-          species[b].state_of(cell).pressure() / pressure * by_pressure;
-      add_block(place, a, b, pressing);
+void LevelMatrix::add_pressure_block(std::size_t place, int a, int b,
+                                     const Equations& by_log_pressure) {
+  double* column = &values_[(place * width_ + static_cast<std::size_t>(b) * unknowns_) * width_];
+  for (int j = 0; j < 2; ++j, column += width_) {
+    for (int i = 0; i < unknowns_; ++i) column[a * unknowns_ + i] += scale_ * by_log_pressure[i];
+  }
+}
+
+void LevelMatrix::add_entries(std::span<const Linearisation> species, double evenness) {
+  if (species_ == 1) {
+    for (const Linearisation::Entry& entry : entries_[0]) {
+      add_block(append(level_.groups[entry.cell]), 0, 0, entry.block);
+    }
+    return;
+  }
+  if (entries_[0].empty()) return;
+  const auto pressure_in = [&](int cell) {
+    double sum = 0;
+    for (const Linearisation& own : species) sum += own.state_of(cell).pressure();
+    return sum;
+  };
+  for (int a = 0; a < species_; ++a) {
+    by_density_[a].setZero();
+    for (const Linearisation::Entry& entry : entries_[a]) by_density_[a] += entry.block.col(0);
+  }
+  const int owner = entries_[0][0].cell;
+  const double on_face = pressure_in(owner);
+  for (int a = 0; a < species_; ++a) {
+    const double fraction = species[a].state_of(owner).pressure() / on_face;
+    for (const auto& [cell, block, by_pressure, value] : entries_[a]) {
+      const PetscInt column = level_.groups[cell];
+      const auto found = std::ranges::find(columns_, column);
+      const std::size_t place = found == columns_.end() ? append(column) : found - columns_.begin();
+      add_block(place, a, a, block);
+      const double pressure = pressure_in(cell);
+      for (int b = 0; b < species_; ++b) {
+        const double partial = species[b].state_of(cell).pressure();
+        add_pressure_block(place, a, b, partial / pressure * by_pressure);
+        // The face has the mean of all species' extrapolations of each partial pressure.
+        const double mend = evenness * value * partial / on_face * (fraction - (a == b ? 1 : 0));
+        for (int c = 0; c < species_ && evenness > 0; ++c) {
+          add_pressure_block(place, c, b, mend * by_density_[c]);
+        }
+      }
     }
   }
 }
@@ -117,15 +146,14 @@ void LevelMatrix::add_sources(int cell, std::span<const Jacobian> sources) {
 
 void LevelMatrix::add_fluxes(std::span<const Linearisation> species) {
   const int owned = mesh_.owned_cell_count;
-  std::vector<Linearisation::Entry> entries;
   for (int index = 0; index < mesh_.active_face_count; ++index) {
     const Face& face = mesh_.faces[index];
     if (is_inside_a_group(level_, face)) continue;
     begin_row();
     for (int a = 0; a < species_; ++a) {
-      species[a].flux(index, stretch_of(mesh_, level_, face), entries);
-      add_entries(species, a, entries);
+      species[a].flux(index, stretch_of(mesh_, level_, face), entries_[a]);
     }
+    add_entries(species, species[0].evenness(index));
     if (face.owner < owned) add_row(level_.groups[face.owner]);
     if (face.is_boundary() || face.neighbour >= owned) continue;
     for (double& value : values_) value = -value;

@@ -22,7 +22,9 @@ class LevelMatrix {
         species_(species),
         unknowns_(unknowns),
         width_(species * unknowns),
-        scale_(scale) {}
+        scale_(scale),
+        entries_(species),
+        by_density_(species) {}
 
   /// Makes a new matrix, with room for these couplings.
   void lay_out(const Couplings& couplings);
@@ -41,8 +43,9 @@ class LevelMatrix {
   std::size_t append(PetscInt column);
   /// Adds how the equations of species a respond to the unknowns of species b.
   void add_block(std::size_t place, int a, int b, const Jacobian& block);
-  void add_entries(std::span<const Linearisation> species, int a,
-                   std::span<const Linearisation::Entry> entries);
+  /// Adds what the species' entries for a face hold.
+  void add_entries(std::span<const Linearisation> species, double evenness);
+  void add_pressure_block(std::size_t place, int a, int b, const Equations& by_log_pressure);
   void add_row(PetscInt row) const;
   void assemble() const;
 
@@ -56,6 +59,9 @@ class LevelMatrix {
   // Some blocks of a row, each in the order of its columns.
   std::vector<PetscInt> columns_;
   std::vector<double> values_;
+  // Of one face.
+  std::vector<std::vector<Linearisation::Entry>> entries_;  ///< For each species.
+  std::vector<Equations> by_density_;  ///< What one factor on its density in all cells adds.
 };
 
 }  // namespace rarefy

@@ -136,15 +136,17 @@ void Linearisation::boundary_flux(int index, std::vector<Entry>& entries) const 
   const PatchFace& boundary = flow_.boundaries.at(index);
   const double upwinding = point_.rules.face(index).rule.upwinding;
   const GasState& own = point_.states[face.owner];
-  auto [net, passed, by_value, by_slope] = boundary.kind->respond(boundary, own, upwinding);
+  auto [net, passed, by_value, by_slope, by_pressure] =
+      boundary.kind->respond(boundary, own, upwinding);
   by_slope *= viscosity_of(own, face.owner, face.owner);
   by_slope(1, 1) *= conduction_of(face.owner, face.owner);
   find_shares(index, true, shares_);
   for (const Share& share : shares_) {
     const GasState& state = state_of(share.cell);
     const Jacobian arriving = upwind_flux(state, face.normal, gas_, {1, passed});
-    entries.push_back(
-        {share.cell, share.value * (net * arriving + by_value) + share.slope * by_slope});
+    entries.push_back({share.cell,
+                       share.value * (net * arriving + by_value) + share.slope * by_slope,
+                       share.value * by_pressure, share.value});
   }
 }
 
@@ -188,16 +190,17 @@ void Linearisation::interior_flux(int index, double stretch, std::vector<Entry>&
       response.convection.along += share.value * weights.along;
       response.convection.against += share.value * weights.against;
       response.jump += sign * share.value;
+      response.value += share.value / 2;
       response.slope += share.slope / 2;
     }
   }
-  for (const auto& [cell, convection, jump, slope] : responses_) {
+  for (const auto& [cell, convection, jump, value, slope] : responses_) {
     const GasState& state = state_of(cell);
     const double diffusive = jump * jump_damping - slope * viscosity;
     Jacobian block = upwind_flux(state, face.normal, gas_, convection) + diffusive * diffusion;
     if (!flow_.is_mixed()) block.leftCols<2>().colwise() += jump * rhie_chow;
     block(1, 1) += diffusive * conduction * heat_potentials_[cell];
-    entries.push_back({cell, block, jump * rhie_chow});
+    entries.push_back({cell, block, jump * rhie_chow, value});
   }
 }
 

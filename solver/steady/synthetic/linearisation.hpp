@@ -33,6 +33,7 @@ class Linearisation {
     Jacobian block;
     /// What the log of a mixture's pressure adds to that. One gas has it in the block.
     Equations by_pressure = Equations::Zero();
+    double value = 0;  ///< The cell's share in the mean of the face's sides.
   };
 
   /// Every rank makes one at the same time.
@@ -43,6 +44,10 @@ class Linearisation {
   /// Of the flow through an active face, out of its owner. On a
   /// coarse level the two sides are `stretch` times further apart than the cells are.
   void flux(int index, double stretch, std::vector<Entry>& entries) const;
+  /// How far the mixture's pressure on that face is mended for the species' different slopes.
+  [[nodiscard]] double evenness(int index) const {
+    return point_.slopes ? point_.rules.face(index).evenness() : 0;
+  }
   /// For the cell of an entry.
   [[nodiscard]] const GasState& state_of(int cell) const;
 
@@ -58,8 +63,10 @@ class Linearisation {
   struct Response {
     int cell;
     Upwinding convection{0, 0};
-    double jump = 0;   ///< From the neighbour's side to the owner's.
-    double slope = 0;  ///< The mean of both sides'.
+    double jump = 0;  ///< From the neighbour's side to the owner's.
+    // The means of both sides'.
+    double value = 0;
+    double slope = 0;
   };
 
   /// The cell beyond a seam face, turned to this side.
