@@ -35,14 +35,15 @@ double Pressure::firmness(const PatchFace& face, double upwinding) const {
 void Pressure::apply(PatchFace& face, const GasState& gas, double upwinding, double* values) {
   // A heat flux adds to the normal stress of the molecules that leave.
   face.excess_stress = 0;
-  if (is_physical(gas) && firmness(face, upwinding) > 0) {
+  const double own = presence(face, gas);
+  if (own > 0 && firmness(face, upwinding) > 0) {
     double* departure = workspace_.scratch.data();
     workspace_.collision.set(gas);
     workspace_.collision.blend(values, {departure, 1, -1});
     workspace_.kernels.replace_inflow(workspace_.grid, departure, face.normal, 1 - upwinding,
                                       {departure, 0});
     const Moments sums = workspace_.kernels.moments(workspace_.grid, departure);
-    face.excess_stress = dot(sums.momentum_flux_along(face.normal), face.normal);
+    face.excess_stress = own * dot(sums.momentum_flux_along(face.normal), face.normal);
   }
   Farfield::apply(face, gas, upwinding, values);
 }

@@ -81,8 +81,10 @@ double MixtureModel::guarded_time(const Kind& kind) const {
 
 Surroundings MixtureModel::surroundings(int a) const {
   const Kind& kind = kinds_[a];
-  Surroundings around{
-      .true_time = kind.true_time * kind.speed, .pressure = pressure_, .free_path = free_path_};
+  Surroundings around{.true_time = kind.true_time * kind.speed,
+                      .pressure = pressure_,
+                      .number_density = number_density_,
+                      .free_path = free_path_};
   if (number_density_ > 0) {
     around.mean_mass = density_ / (number_density_ * kind.mass);
     around.velocity = momentum_ / (density_ * kind.speed);

@@ -11,6 +11,7 @@ struct Surroundings {
   double true_time = 0;  ///< The same, before a solver lengthened it.
   // Of the whole gas.
   double pressure = 0;
+  double number_density = 0;
   double mean_mass = 1;
   Vec3 velocity{};
   double free_path = 0;  ///< The true one.

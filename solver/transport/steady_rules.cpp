@@ -41,6 +41,7 @@ SteadyRules::SteadyRules(const Discretisation& flow)
       bound_strengths_(slopes_.size()),
       moment_slopes_(mesh_.reconstructed_cell_count),
       pressure_slopes_(flow.is_mixed() ? slopes_.size() : 0),
+      saturations_(pressure_slopes_.size()),
       faces_(mesh_.active_face_count) {}
 
 void SteadyRules::choose(std::span<const SourceMoments> moments) {
@@ -62,9 +63,7 @@ void SteadyRules::choose(std::span<const SourceMoments> moments) {
   }
   for (int index = 0; index < mesh_.active_face_count; ++index) {
     const Face& face = mesh_.faces[index];
-    const auto side = [&](int cell, const Vec3& centre) {
-      return side_of(cell, centre, moments[cell].state);
-    };
+    const auto side = [&](int cell, const Vec3& centre) { return side_of(cell, centre, moments); };
     faces_[index] = face.is_boundary()
                         ? choose_boundary(index, moments)
                         : choose_face(face.normal, side(face.owner, face.centre),
@@ -76,7 +75,7 @@ void SteadyRules::choose(std::span<const SourceMoments> moments) {
 void SteadyRules::choose_seams(std::span<const SourceMoments> moments) {
   const auto own_side = [&](const SeamFace& seam) {
     const Face& face = mesh_.faces[seam.face];
-    return side_of(face.owner, face.centre, moments[face.owner].state);
+    return side_of(face.owner, face.centre, moments);
   };
   std::vector<Side> beyond = across_seams(mesh_, own_side);
   for (std::size_t i = 0; i < beyond.size(); ++i) {
@@ -89,7 +88,16 @@ void SteadyRules::choose_seams(std::span<const SourceMoments> moments) {
   }
 }
 
-SteadyRules::Side SteadyRules::side_of(int cell, const Vec3& centre, const GasState& state) const {
+GasState SteadyRules::whole_state(int cell, std::span<const SourceMoments> moments) const {
+  if (!flow_.is_mixed()) return moments[cell].state;
+  const Surroundings& around = flow_.surroundings[cell];
+  return {around.number_density, around.velocity, 2 * around.pressure / around.number_density};
+}
+
+/// Diffusion needs no upwinding, so a species takes that from the motion of the whole gas.
+SteadyRules::Side SteadyRules::side_of(int cell, const Vec3& centre,
+                                       std::span<const SourceMoments> moments) const {
+  const GasState state = whole_state(cell, moments);
   const Vec3 offset = slopes_[cell].factor * (centre - mesh_.cells[cell].centre);
   const auto& [log_pressure, velocity] = moment_slopes_[cell];
   Side side{state,
@@ -100,23 +108,25 @@ SteadyRules::Side SteadyRules::side_of(int cell, const Vec3& centre, const GasSt
             {dot(velocity[0], offset), dot(velocity[1], offset), dot(velocity[2], offset)}};
   if (!flow_.is_mixed()) return side;
   const Surroundings& around = flow_.surroundings[cell];
-  side.whole_state = {state.density, around.velocity, state.temperature / around.mean_mass};
+  side.whole_state.temperature /= around.mean_mass;
   side.whole_knudsen =
       2 * around.kinematic_viscosity * around.time /
       (around.true_time * std::sqrt(side.whole_state.temperature) * flow_.thicknesses[cell]);
   const auto& [own, whole] = pressure_slopes_[cell];
-  side.pressure = {state.pressure() + dot(own, offset),
-                   state.pressure() * (1 + dot(whole, offset) / around.pressure)};
+  const double pressure = moments[cell].state.pressure();
+  side.pressure = {pressure + dot(own, offset),
+                   pressure * (1 + dot(whole, offset) / around.pressure)};
   return side;
 }
 
 SteadyRules::MomentSlopes SteadyRules::find_moment_slopes(
     int cell, const SlopeRule& rule, std::span<const SourceMoments> moments) const {
   MomentSlopes slopes;
+  const Vec3 velocity = whole_state(cell, moments).velocity;
   const std::span terms = flow_.slopes.terms(cell, rule);
   for (std::size_t i = 0; i < terms.size(); ++i) {
     const Vec3 weight = flow_.slopes.weight(cell, i, rule);
-    const Vec3 gain = moments[terms[i].cell].state.velocity - moments[cell].state.velocity;
+    const Vec3 gain = whole_state(terms[i].cell, moments).velocity - velocity;
     slopes.log_pressure += (log_pressures_[terms[i].cell] - log_pressures_[cell]) * weight;
     for (int axis = 0; axis < 3; ++axis) slopes.velocity[axis] += gain[axis] * weight;
   }
@@ -139,9 +149,8 @@ SteadyRules::PressureSlopes SteadyRules::find_pressure_slopes(
 
 /// Where molecules cross the cell freely, each velocity must stay positive on its own. Where they
 /// collide, only the moments must, and a bound on each velocity would stall the iteration.
-SlopeRule SteadyRules::limited(int cell, SlopeRule rule,
-                               std::span<const SourceMoments> moments) const {
-  const GasState& state = moments[cell].state;
+SlopeRule SteadyRules::limited(int cell, SlopeRule rule, std::span<const SourceMoments> moments) {
+  const GasState state = whole_state(cell, moments);
   // Of a fast molecule on its way across the cell.
   const double collisions = 1 / (cell_knudsens_[cell] * (speed_of(state) + 3));
   constexpr double few = 0.1;
@@ -152,8 +161,11 @@ SlopeRule SteadyRules::limited(int cell, SlopeRule rule,
                             rise(0.05, 0.15, std::max(step, fraction_step(cell)))};
   // This falls to zero inside a shock that the mesh does not resolve.
   const double shock_factor = 1 / (1 + squared(squared(step / 0.45)));
-  const double cut = 1 - shock_factor * positivity_factor(cell, rule, moments);
+  double factor = shock_factor * positivity_factor(cell, rule, moments);
+  if (flow_.is_mixed()) factor = species_factor(cell, factor);
+  const double cut = 1 - factor;
   rule.factor = 1 - cut / (1 + few / collisions);
+  if (flow_.is_mixed()) saturations_[cell] *= factor / (rule.factor * (1 + few / collisions));
   return rule;
 }
 
@@ -200,19 +212,50 @@ double SteadyRules::fraction_step(int cell) const {
   return std::sqrt(sum);
 }
 
-/// Keeps the density and the thermal energy on every face well above zero.
+/// Lowers the whole gas's factor where this species falls steeply towards a face. Diffusion keeps
+/// it positive almost until it vanishes there, as it does on a getter; convection does not.
+double SteadyRules::species_factor(int cell, double factor) {
+  constexpr double harmless = 0.4;
+  constexpr double ruinous = 1.8;
+  constexpr double convective_weight = 4;
+  const Surroundings& around = flow_.surroundings[cell];
+  const double diffusivity = around.time * around.pressure / around.number_density;
+  double fall = 0;
+  for (const FaceSide& side : mesh_.cell_faces[cell]) {
+    const Face& face = mesh_.faces[side.face];
+    const Vec3 offset = offset_to_face(mesh_, cell, side);
+    const double peclet =
+        2 * std::abs(dot(around.velocity, face.normal) * dot(offset, face.normal)) / diffusivity;
+    const double least = face.is_boundary() ? 0 : 1;
+    const double weight = least + (convective_weight - least) * rise(0.25, 1, peclet);
+    fall = std::max(fall, -weight * dot(pressure_slopes_[cell].own, offset));
+  }
+  fall *= factor / std::exp(log_pressures_[cell] + log_fractions_[cell]);
+  const double share = 1 - rise(harmless, ruinous, fall);
+  const double way = std::clamp((fall - harmless) / (ruinous - harmless), 0.0, 1.0);
+  saturations_[cell] = 6 * way * (1 - way) * fall / ((ruinous - harmless) * std::max(share, 1e-3));
+  return factor * share;
+}
+
+/// Keeps the whole gas's density and thermal energy on every face well above zero.
 double SteadyRules::positivity_factor(int cell, const SlopeRule& rule,
                                       std::span<const SourceMoments> moments) const {
   constexpr double most_change = 0.6;
   const double capacity = flow_.problem.gas.heat_capacity();
-  const GasState& own = moments[cell].state;
+  const auto whole_gas = [&](int at) {
+    GasState state = whole_state(at, moments);
+    if (flow_.is_mixed())
+      state.velocity = std::sqrt(flow_.surroundings[cell].mean_mass) * state.velocity;
+    return state;
+  };
+  const GasState own = whole_gas(cell);
   // The slopes of mass, momentum and energy in the gas's frame, over the cell's own values.
   Vec3 mass;
   std::array<Vec3, 3> momentum;
   Vec3 energy;
   const std::span terms = flow_.slopes.terms(cell, rule);
   for (std::size_t i = 0; i < terms.size(); ++i) {
-    const GasState& other = moments[terms[i].cell].state;
+    const GasState other = whole_gas(terms[i].cell);
     const Vec3 weight = flow_.slopes.weight(cell, i, rule);
     const double ratio = other.density / own.density;
     const Vec3 slip = (other.velocity - own.velocity) / std::sqrt(own.temperature);
@@ -253,17 +296,12 @@ SteadyRules::FaceTerms SteadyRules::choose_boundary(int index,
                                                     std::span<const SourceMoments> moments) const {
   const PatchFace& boundary = flow_.boundaries.at(index);
   const Face& face = mesh_.faces[index];
-  const GasState& gas = moments[face.owner].state;
-  GasState moving = gas;
-  // A trace that diffuses fast must not change an opening for the rest.
-  if (flow_.is_mixed() && boundary.traits->gives_gas) {
-    moving.velocity = flow_.surroundings[face.owner].velocity;
-  }
-  const BoundaryFlow beside{viscous_upwinding(cell_knudsens_[face.owner]), speed_of(moving),
-                            speed_along(moving, boundary.normal)};
+  const GasState gas = whole_state(face.owner, moments);
+  const BoundaryFlow beside{viscous_upwinding(cell_knudsens_[face.owner]), speed_of(gas),
+                            speed_along(gas, boundary.normal)};
   FaceTerms terms{{.upwinding = boundary.kind->upwinding(boundary, beside)}};
   if (!flow_.is_mixed()) return terms;
-  const Side side = side_of(face.owner, face.centre, gas);
+  const Side side = side_of(face.owner, face.centre, moments);
   terms.whole.viscous = viscous_upwinding(side.whole_knudsen);
   terms.pressure = side.pressure;
   if (boundary.traits->gives_gas) terms.opening_pressure = extrapolated_pressure(face, moments);

@@ -83,6 +83,10 @@ class SteadyRules {
 
   /// For a reconstructed cell.
   [[nodiscard]] const SlopeRule& slope(int cell) const { return slopes_[cell]; }
+  /// How far a species' limited slope follows its own amount in the cell, and not its neighbours'.
+  [[nodiscard]] double saturation(int cell) const {
+    return flow_.is_mixed() ? saturations_[cell] : 0;
+  }
   [[nodiscard]] double cell_knudsen(int cell) const { return cell_knudsens_[cell]; }
   [[nodiscard]] double cell_path(int cell) const {
     return cell_knudsens_[cell] * flow_.thicknesses[cell];
@@ -120,17 +124,20 @@ class SteadyRules {
                                                 std::span<const SourceMoments> moments) const;
   [[nodiscard]] PressureSlopes find_pressure_slopes(int cell, const SlopeRule& rule,
                                                     std::span<const SourceMoments> moments) const;
-  [[nodiscard]] SlopeRule limited(int cell, SlopeRule rule,
-                                  std::span<const SourceMoments> moments) const;
+  [[nodiscard]] SlopeRule limited(int cell, SlopeRule rule, std::span<const SourceMoments> moments);
+  /// In a mixture, the whole gas's: its number density, velocity and temperature.
+  [[nodiscard]] GasState whole_state(int cell, std::span<const SourceMoments> moments) const;
   [[nodiscard]] Vec3 centrifugal_slope(int cell, const GasState& state) const;
   [[nodiscard]] double pressure_step(int cell, const Vec3& balanced) const;
   [[nodiscard]] double fraction_step(int cell) const;
+  [[nodiscard]] double species_factor(int cell, double factor);
   [[nodiscard]] double positivity_factor(int cell, const SlopeRule& rule,
                                          std::span<const SourceMoments> moments) const;
   [[nodiscard]] double extrapolated_pressure(const Face& face,
                                              std::span<const SourceMoments> moments) const;
   [[nodiscard]] FaceTerms choose_boundary(int index, std::span<const SourceMoments> moments) const;
-  [[nodiscard]] Side side_of(int cell, const Vec3& centre, const GasState& state) const;
+  [[nodiscard]] Side side_of(int cell, const Vec3& centre,
+                             std::span<const SourceMoments> moments) const;
   static Dissipation dissipation_between(const Vec3& normal, const Side& left, const Side& right);
   [[nodiscard]] FaceTerms choose_face(const Vec3& normal, const Side& left,
                                       const Side& right) const;
@@ -149,6 +156,7 @@ class SteadyRules {
   std::vector<DampedSwitch> bound_strengths_;
   std::vector<MomentSlopes> moment_slopes_;      ///< Before the limiter.
   std::vector<PressureSlopes> pressure_slopes_;  ///< The same, in a mixture.
+  std::vector<double> saturations_;
 
   std::vector<FaceTerms> faces_;
 };

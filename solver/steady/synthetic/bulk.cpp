@@ -63,9 +63,11 @@ void limit_update(const Gases& gases, std::span<const SpeciesUpdate> species,
   const Vec3 push = share / compression * velocity_of(bulk.change);
   Amounts then;
   Amounts now;
+  Vec3 flux;
   for (int a = 0; a < gases.size(); ++a) {
     then.add(species[a].state, gases.mass(a));
     now.add(limited[a].state, gases.mass(a));
+    flux += gases.speed(a) * limited[a].state.density * limited[a].state.velocity;
   }
   double pressure = 0;
   for (int a = 0; a < gases.size(); ++a) {
@@ -73,13 +75,17 @@ void limit_update(const Gases& gases, std::span<const SpeciesUpdate> species,
     GasState& state = limited[a].state;
     // What a species does apart from the rest is linear in its amount, however stale that is.
     const double amount = share * linearised.density * now.number / then.number;
-    const double density =
-        std::max(compression * state.density + amount * (change[0] - bulk.change[0]),
-                 tuning::least_kept_share * compression * state.density);
-    const double own = weight_at(density, faint[a]) * amount / density;
+    const double linear = compression * state.density + amount * (change[0] - bulk.change[0]);
+    const double density = std::max(linear, tuning::least_kept_share * compression * state.density);
+    // After a long step, a species starts again from the state of the rest of the gas.
+    const double trusted =
+        1 - rise(0.4, 1, std::abs(std::log(density / (compression * state.density))));
+    const double own = trusted * weight_at(density, faint[a]) * amount / density;
     const double warming = std::clamp(own * (change[1] - bulk.change[1]), -tuning::largest_parting,
                                       tuning::largest_parting);
     const Vec3 slip = own * (velocity_of(change) - velocity_of(bulk.change) / gases.speed(a));
+    state.velocity += (1 - trusted) * (flux / (now.number * gases.speed(a)) - state.velocity);
+    state.temperature += (1 - trusted) * (2 * now.pressure / now.number - state.temperature);
     const double most_slip = tuning::largest_parting * std::sqrt(state.temperature);
     state = {
         density,

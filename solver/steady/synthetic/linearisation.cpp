@@ -131,23 +131,48 @@ void Linearisation::flux(int index, double stretch, std::vector<Entry>& entries)
   }
 }
 
+/// A slope that is limited to a share of its cell's amount follows that, and not its neighbours'.
+/// It acts on the side whose shares were found last, which has this weight in the face.
+template <class FluxOf>
+void Linearisation::add_saturation(const FluxOf& flux_of_share, double weight,
+                                   std::vector<Entry>& entries) const {
+  if (shares_.size() == 1) return;
+  const double saturation = point_.rules.saturation(shares_[0].cell);
+  if (saturation == 0) return;
+  Entry& own = *std::ranges::find(entries, shares_[0].cell, &Entry::cell);
+  for (const Share& share : std::span(shares_).subspan(1)) {
+    Entry& other = *std::ranges::find(entries, share.cell, &Entry::cell);
+    const double moved = saturation * share.value;
+    const Equations flux = moved * flux_of_share(state_of(share.cell));
+    other.block.leftCols<2>().colwise() -= flux;
+    own.block.leftCols<2>().colwise() += flux;
+    other.value -= weight * moved;
+    own.value += weight * moved * state_of(other.cell).pressure() / state_of(own.cell).pressure();
+  }
+}
+
 void Linearisation::boundary_flux(int index, std::vector<Entry>& entries) const {
   const Face& face = mesh_.faces[index];
   const PatchFace& boundary = flow_.boundaries.at(index);
   const double upwinding = point_.rules.face(index).rule.upwinding;
   const GasState& own = point_.states[face.owner];
-  auto [net, passed, by_value, by_slope, by_pressure] =
-      boundary.kind->respond(boundary, own, upwinding);
-  by_slope *= viscosity_of(own, face.owner, face.owner);
-  by_slope(1, 1) *= conduction_of(face.owner, face.owner);
+  BoundaryResponse response = boundary.kind->respond(boundary, own, upwinding);
+  response.by_slope *= viscosity_of(own, face.owner, face.owner);
+  response.by_slope(1, 1) *= conduction_of(face.owner, face.owner);
+  const auto by_value = [&](const GasState& state) -> Jacobian {
+    // A species' density may differ severalfold between the cells.
+    const double amount = flow_.is_mixed() ? state.density / own.density : 1;
+    return response.net * upwind_flux(state, face.normal, gas_, {1, response.passed}) +
+           amount * response.by_value;
+  };
   find_shares(index, true, shares_);
   for (const Share& share : shares_) {
-    const GasState& state = state_of(share.cell);
-    const Jacobian arriving = upwind_flux(state, face.normal, gas_, {1, passed});
-    entries.push_back({share.cell,
-                       share.value * (net * arriving + by_value) + share.slope * by_slope,
-                       share.value * by_pressure, share.value});
+    entries.push_back(
+        {share.cell, share.value * by_value(state_of(share.cell)) + share.slope * response.by_slope,
+         share.value * response.by_pressure, share.value});
   }
+  add_saturation([&](const GasState& state) -> Equations { return by_value(state).col(0); }, 1,
+                 entries);
 }
 
 /// The scheme interpolates the distribution, so each cell answers with its own Maxwellian.
@@ -201,6 +226,19 @@ void Linearisation::interior_flux(int index, double stretch, std::vector<Entry>&
     if (!flow_.is_mixed()) block.leftCols<2>().colwise() += jump * rhie_chow;
     block(1, 1) += diffusive * conduction * heat_potentials_[cell];
     entries.push_back({cell, block, jump * rhie_chow, value});
+  }
+  for (const bool owner_side : {true, false}) {
+    if (seam >= 0 || !point_.slopes ||
+        point_.rules.saturation(owner_side ? face.owner : face.neighbour) == 0) {
+      continue;
+    }
+    const Upwinding weights = Upwinding::of_side(owner_side ? upwinding : -upwinding);
+    find_shares(index, owner_side, shares_);
+    add_saturation(
+        [&](const GasState& state) -> Equations {
+          return upwind_flux(state, face.normal, gas_, weights).col(0);
+        },
+        0.5, entries);
   }
 }
 

@@ -81,6 +81,9 @@ class Linearisation {
   /// The factor on its conductivity.
   [[nodiscard]] double conduction_of(int cell, int other) const;
   void find_shares(int index, bool owner_side, std::vector<Share>& shares) const;
+  template <class FluxOf>
+  void add_saturation(const FluxOf& flux_of_share, double weight,
+                      std::vector<Entry>& entries) const;
   void boundary_flux(int index, std::vector<Entry>& entries) const;
   void interior_flux(int index, double stretch, std::vector<Entry>& entries) const;
 
