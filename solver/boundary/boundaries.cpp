@@ -8,6 +8,7 @@
 #include "rarefy/solver/boundary/symmetry.hpp"
 #include "rarefy/solver/boundary/vacuum.hpp"
 #include "rarefy/solver/boundary/wall.hpp"
+#include "rarefy/solver/kernels/face_rule.hpp"
 
 namespace rarefy {
 namespace {
@@ -28,6 +29,23 @@ constexpr std::array list_of{Kind{&Classes::traits, make<Classes>}...};
 /// In the order of BoundaryType.
 constexpr auto kinds = list_of<Wall, Farfield, Pressure, Symmetry, Vacuum, Outflow, Periodic, Axis,
                                Pump, Inflow, TurnedPeriodic>;
+
+GasState regular_species(PatchFace& face, const GasState& gas) {
+  const Surroundings& around = *face.around;
+  const double flux = gas.density * dot(gas.velocity, face.normal);
+  face.extrapolated_flux = std::isfinite(flux) ? flux : 0;
+  face.presence = 1;
+  if (around.time == 0) return gas;
+  const double in_cell = around.target.state.density;
+  face.presence = is_physical(gas) ? presence_of(gas.density / in_cell) : 0;
+  if (face.presence == 1) return gas;
+  GasState state{std::max(1e-6 * in_cell, gas.density), around.velocity,
+                 2 * around.pressure / around.number_density};
+  if (face.presence == 0) return state;
+  state.velocity += face.presence * (gas.velocity - state.velocity);
+  state.temperature += face.presence * (gas.temperature - state.temperature);
+  return state;
+}
 
 }  // namespace
 
@@ -131,7 +149,8 @@ void Boundaries::apply(int face, const GasState& gas, double upwinding, double* 
   const Kernels& kernels = workspace_->kernels;
   PatchFace& boundary = faces_[position_[face]];
   boundary.incident_flux = kernels.outflow(grid, values, boundary.normal);
-  boundary.kind->apply(boundary, gas, upwinding, values);
+  boundary.kind->apply(boundary, boundary.around != nullptr ? regular_species(boundary, gas) : gas,
+                       upwinding, values);
   boundary.moments = kernels.moments(grid, values);
   if (boundary.guessed_flux) {
     const double surplus = *boundary.guessed_flux - boundary.absorbed_flux;

@@ -37,6 +37,7 @@ struct HeatShare {
 struct WholeGas {
   Surroundings imposed{};
   double pressure = 0;       ///< Of the gas on the face.
+  double own_pressure = 0;   ///< Its part of that.
   double surplus_share = 1;  ///< Its relative surplus of pressure, over the whole gas's.
   double slip = 0;           ///< Of its diffusion, outwards.
 };
@@ -66,6 +67,10 @@ struct PatchFace : FaceSurface {
   const Surroundings* around = nullptr;  ///< Those in its cell.
   HeatShare heat_share;
   WholeGas whole;
+  /// From 0 to 1. A species that vanishes on the face has a flux there but no amount, and so takes
+  /// the velocity and temperature of the rest.
+  double presence = 1;
+  double extrapolated_flux = 0;  ///< Its mass flux outwards, before the condition acts.
 
   // On a pressure boundary.
   MeanInflow inflow;

@@ -4,30 +4,12 @@
 
 namespace rarefy {
 
-double Farfield::presence(const PatchFace& face, const GasState& gas) {
-  if (!is_physical(gas)) return 0;
-  if (face.around == nullptr || face.around->time == 0) return 1;
-  return rise(0.1, 0.5, gas.density / face.around->target.state.density);
-}
-
-GasState Farfield::regular(const PatchFace& face, const GasState& gas) {
-  const double own = presence(face, gas);
-  if (own == 1 || face.around == nullptr || face.around->time == 0) return gas;
-  const Surroundings& around = *face.around;
-  GasState state{std::max(1e-6 * around.target.state.density, gas.density), around.velocity,
-                 2 * around.pressure / around.number_density};
-  if (own == 0) return state;
-  state.velocity += own * (gas.velocity - state.velocity);
-  state.temperature += own * (gas.temperature - state.temperature);
-  return state;
-}
-
-void Farfield::apply(PatchFace& face, const GasState& on_face, double upwinding, double* values) {
+void Farfield::apply(PatchFace& face, const GasState& gas, double upwinding, double* values) {
   if (face.emission != nullptr && upwinding == 1) {
     workspace_.kernels.replace_inflow(workspace_.grid, values, face.normal, 0, {face.emission, 1});
     return;
   }
-  const GasState gas = regular(face, on_face);
+
   double* entering = workspace_.scratch.data();
   const double kept = is_physical(gas) ? 1 - upwinding : 0;
   workspace_.collision.set(entering_state(face, gas, upwinding, face.whole.pressure));

@@ -27,12 +27,6 @@ class Farfield : public Boundary {
                                          double upwinding) const override;
 
  protected:
-  /// How far the gas on a face speaks for itself, from 0 to 1. A species that vanishes there has a
-  /// flux but no amount, and so no velocity or temperature of its own.
-  static double presence(const PatchFace& face, const GasState& gas);
-  /// The gas, or as far as it is not present the rest of its mixture.
-  static GasState regular(const PatchFace& face, const GasState& gas);
-
   /// On a face, of the whole gas.
   struct Pressures {
     double gas = 0;

@@ -34,18 +34,25 @@ double Pressure::firmness(const PatchFace& face, double upwinding) const {
 
 void Pressure::apply(PatchFace& face, const GasState& gas, double upwinding, double* values) {
   // A heat flux adds to the normal stress of the molecules that leave.
-  face.excess_stress = 0;
-  const double own = presence(face, gas);
-  if (own > 0 && firmness(face, upwinding) > 0) {
+  double excess = 0;
+  const double firm = is_physical(gas) ? firmness(face, upwinding) : 0;
+  if (firm > 0) {
     double* departure = workspace_.scratch.data();
     workspace_.collision.set(gas);
     workspace_.collision.blend(values, {departure, 1, -1});
     workspace_.kernels.replace_inflow(workspace_.grid, departure, face.normal, 1 - upwinding,
                                       {departure, 0});
     const Moments sums = workspace_.kernels.moments(workspace_.grid, departure);
-    face.excess_stress = own * dot(sums.momentum_flux_along(face.normal), face.normal);
+    excess = dot(sums.momentum_flux_along(face.normal), face.normal);
+    if (face.around != nullptr) excess += gas.pressure() - face.whole.own_pressure;
   }
+  face.excess_stress = face.presence * excess;
   Farfield::apply(face, gas, upwinding, values);
+  if (firm == 0 || face.presence == 1) return;
+  // Too little of this species enters to make up for it.
+  const double surplus = (1 - face.presence) * (1 - upwinding) * firm * excess / gas.pressure();
+  workspace_.collision.set(gas);
+  workspace_.collision.blend(values, {values, 1, -surplus});
 }
 
 GasState Pressure::outer_state(const PatchFace& face, const GasState& gas, double upwinding,

@@ -98,10 +98,14 @@ void Wall::apply(PatchFace& face, const GasState& gas, double upwinding, double*
   double leaving = face.surface.sticking * face.incident_flux - face.surface.outgassing;
   if (condition_.moves_across) leaving += gas.density * dot(face.imposed.velocity, normal);
 
-  const Vec3 creep = is_physical(gas) ? unresolved_creep(face, gas, values) : Vec3{};
+  const Vec3 creep = is_physical(gas) && face.presence > 0
+                         ? face.presence * unresolved_creep(face, gas, values)
+                         : Vec3{};
   const bool is_partial = is_physical(gas) && (upwinding < 1 || creep != Vec3{});
   if (is_partial) {
-    const Vec3 reversal = 2 * (leaving / gas.density - dot(gas.velocity, normal)) * normal;
+    const double outwards =
+        face.presence < 1 ? face.extrapolated_flux / gas.density : dot(gas.velocity, normal);
+    const Vec3 reversal = 2 * (leaving / gas.density - outwards) * normal;
     std::copy_n(values, grid.block_size, extrapolated_.data());
     workspace_.collision.set(gas);
     workspace_.collision.add_source((1 - upwinding) * reversal + upwinding * grip(face) * creep, 0,

@@ -26,6 +26,11 @@ inline double rise(double low, double high, double value) {
   return x * x * (3 - 2 * x);
 }
 
+/// How far a species has a state of its own on a boundary, with this share of its cell's density.
+inline double presence_of(double share) {
+  return rise(0.1, 0.5, share);
+}
+
 /// The upwinding that damps a jump in velocity as the viscosity would across the cell.
 inline double viscous_upwinding(double cell_knudsen) {
   constexpr double root_of_pi = 1.7725;

@@ -33,6 +33,7 @@ void reconcile_opening(const Gases& gases, std::span<const SpeciesRules> species
     const double most = most_slip * std::sqrt(own.temperature);
     WholeGas& whole = gases[a].boundaries.at(index).whole;
     whole.pressure = pressure;
+    whole.own_pressure = factor * species[a].rules.face(index).opening_pressure;
     whole.surplus_share = amount / (inertia * gases.speed(a));
     whole.slip = std::clamp(slip, -most, most);
     species[a].rules.rule_of(index).upwinding = upwinding;

@@ -71,7 +71,11 @@ void JointPass::deliver_flux(int face, std::size_t index, double duration) {
   for (int a = 0; a < gases_.size(); ++a) {
     const auto [transport, update] = parties_[a];
     const Transport::FluxPlan& plan = transport->fluxes_[index];
-    if (plan.on_patch) gases_[a].boundaries.at(face).whole.pressure = pressure;
+    if (plan.on_patch) {
+      WholeGas& whole = gases_[a].boundaries.at(face).whole;
+      whole.pressure = pressure;
+      whole.own_pressure = transport->met_.state.pressure();
+    }
     transport->deliver_flux(face, plan, update->face_rule(face, plan.cells),
                             gases_.speed(a) * duration);
   }

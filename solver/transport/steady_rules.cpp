@@ -213,19 +213,22 @@ double SteadyRules::fraction_step(int cell) const {
 }
 
 /// Lowers the whole gas's factor where this species falls steeply towards a face. Diffusion keeps
-/// it positive almost until it vanishes there, as it does on a getter; convection does not.
+/// it positive almost until it vanishes there, as it does on a getter; a flow from
+/// there does not.
 double SteadyRules::species_factor(int cell, double factor) {
   constexpr double harmless = 0.4;
   constexpr double ruinous = 1.8;
   constexpr double convective_weight = 4;
   const Surroundings& around = flow_.surroundings[cell];
-  const double diffusivity = around.time * around.pressure / around.number_density;
+  // One over its diffusion coefficient among the others.
+  const double resistance =
+      (1 - around.kept_momentum) * around.number_density / (around.time * around.pressure);
   double fall = 0;
   for (const FaceSide& side : mesh_.cell_faces[cell]) {
     const Face& face = mesh_.faces[side.face];
     const Vec3 offset = offset_to_face(mesh_, cell, side);
     const double peclet =
-        2 * std::abs(dot(around.velocity, face.normal) * dot(offset, face.normal)) / diffusivity;
+        -2 * resistance * dot(around.velocity, face.normal) * dot(offset, face.normal);
     const double least = face.is_boundary() ? 0 : 1;
     const double weight = least + (convective_weight - least) * rise(0.25, 1, peclet);
     fall = std::max(fall, -weight * dot(pressure_slopes_[cell].own, offset));
@@ -275,7 +278,7 @@ double SteadyRules::positivity_factor(int cell, const SlopeRule& rule,
   return 1 / std::sqrt(std::sqrt(1 + sum));
 }
 
-double SteadyRules::extrapolated_pressure(const Face& face,
+double SteadyRules::extrapolated_pressure(const Face& face, double linear,
                                           std::span<const SourceMoments> moments) const {
   const Gas& gas = flow_.problem.gas;
   const SlopeRule& rule = slopes_[face.owner];
@@ -288,8 +291,10 @@ double SteadyRules::extrapolated_pressure(const Face& face,
     sum.add(share, conserved_of(moments[terms[i].cell].state, gas));
     sum.add(-share, own);
   }
+  const double presence = presence_of(sum.mass / own.mass);
+  if (presence == 0) return linear;
   const double heat = sum.energy - dot(sum.momentum, sum.momentum) / (2 * sum.mass);
-  return sum.mass > 0 && heat > 0 ? heat / (2 * gas.heat_capacity()) : 0;
+  return linear + presence * (heat / (2 * gas.heat_capacity()) - linear);
 }
 
 SteadyRules::FaceTerms SteadyRules::choose_boundary(int index,
@@ -304,7 +309,8 @@ SteadyRules::FaceTerms SteadyRules::choose_boundary(int index,
   const Side side = side_of(face.owner, face.centre, moments);
   terms.whole.viscous = viscous_upwinding(side.whole_knudsen);
   terms.pressure = side.pressure;
-  if (boundary.traits->gives_gas) terms.opening_pressure = extrapolated_pressure(face, moments);
+  if (boundary.traits->gives_gas)
+    terms.opening_pressure = extrapolated_pressure(face, side.pressure.own, moments);
   return terms;
 }
 

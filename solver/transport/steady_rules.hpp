@@ -133,7 +133,7 @@ class SteadyRules {
   [[nodiscard]] double species_factor(int cell, double factor);
   [[nodiscard]] double positivity_factor(int cell, const SlopeRule& rule,
                                          std::span<const SourceMoments> moments) const;
-  [[nodiscard]] double extrapolated_pressure(const Face& face,
+  [[nodiscard]] double extrapolated_pressure(const Face& face, double linear,
                                              std::span<const SourceMoments> moments) const;
   [[nodiscard]] FaceTerms choose_boundary(int index, std::span<const SourceMoments> moments) const;
   [[nodiscard]] Side side_of(int cell, const Vec3& centre,
