@@ -27,7 +27,8 @@ int parse_ranks(const std::string& text) {
   return ranks;
 }
 
-void report_partition(const Setup& setup, std::size_t velocities, int ranks, Observer& observer) {
+void report_partition(const Setup& setup, std::span<const std::size_t> velocities, int ranks,
+                      Observer& observer) {
   observer.busy(fmt::format("Partitioning the mesh for {} ranks", ranks));
   const std::vector<PartStatistics> parts = partition_statistics(setup.mesh.load(), ranks);
   observer.busy("");
@@ -44,8 +45,8 @@ void report_partition(const Setup& setup, std::size_t velocities, int ranks, Obs
   double halo_cells = 0;
   for (const PartStatistics& part : parts) {
     const double bytes = rank_memory({dimension, static_cast<std::size_t>(part.cells),
-                                      static_cast<std::size_t>(part.halo_cells), velocities},
-                                     setup.settings);
+                                      static_cast<std::size_t>(part.halo_cells)},
+                                     velocities, setup.settings);
     total_bytes += bytes;
     if (&part == parts.data()) root_bytes = bytes + whole_bytes;
     most_bytes = std::max(most_bytes, bytes);
@@ -99,7 +100,7 @@ int check(const Arguments& arguments) {
   if (plan) console.planned(setup, *plan);
   setup.communicator().together([&] {
     if (text && plan && setup.communicator().is_root()) {
-      report_partition(setup, setup.in_use(plan->problem.velocities.size()), ranks, console);
+      report_partition(setup, setup.in_use(plan->sizes()), ranks, console);
     }
   });
   say("The case is ready to run.");

@@ -6,14 +6,16 @@
 namespace rarefy {
 namespace {
 
-void print_csv(const VelocitySet& set, double speed) {
+/// The rows of a mixture end with their species.
+void print_rows(const GasSetup& gas) {
+  const VelocitySet set = make_velocity_set(gas.rule, gas.conditions.dimension);
+  const double speed = gas.settings.units.speed();
   const double volume = std::pow(speed, set.dimension);
-  fmt::print("vx,vy,{}weight\n", set.dimension == 3 ? "vz," : "");
   for (std::size_t node = 0; node < set.size(); ++node) {
     for (int axis = 0; axis < set.dimension; ++axis) {
       fmt::print("{:.17g},", speed * set.nodes[node][axis]);
     }
-    fmt::print("{:.17g}\n", volume * set.weights[node]);
+    fmt::print("{:.17g}{}{}\n", volume * set.weights[node], gas.name.empty() ? "" : ",", gas.name);
   }
 }
 
@@ -23,8 +25,9 @@ int quadrature(const Arguments& arguments) {
   setup.fill_volume(silent);
   setup.communicator().together([&] {
     if (!setup.communicator().is_root()) return;
-    print_csv(make_velocity_set(setup.rule, setup.conditions.dimension),
-              setup.settings.units.speed());
+    fmt::print("vx,vy,{}weight{}\n", setup.conditions.dimension == 3 ? "vz," : "",
+               setup.species.empty() ? "" : ",species");
+    for (const GasSetup& gas : setup.gases()) print_rows(gas);
   });
   return 0;
 }

@@ -30,8 +30,10 @@ void report_changes(const Refinement& refinement, const std::vector<Patch>& patc
   say(fmt::format("{:<16}{:<13}{:>14}{:>14}{:>12}", "patch", "load", "value", "refined", "change"));
   for (const LoadChange& load : refinement.loads) {
     say(fmt::format("{:<16}{:<13}{:>14.6g}{:>14.6g}{:>+10.3f} %",
-                    key_path("", patches[load.patch].name), load.name, load.value, load.refined,
-                    100 * load.relative_change));
+                    load.species.empty()
+                        ? key_path("", patches[load.patch].name)
+                        : key_path("", patches[load.patch].name) + ", " + load.species + " ",
+                    load.name, load.value, load.refined, 100 * load.relative_change));
   }
   say(fmt::format("\n{:<16}{:>16}{:>12}", "field", "largest change", "L2 change"));
   for (const FieldChange& field : refinement.fields) {

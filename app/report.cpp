@@ -7,6 +7,7 @@
 
 #include "log.hpp"
 #include "rarefy/core/spelling.hpp"
+#include "rarefy/io/case/values/unit_symbols.hpp"
 #include "rarefy/io/results/coefficients.hpp"
 #include "rarefy/io/results/vacuum.hpp"
 #include "rarefy/solver/rays/ray_solver.hpp"
@@ -67,6 +68,24 @@ bool rotation_would_lag(const Setup& setup) {
   return span * std::min(1.0, (is_supersonic ? 100 : 5) * conditions.knudsen) > 0.05;
 }
 
+void report_species(const Setup& setup) {
+  const Case& settings = setup.settings;
+  for (std::size_t a = 0; a < setup.species.size(); ++a) {
+    const Case& own = setup.species[a].settings;
+    say(a == 0 ? "species" : "",
+        fmt::format("{}: fraction {:.4g}, mass {:.4g} kg, viscosity {:.4g} Pa s, omega {:.4g}{}",
+                    setup.species[a].name, settings.reference.fractions[a],
+                    boltzmann_constant / own.units.gas_constant,
+                    own.units.mass_flux() * own.gas.viscosity, own.gas.omega,
+                    own.gas.rotation ? ", rotation relaxes" : ""));
+  }
+  for (const SpeciesPair& pair : settings.mixture.pairs) {
+    say(&pair == settings.mixture.pairs.data() ? "diffusion" : "",
+        fmt::format("{} and {}: {:.4g} m2/s", setup.species[pair.first].name,
+                    setup.species[pair.second].name, settings.units.speed() * pair.diffusion));
+  }
+}
+
 void report_gas(const Setup& setup) {
   const Case& settings = setup.settings;
   const Units& units = settings.units;
@@ -80,11 +99,12 @@ void report_gas(const Setup& setup) {
   say("", fmt::format("viscosity {}, omega {:.6g}, Pr {:.4g}, gamma {:.4g}",
                       with_unit(units.mass_flux() * settings.gas.viscosity, " Pa s"),
                       settings.gas.omega, settings.gas.prandtl, settings.gas.gamma()));
-  if (const auto& rotation = settings.gas.rotation) {
+  report_species(setup);
+  if (const auto& rotation = settings.gas.rotation; rotation && !settings.is_mixture()) {
     say("", rotation->parker_temperature > 0
                 ? "rotation relaxes by Parker's law"
                 : fmt::format("rotation relaxes in {:.4g} collisions", rotation->collisions));
-  } else if (rotation_would_lag(setup)) {
+  } else if (!rotation && rotation_would_lag(setup)) {
     say("note",
         "rotation is held in equilibrium, but in this flow it would lag: the two temperatures "
         "would differ. Set gas.rotation = \"relaxing\".");
@@ -95,15 +115,16 @@ void report_gas(const Setup& setup) {
                   with_unit(units.pressure() * GasState{}.pressure(), " Pa")));
 }
 
-void report_velocities(const Setup& setup, const Plan& plan) {
+void report_velocities(const Setup& setup, const GasSetup& gas, const SetPlan& plan) {
   say("velocities",
-      fmt::format("{}{}; errors: moments {:.1e}, wall fluxes {:.1e}; outer share {:.1e}",
-                  setup.in_use(plan.problem.velocities.size()),
-                  !plan.choice                      ? ""
-                  : plan.choice->is_from_checkpoint ? ", from the checkpoint"
-                                                    : ", chosen automatically",
-                  plan.quality.moment_error, plan.quality.flux_error, plan.quality.outer_share));
-  say("\n" + to_toml(plan.rule, setup.conditions.dimension, setup.rule_units()));
+      gas.about(fmt::format("{}{}; errors: moments {:.1e}, wall fluxes {:.1e}; outer share {:.1e}",
+                            setup.in_use(plan.set.size()),
+                            !plan.choice                      ? ""
+                            : plan.choice->is_from_checkpoint ? ", from the checkpoint"
+                                                              : ", chosen automatically",
+                            plan.quality.moment_error, plan.quality.flux_error,
+                            plan.quality.outer_share)));
+  say("\n" + gas.table_of(plan.rule));
 }
 
 void report_steps(const Setup& setup, const Plan& plan) {
@@ -139,6 +160,12 @@ void report_loads(const Setup& setup, const Summary::Results& results, double ti
                     key_path("", subdomain.patches[patch].name), loads.mean_pressure,
                     loads.mass_flow, loads.heat_flow,
                     format_vector(loads.force, subdomain.dimension), coefficients));
+    for (std::size_t a = 0; a < results.species.size(); ++a) {
+      const PatchLoads own =
+          in_case_units(results.species[a].loads[patch], setup.settings.units_of(a));
+      say(fmt::format("  {:<14}{:>13.6g}{:>13.5g}", setup.species[a].name, own.mean_pressure,
+                      own.mass_flow));
+    }
   }
   for (std::size_t plane = 0; plane < results.planes.size(); ++plane) {
     if (plane == 0) {
@@ -150,8 +177,15 @@ void report_loads(const Setup& setup, const Summary::Results& results, double ti
                     key_path("", setup.settings.output.planes[plane].name), flows.area,
                     flows.mass_flow, flows.energy_flow,
                     format_vector(flows.force, subdomain.dimension)));
+    for (std::size_t a = 0; a < results.species.size(); ++a) {
+      const PlaneFlows own =
+          in_case_units(results.species[a].planes[plane], setup.settings.units_of(a));
+      say(fmt::format("  {:<27}{:>13.5g}{:>13.5g}", setup.species[a].name, own.mass_flow,
+                      own.energy_flow));
+    }
   }
-  if (const auto conductance = conductance_of(setup.settings, results.loads)) {
+  if (const auto conductance = conductance_of(
+          setup.settings, loads_of_gases(setup.settings, results.loads, results.species))) {
     say(setup.settings.units.si ? fmt::format("\nconductance {:.5g} l/s", 1000 * *conductance)
                                 : fmt::format("\nconductance {:.5g}", *conductance));
   }
@@ -190,11 +224,12 @@ void report_plan(const Setup& setup, const Plan& plan) {
   report_steps(setup, plan);
   say("memory",
       fmt::format(
-          "about {}{}", format_bytes(plan.total_bytes),
-          ranks == 1 ? "" : ", up to " + format_bytes(plan.largest_rank_bytes) + " a rank"));
-  report_velocities(setup, plan);
+          "about {}{}", format_bytes(plan.memory.total_bytes),
+          ranks == 1 ? "" : ", up to " + format_bytes(plan.memory.largest_rank_bytes) + " a rank"));
+  for (std::size_t a = 0; a < plan.sets.size(); ++a)
+    report_velocities(setup, setup.gases()[a], plan.sets[a]);
   say_warnings(setup.settings.warnings);
-  say_warnings(plan.warnings);
+  say_warnings(plan.warnings());
 }
 
 void report_result(const Setup& setup, const RunRecord& record, const SolveResult& result) {

@@ -16,7 +16,7 @@ set(public_quadrature atgj automatic flow_conditions half_range_hermite newton_c
                       velocity_set)
 set(public_parallel communicator runtime)
 set(public_mesh axisymmetric elements generators mesh periodic subdomain)
-set(public_solver flow gas implicit planes problem solution steady transient)
+set(public_solver flow gas implicit mixture planes problem solution steady transient)
 set(public_io field_file mesh_file)
 set(public_study run_case status)
 

@@ -20,6 +20,10 @@ struct RankSize {
 /// An estimate of the memory that one rank's solver needs, in bytes.
 double solver_memory(const RankSize& size, const Gas& gas, SolverMode mode, bool is_implicit);
 
+/// What a mixture needs besides the sum of its species' own: their coupling, in bytes.
+double coupling_memory(const RankSize& size, std::size_t species, SolverMode mode,
+                       bool is_implicit);
+
 /// The vector instruction set that the kernels use on this machine, such as "AVX2".
 std::string instruction_set();
 

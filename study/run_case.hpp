@@ -34,6 +34,8 @@ struct RunResult {
   RunPosition position;
   std::map<std::string, PatchLoads> loads;  ///< By the patch's name, in the case's units.
   std::vector<std::string> warnings;        ///< The first rank has them all.
+  /// The same loads of each species of a mixture, by its name.
+  std::map<std::string, std::map<std::string, PatchLoads>> species_loads{};
 };
 
 /// Solves a case file and fills `folder`, as `rarefy run` does, but prints nothing and handles no

@@ -130,7 +130,52 @@ OutputSettings read_output(Section section, int dimension, const Case& settings)
   return output;
 }
 
+/// What a surface does to the amount of one gas, whose molecules have `mass` reference masses.
+Surface exchange_at(const SurfaceRecipe& given, const Formula& temperature, const Units& units,
+                    double mass, const Vec3& position, double time) {
+  const auto at = [&](const Formula& formula) { return formula(position, time); };
+  double unit = units.mass_flux();
+  if (given.measure != SurfaceRecipe::Measure::mass) {
+    const bool is_standard = given.measure == SurfaceRecipe::Measure::standard_throughput;
+    unit *= units.gas_constant / mass * (is_standard ? standard_temperature : at(temperature));
+  }
+  return {.sticking = at(given.sticking),
+          .outgassing = at(given.outgassing) / unit,
+          .pumping_speed = at(given.pumping_speed) / units.speed(),
+          .mass_flow = at(given.feed) / unit};
+}
+
 }  // namespace
+
+std::vector<Formula> SurfaceRecipe::supplies() const {
+  std::vector<Formula> all = fractions;
+  for (const SurfaceRecipe& gas : fractions.empty() ? gases() : std::span(this, 1)) {
+    all.insert(all.end(), {gas.outgassing, gas.feed});
+  }
+  all.push_back(heat_flux.value_or(Formula()));
+  return all;
+}
+
+std::vector<Formula> SurfaceRecipe::drains() const {
+  std::vector<Formula> all;
+  for (const SurfaceRecipe& gas : gases()) all.insert(all.end(), {gas.sticking, gas.pumping_speed});
+  return all;
+}
+
+bool SurfaceRecipe::gives_gas() const {
+  return std::ranges::any_of(gases(), [](const SurfaceRecipe& gas) {
+    return !gas.outgassing.is_zero() || !gas.feed.is_zero();
+  });
+}
+
+bool SurfaceRecipe::takes_gas() const {
+  return !std::ranges::all_of(drains(), &Formula::is_zero);
+}
+
+bool SurfaceRecipe::depends_on_time() const {
+  return std::ranges::any_of(supplies(), &Formula::depends_on_time) ||
+         std::ranges::any_of(drains(), &Formula::depends_on_time);
+}
 
 bool Region::holds(const Vec3& point) const {
   if (radius) return norm(point - centre) <= *radius;
@@ -169,28 +214,30 @@ GasState evaluate(const StateRecipe& recipe, const Vec3& position, double gas_co
 }
 
 GasState Case::state_at(const StateRecipe& recipe, const Vec3& position, double time) const {
-  return units.reduced(
-      evaluate(recipe, position, units.gas_constant, gas.gamma(), time * units.time()));
+  const auto [mass, gamma] = composition_at(recipe, position, time);
+  return units.reduced(evaluate(recipe, position, units.gas_constant / mass,
+                                gamma > 0 ? gamma : gas.gamma(), time * units.time()));
 }
 
 Surface Case::surface_at(const BoundaryRecipe& recipe, const Vec3& position, double time) const {
   constexpr double stefan_boltzmann = 5.670374419e-8;
   const SurfaceRecipe& given = recipe.surface;
-  const auto at = [&](const Formula& formula) { return formula(position, time * units.time()); };
-  double unit = units.mass_flux();
-  if (given.measure != SurfaceRecipe::Measure::mass) {
-    const bool is_standard = given.measure == SurfaceRecipe::Measure::standard_throughput;
-    unit *=
-        units.gas_constant * (is_standard ? standard_temperature : at(recipe.state.temperature));
+  time *= units.time();
+  Surface surface;
+  for (std::size_t a = 0; a < given.gases().size(); ++a) {
+    const double mass = given.species.empty() ? 1 : mixture.species[a].mass;
+    const Surface own =
+        exchange_at(given.gases()[a], recipe.state.temperature, units, mass, position, time);
+    surface.sticking = a == 0 ? own.sticking : std::max(surface.sticking, own.sticking);
+    surface.pumping_speed =
+        a == 0 ? own.pumping_speed : std::max(surface.pumping_speed, own.pumping_speed);
+    surface.outgassing += own.outgassing;
+    surface.mass_flow += own.mass_flow;
   }
-  Surface surface{.sticking = at(given.sticking),
-                  .outgassing = at(given.outgassing) / unit,
-                  .radiation = given.emissivity * stefan_boltzmann *
-                               std::pow(units.temperature, 4) / units.energy_flux(),
-                  .ambient_temperature = given.ambient_temperature / units.temperature,
-                  .pumping_speed = at(given.pumping_speed) / units.speed(),
-                  .mass_flow = at(given.feed) / unit};
-  if (given.heat_flux) surface.heat_flux = at(*given.heat_flux) / units.energy_flux();
+  surface.radiation =
+      given.emissivity * stefan_boltzmann * std::pow(units.temperature, 4) / units.energy_flux();
+  surface.ambient_temperature = given.ambient_temperature / units.temperature;
+  if (given.heat_flux) surface.heat_flux = (*given.heat_flux)(position, time) / units.energy_flux();
   return surface;
 }
 
@@ -247,8 +294,13 @@ CaseReading read_case(const CaseText& text, const MeshOutline* outline) {
   const int dimension = outline != nullptr ? outline->dimension : settings.mesh.dimension;
   Section solver = document.table("solver");
   settings.solver.mode = read_mode(solver);
+  const std::vector<SpeciesRecipe> species = read_species_keys(document, settings);
   read_state_keys(document, outline, dimension, settings);
-  read_gas_keys(document, dimension, settings);
+  if (settings.is_mixture()) {
+    read_mixture_keys(document, dimension, species, settings);
+  } else {
+    read_gas_keys(document, dimension, settings);
+  }
   read_velocity_keys(document, settings.velocity_dimension(dimension), settings);
   settings.acceleration = document.table("forcing").vector_or_zero(
                               "acceleration", dimension, any_number.of(Quantity::acceleration)) /

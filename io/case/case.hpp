@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <filesystem>
 #include <optional>
+#include <span>
 #include <string>
 #include <variant>
 #include <vector>
@@ -19,6 +20,7 @@
 #include "rarefy/quadrature/velocity_rule.hpp"
 #include "rarefy/solver/boundary/traits.hpp"
 #include "rarefy/solver/resources.hpp"
+#include "rarefy/solver/solution.hpp"
 
 // An `origin` is "file:line: key", for a fault that only the mesh reveals.
 
@@ -35,16 +37,19 @@ struct StateRecipe {
   bool velocity_is_mach = false;
   Vec3 angular_velocity;
   Vec3 rotation_centre;
+  std::vector<Formula> fractions;  ///< By moles, of each species of a mixture. A wall has none.
   std::string origin;
 
   [[nodiscard]] bool moves_in_time() const {
     return std::ranges::any_of(velocity, &Formula::depends_on_time);
   }
   [[nodiscard]] std::vector<Formula> formulas() const {
-    return {amount, temperature, velocity[0], velocity[1], velocity[2]};
+    std::vector<Formula> all{amount, temperature, velocity[0], velocity[1], velocity[2]};
+    all.insert(all.end(), fractions.begin(), fractions.end());
+    return all;
   }
   [[nodiscard]] bool depends_on_time() const {
-    return amount.depends_on_time() || temperature.depends_on_time() || moves_in_time();
+    return std::ranges::any_of(formulas(), &Formula::depends_on_time);
   }
   /// Whether the velocity has a part across this axis that is the same everywhere. No flow that is
   /// symmetric about the axis has one.
@@ -72,6 +77,8 @@ struct SurfaceRecipe {
   /// temperature or at the standard one.
   enum class Measure { mass, throughput, standard_throughput };
 
+  double accommodation = 1;
+  std::optional<CercignaniLampis> cercignani_lampis;
   Formula sticking;
   Formula outgassing;
   Formula feed;
@@ -80,20 +87,25 @@ struct SurfaceRecipe {
   std::optional<Formula> heat_flux;
   double emissivity = 0;
   double ambient_temperature = 0;
+  /// In a mixture these have all but the heat. The mixture's own `outgassing` or `feed` is then
+  /// only a record of a total that its `fractions` have divided among them.
+  std::vector<SurfaceRecipe> species;
+  std::vector<Formula> fractions;
 
-  /// Of what it adds to the gas, be that mass or heat.
-  [[nodiscard]] std::vector<Formula> supplies() const {
-    return {outgassing, feed, heat_flux.value_or(Formula())};
+  /// Those of the species, or else this one.
+  [[nodiscard]] std::span<SurfaceRecipe> gases() {
+    return species.empty() ? std::span(this, 1) : std::span(species);
   }
-  [[nodiscard]] bool gives_gas() const { return may_be_set(outgassing) || may_be_set(feed); }
-  [[nodiscard]] bool takes_gas() const { return may_be_set(sticking) || may_be_set(pumping_speed); }
-  [[nodiscard]] bool depends_on_time() const {
-    return sticking.depends_on_time() || outgassing.depends_on_time() || feed.depends_on_time() ||
-           pumping_speed.depends_on_time() || (heat_flux && heat_flux->depends_on_time());
+  [[nodiscard]] std::span<const SurfaceRecipe> gases() const {
+    return species.empty() ? std::span(this, 1) : std::span(species);
   }
-
- private:
-  static bool may_be_set(const Formula& value) { return !value.is_constant() || value() != 0; }
+  /// As they were given, of what it adds to the gas, be that mass or heat.
+  [[nodiscard]] std::vector<Formula> supplies() const;
+  /// The same of what it takes.
+  [[nodiscard]] std::vector<Formula> drains() const;
+  [[nodiscard]] bool gives_gas() const;
+  [[nodiscard]] bool takes_gas() const;
+  [[nodiscard]] bool depends_on_time() const;
 };
 
 /// A boundary's oscillation, at one of its faces.
@@ -107,8 +119,6 @@ struct BoundaryRecipe {
   BoundaryType type = BoundaryType::periodic;
   StateRecipe state;
   SurfaceRecipe surface;
-  double accommodation = 1;
-  std::optional<CercignaniLampis> cercignani_lampis;
   bool moves_across = false;
   // In reduced time: between which its formulas are smooth, and when each is lowest and highest.
   std::vector<double> landmarks;
@@ -123,8 +133,7 @@ struct BoundaryRecipe {
   /// All its formulas but the surface's supplies.
   [[nodiscard]] std::vector<Formula> settings() const {
     std::vector<Formula> all = state.formulas();
-    all.push_back(surface.sticking);
-    all.push_back(surface.pumping_speed);
+    for (const Formula& drain : surface.drains()) all.push_back(drain);
     return all;
   }
   [[nodiscard]] bool has_state() const { return traits_of(type).has_state(); }
@@ -181,20 +190,29 @@ struct Reference {
   std::optional<double> length;
   std::optional<double> area;
   std::optional<GasState> stream;  ///< For force coefficients.
+  double stream_mass = 1;          ///< The mean of its molecules.
   int changing_stream = no_patch;  ///< The far field that serves for those, if there is no other.
   Vec3 centre;                     ///< For torques.
+  std::vector<double> fractions;   ///< Of a mixture. Their mean molecular mass is the unit.
+};
+
+struct VelocityRecipe {
+  std::optional<VelocityRule> rule;  ///< Empty for the automatic choice.
+  Accuracy accuracy = Accuracy::normal;
 };
 
 /// A case, in reduced units except for its StateRecipes.
 struct Case {
   Units units;
   MeshRecipe mesh;
-  Gas gas;
+  Gas gas;  ///< Of a mixture, the one gas that is like it at the reference state.
+  Mixture mixture;
   std::string mean_free_path;     ///< The name of the definition.
   double viscosity_per_path = 1;  ///< mu / (rho sqrt(2 R T) lambda), by that definition.
   Reference reference;
   std::optional<VelocityRule> rule;  ///< Empty for the automatic choice.
   Accuracy accuracy = Accuracy::normal;
+  std::vector<VelocityRecipe> species_velocities;  ///< Each in its species' own units.
   StateRecipe initial;
   std::vector<Region> regions;
   std::optional<std::filesystem::path> start_from;
@@ -209,6 +227,7 @@ struct Case {
   // In reduced units, as the time is.
   [[nodiscard]] GasState state_at(const StateRecipe& recipe, const Vec3& position,
                                   double time = 0) const;
+  /// That of a mixture has the sum of the supplies, and the largest of the drains.
   [[nodiscard]] Surface surface_at(const BoundaryRecipe& recipe, const Vec3& position,
                                    double time = 0) const;
   /// Times all through the run if the boundary changes, and otherwise zero alone.
@@ -219,7 +238,22 @@ struct Case {
     return mesh.axisymmetric ? 3 : dimension;
   }
   [[nodiscard]] bool may_swirl() const;
+  /// For a mixture, at the reference fractions.
   [[nodiscard]] double mean_free_path_of(const GasState& state) const;
+  /// For a mixture with these number densities.
+  [[nodiscard]] double mean_free_path_of(std::span<const double> densities,
+                                         double temperature) const;
+  [[nodiscard]] double mean_free_path_at(const StateRecipe& recipe, const Vec3& position) const;
+
+  [[nodiscard]] bool is_mixture() const { return !mixture.species.empty(); }
+  [[nodiscard]] Units units_of(std::size_t species) const;
+  [[nodiscard]] Composition composition_at(const StateRecipe& recipe, const Vec3& position,
+                                           double time = 0) const;
+  /// Of each species. None is below `least_fraction` of the whole.
+  [[nodiscard]] std::vector<double> densities_at(const StateRecipe& recipe,
+                                                 const Vec3& position) const;
+  /// The case of one species as if it were alone: in its own units, and with its partial densities.
+  [[nodiscard]] Case of_species(std::size_t species) const;
 };
 
 struct CaseText {

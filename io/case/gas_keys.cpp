@@ -1,8 +1,10 @@
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <numbers>
 
+#include "rarefy/core/spelling.hpp"
 #include "rarefy/io/case/keys.hpp"
-#include "rarefy/io/case/presets.hpp"
 
 namespace rarefy {
 namespace {
@@ -19,17 +21,7 @@ struct Defaults {
   std::optional<Rotation> parker{};  ///< With its temperature in kelvin.
 };
 
-Defaults read_preset(Section& gas, bool si) {
-  if (!si) {
-    for (const char* key : {"name", "gas_constant", "molecular_mass", "diameter"}) {
-      if (gas.has(key)) gas.fault(key, "needs units = \"si\" above the first [table].");
-    }
-    return {.gas_constant = 0.5, .viscosity_temperature = 1, .omega = 0.81};
-  }
-  if (!gas.has("name")) return {};
-  std::vector<std::string> names(presets.size());
-  std::ranges::transform(presets, names.begin(), &Preset::name);
-  const Preset& preset = presets[std::max(gas.choice("name", names), 0)];
+Defaults defaults_of(const Preset& preset) {
   return {boltzmann_constant / preset.mass,
           preset.viscosity,
           preset_temperature,
@@ -38,6 +30,33 @@ Defaults read_preset(Section& gas, bool si) {
           preset.prandtl,
           preset.rotational_collisions,
           preset.parker};
+}
+
+std::vector<std::string> preset_names() {
+  std::vector<std::string> names(presets.size());
+  std::ranges::transform(presets, names.begin(), &Preset::name);
+  return names;
+}
+
+/// A stand-in after a fault.
+const Preset& read_name(Section& gas) {
+  for (const Preset& preset : presets) {
+    if (gas.is_word("name", preset.formula)) return preset;
+  }
+  for (const char* other : {"water", "water-vapor"}) {
+    if (gas.is_word("name", other)) return *find_preset(other);
+  }
+  return presets[std::max(gas.choice("name", preset_names()), 0)];
+}
+
+Defaults read_preset(Section& gas, bool si) {
+  if (!si) {
+    for (const char* key : {"name", "gas_constant", "molecular_mass", "diameter"}) {
+      if (gas.has(key)) gas.fault(key, "needs units = \"si\" above the first [table].");
+    }
+    return {.gas_constant = 0.5, .viscosity_temperature = 1, .omega = 0.81};
+  }
+  return gas.has("name") ? defaults_of(read_name(gas)) : Defaults{};
 }
 
 double read_gas_constant(Section& gas, const Defaults& defaults) {
@@ -55,15 +74,6 @@ double read_gas_constant(Section& gas, const Defaults& defaults) {
 
 double vhs_viscosity_per_path(double omega) {
   return 15 * std::sqrt(std::numbers::pi) / (2 * (5 - 2 * omega) * (7 - 2 * omega));
-}
-
-void read_mean_free_path(Section& gas, Case& settings) {
-  const std::vector<std::string> names{"vhs", "hard-sphere", "equivalent"};
-  const std::array factors{vhs_viscosity_per_path(settings.gas.omega),
-                           5 * std::sqrt(std::numbers::pi) / 16, 0.5};
-  const int definition = std::max(gas.choice("mean_free_path", names, 0), 0);
-  settings.mean_free_path = names[definition];
-  settings.viscosity_per_path = factors[definition];
 }
 
 /// In SI the reference state is the initial one, except where [reference] says otherwise.
@@ -93,18 +103,121 @@ void find_stream(Case& settings) {
     const StateRecipe& recipe = settings.boundaries[patch].state;
     if (!traits_of(settings.boundaries[patch].type).is_stream() || !recipe.amount.is_uniform() ||
         !recipe.temperature.is_uniform() ||
-        !std::ranges::all_of(recipe.velocity, &Formula::is_uniform)) {
+        !std::ranges::all_of(recipe.velocity, &Formula::is_uniform) ||
+        !std::ranges::all_of(recipe.fractions, &Formula::is_uniform)) {
       continue;
     }
     const GasState state = settings.state_at(recipe, {});
     if (!recipe.moves_in_time() && norm(state.velocity) == 0) continue;
     if (!recipe.depends_on_time()) {
       scales.stream = state;
+      scales.stream_mass = settings.composition_at(recipe, {}).molecular_mass;
       scales.changing_stream = no_patch;
     } else if (scales.changing_stream == no_patch) {
       scales.changing_stream = patch;
     }
   }
+}
+
+/// Of variable hard spheres, in SI.
+double viscosity_of_spheres(double diameter, double gas_constant, double omega,
+                            double temperature) {
+  const double mass = boltzmann_constant / gas_constant;
+  const double density_times_path =
+      mass / (std::numbers::sqrt2 * std::numbers::pi * diameter * diameter);
+  return vhs_viscosity_per_path(omega) * density_times_path *
+         std::sqrt(2 * gas_constant * temperature);
+}
+
+/// Reduced, at the reference temperature.
+double read_viscosity(Section& gas, const Defaults& defaults, const Case& settings) {
+  const Units& units = settings.units;
+  const std::string key = gas.one_of({"knudsen", "viscosity", "diameter"});
+  if (key == "knudsen") {
+    if (gas.is_overridden(key)) gas.pass_over("viscosity_temperature");
+    if (gas.has("viscosity_temperature")) {
+      gas.fault("viscosity_temperature", "knudsen is at reference.temperature. Give that instead.");
+    }
+    const double knudsen = gas.real(key, {1e-12, 1e12, "from 1e-12 to 1e12 (no collisions)"});
+    if (!settings.reference.length) gas.fault(key, "in SI units it needs reference.length too.");
+    return knudsen * settings.reference.length.value_or(1) * settings.viscosity_per_path;
+  }
+  if (key.empty() && !defaults.viscosity) {
+    gas.missing("knudsen", "Give it, or the viscosity.");
+    gas.pass_over("viscosity_temperature");
+    return 1;
+  }
+  const double temperature =
+      gas.real("viscosity_temperature", some_temperature, defaults.viscosity_temperature);
+  const double viscosity =
+      key == "diameter"
+          ? viscosity_of_spheres(gas.real(key, some_length), units.gas_constant, settings.gas.omega,
+                                 temperature)
+          : gas.real("viscosity", positive.of(Quantity::viscosity), defaults.viscosity);
+  return viscosity * std::pow(units.temperature / temperature, settings.gas.omega) /
+         units.mass_flux();
+}
+
+/// Its keys are checked even where rotation is in equilibrium, so that one --set switches it.
+/// Parker's temperature is left in kelvin.
+void read_rotation(Section& gas, const Defaults& defaults, bool usually_relaxes, Gas& model) {
+  const bool relaxes =
+      gas.choice("rotation", {"equilibrium", "relaxing"}, usually_relaxes ? 1 : 0) == 1;
+  const std::string key = "rotational_collisions";
+  if (!relaxes && !gas.has(key)) return;
+  Rotation rotation;
+  if (gas.is_word(key, "parker")) {
+    if (!defaults.parker) {
+      gas.fault(key,
+                "Parker's law has constants for nitrogen, air and oxygen only. Give a number.");
+    }
+    rotation = defaults.parker.value_or(rotation);
+
+  } else {
+    rotation.collisions = gas.real(key, {0.1, 1e9, "from 0.1 to 1e9, or \"parker\""},
+                                   defaults.rotational_collisions.value_or(rotation.collisions));
+  }
+  if (!relaxes) return;
+  if (model.internal_dof == 0) {
+    gas.fault("rotation", "a monatomic gas has none. Give internal_dof = 2, or a molecule's name.");
+  }
+  model.rotation = rotation;
+}
+
+void read_molecule(Section& gas, const Defaults& defaults, Gas& model) {
+  model.omega = gas.real("omega", {0, 2, "from 0 to 2 (0.5 for hard spheres)"}, defaults.omega);
+  model.prandtl = gas.real("prandtl", {0.01, 2, "from 0.01 to 2"}, defaults.prandtl);
+  model.internal_dof = gas.real("internal_dof", {0, 100, "from 0 to 100"}, defaults.internal_dof);
+}
+
+/// Whether it is told enough to be read. If not, that is reported, once.
+bool describes_species(Section& section) {
+  if (section.has("gas_constant") || section.has("molecular_mass")) return true;
+  section.fault("", fmt::format("there is no such preset.{} Give molecular_mass, viscosity or "
+                                "diameter, viscosity_temperature and omega, or use one of {}.",
+                                suggestion(section.name(), preset_names()), join(preset_names())));
+  section.pass_over_rest();
+  return false;
+}
+
+/// By value, since a resolved case spells every key out.
+bool collides_as(const SpeciesRecipe& species, const Preset& preset) {
+  const auto is_near = [](double a, double b) { return std::abs(a - b) <= 1e-9 * b; };
+  return is_near(species.gas_constant, boltzmann_constant / preset.mass) &&
+         is_near(species.gas.viscosity, preset.viscosity) &&
+         is_near(species.temperature, preset_temperature) &&
+         is_near(species.gas.omega, preset.omega) && species.alpha == 1;
+}
+
+}  // namespace
+
+void read_mean_free_path(Section& gas, Case& settings) {
+  const std::vector<std::string> names{"vhs", "hard-sphere", "equivalent"};
+  const std::array factors{vhs_viscosity_per_path(settings.gas.omega),
+                           5 * std::sqrt(std::numbers::pi) / 16, 0.5};
+  const int definition = std::max(gas.choice("mean_free_path", names, 0), 0);
+  settings.mean_free_path = names[definition];
+  settings.viscosity_per_path = factors[definition];
 }
 
 void read_reference(Section reference, int dimension, Case& settings) {
@@ -130,80 +243,45 @@ void read_reference(Section reference, int dimension, Case& settings) {
   find_stream(settings);
 }
 
-/// Reduced, at the reference temperature.
-double read_viscosity(Section& gas, const Defaults& defaults, const Case& settings) {
-  const Units& units = settings.units;
-  const std::string key = gas.one_of({"knudsen", "viscosity", "diameter"});
-  if (key == "knudsen") {
-    if (gas.is_overridden(key)) gas.pass_over("viscosity_temperature");
-    if (gas.has("viscosity_temperature")) {
-      gas.fault("viscosity_temperature", "knudsen is at reference.temperature. Give that instead.");
-    }
-    const double knudsen = gas.real(key, {1e-12, 1e12, "from 1e-12 to 1e12 (no collisions)"});
-    if (!settings.reference.length) gas.fault(key, "in SI units it needs reference.length too.");
-    return knudsen * settings.reference.length.value_or(1) * settings.viscosity_per_path;
-  }
-  if (key.empty() && !defaults.viscosity) {
-    gas.missing("knudsen", "Give it, or the viscosity.");
-    gas.pass_over("viscosity_temperature");
-    return 1;
-  }
-  const double temperature =
-      gas.real("viscosity_temperature", some_temperature, defaults.viscosity_temperature);
-  double viscosity = 0;
+SpeciesRecipe read_species(Section& section, bool relaxes) {
+  const Preset* preset = section.has("name") ? &read_name(section) : find_preset(section.name());
+  SpeciesRecipe species;
+  if (preset == nullptr && !describes_species(section)) return species;
+  const Defaults defaults = preset != nullptr ? defaults_of(*preset) : Defaults{};
+  Gas& gas = species.gas;
+  species.gas_constant = read_gas_constant(section, defaults);
+  read_molecule(section, defaults, gas);
+  species.temperature =
+      section.real("viscosity_temperature", some_temperature, defaults.viscosity_temperature);
+  const double alpha = species.alpha = section.real("alpha", {0.8, 2.2, "from 0.8 to 2.2"}, 1);
+  const double viscosity_by_area =
+      (alpha + 1) * (alpha + 2) / (6 * alpha) *
+      viscosity_of_spheres(1, species.gas_constant, gas.omega, species.temperature);
+  const std::string key = section.one_of({"viscosity", "diameter"});
   if (key == "diameter") {
-    const double diameter = gas.real(key, some_length);
-    const double mass = boltzmann_constant / units.gas_constant;
-    const double density_times_path =
-        mass / (std::numbers::sqrt2 * std::numbers::pi * diameter * diameter);
-    viscosity = vhs_viscosity_per_path(settings.gas.omega) * density_times_path *
-                std::sqrt(2 * units.gas_constant * temperature);
+    gas.viscosity = viscosity_by_area / std::pow(section.real(key, some_length), 2);
+  } else if (key.empty() && preset == nullptr) {
+    section.missing("viscosity", "Give it, or the diameter.");
   } else {
-    viscosity = gas.real("viscosity", positive.of(Quantity::viscosity), defaults.viscosity);
+    gas.viscosity = section.real("viscosity", positive.of(Quantity::viscosity), defaults.viscosity);
   }
-  return viscosity * std::pow(units.temperature / temperature, settings.gas.omega) /
-         units.mass_flux();
+  species.diameter = std::sqrt(viscosity_by_area / gas.viscosity);
+  read_rotation(section, defaults, relaxes && gas.internal_dof > 0, gas);
+  if (preset != nullptr && collides_as(species, *preset)) species.preset = preset;
+  return species;
 }
-
-/// Its keys are checked even where rotation is in equilibrium, so that one --set switches it.
-void read_rotation(Section& gas, const Defaults& defaults, Case& settings) {
-  const bool relaxes = gas.choice("rotation", {"equilibrium", "relaxing"}, 0) == 1;
-  const std::string key = "rotational_collisions";
-  if (!relaxes && !gas.has(key)) return;
-  Rotation rotation;
-  if (gas.is_word(key, "parker")) {
-    if (!defaults.parker) {
-      gas.fault(key,
-                "Parker's law has constants for nitrogen, air and oxygen only. Give a number.");
-    }
-    rotation = defaults.parker.value_or(rotation);
-    rotation.parker_temperature /= settings.units.temperature;
-  } else {
-    rotation.collisions = gas.real(key, {0.1, 1e9, "from 0.1 to 1e9, or \"parker\""},
-                                   defaults.rotational_collisions.value_or(rotation.collisions));
-  }
-  if (!relaxes) return;
-  if (settings.gas.internal_dof == 0) {
-    gas.fault("rotation", "a monatomic gas has none. Give internal_dof = 2, or a molecule's name.");
-  }
-  settings.gas.rotation = rotation;
-}
-
-}  // namespace
 
 void read_gas_keys(Section& document, int dimension, Case& settings) {
   Section gas = document.table("gas");
   const Defaults defaults = read_preset(gas, settings.units.si);
   if (settings.units.si) settings.units.gas_constant = read_gas_constant(gas, defaults);
-  settings.gas.omega =
-      gas.real("omega", {0, 2, "from 0 to 2 (0.5 for hard spheres)"}, defaults.omega);
-  settings.gas.prandtl = gas.real("prandtl", {0.01, 2, "from 0.01 to 2"}, defaults.prandtl);
-  settings.gas.internal_dof =
-      gas.real("internal_dof", {0, 100, "from 0 to 100"}, defaults.internal_dof);
+  read_molecule(gas, defaults, settings.gas);
   read_mean_free_path(gas, settings);
   read_reference(document.table("reference"), dimension, settings);
   settings.gas.viscosity = read_viscosity(gas, defaults, settings);
-  read_rotation(gas, defaults, settings);
+  read_rotation(gas, defaults, false, settings.gas);
+  if (auto& rotation = settings.gas.rotation)
+    rotation->parker_temperature /= settings.units.temperature;
   if (document.fault_count() == 0 && !positive.holds(settings.gas.viscosity)) {
     gas.fault("", "the mean free path is beyond all range. Check the gas and the reference state.");
   }

@@ -6,6 +6,7 @@
 
 #include "rarefy/core/error.hpp"
 #include "rarefy/io/case/axis_faults.hpp"
+#include "rarefy/io/case/by_species.hpp"
 #include "rarefy/io/case/motion_faults.hpp"
 #include "rarefy/io/case/table_ranges.hpp"
 #include "rarefy/io/case/time_course.hpp"
@@ -28,6 +29,7 @@ class RangeCheck {
   }
 
   void operator()(const StateRecipe& recipe) {
+    check_fractions(recipe.origin, recipe.fractions);
     const GasState state = settings_.state_at(recipe, position_, time_);
     if (!positive.holds(state.temperature)) {
       report(recipe.origin, "temperature", value_of(recipe.temperature), positive);
@@ -40,17 +42,37 @@ class RangeCheck {
 
   void operator()(const BoundaryRecipe& recipe, double area) {
     (*this)(recipe.state);
-    const auto check = [&](const char* what, const Formula& formula, const Range& range) {
-      if (!range.holds(value_of(formula))) report(recipe.origin, what, value_of(formula), range);
-    };
     const SurfaceRecipe& surface = recipe.surface;
-    check("sticking", surface.sticking, {0, 1, "from 0 to 1"});
-    check("outgassing", surface.outgassing, not_negative);
-    check("flow", surface.feed, not_negative);
-    check("pumping_speed", surface.pumping_speed, not_negative);
-    if (surface.heat_flux) check("heat_flux", *surface.heat_flux, any_number);
+    check_fractions(recipe.origin, surface.fractions);
+    if (surface.heat_flux) check(recipe.origin, "heat_flux", *surface.heat_flux, any_number);
+    if (surface.species.empty()) check_exchange(recipe, surface, settings_.units, "this gas", area);
+    for (std::size_t a = 0; a < surface.species.size(); ++a) {
+      check_exchange(recipe, surface.species[a], settings_.units_of(a),
+                     settings_.mixture.species[a].name, area);
+    }
+  }
 
-    const Units& units = settings_.units;
+ private:
+  void check(const std::string& origin, const char* what, const Formula& formula,
+             const Range& range) {
+    if (!range.holds(value_of(formula))) report(origin, what, value_of(formula), range);
+  }
+
+  void check_fractions(const std::string& origin, std::span<const Formula> fractions) {
+    double sum = 0;
+    for (const Formula& fraction : fractions) {
+      check(origin, "least of the fractions", fraction, {-1e-12, HUGE_VAL, "from 0 to 1"});
+      sum += value_of(fraction);
+    }
+    if (!fractions.empty()) check(origin, "sum of the fractions", Formula(sum), sum_of_fractions);
+  }
+
+  void check_exchange(const BoundaryRecipe& recipe, const SurfaceRecipe& surface,
+                      const Units& units, std::string_view gas, double area) {
+    check(recipe.origin, "sticking", surface.sticking, {0, 1, "from 0 to 1"});
+    check(recipe.origin, "outgassing", surface.outgassing, not_negative);
+    check(recipe.origin, "flow", surface.feed, not_negative);
+    check(recipe.origin, "pumping_speed", surface.pumping_speed, not_negative);
     const double speed = value_of(surface.pumping_speed);
     const double fastest =
         units.speed() * fastest_pump(area, value_of(recipe.state.temperature) / units.temperature);
@@ -59,13 +81,12 @@ class RangeCheck {
         return units.si ? fmt::format("{:.5g} l/s", 1000 * value) : fmt::format("{:.5g}", value);
       };
       faults_.add_placed(fmt::format(
-          "{}: the pumping_speed is {}, but an opening of this area allows at most {} for this gas "
-          "and temperature. Lower it, or widen the patch.",
-          recipe.origin, shown(speed), shown(fastest)));
+          "{}: the pumping_speed is {}, but an opening of this area allows at most {} for {} "
+          "at this temperature. Lower it, or widen the patch.",
+          recipe.origin, shown(speed), shown(fastest), gas));
     }
   }
 
- private:
   [[nodiscard]] double value_of(const Formula& formula) const {
     return formula(position_, time_ * settings_.units.time());
   }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "rarefy/io/case/by_species.hpp"
 #include "rarefy/io/case/keys.hpp"
 #include "rarefy/io/case/patch_matching.hpp"
 
@@ -33,8 +34,12 @@ void settle_foreign_keys(Section& section, const std::string& type) {
   for (const char* key :
        {"temperature", "velocity", "mach", "density", "pressure", "number_density", "accommodation",
         "angular_velocity", "partner", "sticking", "outgassing", "heat_flux", "emissivity",
-        "ambient_temperature", "pumping_speed", "mass_flow", "throughput"}) {
+        "ambient_temperature", "pumping_speed", "mass_flow", "throughput", "fractions"}) {
     if (!section.is_unread(key)) continue;
+    if (type == "wall" && key == std::string_view("fractions") && !section.is_overridden("type")) {
+      section.fault(key, "a wall's are those of its outgassing. Give that too, or remove them.");
+      continue;
+    }
     if (section.is_overridden("type") && !section.is_overridden(key)) {
       section.pass_over(key);
       section.pass_over("centre");
@@ -66,14 +71,16 @@ NamedBoundary read_boundary(Section section, const Space& space) {
   recipe.type = static_cast<BoundaryType>(type);
   recipe.origin = recipe.state.origin = section.origin();
   if (recipe.type == BoundaryType::wall) read_wall(section, space, recipe);
-  if (recipe.type == BoundaryType::pump) read_pump(section, recipe);
-  if (recipe.type == BoundaryType::inflow) read_inflow(section, recipe);
+  if (recipe.type == BoundaryType::pump) read_pump(section, space, recipe);
+  if (recipe.type == BoundaryType::inflow) read_inflow(section, space, recipe);
   if (recipe.type == BoundaryType::farfield) read_whole_state(section, space, recipe.state);
   if (recipe.type == BoundaryType::pressure) {
     recipe.state.measure = StateRecipe::Amount::pressure;
     recipe.state.amount = section.formula("pressure", some_gas.of(Quantity::pressure));
     recipe.state.temperature = section.formula("temperature", some_temperature);
   }
+  if (traits_of(recipe.type).gives_gas)
+    recipe.state.fractions = read_fractions(section, space.species);
   if (recipe.type == BoundaryType::periodic && section.has("partner")) {
     partner = section.text("partner");
     read_turn(section, space, recipe);
@@ -100,6 +107,7 @@ Region read_region(Section& section, const Space& space, const StateRecipe& outs
   region.state.origin = section.origin();
   read_amount(section, space.si, region.state);
   read_velocity(section, space, region.state);
+  region.state.fractions = read_fractions(section, space.species, outside.fractions);
   if (section.has("temperature"))
     region.state.temperature = section.formula("temperature", some_temperature);
   return region;
@@ -113,9 +121,11 @@ double area_of(const NamedBoundary& boundary, const MeshOutline* outline) {
 }
 
 /// The uniform gas in which the pumps take just what the inflows and walls give, if the case has
-/// both. Unless it `counts_areas`, it leaves out what is given for a unit of area.
+/// both. Unless it `counts_areas`, it leaves out what is given for a unit of area. `gas` is the
+/// species that it is for, or zero.
 std::optional<StateRecipe> pumped_state(const std::vector<NamedBoundary>& boundaries,
-                                        const MeshOutline* outline, bool counts_areas) {
+                                        const MeshOutline* outline, std::size_t gas,
+                                        bool counts_areas) {
   // Of an aperture, for air at room temperature. A start needs no better.
   constexpr double speed_per_area = 116;
   StateRecipe state;
@@ -123,7 +133,8 @@ std::optional<StateRecipe> pumped_state(const std::vector<NamedBoundary>& bounda
   double feed = 0;
   double speed = 0;
   for (const NamedBoundary& boundary : boundaries) {
-    const SurfaceRecipe& surface = boundary.recipe.surface;
+    const SurfaceRecipe& whole = boundary.recipe.surface;
+    const SurfaceRecipe& surface = whole.species.empty() ? whole : whole.species[gas];
     const double area = counts_areas ? area_of(boundary, outline) : 0;
     const double lost = boundary.recipe.type == BoundaryType::vacuum ? 1 : surface.sticking();
     speed += surface.pumping_speed() + lost * speed_per_area * area;
@@ -147,6 +158,34 @@ std::optional<StateRecipe> pumped_state(const std::vector<NamedBoundary>& bounda
   return state;
 }
 
+std::optional<StateRecipe> pumped_gas(const std::vector<NamedBoundary>& boundaries,
+                                      const MeshOutline* outline, std::size_t gas) {
+  const std::optional<StateRecipe> pumped = pumped_state(boundaries, outline, gas, false);
+  return pumped ? pumped : pumped_state(boundaries, outline, gas, true);
+}
+
+/// The sum of the species' own. Their masses are in kg.
+std::optional<StateRecipe> pumped_mixture(const std::vector<NamedBoundary>& boundaries,
+                                          const MeshOutline* outline,
+                                          std::span<const Species> species) {
+  std::optional<StateRecipe> state;
+  std::vector<double> pressures(species.size());
+  double sum = 0;
+  for (std::size_t a = 0; a < species.size(); ++a) {
+    const std::optional<StateRecipe> own = pumped_gas(boundaries, outline, a);
+    if (!own) continue;
+    const double gas_constant = boltzmann_constant / species[a].mass;
+    pressures[a] = evaluate(*own, {}, gas_constant, 1).density * gas_constant * own->temperature();
+    if (pressures[a] > sum) state = own;
+    sum += pressures[a];
+  }
+  if (!state) return std::nullopt;
+  state->measure = StateRecipe::Amount::pressure;
+  state->amount = Formula(sum);
+  for (const double pressure : pressures) state->fractions.emplace_back(pressure / sum);
+  return state;
+}
+
 /// The start of a case that gives none: its first far field, or else in a steady SI case the
 /// highest pressure that an opening holds, or that of its pumps. Reduced units start from their
 /// reference state.
@@ -164,8 +203,8 @@ std::optional<StateRecipe> default_start(const std::vector<NamedBoundary>& bound
   }
   if (!settings.units.si || settings.solver.mode != SolverMode::steady) return std::nullopt;
   if (highest != nullptr) return *highest;
-  const std::optional<StateRecipe> pumped = pumped_state(boundaries, outline, false);
-  return pumped ? pumped : pumped_state(boundaries, outline, true);
+  return settings.is_mixture() ? pumped_mixture(boundaries, outline, settings.mixture.species)
+                               : pumped_gas(boundaries, outline, 0);
 }
 
 void read_initial(Section section, const std::optional<StateRecipe>& fallback, const Space& space,
@@ -187,6 +226,7 @@ void read_initial(Section section, const std::optional<StateRecipe>& fallback, c
     state.temperature = section.formula("temperature", some_temperature, 1);
     read_velocity(section, space, state);
   }
+  state.fractions = read_fractions(section, space.species, fallback.value_or(state).fractions);
   if (section.has("from")) settings.start_from = section.text("from");
   for (Section& region : section.tables("region")) {
     settings.regions.push_back(read_region(region, space, state));
@@ -209,7 +249,8 @@ bool read_amount(Section& section, bool si, StateRecipe& state) {
 
 void read_state_keys(Section& document, const MeshOutline* outline, int dimension, Case& settings) {
   Section table = document.table("boundary");
-  const Space space{settings.units.si, dimension, settings.mesh.axisymmetric};
+  const Space space{settings.units.si, dimension, settings.mesh.axisymmetric,
+                    settings.mixture.species};
   std::vector<NamedBoundary> boundaries;
   for (const Section& section : table.named_tables()) {
     boundaries.push_back(read_boundary(section, space));

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "rarefy/core/error.hpp"
+#include "rarefy/io/case/by_species.hpp"
 #include "rarefy/io/case/keys.hpp"
 #include "rarefy/io/case/values/document.hpp"
 #include "rarefy/io/case/velocity_table.hpp"
@@ -37,9 +38,8 @@ Focus read_focus(Section& section, int dimension, const Units& units) {
   return focus;
 }
 
-Focusing read_focusing(Section& section, int dimension, const Case& settings) {
-  const Units& units = settings.units;
-  Focusing focusing = settings.mesh.axisymmetric ? about_x_axis() : Focusing{};
+Focusing read_focusing(Section& section, int dimension, const Units& units, bool axisymmetric) {
+  Focusing focusing = axisymmetric ? about_x_axis() : Focusing{};
   for (Section& entry : section.tables("focus")) {
     focusing.foci.push_back(read_focus(entry, dimension, units));
   }
@@ -56,8 +56,7 @@ Focusing read_focusing(Section& section, int dimension, const Case& settings) {
   return focusing;
 }
 
-AtgjRule read_atgj(Section& section, int dimension, const Case& settings) {
-  const Units& units = settings.units;
+AtgjRule read_atgj(Section& section, int dimension, const Units& units, bool axisymmetric) {
   AtgjRule rule;
   rule.radial = section.integer("radial", 1, largest_rule_count);
   rule.angular = section.integers("angular", 1, largest_rule_count);
@@ -66,7 +65,7 @@ AtgjRule read_atgj(Section& section, int dimension, const Case& settings) {
   rule.theta0 = section.optional_real("theta0", any_number.of(Quantity::angle));
   rule.temperature = read_temperature(section, units);
   rule.centre = section.vector_or_zero("centre", dimension, any_velocity) / units.speed();
-  rule.focusing = read_focusing(section, dimension, settings);
+  rule.focusing = read_focusing(section, dimension, units, axisymmetric);
   return rule;
 }
 
@@ -99,37 +98,65 @@ void check_rule(Section& section, const VelocityRule& rule, int dimension, bool 
   }
 }
 
-}  // namespace
-
-void read_velocity_keys(Section& document, int dimension, Case& settings) {
-  const std::size_t faults_before = document.fault_count();
-  const Units& units = settings.units;
-  Section section = document.table("velocity");
+VelocityRecipe read_rule(Section& section, int dimension, const Units& units, Case& settings) {
+  const std::size_t faults_before = section.fault_count();
+  VelocityRecipe recipe;
   const std::vector<std::string> rules{"auto", "atgj", "half-range-hermite", "newton-cotes"};
   const int index = section.choice("rule", rules, 0);
   if (index < 0) {
     section.pass_over_rest();
-    return;
+    return recipe;
   }
   const std::string& rule = rules[index];
   if (rule == "auto") {
     const int accuracy = section.choice("accuracy", {"coarse", "normal", "fine"}, 1);
-    settings.accuracy = static_cast<Accuracy>(std::max(accuracy, 0));
+    recipe.accuracy = static_cast<Accuracy>(std::max(accuracy, 0));
   } else if (rule == "atgj") {
-    settings.rule = read_atgj(section, dimension, settings);
+    recipe.rule = read_atgj(section, dimension, units, settings.mesh.axisymmetric);
   } else if (rule == "half-range-hermite") {
-    settings.rule = HalfRangeHermiteRule{section.integer("points", 1, largest_rule_count),
-                                         read_temperature(section, units)};
+    recipe.rule = HalfRangeHermiteRule{section.integer("points", 1, largest_rule_count),
+                                       read_temperature(section, units)};
   } else {
-    settings.rule =
+    recipe.rule =
         NewtonCotesRule{section.integer("points", 1, largest_rule_count),
                         section.real("limit", positive.of(Quantity::speed)) / units.speed()};
   }
-  if (settings.rule && dimension != 0 && !section.is_faulty() &&
-      document.fault_count() == faults_before) {
-    check_rule(section, *settings.rule, dimension, settings.mesh.axisymmetric);
+  if (recipe.rule && dimension != 0 && !section.is_faulty() &&
+      section.fault_count() == faults_before) {
+    check_rule(section, *recipe.rule, dimension, settings.mesh.axisymmetric);
   }
   pass_over_other_rules(section, rule, settings);
+  return recipe;
+}
+
+/// For a species with this unit of speed. The rule's width follows it, and its places stay.
+VelocityRecipe scaled_for_species(VelocityRecipe recipe, double speed) {
+  auto* atgj = recipe.rule ? std::get_if<AtgjRule>(&*recipe.rule) : nullptr;
+  if (atgj == nullptr) return recipe;
+  atgj->centre = atgj->centre / speed;
+  for (Focus& focus : atgj->focusing.foci) {
+    if (focus.kind == Focus::Kind::velocity) focus.target = focus.target / speed;
+  }
+  return recipe;
+}
+
+}  // namespace
+
+void read_velocity_keys(Section& document, int dimension, Case& settings) {
+  Section section = document.table("velocity");
+  const VelocityRecipe common = read_rule(section, dimension, settings.units, settings);
+  settings.rule = common.rule;
+  settings.accuracy = common.accuracy;
+  if (!settings.is_mixture()) return;
+  const std::vector<Species>& species = settings.mixture.species;
+  Section table = species_table(section, "species", species);
+  for (std::size_t a = 0; a < species.size(); ++a) {
+    VelocityRecipe& recipe =
+        settings.species_velocities.emplace_back(scaled_for_species(common, species[a].speed()));
+    if (!table.has(species[a].name)) continue;
+    Section own = table.table(species[a].name);
+    recipe = read_rule(own, dimension, settings.units_of(a), settings);
+  }
 }
 
 std::optional<VelocityRule> read_velocity_table(const std::string& text, int dimension) {

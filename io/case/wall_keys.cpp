@@ -1,5 +1,6 @@
 #include <algorithm>
 
+#include "rarefy/io/case/by_species.hpp"
 #include "rarefy/io/case/keys.hpp"
 
 namespace rarefy {
@@ -26,14 +27,24 @@ void read_motion(Section& section, const Space& space, BoundaryRecipe& wall) {
   wall.state.rotation_centre = section.vector_or_zero("centre", dimension, any_position);
 }
 
-void read_accommodation(Section& section, BoundaryRecipe& wall) {
-  if (!section.is_table("accommodation")) {
-    wall.accommodation = section.real("accommodation", share, 1);
-    return;
+struct Scattering {
+  double accommodation = 1;
+  std::optional<CercignaniLampis> cercignani_lampis{};
+};
+
+Scattering read_scattering(Section& section, const std::string& key) {
+  if (!section.is_table(key)) return {section.real(key, share, 1)};
+  Section law = section.table(key);
+  return {1, CercignaniLampis{law.real("tangential", {0.05, 1.95, "from 0.05 to 1.95"}),
+                              law.real("normal", {0.05, 1, "from 0.05 to 1"})}};
+}
+
+void read_accommodation(Section& section, const Space& space, SurfaceRecipe& surface) {
+  const auto laws = read_by_species(section, "accommodation", space.species, read_scattering);
+  for (std::size_t a = 0; a < laws.size(); ++a) {
+    surface.gases()[a].accommodation = laws[a].accommodation;
+    surface.gases()[a].cercignani_lampis = laws[a].cercignani_lampis;
   }
-  Section law = section.table("accommodation");
-  wall.cercignani_lampis = {law.real("tangential", {0.05, 1.95, "from 0.05 to 1.95"}),
-                            law.real("normal", {0.05, 1, "from 0.05 to 1"})};
 }
 
 void read_heat(Section& section, bool si, BoundaryRecipe& wall) {
@@ -47,7 +58,9 @@ void read_heat(Section& section, bool si, BoundaryRecipe& wall) {
     return;
   }
   surface.heat_flux = section.formula("heat_flux", any_number.of(Quantity::heat_flux), 0);
-  if (wall.cercignani_lampis || wall.accommodation == 0) {
+  if (std::ranges::any_of(surface.gases(), [](const SurfaceRecipe& gas) {
+        return gas.cercignani_lampis || gas.accommodation == 0;
+      })) {
     section.fault("accommodation", "with heat_flux it must be one number, above zero.");
   }
   if (!section.has("emissivity")) return;
@@ -64,71 +77,127 @@ Formula read_total(Section& section, const std::string& key, Quantity kind) {
   return total;
 }
 
-void take_as_throughput(Section& section, const std::string& key, const Formula& value,
-                        BoundaryRecipe& boundary) {
+/// Returns how a throughput that has been read is measured.
+SurfaceRecipe::Measure take_as_throughput(Section& section, const std::string& key,
+                                          const Formula& value, const BoundaryRecipe& boundary) {
   using enum SurfaceRecipe::Measure;
   const Formula& temperature = boundary.state.temperature;
-  boundary.surface.measure = section.is_amount(key) ? standard_throughput : throughput;
-  if (section.is_amount(key) && value.is_constant() && temperature.is_constant() &&
+  const bool is_amount = section.is_amount(key);
+  if (is_amount && value.is_constant() && temperature.is_constant() &&
       !boundary.surface.heat_flux) {
     section.restate(key, value() * temperature() / standard_temperature);
   } else {
-    section.restate_as_amount(key, key == "outgassing" ? "mol/(m2 s)" : "mol/s");
+    section.restate_as_amount(key, boundary.type == BoundaryType::wall ? "mol/(m2 s)" : "mol/s");
   }
+  return is_amount ? standard_throughput : throughput;
+}
+
+/// An inflow's feed or a wall's outgassing: a table by species, or a total with its fractions.
+void read_supply(Section& section, const std::string& key, const Space& space,
+                 BoundaryRecipe& boundary) {
+  const bool is_wall = boundary.type == BoundaryType::wall;
+  const bool is_mass = is_wall ? !space.si : key == "mass_flow";
+  const auto supply = is_wall ? &SurfaceRecipe::outgassing : &SurfaceRecipe::feed;
+  const auto read = [&](Section& table, const std::string& name, SurfaceRecipe& gas) {
+    gas.*supply =
+        is_wall ? table.formula(name, not_negative.of(Quantity::throughput_per_area))
+                : read_total(table, name, is_mass ? Quantity::mass_flow : Quantity::throughput);
+    if (!is_mass) gas.measure = take_as_throughput(table, name, gas.*supply, boundary);
+  };
+  SurfaceRecipe& surface = boundary.surface;
+  if (is_by_species(section, key, space.species)) {
+    Section table = species_table(section, key, space.species);
+    for (std::size_t a = 0; a < space.species.size(); ++a) {
+      if (!is_mass) surface.species[a].measure = SurfaceRecipe::Measure::throughput;
+      if (table.has(space.species[a].name)) read(table, space.species[a].name, surface.species[a]);
+    }
+    if (section.has("fractions")) {
+      section.fault("fractions", key + " gives each species already. Remove one of the two.");
+    }
+    return;
+  }
+  read(section, key, surface);
+  surface.fractions = read_fractions(section, space.species);
+  if (!is_wall && !std::ranges::all_of(surface.fractions, &Formula::is_uniform)) {
+    section.fault("fractions", "are for the whole patch. They may depend on t alone.");
+  }
+  const std::vector species(space.species.begin(), space.species.end());
+  for (std::size_t a = 0; a < species.size(); ++a) {
+    surface.species[a].*supply = part_of(surface.*supply, is_mass, surface.fractions, species, a);
+    surface.species[a].measure = surface.measure;
+  }
+}
+
+template <class Read>
+void read_drain(Section& section, const std::string& key, const Space& space,
+                SurfaceRecipe& surface, Formula SurfaceRecipe::*drain, const Read& read) {
+  const std::vector<Formula> values = read_by_species(section, key, space.species, read);
+  for (std::size_t a = 0; a < values.size(); ++a) surface.gases()[a].*drain = values[a];
+}
+
+/// The first that the boundary gives off and that cannot leave, in words.
+std::optional<std::string> trapped_gas(const Case& settings, const SurfaceRecipe& surface) {
+  for (std::size_t a = 0; a < surface.gases().size(); ++a) {
+    if (!surface.gases()[a].gives_gas() || can_leave(settings, a)) continue;
+    return settings.is_mixture() ? settings.mixture.species[a].name : "gas";
+  }
+  return std::nullopt;
 }
 
 }  // namespace
 
 void read_wall(Section& section, const Space& space, BoundaryRecipe& wall) {
-  read_accommodation(section, wall);
+  wall.surface.species.resize(space.species.size());
+  read_accommodation(section, space, wall.surface);
   read_heat(section, space.si, wall);
   read_motion(section, space, wall);
-  if (section.has("sticking")) wall.surface.sticking = section.formula("sticking", share);
-  if (!section.has("outgassing")) return;
-  wall.surface.outgassing =
-      section.formula("outgassing", not_negative.of(Quantity::throughput_per_area));
-  if (space.si) take_as_throughput(section, "outgassing", wall.surface.outgassing, wall);
+  if (section.has("sticking")) {
+    read_drain(section, "sticking", space, wall.surface, &SurfaceRecipe::sticking,
+               [](Section& table, const std::string& key) { return table.formula(key, share); });
+  }
+  if (section.has("outgassing")) read_supply(section, "outgassing", space, wall);
 }
 
-void read_pump(Section& section, BoundaryRecipe& pump) {
+void read_pump(Section& section, const Space& space, BoundaryRecipe& pump) {
+  pump.surface.species.resize(space.species.size());
   pump.state.temperature = section.formula("temperature", some_temperature);
-  pump.surface.pumping_speed = read_total(section, "pumping_speed", Quantity::volume_flow);
+  read_drain(section, "pumping_speed", space, pump.surface, &SurfaceRecipe::pumping_speed,
+             [](Section& table, const std::string& key) {
+               return read_total(table, key, Quantity::volume_flow);
+             });
 }
 
-void read_inflow(Section& section, BoundaryRecipe& inflow) {
+void read_inflow(Section& section, const Space& space, BoundaryRecipe& inflow) {
+  inflow.surface.species.resize(space.species.size());
   inflow.state.temperature = section.formula("temperature", some_temperature);
   const std::string key = section.one_of({"mass_flow", "throughput"});
   if (key.empty()) {
     section.missing("mass_flow", "Give it, or the throughput.");
+    section.pass_over("fractions");
     return;
   }
-  const bool is_mass = key == "mass_flow";
-  inflow.surface.feed =
-      read_total(section, key, is_mass ? Quantity::mass_flow : Quantity::throughput);
-  if (!is_mass) take_as_throughput(section, key, inflow.surface.feed, inflow);
+  read_supply(section, key, space, inflow);
 }
 
 void finish_boundaries(Case& settings, Faults& faults) {
   const bool is_steady = settings.solver.mode == SolverMode::steady;
-  const bool loses_gas =
-      std::ranges::any_of(settings.boundaries, [](const BoundaryRecipe& boundary) {
-        return traits_of(boundary.type).is_open() || boundary.surface.takes_gas();
-      });
   const bool gains_gas =
       std::ranges::any_of(settings.boundaries, [](const BoundaryRecipe& boundary) {
         const BoundaryTraits& traits = traits_of(boundary.type);
         return traits.gives_gas || traits.copies_gas() || boundary.surface.gives_gas();
       });
   for (BoundaryRecipe& boundary : settings.boundaries) {
-    const auto refuse = [&](const char* reason) { faults.add_placed(boundary.origin + reason); };
+    const auto refuse = [&](const std::string& reason) {
+      faults.add_placed(boundary.origin + reason);
+    };
     if (boundary.surface.heat_flux)
       boundary.state.temperature = Formula(settings.units.temperature);
     if (boundary.depends_on_time() && (is_steady || !settings.solver.end_time)) {
       refuse(": it depends on t, which needs solver.mode = \"transient\" and an end_time.");
-    } else if (is_steady && boundary.surface.gives_gas() && !loses_gas) {
-      refuse(
-          ": it gives off gas and none can leave, so there is no steady state. Add a pump or an "
-          "opening, or use solver.mode = \"transient\".");
+    } else if (const auto trapped = trapped_gas(settings, boundary.surface); is_steady && trapped) {
+      refuse(": it gives off " + *trapped +
+             " and none can leave, so there is no steady state. Add a pump or an "
+             "opening, or use solver.mode = \"transient\".");
     } else if (is_steady && boundary.surface.takes_gas() && !gains_gas) {
       refuse(
           ": it takes gas and none enters, so the steady state is a vacuum. Add an inflow or "

@@ -41,8 +41,8 @@ struct RunRecord {
   double solve_seconds = 0;
   /// The text of history.csv up to here. Only the root's is written, and only the root reads it.
   std::string history{};
-  /// The rule of the velocity set, as text. `read_checkpoint_velocities` reads it back.
-  std::string velocity_rule{};
+  /// The rule of each gas's velocity set, as text. `read_checkpoint_velocities` reads them back.
+  std::vector<std::string> velocity_rules{};
   StepMemory steps{};
 };
 
@@ -50,19 +50,19 @@ struct RunRecord {
 void write_checkpoint(const std::filesystem::path& file, const Flow& flow, const RunRecord& record,
                       const ReferenceScales& scales);
 
-/// Restores the flow, which needs no state before. The mesh, velocity set, scales and count of
-/// values in a cell must be those of the checkpoint.
+/// Restores the flow, which needs no state before. The mesh, species, velocity sets, scales and
+/// count of values in a cell must be those of the checkpoint.
 RunRecord read_checkpoint(const std::filesystem::path& file, Flow& flow,
                           const ReferenceScales& scales);
 
 /// A run by rays has no distribution. Its state is which rays to draw next.
 struct StoredRays {
   RunRecord record;
-  Sampling sampling;
+  std::vector<Sampling> samplings;  ///< For each gas.
 };
 
 void write_ray_checkpoint(const std::filesystem::path& file, const Subdomain& subdomain,
-                          std::span<const CellFields> cells, const StoredRays& rays,
+                          const Mixture& mixture, const Solution& solution, const StoredRays& rays,
                           const ReferenceScales& scales);
 
 /// Nothing if the checkpoint is one of velocities. Only the mesh must be its own.
@@ -74,14 +74,22 @@ struct StoredVelocities {
   std::string rule;  ///< Empty if the writer gave none.
 };
 
-/// Only the mesh must be that of the checkpoint.
-StoredVelocities read_checkpoint_velocities(const std::filesystem::path& file,
-                                            const Subdomain& subdomain);
+/// For each gas. Only the mesh and the species must be those of the checkpoint.
+std::vector<StoredVelocities> read_checkpoint_velocities(const std::filesystem::path& file,
+                                                         const Subdomain& subdomain,
+                                                         const Mixture& mixture);
 
 /// The gas in each owned cell, converted to `scales`, for `Flow::initialise`. Only the mesh must be
 /// that of the checkpoint.
 std::vector<GasState> read_checkpoint_states(const std::filesystem::path& file,
                                              const Subdomain& subdomain,
                                              const ReferenceScales& scales);
+
+/// The same for each species of the mixture, by its name, and in its own units. One that the file
+/// lacks gets no states.
+std::vector<std::vector<GasState>> read_species_states(const std::filesystem::path& file,
+                                                       const Subdomain& subdomain,
+                                                       const Mixture& mixture,
+                                                       const ReferenceScales& scales);
 
 }  // namespace rarefy

@@ -40,6 +40,21 @@ void visit_steps(StepMemory& steps, const Visitor& visit) {
   visit("time_error", steps.error);
 }
 
+template <class Visitor>
+void visit_species(Header& header, const Visitor& visit) {
+  constexpr std::int64_t most_species = 1000;
+  auto count = static_cast<std::int64_t>(header.species.size());
+  visit("species", count);
+  if (count < 2 || count > most_species) throw hdf5::Failure("its count of species is impossible");
+  header.species.resize(count);
+  for (std::size_t a = 0; a < header.species.size(); ++a) {
+    StoredSpecies& species = header.species[a];
+    visit((header.prefix(a) + "name").c_str(), species.name);
+    visit((header.prefix(a) + "mass").c_str(), species.mass);
+    visit((header.prefix(a) + "values_per_cell").c_str(), species.values_per_cell);
+  }
+}
+
 std::uint64_t bits_of(double value) {
   return std::bit_cast<std::uint64_t>(value);
 }
@@ -138,19 +153,19 @@ struct SmallTable {
   }
 };
 
-SmallTable velocities_table() {
-  return {"velocities", H5T_NATIVE_DOUBLE, 4};
+SmallTable velocities_table(const std::string& prefix) {
+  return {prefix + "velocities", H5T_NATIVE_DOUBLE, 4};
 }
 
-SmallTable velocity_rule_table() {
-  return {"velocity_rule", H5T_NATIVE_UCHAR, 1};
+SmallTable velocity_rule_table(const std::string& prefix) {
+  return {prefix + "velocity_rule", H5T_NATIVE_UCHAR, 1};
 }
 
 SmallTable history_table() {
   return {"history", H5T_NATIVE_UCHAR, 1};
 }
 
-SmallTable counts_table(const char* name) {
+SmallTable counts_table(const std::string& name) {
   return {name, H5T_NATIVE_INT, 1};
 }
 
@@ -204,6 +219,7 @@ void write_header(const hdf5::File& file, Header header) {
   };
   visit_attributes(header, mode, write);
   if (header.record.steps.next_step > 0) visit_steps(header.record.steps, write);
+  if (header.version == mixture_version) visit_species(header, write);
 }
 
 Header read_header(const hdf5::File& file) {
@@ -212,21 +228,22 @@ Header read_header(const hdf5::File& file) {
   const auto read = [&](const char* name, auto& value) { file.read_attribute(name, value); };
   visit_attributes(header, mode, read);
   if (file.has_attribute("next_step")) visit_steps(header.record.steps, read);
+  if (header.version == mixture_version) visit_species(header, read);
   header.record.mode = mode == "steady" ? SolverMode::steady : SolverMode::transient;
   return header;
 }
 
-void write_velocities(const hdf5::File& file, const VelocitySet& set) {
+void write_velocities(const hdf5::File& file, const std::string& prefix, const VelocitySet& set) {
   std::vector<double> rows;
   for (std::size_t k = 0; k < set.size(); ++k) {
     rows.insert(rows.end(), {set.nodes[k][0], set.nodes[k][1], set.nodes[k][2], set.weights[k]});
   }
-  velocities_table().write(file, rows);
+  velocities_table(prefix).write(file, rows);
 }
 
-VelocitySet read_velocities(const hdf5::File& file) {
+VelocitySet read_velocities(const hdf5::File& file, const std::string& prefix) {
   std::vector<double> rows;
-  velocities_table().read(file, rows);
+  velocities_table(prefix).read(file, rows);
   VelocitySet set;
   set.dimension = static_cast<int>(read_header(file).dimension);
   for (std::size_t i = 0; i + 4 <= rows.size(); i += 4) {
@@ -248,33 +265,35 @@ std::string read_history(const hdf5::File& file) {
   return history;
 }
 
-void write_velocity_rule(const hdf5::File& file, const std::string& rule) {
-  if (!rule.empty()) velocity_rule_table().write(file, rule);
+void write_velocity_rule(const hdf5::File& file, const std::string& prefix,
+                         const std::string& rule) {
+  if (!rule.empty()) velocity_rule_table(prefix).write(file, rule);
 }
 
-std::string read_velocity_rule(const hdf5::File& file) {
+std::string read_velocity_rule(const hdf5::File& file, const std::string& prefix) {
   std::string rule;
-  if (file.has_attribute("velocity_rule_checksum")) velocity_rule_table().read(file, rule);
+  if (file.has_attribute((prefix + "velocity_rule_checksum").c_str()))
+    velocity_rule_table(prefix).read(file, rule);
   return rule;
 }
 
-void write_sampling(const hdf5::File& file, const Sampling& sampling) {
-  file.write_attribute("round", std::int64_t{sampling.round});
-  counts_table("splits").write(file, sampling.splits);
-  counts_table("tile_rays").write(file, sampling.tile_rays);
-  counts_table("aim_rays").write(file, sampling.aim_rays);
-  counts_table("guide").write(file, sampling.guide);
+void write_sampling(const hdf5::File& file, const std::string& prefix, const Sampling& sampling) {
+  file.write_attribute((prefix + "round").c_str(), std::int64_t{sampling.round});
+  counts_table(prefix + "splits").write(file, sampling.splits);
+  counts_table(prefix + "tile_rays").write(file, sampling.tile_rays);
+  counts_table(prefix + "aim_rays").write(file, sampling.aim_rays);
+  counts_table(prefix + "guide").write(file, sampling.guide);
 }
 
-Sampling read_sampling(const hdf5::File& file) {
+Sampling read_sampling(const hdf5::File& file, const std::string& prefix) {
   std::int64_t round = 0;
-  file.read_attribute("round", round);
+  file.read_attribute((prefix + "round").c_str(), round);
   Sampling sampling;
   sampling.round = static_cast<int>(round);
-  counts_table("splits").read(file, sampling.splits);
-  counts_table("tile_rays").read(file, sampling.tile_rays);
-  counts_table("aim_rays").read(file, sampling.aim_rays);
-  counts_table("guide").read(file, sampling.guide);
+  counts_table(prefix + "splits").read(file, sampling.splits);
+  counts_table(prefix + "tile_rays").read(file, sampling.tile_rays);
+  counts_table(prefix + "aim_rays").read(file, sampling.aim_rays);
+  counts_table(prefix + "guide").read(file, sampling.guide);
   return sampling;
 }
 
@@ -333,12 +352,12 @@ CellTable geometry_table() {
   return {"geometry", 4};
 }
 
-CellTable fields_table() {
-  return {"fields", 14};
+CellTable fields_table(const std::string& prefix) {
+  return {prefix + "fields", 14};
 }
 
-CellTable distribution_table(std::size_t values_per_cell) {
-  return {"distribution", values_per_cell};
+CellTable distribution_table(const std::string& prefix, std::size_t values_per_cell) {
+  return {prefix + "distribution", values_per_cell};
 }
 
 }  // namespace rarefy::checkpoint

@@ -8,10 +8,13 @@
 #include <fstream>
 #include <optional>
 #include <system_error>
+#include <utility>
 
 #include "rarefy/core/error.hpp"
+#include "rarefy/core/spelling.hpp"
 #include "rarefy/io/checkpoint/checkpoint.hpp"
 #include "rarefy/io/checkpoint/format.hpp"
+#include "rarefy/solver/each_gas.hpp"
 
 namespace rarefy {
 namespace {
@@ -85,8 +88,22 @@ void require_same_cells(const hdf5::File& file, const Subdomain& subdomain) {
                   part, difference));
 }
 
-void require_same_velocities(const hdf5::File& file, const VelocitySet& set) {
-  const VelocitySet stored = checkpoint::read_velocities(file);
+template <class Kind>
+std::string list_of(const std::vector<Kind>& species) {
+  std::vector<std::string> names(species.size());
+  std::ranges::transform(species, names.begin(), &Kind::name);
+  return names.empty() ? "one gas" : "the species " + join(names);
+}
+
+void require_same_species(const Header& header, const Mixture& mixture) {
+  const std::string stored = list_of(header.species);
+  const std::string wanted = list_of(mixture.species);
+  if (lower_case(stored) != lower_case(wanted)) {
+    refuse_case("gas", fmt::format("it has {}, and this case has {}", stored, wanted));
+  }
+}
+
+void require_same_velocities(const VelocitySet& stored, const VelocitySet& set) {
   if (stored.size() != set.size()) {
     refuse_case("velocity set", fmt::format("it has {} velocities, and this case has {}",
                                             stored.size(), set.size()));
@@ -104,13 +121,25 @@ void require_same_velocities(const hdf5::File& file, const VelocitySet& set) {
   }
 }
 
-void require_same_gas(const Header& header, const Flow& flow, const ReferenceScales& scales) {
-  if (header.values_per_cell != static_cast<std::int64_t>(flow.values_per_cell())) {
+void require_same_gas(const Header& header, std::size_t gas, const Flow& whole) {
+  const bool is_mixed = !header.species.empty();
+  const std::int64_t stored =
+      is_mixed ? header.species[gas].values_per_cell : header.values_per_cell;
+  const std::size_t wanted = gas_of(whole, gas).values_per_cell();
+  if (std::cmp_not_equal(stored, wanted)) {
     refuse_case(
         "gas", fmt::format(
                    "it has {} values in a cell, and this gas.internal_dof and gas.rotation need {}",
-                   header.values_per_cell, flow.values_per_cell()));
+                   stored, wanted));
   }
+  const std::vector<Species>& species = whole.problem().mixture.species;
+  if (is_mixed && !is_close(header.species[gas].mass / header.species[0].mass,
+                            species[gas].mass / species[0].mass)) {
+    refuse_case("gas", fmt::format("its {} has another molecular mass", species[gas].name));
+  }
+}
+
+void require_same_scales(const Header& header, const ReferenceScales& scales) {
   const Vec3 stored{header.scales.density, header.scales.temperature, header.scales.speed};
   const Vec3 wanted{scales.density, scales.temperature, scales.speed};
   for (std::size_t i = 0; i < 3; ++i) {
@@ -119,6 +148,27 @@ void require_same_gas(const Header& header, const Flow& flow, const ReferenceSca
                 fmt::format("its density, temperature and speed are {}, and this case's are {}",
                             to_text(stored), to_text(wanted)));
   }
+}
+
+/// Collective. `factors` bring the table's values to the reader's units.
+std::vector<GasState> read_states(const hdf5::File& file, const std::string& prefix,
+                                  const Subdomain& subdomain, const ReferenceScales& factors) {
+  std::vector<GasState> states(subdomain.owned_cell_count);
+  checkpoint::fields_table(prefix).read(file, subdomain, [&](int cell, std::span<double> row) {
+    states[cell] = {.density = factors.density * row[0],
+                    .velocity = factors.speed * Vec3{row[1], row[2], row[3]},
+                    .temperature = factors.temperature * row[4]};
+  });
+  return states;
+}
+
+ReferenceScales factors_between(const ReferenceScales& stored, const ReferenceScales& wanted) {
+  return {stored.density / wanted.density, stored.temperature / wanted.temperature,
+          stored.speed / wanted.speed};
+}
+
+ReferenceScales scales_of_species(const ReferenceScales& whole, double mass) {
+  return {whole.density * mass, whole.temperature, whole.speed / std::sqrt(mass)};
 }
 
 /// Runs `work`, which makes no collective call, and throws on all ranks if it fails on one.
@@ -157,13 +207,21 @@ RunRecord read_checkpoint(const std::filesystem::path& file, Flow& flow,
     on_each_rank(subdomain, [&] {
       record = header.record;
       if (!subdomain.communicator.is_root()) return;
-      require_same_velocities(source, flow.problem().velocities);
-      require_same_gas(header, flow, scales);
+      require_same_species(header, flow.problem().mixture);
+      for (std::size_t a = 0; a < gas_count(flow); ++a) {
+        require_same_velocities(checkpoint::read_velocities(source, header.prefix(a)),
+                                gas_of(flow, a).problem().velocities);
+        require_same_gas(header, a, flow);
+      }
+      require_same_scales(header, scales);
       record.history = checkpoint::read_history(source);
     });
-    checkpoint::distribution_table(flow.values_per_cell())
-        .read(source, subdomain,
-              [&](int cell, std::span<double> row) { flow.write_cell(cell, row); });
+    for (std::size_t a = 0; a < gas_count(flow); ++a) {
+      Flow& gas = gas_of(flow, a);
+      checkpoint::distribution_table(header.prefix(a), gas.values_per_cell())
+          .read(source, subdomain,
+                [&](int cell, std::span<double> row) { gas.write_cell(cell, row); });
+    }
     flow.set_stored_time_step(header.stored_time_step);
   });
   return record;
@@ -173,9 +231,12 @@ std::optional<StoredRays> read_ray_checkpoint(const std::filesystem::path& file,
                                               const Subdomain& subdomain) {
   std::optional<StoredRays> stored;
   with_checkpoint(file, subdomain, [&](const hdf5::File& source, const Header& header) {
-    if (header.version != checkpoint::rays_version) return;
+    if (header.values_per_cell > 0) return;
     on_each_rank(subdomain, [&] {
-      stored = {header.record, checkpoint::read_sampling(source)};
+      stored = {header.record, {}};
+      for (std::size_t a = 0; a < header.gas_count(); ++a) {
+        stored->samplings.push_back(checkpoint::read_sampling(source, header.prefix(a)));
+      }
       if (subdomain.communicator.is_root())
         stored->record.history = checkpoint::read_history(source);
     });
@@ -183,12 +244,17 @@ std::optional<StoredRays> read_ray_checkpoint(const std::filesystem::path& file,
   return stored;
 }
 
-StoredVelocities read_checkpoint_velocities(const std::filesystem::path& file,
-                                            const Subdomain& subdomain) {
-  StoredVelocities stored;
-  with_checkpoint(file, subdomain, [&](const hdf5::File& source, const Header& /*header*/) {
+std::vector<StoredVelocities> read_checkpoint_velocities(const std::filesystem::path& file,
+                                                         const Subdomain& subdomain,
+                                                         const Mixture& mixture) {
+  std::vector<StoredVelocities> stored;
+  with_checkpoint(file, subdomain, [&](const hdf5::File& source, const Header& header) {
     on_each_rank(subdomain, [&] {
-      stored = {checkpoint::read_velocities(source), checkpoint::read_velocity_rule(source)};
+      require_same_species(header, mixture);
+      for (std::size_t a = 0; a < header.gas_count(); ++a) {
+        stored.push_back({checkpoint::read_velocities(source, header.prefix(a)),
+                          checkpoint::read_velocity_rule(source, header.prefix(a))});
+      }
     });
   });
   return stored;
@@ -197,14 +263,29 @@ StoredVelocities read_checkpoint_velocities(const std::filesystem::path& file,
 std::vector<GasState> read_checkpoint_states(const std::filesystem::path& file,
                                              const Subdomain& subdomain,
                                              const ReferenceScales& scales) {
-  std::vector<GasState> states(subdomain.owned_cell_count);
+  std::vector<GasState> states;
   with_checkpoint(file, subdomain, [&](const hdf5::File& source, const Header& header) {
-    const ReferenceScales& stored = header.scales;
-    checkpoint::fields_table().read(source, subdomain, [&](int cell, std::span<double> row) {
-      states[cell] = {.density = stored.density / scales.density * row[0],
-                      .velocity = stored.speed / scales.speed * Vec3{row[1], row[2], row[3]},
-                      .temperature = stored.temperature / scales.temperature * row[4]};
-    });
+    states = read_states(source, "", subdomain, factors_between(header.scales, scales));
+  });
+  return states;
+}
+
+std::vector<std::vector<GasState>> read_species_states(const std::filesystem::path& file,
+                                                       const Subdomain& subdomain,
+                                                       const Mixture& mixture,
+                                                       const ReferenceScales& scales) {
+  std::vector<std::vector<GasState>> states(mixture.species.size());
+  with_checkpoint(file, subdomain, [&](const hdf5::File& source, const Header& header) {
+    for (std::size_t a = 0; a < states.size(); ++a) {
+      const Species& species = mixture.species[a];
+      const auto stored = std::ranges::find_if(header.species, [&](const auto& other) {
+        return lower_case(other.name) == lower_case(species.name);
+      });
+      if (stored == header.species.end()) continue;
+      states[a] = read_states(source, header.prefix(stored - header.species.begin()), subdomain,
+                              factors_between(scales_of_species(header.scales, stored->mass),
+                                              scales_of_species(scales, species.mass)));
+    }
   });
   return states;
 }

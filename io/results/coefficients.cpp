@@ -5,9 +5,17 @@
 namespace rarefy {
 namespace {
 
-std::optional<GasState> free_stream(const Case& settings, double time) {
+struct FreeStream {
+  GasState state;
+  double molecular_mass;
+};
+
+std::optional<FreeStream> free_stream(const Case& settings, double time) {
   const Reference& reference = settings.reference;
-  if (reference.changing_stream == no_patch) return reference.stream;
+  if (reference.changing_stream == no_patch) {
+    if (!reference.stream) return std::nullopt;
+    return FreeStream{*reference.stream, reference.stream_mass};
+  }
   const BoundaryRecipe& far_field = settings.boundaries[reference.changing_stream];
   const auto speed_at = [&](double when) {
     return norm(settings.state_at(far_field.state, {}, when).velocity);
@@ -17,7 +25,8 @@ std::optional<GasState> free_stream(const Case& settings, double time) {
   // A switch at the end of a step belongs to the next.
   const double before = time * (1 - 1e-12);
   if (!(speed_at(before) > 1e-6 * fastest)) return std::nullopt;
-  return settings.state_at(far_field.state, {}, before);
+  return FreeStream{settings.state_at(far_field.state, {}, before),
+                    settings.composition_at(far_field.state, {}, before).molecular_mass};
 }
 
 }  // namespace
@@ -31,14 +40,15 @@ bool has_force_coefficients(const Case& settings, int patch) {
 std::optional<ForceCoefficients> force_coefficients(const Case& settings, int dimension, int patch,
                                                     const PatchLoads& loads, double time) {
   if (!has_force_coefficients(settings, patch)) return std::nullopt;
-  const std::optional<GasState> stream = free_stream(settings, time);
-  if (!stream) return std::nullopt;
-  const double speed = norm(stream->velocity);
-  const Vec3 gauge = loads.force - stream->pressure() * loads.area_vector;
+  const std::optional<FreeStream> found = free_stream(settings, time);
+  if (!found) return std::nullopt;
+  const GasState& stream = found->state;
+  const double speed = norm(stream.velocity);
+  const Vec3 gauge = loads.force - stream.pressure() / found->molecular_mass * loads.area_vector;
   const Vec3 force =
-      gauge / (stream->density * speed * speed * settings.reference.area.value_or(0) / 2);
-  const Vec3 across = cross(stream->velocity / speed, force);
-  return ForceCoefficients{force, dot(force, stream->velocity) / speed,
+      gauge / (stream.density * speed * speed * settings.reference.area.value_or(0) / 2);
+  const Vec3 across = cross(stream.velocity / speed, force);
+  return ForceCoefficients{force, dot(force, stream.velocity) / speed,
                            dimension == 2 ? across[2] : norm(across)};
 }
 

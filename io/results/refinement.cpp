@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <functional>
 #include <limits>
 #include <nlohmann/json.hpp>
 
@@ -18,35 +19,47 @@ Components components_of(const Vec3& v) {
 }
 
 struct Field {
-  const char* name;
+  std::string name;
   double unit;
-  Components (*read)(const CellFields&);
+  std::function<Components(const Solution&, int cell)> read;
 };
 
-std::array<Field, 6> compared_fields(const Units& units) {
-  return {{
-      {"density", units.density, [](const CellFields& c) { return Components{c.state.density}; }},
-      {"velocity", units.speed(),
-       [](const CellFields& c) { return components_of(c.state.velocity); }},
-      {"temperature", units.temperature,
-       [](const CellFields& c) { return Components{c.state.temperature}; }},
-      {"pressure", units.pressure(), [](const CellFields& c) { return Components{c.pressure()}; }},
-      {"heat_flux", units.energy_flux(),
-       [](const CellFields& c) { return components_of(c.heat_flux); }},
-      {"stress", units.pressure(), [](const CellFields& c) { return c.stress; }},
-  }};
+std::vector<Field> compared_fields(const Case& settings) {
+  const Units& units = settings.units;
+  std::vector<Field> fields;
+  const auto add = [&](const char* name, double unit, Components (*read)(const CellFields&)) {
+    fields.push_back(
+        {name, unit, [read](const Solution& gas, int cell) { return read(gas.cells[cell]); }});
+  };
+  add("density", units.density, [](const CellFields& c) { return Components{c.state.density}; });
+  add("velocity", units.speed(),
+      [](const CellFields& c) { return components_of(c.state.velocity); });
+  add("temperature", units.temperature,
+      [](const CellFields& c) { return Components{c.state.temperature}; });
+  add("pressure", units.pressure(), [](const CellFields& c) { return Components{c.pressure()}; });
+  add("heat_flux", units.energy_flux(),
+      [](const CellFields& c) { return components_of(c.heat_flux); });
+  add("stress", units.pressure(), [](const CellFields& c) { return c.stress; });
+  for (std::size_t a = 0; a < settings.mixture.species.size(); ++a) {
+    fields.push_back(
+        {"fraction_" + settings.mixture.species[a].name, 1, [a](const Solution& gas, int cell) {
+           double all = 0;
+           for (const Solution& species : gas.species) all += species.cells[cell].state.density;
+           return Components{all > 0 ? gas.species[a].cells[cell].state.density / all : 0};
+         }});
+  }
+  return fields;
 }
 
-void add_field_change(const Subdomain& subdomain, const SolutionSample& first,
-                      const SolutionSample& refined, const Field& field, double tolerance,
-                      std::vector<FieldChange>& changes) {
+void add_field_change(const Subdomain& subdomain, const Solution& first, const Solution& refined,
+                      const Field& field, double tolerance, std::vector<FieldChange>& changes) {
   std::array<double, 4> sums{};
   auto& [change_squared, first_squared, refined_squared, whole_volume] = sums;
   double largest = 0;
   for (int cell = 0; cell < subdomain.owned_cell_count; ++cell) {
     const double volume = subdomain.cells[cell].volume;
-    const Components a = field.read(first.cells[cell]);
-    const Components b = field.read(refined.cells[cell]);
+    const Components a = field.read(first, cell);
+    const Components b = field.read(refined, cell);
     for (std::size_t i = 0; i < a.size(); ++i) {
       largest = std::max(largest, std::abs(b[i] - a[i]));
       change_squared += volume * (b[i] - a[i]) * (b[i] - a[i]);
@@ -82,9 +95,27 @@ void add_load_changes(int patch, const PatchLoads& a, const PatchLoads& b, const
   }
 }
 
+void add_species_changes(int patch, const Solution& first, const Solution& refined,
+                         const Case& settings, double tolerance, std::vector<LoadChange>& changes) {
+  for (std::size_t a = 0; a < first.species.size(); ++a) {
+    const PatchLoads& before = first.species[a].loads[patch];
+    const PatchLoads& after = refined.species[a].loads[patch];
+    const Units units = settings.units_of(a);
+    const auto add = [&](const char* name, double PatchLoads::*load, double unit, double noise) {
+      const double size = std::max(std::abs(before.*load), std::abs(after.*load));
+      if (size <= noise) return;
+      changes.push_back({patch, name, unit * before.*load, unit * after.*load,
+                         (after.*load - before.*load) / size, settings.mixture.species[a].name});
+    };
+    add("mass_flow", &PatchLoads::mass_flow, units.mass_flux(),
+        tolerance * after.area * std::abs(after.mean_pressure));
+    add("pressure", &PatchLoads::mean_pressure, units.pressure(), 0);
+  }
+}
+
 /// The size, in reduced units, below which a field or a flux counts as zero. It is the solver's
 /// tolerance, unless the whole flow is so faint that this would hide it.
-double noise_level(const Subdomain& subdomain, const SolutionSample& sample, double tolerance) {
+double noise_level(const Subdomain& subdomain, const Solution& sample, double tolerance) {
   constexpr double round_off = 1e-13;
   const Communicator& world = subdomain.communicator;
   double strength = 0;
@@ -106,7 +137,8 @@ double noise_level(const Subdomain& subdomain, const SolutionSample& sample, dou
 }  // namespace
 
 Refinement compare_solutions(const Subdomain& subdomain, const SolutionSample& first,
-                             const SolutionSample& refined, const Units& units, double tolerance) {
+                             const SolutionSample& refined, const Case& settings,
+                             double tolerance) {
   Refinement refinement{first.velocities,
                         refined.velocities,
                         first.cell_count,
@@ -115,13 +147,16 @@ Refinement compare_solutions(const Subdomain& subdomain, const SolutionSample& f
                         refined.rays,
                         {},
                         {}};
-  const double noise = noise_level(subdomain, refined, tolerance);
-  for (int patch = 0; patch < std::ssize(first.loads); ++patch) {
-    add_load_changes(patch, first.loads[patch], refined.loads[patch], units, noise,
+  const Solution& before = first.solution;
+  const Solution& after = refined.solution;
+  const double noise = noise_level(subdomain, after, tolerance);
+  for (int patch = 0; patch < std::ssize(before.loads); ++patch) {
+    add_load_changes(patch, before.loads[patch], after.loads[patch], settings.units, noise,
                      refinement.loads);
+    add_species_changes(patch, before, after, settings, noise, refinement.loads);
   }
-  for (const Field& field : compared_fields(units)) {
-    add_field_change(subdomain, first, refined, field, noise, refinement.fields);
+  for (const Field& field : compared_fields(settings)) {
+    add_field_change(subdomain, before, after, field, noise, refinement.fields);
   }
   return refinement;
 }
@@ -138,7 +173,8 @@ void write_refinement(const std::filesystem::path& file, const Refinement& refin
             {"boundaries", Json::object()},
             {"fields", Json::object()}};
   for (const LoadChange& load : refinement.loads) {
-    json["boundaries"][patches[load.patch].name][load.name] = {
+    Json& boundary = json["boundaries"][patches[load.patch].name];
+    (load.species.empty() ? boundary : boundary["species"][load.species])[load.name] = {
         {"value", load.value},
         {"refined", load.refined},
         {"relative_change", load.relative_change}};

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "rarefy/io/case/values/units.hpp"
+#include "rarefy/io/case/case.hpp"
 #include "rarefy/mesh/subdomain.hpp"
 #include "rarefy/solver/solution.hpp"
 
@@ -13,9 +13,8 @@ namespace rarefy {
 /// What is compared of a solution, in reduced units.
 struct SolutionSample {
   std::size_t velocities = 0;
-  int cell_count = 0;             ///< Of the whole mesh that it was solved on.
-  std::vector<CellFields> cells;  ///< This rank's own, of the first solution's mesh.
-  std::vector<PatchLoads> loads;
+  int cell_count = 0;  ///< Of the whole mesh that it was solved on.
+  Solution solution;   ///< Its cells are this rank's own, of the first solution's mesh.
   std::int64_t rays = 0;
 };
 
@@ -25,6 +24,7 @@ struct LoadChange {
   double value = 0;
   double refined = 0;
   double relative_change = 0;  ///< Signed, over the larger of the two.
+  std::string species{};       ///< Empty for the whole gas.
 };
 
 struct FieldChange {
@@ -48,7 +48,7 @@ struct Refinement {
 
 /// Collective.
 Refinement compare_solutions(const Subdomain& subdomain, const SolutionSample& first,
-                             const SolutionSample& refined, const Units& units, double tolerance);
+                             const SolutionSample& refined, const Case& settings, double tolerance);
 
 /// Not collective.
 void write_refinement(const std::filesystem::path& file, const Refinement& refinement,

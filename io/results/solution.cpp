@@ -1,10 +1,64 @@
 #include "rarefy/io/results/solution.hpp"
 
 #include <algorithm>
+#include <numeric>
 
 #include "rarefy/io/results/gather.hpp"
 
 namespace rarefy {
+namespace {
+
+void add_species_arrays(const Samples& cells, const Case& settings, FieldNames names,
+                        std::vector<CellField>& arrays) {
+  const std::size_t first = arrays.size();
+  for (const Species& species : settings.mixture.species) {
+    arrays.push_back({"fraction_" + species.name, FieldKind::scalar, {}});
+  }
+  for (std::size_t cell = 0; cell < cells.whole.size() && settings.is_mixture(); ++cell) {
+    const std::vector<double> densities = cells.densities(cell);
+    for (std::size_t a = 0; a < densities.size(); ++a) {
+      arrays[first + a].values.push_back(mole_fraction(densities, a));
+    }
+  }
+  const bool is_vtk = names == FieldNames::vtk;
+  for (std::size_t a = 0; a < cells.species.size(); ++a) {
+    const std::string& name = settings.mixture.species[a].name;
+    const Units units = settings.units_of(a);
+    CellField pressure{(is_vtk ? "pressure_" : "Pressure_") + name, FieldKind::scalar, {}};
+    CellField velocity{(is_vtk ? "velocity_" : "Velocity_") + name, FieldKind::vector, {}};
+    CellField temperature{(is_vtk ? "temperature_" : "Temp_") + name, FieldKind::scalar, {}};
+    for (const Sample& cell : cells.species[a]) {
+      const GasState& state = cell.fields.state;
+      pressure.values.push_back(units.pressure() * cell.fields.pressure());
+      for (const double part : state.velocity.components)
+        velocity.values.push_back(units.speed() * part);
+      temperature.values.push_back(units.temperature * state.temperature);
+    }
+    for (CellField* array : {&pressure, &velocity, &temperature})
+      arrays.push_back(std::move(*array));
+  }
+}
+
+}  // namespace
+
+std::vector<double> Samples::densities(std::size_t index) const {
+  std::vector<double> all(species.size());
+  for (std::size_t a = 0; a < all.size(); ++a) all[a] = species[a][index].fields.state.density;
+  return all;
+}
+
+Samples sample_gases(
+    const Solution& solution,
+    const std::function<std::vector<Sample>(const std::vector<CellFields>&)>& sample) {
+  Samples samples{sample(solution.cells), {}};
+  for (const Solution& species : solution.species) samples.species.push_back(sample(species.cells));
+  return samples;
+}
+
+double mole_fraction(std::span<const double> densities, std::size_t species) {
+  const double all = std::accumulate(densities.begin(), densities.end(), 0.0);
+  return all > 0 ? densities[species] / all : 0;
+}
 
 std::vector<Sample> gather_cells(const Subdomain& subdomain, std::span<const CellFields> fields) {
   std::vector<Sample> owned(subdomain.owned_cell_count);
@@ -29,8 +83,8 @@ std::vector<std::vector<BoundaryFaceFields>> gather_boundaries(
   return by_patch;
 }
 
-std::vector<CellField> field_arrays(std::span<const Sample> cells, const Case& settings,
-                                    double length, FieldNames names) {
+std::vector<CellField> field_arrays(const Samples& cells, const Case& settings, double length,
+                                    FieldNames names) {
   const auto array = [names](const char* vtk, const char* cgns,
                              FieldKind kind = FieldKind::scalar) {
     return CellField{names == FieldNames::vtk ? vtk : cgns, kind, {}};
@@ -48,7 +102,8 @@ std::vector<CellField> field_arrays(std::span<const Sample> cells, const Case& s
     arrays.push_back(array("temperature_rotational", "TemperatureRotational"));
   }
   const Units& units = settings.units;
-  for (const Sample& cell : cells) {
+  for (std::size_t index = 0; index < cells.whole.size(); ++index) {
+    const Sample& cell = cells.whole[index];
     auto next = arrays.begin();
     const auto append = [&next](const auto& values, double unit) {
       for (const double value : values) next->values.push_back(value * unit);
@@ -59,19 +114,25 @@ std::vector<CellField> field_arrays(std::span<const Sample> cells, const Case& s
     append(state.velocity.components, units.speed());
     append(std::array{state.temperature}, units.temperature);
     append(std::array{cell.fields.pressure()}, units.pressure());
-    append(std::array{mach_number(state, settings.gas)}, 1);
+    append(std::array{mach_number(cell.fields, settings.gas)}, 1);
     append(cell.fields.heat_flux.components, units.energy_flux());
     append(cell.fields.stress, units.pressure());
-    append(std::array{settings.mean_free_path_of(state)}, 1 / length);
+    append(std::array{settings.is_mixture()
+                          ? settings.mean_free_path_of(cells.densities(index), state.temperature)
+                          : settings.mean_free_path_of(state)},
+           1 / length);
     if (!settings.gas.rotation) continue;
     append(std::array{state.temperature + cell.fields.translational_excess}, units.temperature);
     append(std::array{state.temperature + cell.fields.rotational_excess}, units.temperature);
   }
+  add_species_arrays(cells, settings, names, arrays);
   return arrays;
 }
 
-double mach_number(const GasState& state, const Gas& gas) {
-  return norm(state.velocity) / gas.sound_speed(state.temperature);
+double mach_number(const CellFields& fields, const Gas& gas) {
+  const auto [mass, gamma] = fields.composition;
+  return norm(fields.state.velocity) /
+         std::sqrt((gamma > 0 ? gamma : gas.gamma()) * fields.state.temperature / (2 * mass));
 }
 
 PatchLoads in_case_units(const PatchLoads& loads, const Units& units) {

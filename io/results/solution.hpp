@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <span>
 #include <vector>
 
@@ -21,6 +22,23 @@ struct Sample {
 /// On the root, every cell in the mesh's order. `fields` is of the owned cells. Collective.
 std::vector<Sample> gather_cells(const Subdomain& subdomain, std::span<const CellFields> fields);
 
+/// The samples of the whole gas, and those of each species of a mixture, in its own units.
+struct Samples {
+  std::vector<Sample> whole;
+  std::vector<std::vector<Sample>> species;
+
+  /// Of each species, at one of them.
+  [[nodiscard]] std::vector<double> densities(std::size_t index) const;
+};
+
+/// What `sample` makes of the cells of the whole gas, and of each species.
+Samples sample_gases(
+    const Solution& solution,
+    const std::function<std::vector<Sample>(const std::vector<CellFields>&)>& sample);
+
+/// A species' share of number densities. In a vacuum it has none.
+double mole_fraction(std::span<const double> densities, std::size_t species);
+
 /// On the root, the faces of each patch in the mesh's order, from each rank's `faces`. Collective.
 std::vector<std::vector<BoundaryFaceFields>> gather_boundaries(
     const Subdomain& subdomain, const std::vector<BoundaryFaceFields>& faces);
@@ -28,10 +46,10 @@ std::vector<std::vector<BoundaryFaceFields>> gather_boundaries(
 enum class FieldNames { vtk, cgns };
 
 /// The arrays of a field file, in the case's units. `length` is that of the local Knudsen number.
-std::vector<CellField> field_arrays(std::span<const Sample> cells, const Case& settings,
-                                    double length, FieldNames names);
+std::vector<CellField> field_arrays(const Samples& cells, const Case& settings, double length,
+                                    FieldNames names);
 
-double mach_number(const GasState& state, const Gas& gas);
+double mach_number(const CellFields& fields, const Gas& gas);
 
 // From reduced units to the case's.
 PatchLoads in_case_units(const PatchLoads& loads, const Units& units);

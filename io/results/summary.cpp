@@ -3,6 +3,7 @@
 #include <fstream>
 #include <nlohmann/json.hpp>
 
+#include "rarefy/io/case/values/unit_symbols.hpp"
 #include "rarefy/io/results/coefficients.hpp"
 #include "rarefy/io/results/summary_errors.hpp"
 #include "rarefy/io/results/tables.hpp"
@@ -41,18 +42,48 @@ Json json_of(const SetQuality& quality) {
           {"passage_error", quality.passage_error}};
 }
 
+Json json_of(const Gas& gas, const Units& units) {
+  return {{"viscosity", units.mass_flux() * gas.viscosity},
+          {"omega", gas.omega},
+          {"prandtl", gas.prandtl},
+          {"internal_dof", gas.internal_dof},
+          {"gamma", gas.gamma()},
+          {"gas_constant", units.gas_constant},
+          {"rotation", gas.rotation ? "relaxing" : "equilibrium"}};
+}
+
+/// A mixture has the species' rules together, and the worst of their figures.
+void add_sets(Json& json, std::span<const SetSummary> sets, bool has_result) {
+  const auto worst = [&](SetQuality SetSummary::*check) {
+    SetQuality quality;
+    for (const auto figure : {&SetQuality::moment_error, &SetQuality::flux_error,
+                              &SetQuality::outer_share, &SetQuality::passage_error}) {
+      for (const SetSummary& set : sets) {
+        if (!(set.*check.*figure <= quality.*figure)) quality.*figure = set.*check.*figure;
+      }
+    }
+    return json_of(quality);
+  };
+  std::string rules;
+  for (const SetSummary& set : sets) rules += set.rule;
+  json["velocity_rule"] = rules;
+  json["velocity_check"]["before"] = worst(&SetSummary::before);
+  if (has_result) json["velocity_check"]["result"] = worst(&SetSummary::result);
+}
+
 void add_gas(Json& json, const Case& settings, double length) {
   const Units& units = settings.units;
-  const Gas& gas = settings.gas;
   json["gas"] = {{"knudsen", settings.mean_free_path_of({}) / length},
-                 {"mean_free_path", settings.mean_free_path},
-                 {"viscosity", units.mass_flux() * gas.viscosity},
-                 {"omega", gas.omega},
-                 {"prandtl", gas.prandtl},
-                 {"internal_dof", gas.internal_dof},
-                 {"gamma", gas.gamma()},
-                 {"gas_constant", units.gas_constant},
-                 {"rotation", gas.rotation ? "relaxing" : "equilibrium"}};
+                 {"mean_free_path", settings.mean_free_path}};
+  json["gas"].update(json_of(settings.gas, units));
+  const std::vector<Species>& species = settings.mixture.species;
+  for (const SpeciesPair& pair : settings.mixture.pairs) {
+    json["gas"]["pairs"].push_back(
+        {{"species", Json::array({species[pair.first].name, species[pair.second].name})},
+         {"diffusion", units.speed() * pair.diffusion},
+         {"omega", pair.omega},
+         {"a_star", pair.a_star}});
+  }
   json["reference"] = {{"length", length},
                        {"density", units.density},
                        {"temperature", units.temperature},
@@ -97,10 +128,25 @@ void add_harmonics(Json& entry, const Harmonics& harmonics, const std::string& p
   }
 }
 
+void add_species_loads(Json& entry, const Case& settings, std::span<const GasLoads> species,
+                       int patch, int dimension) {
+  for (std::size_t a = 0; a < species.size(); ++a) {
+    const PatchLoads loads = in_case_units(species[a].patches[patch], species[a].units);
+    entry["species"][settings.mixture.species[a].name] = {
+        {"mass_flow", loads.mass_flow},
+        {"incident_mass_flow", loads.incident_mass_flow},
+        {"throughput", throughput_of(settings, species.subspan(a, 1), patch)},
+        {"pressure", loads.mean_pressure},
+        {"energy_flow", loads.energy_flow},
+        {"force", json_of(loads.force, dimension)}};
+  }
+}
+
 Json boundaries_of(const Case& settings, const Subdomain& subdomain,
                    const Summary::Results& results, double time) {
   const std::vector<std::string> files = boundary_file_names(subdomain.patches);
   const std::vector<std::string> columns = safe_names(subdomain.patches);
+  const std::vector<GasLoads> gases = loads_of_gases(settings, results.loads, results.species);
   Json json = Json::object();
   for (int patch = 0; patch < std::ssize(files); ++patch) {
     const PatchLoads loads = in_case_units(results.loads[patch], settings.units);
@@ -115,7 +161,7 @@ Json boundaries_of(const Case& settings, const Subdomain& subdomain,
              {"pressure", loads.mean_pressure},
              {"incident_mass_flow", loads.incident_mass_flow},
              {"torque", torque_of(loads, settings, subdomain)}};
-    if (settings.units.si) entry["throughput"] = throughput_of(settings, results.loads, patch);
+    if (settings.units.si) entry["throughput"] = throughput_of(settings, gases, patch);
     if (settings.boundaries[patch].surface.heat_flux)
       entry["temperature"] = loads.imposed_temperature;
 
@@ -129,8 +175,30 @@ Json boundaries_of(const Case& settings, const Subdomain& subdomain,
     if (const auto damping = damping_coefficient(settings, results.loads, patch)) {
       entry["damping_coefficient"] = *damping;
     }
+    if (settings.is_mixture())
+      add_species_loads(entry, settings, gases, patch, subdomain.dimension);
   }
   return json;
+}
+
+Json json_of(const PlaneFlows& reduced, const Units& units, int dimension, Method method) {
+  const PlaneFlows flows = in_case_units(reduced, units);
+  Json entry = {{"area", flows.area},
+                {"mass_flow", flows.mass_flow},
+                {"forward_mass_flow", flows.forward_mass_flow},
+                {"backward_mass_flow", flows.backward_mass_flow()},
+                {"energy_flow", flows.energy_flow},
+                {"force", json_of(flows.force, dimension)}};
+  if (units.si) entry["throughput"] = flows.mass_flow * units.gas_constant * units.temperature;
+  if (method == Method::rays) {
+    const PlaneFlows::Errors& errors = reduced.errors;
+    entry["errors"] = {{"mass_flow", errors.mass_flow},
+                       {"forward_mass_flow", errors.forward_mass_flow},
+                       {"backward_mass_flow", errors.backward_mass_flow},
+                       {"energy_flow", errors.energy_flow},
+                       {"force", errors.force}};
+  }
+  return entry;
 }
 
 Json planes_of(const Case& settings, const Subdomain& subdomain, const Summary::Results& results,
@@ -138,27 +206,40 @@ Json planes_of(const Case& settings, const Subdomain& subdomain, const Summary::
   const std::vector<std::string> columns = column_prefixes(settings, subdomain.patches);
   Json json = Json::object();
   for (std::size_t plane = 0; plane < results.planes.size(); ++plane) {
-    const PlaneFlows flows = in_case_units(results.planes[plane], settings.units);
     Json& entry = json[settings.output.planes[plane].name];
-    entry = {{"area", flows.area},
-             {"mass_flow", flows.mass_flow},
-             {"forward_mass_flow", flows.forward_mass_flow},
-             {"backward_mass_flow", flows.backward_mass_flow()},
-             {"energy_flow", flows.energy_flow},
-             {"force", json_of(flows.force, subdomain.dimension)}};
-    if (settings.units.si) {
-      entry["throughput"] =
-          flows.mass_flow * settings.units.gas_constant * settings.units.temperature;
-    }
-    if (method == Method::rays) {
-      const PlaneFlows::Errors& errors = results.planes[plane].errors;
-      entry["errors"] = {{"mass_flow", errors.mass_flow},
-                         {"forward_mass_flow", errors.forward_mass_flow},
-                         {"backward_mass_flow", errors.backward_mass_flow},
-                         {"energy_flow", errors.energy_flow},
-                         {"force", errors.force}};
+    entry = json_of(results.planes[plane], settings.units, subdomain.dimension, method);
+    double throughput = 0;
+    for (std::size_t a = 0; a < results.species.size(); ++a) {
+      Json own = json_of(results.species[a].planes[plane], settings.units_of(a),
+                         subdomain.dimension, method);
+      own.erase("area");
+      entry["throughput"] = throughput += own["throughput"].get<double>();
+      entry["species"][settings.mixture.species[a].name] = own;
     }
     add_harmonics(entry, results.harmonics, columns[subdomain.patches.size() + plane] + ".");
+  }
+  return json;
+}
+
+Json species_of(const Case& settings, const Summary& summary) {
+  Json json = Json::object();
+  for (std::size_t a = 0; a < settings.mixture.species.size(); ++a) {
+    const Species& species = settings.mixture.species[a];
+    const Units units = settings.units_of(a);
+    Json& entry = json[species.name];
+    entry = {{"molecular_mass", boltzmann_constant / units.gas_constant},
+             {"reference_fraction", settings.reference.fractions[a]}};
+    entry.update(json_of(species.gas, units));
+    if (!summary.sets.empty()) {
+      entry["velocities"] = summary.sets[a].velocities;
+      add_sets(entry, std::span(summary.sets).subspan(a, 1), summary.results.has_value());
+    }
+    if (!summary.results) continue;
+    const Solution& own = summary.results->species[a];
+    entry["mass"] = units.density * own.totals.mass;
+    if (const auto conductance = conductance_of(settings, std::array{GasLoads{units, own.loads}})) {
+      entry["conductance"] = *conductance;
+    }
   }
   return json;
 }
@@ -172,6 +253,12 @@ Json lines_of(const std::vector<SampledLine>& lines) {
 
 }  // namespace
 
+std::size_t Summary::velocities() const {
+  std::size_t count = 0;
+  for (const SetSummary& set : sets) count += set.velocities;
+  return count;
+}
+
 void write_summary(const std::filesystem::path& file, const Case& settings,
                    const Subdomain& subdomain, const RunRecord& record, const Summary& summary) {
   Json json = {{"status", summary.status},
@@ -183,7 +270,7 @@ void write_summary(const std::filesystem::path& file, const Case& settings,
                {"dimension", subdomain.dimension},
                {"axisymmetric", subdomain.axisymmetric},
                {"cells", settings.mesh.is_bare ? 0 : subdomain.global_cell_count},
-               {"velocities", summary.velocities},
+               {"velocities", summary.velocities()},
                {"rays", summary.rays},
                {"ranks", subdomain.communicator.size()},
                {"instruction_set", instruction_set()},
@@ -202,12 +289,12 @@ void write_summary(const std::filesystem::path& file, const Case& settings,
     json["implicit"]["time_error"] = record.steps.error;
   }
   add_gas(json, settings, summary.reference_length);
-  json["velocity_rule"] = summary.velocity_rule;
-  json["velocity_check"]["before"] = json_of(summary.quality_before);
+  if (settings.is_mixture()) json["species"] = species_of(settings, summary);
+  add_sets(json, summary.sets, summary.results.has_value());
   if (summary.results) {
-    json["velocity_check"]["result"] = json_of(summary.results->quality);
     add_balance(json, settings, subdomain.dimension, *summary.results, record.initial_mass);
-    if (const auto conductance = conductance_of(settings, summary.results->loads)) {
+    if (const auto conductance = conductance_of(
+            settings, loads_of_gases(settings, summary.results->loads, summary.results->species))) {
       json["conductance"] = *conductance;
     }
     json["boundaries"] = boundaries_of(settings, subdomain, *summary.results, record.time);

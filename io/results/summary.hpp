@@ -13,15 +13,24 @@
 
 namespace rarefy {
 
+/// The velocity set of one gas, or of one species.
+struct SetSummary {
+  std::string rule;
+  std::size_t velocities = 0;
+  SetQuality before;
+  SetQuality result;
+};
+
 /// What summary.json reports, in reduced units.
 struct Summary {
   struct Results {
     Totals totals;
     std::vector<PatchLoads> loads;
-    SetQuality quality;
     Harmonics harmonics{};
-    std::vector<LoadErrors> errors{};  ///< For each patch, if they are known.
+    /// If they are known: for each patch, and then the same for each species.
+    std::vector<LoadErrors> errors{};
     std::vector<PlaneFlows> planes{};
+    std::vector<Solution> species{};  ///< Without cells or faces.
   };
 
   std::string status;
@@ -29,15 +38,16 @@ struct Summary {
   Method method = Method::velocities;
   std::string method_reason;
   std::int64_t rays = 0;
-  std::string velocity_rule;
-  std::size_t velocities = 0;
+  std::vector<SetSummary> sets;  ///< For each gas. Rays have none.
   double reference_length = 1;
-  SetQuality quality_before;
+
   std::vector<std::string> warnings;
   std::optional<Results> results;  ///< A run that diverged has an error instead.
   std::string error;
   std::optional<ImplicitCounts> implicit{};
   std::int64_t rejected_steps = 0;  ///< Of automatic ones.
+
+  [[nodiscard]] std::size_t velocities() const;
 };
 
 /// Not collective.

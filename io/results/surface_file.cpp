@@ -1,16 +1,42 @@
 #include "rarefy/io/results/surface_file.hpp"
 
+#include <functional>
+
 #include "rarefy/io/field_file.hpp"
 #include "rarefy/mesh/surface/facets.hpp"
 
 namespace rarefy {
 
-void write_surface(const std::filesystem::path& file, const Mesh& mesh,
-                   const std::vector<std::vector<BoundaryFaceFields>>& loads, const Units& units) {
+namespace {
+
+std::vector<const BoundaryFaceFields*> index_by_face(const Mesh& mesh, const FacesByPatch& loads) {
   std::vector<const BoundaryFaceFields*> by_face(mesh.faces.size());
   for (const auto& patch : loads) {
     for (const BoundaryFaceFields& face : patch) by_face[face.global_face] = &face;
   }
+  return by_face;
+}
+
+void add_species_loads(const Mesh& mesh, const Facets& facets, const SpeciesFaces& species,
+                       std::vector<CellField>& fields) {
+  const auto by_face = index_by_face(mesh, species.loads);
+  const auto add = [&](const std::string& name, double unit, const auto& value_of) {
+    CellField& field =
+        fields.emplace_back(CellField{name + "_" + species.name, FieldKind::scalar, {}});
+    for (const Triangle& triangle : facets.triangles) {
+      field.values.push_back(unit * std::invoke(value_of, *by_face[triangle.part]));
+    }
+  };
+  add("pressure", species.units.pressure(), &BoundaryFaceFields::pressure);
+  add("mass_flux", species.units.mass_flux(), &BoundaryFaceFields::mass_flux);
+  add("incident_mass_flux", species.units.mass_flux(), &BoundaryFaceFields::incident_mass_flux);
+}
+
+}  // namespace
+
+void write_surface(const std::filesystem::path& file, const Mesh& mesh, const FacesByPatch& loads,
+                   const Units& units, std::span<const SpeciesFaces> species) {
+  const auto by_face = index_by_face(mesh, loads);
   std::vector<CellField> fields;
   for (const char* name : {"patch", "pressure", "heat_flux", "mass_flux", "incident_mass_flux"}) {
     fields.push_back({name, FieldKind::scalar, {}});
@@ -27,7 +53,7 @@ void write_surface(const std::filesystem::path& file, const Mesh& mesh,
     fields[0].values.push_back(triangle.patch);
     if (loads.empty()) continue;
     const BoundaryFaceFields& face = *by_face[triangle.part];
-    fields[1].values.push_back(units.pressure() * face.gas.pressure());
+    fields[1].values.push_back(units.pressure() * face.pressure());
     fields[2].values.push_back(units.energy_flux() * face.heat_flux);
     fields[3].values.push_back(units.mass_flux() * face.mass_flux);
     fields[4].values.push_back(units.mass_flux() * face.incident_mass_flux);
@@ -35,6 +61,7 @@ void write_surface(const std::filesystem::path& file, const Mesh& mesh,
       fields[5].values.push_back(units.pressure() * part);
     }
   }
+  for (const SpeciesFaces& own : species) add_species_loads(mesh, facets, own, fields);
   write_vtu(file, surface, fields);
 }
 

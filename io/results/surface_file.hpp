@@ -1,6 +1,8 @@
 #pragma once
 
 #include <filesystem>
+#include <span>
+#include <string>
 
 #include "rarefy/io/case/values/units.hpp"
 #include "rarefy/mesh/mesh.hpp"
@@ -8,10 +10,18 @@
 
 namespace rarefy {
 
+using FacesByPatch = std::vector<std::vector<BoundaryFaceFields>>;
+
+struct SpeciesFaces {
+  std::string name;
+  Units units;
+  FacesByPatch loads;
+};
+
 /// Writes a mesh's boundary faces as VTK triangles that face out of the gas, each with the number
 /// of its patch, and with its loads if those are given for each patch. Not collective.
 void write_surface(const std::filesystem::path& file, const Mesh& mesh,
-                   const std::vector<std::vector<BoundaryFaceFields>>& loads = {},
-                   const Units& units = {});
+                   const FacesByPatch& loads = {}, const Units& units = {},
+                   std::span<const SpeciesFaces> species = {});
 
 }  // namespace rarefy

@@ -29,11 +29,13 @@ struct TableFormat {
 };
 
 void write_cells_csv(const std::filesystem::path& file, const TableFormat& format,
-                     std::span<const Sample> cells);
+                     const Samples& cells);
 void write_line_csv(const std::filesystem::path& file, const TableFormat& format,
-                    const SampledLine& line, std::span<const Sample> points);
+                    const SampledLine& line, const Samples& points);
+/// `species` has the same faces for each of a mixture's.
 void write_boundary_csv(const std::filesystem::path& file, const TableFormat& format,
-                        BoundaryType type, std::span<const BoundaryFaceFields> faces);
+                        BoundaryType type, std::span<const BoundaryFaceFields> faces,
+                        std::span<const std::span<const BoundaryFaceFields>> species);
 
 struct HistoryEntry {
   std::int64_t iteration = 0;
@@ -42,6 +44,7 @@ struct HistoryEntry {
   Totals totals{};
   std::vector<PatchLoads> loads{};
   std::vector<PlaneFlows> planes{};
+  std::vector<Solution> species{};  ///< They need no cells or faces.
 };
 
 // Each is a line with its newline.

@@ -39,7 +39,11 @@ void blend(CellFields& mean, const CellFields& part, double share) {
   const auto move = [](auto& value, const auto& target, double by) {
     value = (1 - by) * value + by * target;
   };
+  double molecules = mean.state.density / mean.composition.molecular_mass;
+  move(molecules, part.state.density / part.composition.molecular_mass, share);
   move(mean.state.density, part.state.density, share);
+  mean.composition.molecular_mass = mean.state.density / molecules;
+  move(mean.composition.gamma, part.composition.gamma, share);
   const double mass_share = share * part.state.density / mean.state.density;
   move(mean.state.velocity, part.state.velocity, mass_share);
   move(mean.state.temperature, part.state.temperature, mass_share);

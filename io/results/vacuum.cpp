@@ -20,15 +20,29 @@ double reservoir_pressure(const BoundaryTraits& traits, const PatchLoads& loads)
 
 }  // namespace
 
-double throughput_of(const Case& settings, std::span<const PatchLoads> loads, int patch) {
-  const double temperature =
-      settings.boundaries[patch].has_state() ? loads[patch].imposed_temperature : 1;
-  return settings.units.energy_flux() * loads[patch].mass_flow * temperature / 2;
+std::vector<GasLoads> loads_of_gases(const Case& settings, std::span<const PatchLoads> loads,
+                                     std::span<const Solution> species) {
+  if (species.empty()) return {{settings.units, loads}};
+  std::vector<GasLoads> gases;
+  for (std::size_t a = 0; a < species.size(); ++a) {
+    gases.push_back({settings.units_of(a), species[a].loads});
+  }
+  return gases;
 }
 
-std::optional<double> conductance_of(const Case& settings, std::span<const PatchLoads> loads) {
+double throughput_of(const Case& settings, std::span<const GasLoads> gases, int patch) {
+  double throughput = 0;
+  for (const auto& [units, loads] : gases) {
+    const double temperature =
+        settings.boundaries[patch].has_state() ? loads[patch].imposed_temperature : 1;
+    throughput += units.energy_flux() * loads[patch].mass_flow * temperature / 2;
+  }
+  return throughput;
+}
+
+std::optional<double> conductance_of(const Case& settings, std::span<const GasLoads> gases) {
   std::vector<int> ends;
-  for (int patch = 0; patch < std::ssize(loads); ++patch) {
+  for (int patch = 0; patch < std::ssize(settings.boundaries); ++patch) {
     const BoundaryRecipe& boundary = settings.boundaries[patch];
     const BoundaryTraits& traits = traits_of(boundary.type);
     if (traits.copies_gas() || !is_at_rest(boundary.state)) return std::nullopt;
@@ -37,13 +51,17 @@ std::optional<double> conductance_of(const Case& settings, std::span<const Patch
     }
   }
   if (ends.size() != 2 || settings.solver.mode != SolverMode::steady) return std::nullopt;
-  if (loads[ends[0]].mass_flow > 0) std::swap(ends[0], ends[1]);
+  if (throughput_of(settings, gases, ends[0]) > 0) std::swap(ends[0], ends[1]);
   const auto pressure = [&](int patch) {
-    return reservoir_pressure(traits_of(settings.boundaries[patch].type), loads[patch]);
+    double sum = 0;
+    for (const GasLoads& gas : gases) {
+      sum += reservoir_pressure(traits_of(settings.boundaries[patch].type), gas.patches[patch]);
+    }
+    return sum;
   };
   const double fall = pressure(ends[0]) - pressure(ends[1]);
   if (!(fall > 1e-12 * pressure(ends[0]))) return std::nullopt;
-  return -throughput_of(settings, loads, ends[0]) / (settings.units.pressure() * fall);
+  return -throughput_of(settings, gases, ends[0]) / (settings.units.pressure() * fall);
 }
 
 }  // namespace rarefy

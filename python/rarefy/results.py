@@ -64,6 +64,11 @@ class Results:
         return dict(self.summary.get("boundaries", {}))
 
     @property
+    def species(self) -> dict[str, Any]:
+        """The properties and totals of each species of a mixture. Empty for one gas."""
+        return dict(self.summary.get("species", {}))
+
+    @property
     def real_patches(self) -> list[str]:
         """The walls and openings: all patches but mirrors, periodic pairs and the axis."""
         return [name for name, patch in self.boundaries.items()

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "rarefy/solver/gas/surroundings.hpp"
 #include "rarefy/solver/kernels/velocity_grid.hpp"
 
 namespace rarefy {
@@ -23,6 +24,19 @@ double solver_memory(const RankSize& size, const Gas& gas, SolverMode mode, bool
   const double bytes_per_cell =
       steady ? (size.dimension == 2 ? 7.5e3 : 20e3) : 800 * size.dimension;
   return blocks * block + bytes_per_cell * (owned + halo);
+}
+
+double coupling_memory(const RankSize& size, std::size_t species, SolverMode mode,
+                       bool is_implicit) {
+  const auto count = static_cast<double>(species);
+  double bytes_per_cell = count * sizeof(Surroundings);
+  if (mode == SolverMode::steady || is_implicit) {
+    // The macroscopic matrices have a block for each two species, wherever one gas has one.
+    const double unknowns = size.axisymmetric ? 5 : size.dimension + 2;
+    const double blocks = size.dimension == 2 ? 24 : 45;
+    bytes_per_cell += count * (count - 1) * blocks * unknowns * unknowns * sizeof(double);
+  }
+  return bytes_per_cell * static_cast<double>(size.owned_cells + size.halo_cells);
 }
 
 }  // namespace rarefy

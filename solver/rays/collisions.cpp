@@ -7,6 +7,8 @@ namespace rarefy {
 
 std::vector<double> root_collision_rates(const Gas& gas, const SurfaceState& state) {
   std::vector<double> roots;
+  for (const double rate : state.collision_rates) roots.push_back(std::sqrt(rate));
+  if (!roots.empty()) return roots;
   for (const TileTally& tally : state.tallies) {
     const GasState near = tally.arriving.with(tally.leaving, gas);
     roots.push_back(near.pressure() > 0 ? 1 / std::sqrt(gas.relaxation_time(near)) : 0);

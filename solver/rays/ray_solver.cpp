@@ -321,6 +321,22 @@ RayRound RaySolver::advance() {
   return result;
 }
 
+const std::vector<BoundaryFaceFields>& RaySolver::faces() const {
+  return parts_->last->faces;
+}
+
+void RaySolver::set_collision_rates(std::span<const double> rates) {
+  Round& round = *parts_->last;
+  round.state.collision_rates.resize(round.scene.size());
+  for (int tile = 0; tile < round.scene.size(); ++tile) {
+    round.state.collision_rates[tile] = rates[round.scene.facet(tile).face];
+  }
+  round.sensitivity.collision_effect =
+      find_sensitivity(*round.exchange, round.chords, round.flights, round.sampling, parts_->gas,
+                       round.state, round.worths)
+          .collision_effect;
+}
+
 double RaySolver::collision_effect(double limit) {
   Round& round = *parts_->last;
   const double direct =

@@ -47,6 +47,10 @@ class RaySolver {
   bool resume(Sampling sampling);
 
   RayRound advance();
+  /// After a round: all of the mesh's boundary faces, on every rank.
+  [[nodiscard]] const std::vector<BoundaryFaceFields>& faces() const;
+  /// After a round, for a species of a mixture: how often it would collide, at each of `faces`.
+  void set_collision_rates(std::span<const double> rates);
   /// After a round: the largest relative change that collisions would make to a load. It is an
   /// upper estimate, which is sharpened at some cost if it is over `limit`.
   double collision_effect(double limit);

@@ -12,7 +12,8 @@ struct SurfaceState {
   std::vector<TileTally> tallies{};
   std::vector<Cargo> cargoes{};  ///< Of this rank's flights.
   std::vector<bool> misses_heat_flux{};
-  double error = 0;  ///< That the iterations have left, relative.
+  double error = 0;                       ///< That the iterations have left, relative.
+  std::vector<double> collision_rates{};  ///< At each tile, where other gases have a part in them.
 };
 
 /// For each region that no molecule can leave, its largest tile that scatters.

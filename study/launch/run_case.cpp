@@ -24,6 +24,10 @@ class CallerObserver : public Observer {
     for (std::size_t patch = 0; solved.summary.results && patch < patches.size(); ++patch) {
       result_.loads[patches[patch].name] =
           in_case_units(solved.summary.results->loads[patch], setup.settings.units);
+      for (std::size_t a = 0; a < setup.species.size(); ++a) {
+        result_.species_loads[setup.species[a].name][patches[patch].name] = in_case_units(
+            solved.summary.results->species[a].loads[patch], setup.species[a].settings.units);
+      }
     }
   }
 

@@ -47,7 +47,7 @@ Status run_job(const Job& job, Observer& observer) {
               ? fmt::format("{} is of rays; starting afresh.", checkpoint.string())
               : fmt::format("No checkpoint at {}; starting afresh.", checkpoint.string()));
     }
-    flow.initialise(starting_states(setup));
+    initialise_gases(flow, starting_states(setup));
   }
   return solve(setup, plan, flow, options, observer).status;
 }

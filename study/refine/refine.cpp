@@ -18,57 +18,72 @@ namespace {
 
 namespace fs = std::filesystem;
 
-VelocityRule finer_rule(const Setup& setup, const VelocityRule& first, double factor) {
-  VelocityRule rule = refined(first, factor);
-  const std::vector<ParameterFault> faults = validate(rule, setup.conditions.dimension);
-  if (!faults.empty()) {
+VelocityRules finer_rules(const Setup& setup, VelocityRules rules, double factor) {
+  for (VelocityRule& rule : rules) {
+    rule = refined(rule, factor);
+    const std::vector<ParameterFault> faults = validate(rule, setup.conditions.dimension);
+    if (faults.empty()) continue;
     throw_bad_input(fmt::format("The finer set is too large: its velocity.{} {}. Lower --factor.",
                                 faults.front().key, faults.front().message));
   }
-  return rule;
+  return rules;
 }
 
 struct Stage {
   Status status = Status::converged;
   SolutionSample sample;
-  VelocityRule rule;
-  std::optional<Sampling> sampling{};  ///< If it was solved by rays.
+  VelocityRules rules;
+  std::vector<Sampling> samplings{};  ///< If it was solved by rays.
 };
 
-Stage finish_stage(Status status, const Flow& flow, const VelocityRule& rule) {
+Stage finish_stage(Status status, const Flow& flow, const VelocityRules& rules) {
+  std::size_t velocities = 0;
+  for (std::size_t a = 0; a < gas_count(flow); ++a)
+    velocities += gas_of(flow, a).problem().velocities.size();
   return {status,
-          {flow.problem().velocities.size() / (flow.problem().is_swirl_free ? 2 : 1),
-           flow.subdomain().global_cell_count, flow.cell_fields(), flow.patch_loads()},
-          rule};
+          {velocities / (flow.problem().is_swirl_free ? 2 : 1), flow.subdomain().global_cell_count,
+           flow.solution()},
+          rules};
+}
+
+/// Puts what `move` makes of them in place of the cells of the whole gas, and of each species.
+template <class Move>
+Solution with_cells_moved(Solution solution, const Move& move) {
+  solution.cells = move(solution.cells);
+  for (Solution& species : solution.species) species.cells = move(species.cells);
+  return solution;
 }
 
 std::optional<Stage> ray_stage(Setup& setup, const SolveOptions& options, const RayOptions& rays,
                                Observer& observer) {
   std::optional<RayResult> found = solve_by_rays(setup, options, rays, observer);
   if (!found) return std::nullopt;
+  std::int64_t count = 0;
+  for (const Sampling& sampling : found->samplings) count += sampling.rays();
   return Stage{found->result.status,
-               {0, setup.subdomain.global_cell_count, std::move(found->solution.cells),
-                std::move(found->solution.loads), found->sampling.rays()},
-               setup.rule,
-               std::move(found->sampling)};
+               {0, setup.subdomain.global_cell_count, std::move(found->solution), count},
+               setup.rules(),
+               std::move(found->samplings)};
 }
 
 /// Other rays, and `factor` squared times as many, which divides their error by `factor`.
-Sampling finer_sampling(Sampling sampling, double factor) {
-  ++sampling.round;
-  for (std::vector<int>* counts : {&sampling.tile_rays, &sampling.aim_rays}) {
-    for (int& count : *counts) count = static_cast<int>(std::ceil(factor * factor * count));
+std::vector<Sampling> finer_samplings(std::vector<Sampling> samplings, double factor) {
+  for (Sampling& sampling : samplings) {
+    ++sampling.round;
+    for (std::vector<int>* counts : {&sampling.tile_rays, &sampling.aim_rays}) {
+      for (int& count : *counts) count = static_cast<int>(std::ceil(factor * factor * count));
+    }
   }
-  return sampling;
+  return samplings;
 }
 
-Stage trace_finer(Setup& setup, const SolveOptions& options, const Sampling& first,
+Stage trace_finer(Setup& setup, const SolveOptions& options, const std::vector<Sampling>& first,
                   const RefineOptions& refinement, bool resumes, Observer& observer) {
   observer.note(refinement.splits_mesh ? "\nSolving again on the finer mesh"
                                        : "\nSolving again with more rays");
   setup.settings.solver.method = Method::rays;
   RayOptions rays{.resumes = resumes};
-  if (!refinement.splits_mesh) rays.sampling = finer_sampling(first, refinement.factor);
+  if (!refinement.splits_mesh) rays.samplings = finer_samplings(first, refinement.factor);
   std::optional<Stage> stage = ray_stage(setup, options, rays, observer);
   if (!stage) throw std::logic_error("Rays that were asked for gave way to velocities.");
   return std::move(*stage);
@@ -126,30 +141,33 @@ Stage solve_first(const Job& job, Setup& setup, const FolderClaim& folder, Obser
         options.resumed.emplace(read_checkpoint(checkpoint, flow, setup.scales()));
     observer.note(fmt::format("Starting from the solution in {}", checkpoint.string()));
     if (!is_to_be_continued(job, setup, record)) {
-      return finish_stage(converge_checkpoint(setup, flow, record, observer), flow, plan.rule);
+      return finish_stage(converge_checkpoint(setup, flow, record, observer), flow, plan.rules());
     }
   } else {
-    flow.initialise(starting_states(setup));
+    initialise_gases(flow, starting_states(setup));
   }
   const SolveResult result = solve(setup, plan, flow, options, observer);
-  return finish_stage(result.status, flow, result.rule);
+  return finish_stage(result.status, flow, result.rules);
 }
 
 void announce(const Setup& setup, const Setup& finer, const Plan& plan, Observer& observer) {
   if (&finer == &setup) {
+    std::string tables;
+    for (std::size_t a = 0; a < plan.sets.size(); ++a)
+      tables += setup.gases()[a].table_of(plan.sets[a].rule);
     observer.note(fmt::format("\nSolving again with {} velocities:\n{}",
-                              setup.in_use(plan.problem.velocities.size()),
-                              to_toml(plan.rule, setup.conditions.dimension, setup.rule_units())));
-    observer.warn(plan.warnings);
+                              setup.in_use(plan.velocities()), tables));
+    observer.warn(plan.warnings());
     return;
   }
   observer.note(fmt::format("\nSolving again on {} cells, in about {}",
-                            finer.subdomain.global_cell_count, format_bytes(plan.total_bytes)));
+                            finer.subdomain.global_cell_count,
+                            format_bytes(plan.memory.total_bytes)));
   const std::vector<std::string>& warnings = finer.settings.warnings;
   observer.warn({warnings.begin() + std::ssize(setup.settings.warnings), warnings.end()});
 }
 
-Stage solve_finer(const Setup& setup, const Plan& plan, const std::vector<CellFields>& start,
+Stage solve_finer(const Setup& setup, const Plan& plan, const GasStates& start,
                   SolveOptions options, bool resume, Observer& observer) {
   observer.busy(resume ? "Reading the checkpoint" : "Setting the initial state");
   Flow flow(setup.subdomain, plan.problem);
@@ -157,12 +175,9 @@ Stage solve_finer(const Setup& setup, const Plan& plan, const std::vector<CellFi
     options.resumed =
         read_checkpoint(options.folder.path() / checkpoint_name, flow, setup.scales());
   } else {
-    std::vector<GasState> states;
-    states.reserve(start.size());
-    for (const CellFields& cell : start) states.push_back(cell.state);
-    flow.initialise(states);
+    initialise_gases(flow, start);
   }
-  return finish_stage(solve(setup, plan, flow, options, observer).status, flow, plan.rule);
+  return finish_stage(solve(setup, plan, flow, options, observer).status, flow, plan.rules());
 }
 
 void require_refinable(const SolverSettings& solver) {
@@ -205,11 +220,11 @@ RefineResult refine(const Job& job, const RefineOptions& options, Observer& obse
       parents = split_cells(settings, mesh, factor);
     });
   };
-  const auto finer_plan = [&](const VelocityRule& rule) {
-    return split ? make_plan(*split, rule) : make_plan(setup, finer_rule(setup, rule, factor));
+  const auto finer_plan = [&](const VelocityRules& rules) {
+    return split ? make_plan(*split, rules) : make_plan(setup, finer_rules(setup, rules, factor));
   };
   if (!setup.settings.mesh.is_bare) make_split();
-  if (!setup.method.tries_rays) finer_plan(setup.rule);
+  if (!setup.method.tries_rays) finer_plan(setup.rules());
 
   const Stage first = solve_first(job, setup, claim, observer);
   if (first.status == Status::interrupted) return {first.status};
@@ -234,21 +249,27 @@ RefineResult refine(const Job& job, const RefineOptions& options, Observer& obse
   // The two solutions must differ in their fineness alone.
   finer_setup.method = setup.method;
   Stage finer = [&] {
-    if (first.sampling) {
-      return trace_finer(finer_setup, finer_options, *first.sampling, options, resumes, observer);
+    if (!first.samplings.empty()) {
+      return trace_finer(finer_setup, finer_options, first.samplings, options, resumes, observer);
     }
-    const Plan plan = finer_plan(first.rule);
+    const Plan plan = finer_plan(first.rules);
     announce(setup, finer_setup, plan, observer);
-    return solve_finer(finer_setup, plan,
-                       split ? transfer.to_fine(first.sample.cells) : first.sample.cells,
-                       finer_options, resumes, observer);
+    const GasStates start =
+        states_of(with_cells_moved(first.sample.solution, [&](const auto& cells) {
+          return split ? transfer.to_fine(cells) : cells;
+        }));
+    return solve_finer(finer_setup, plan, start, finer_options, resumes, observer);
   }();
   if (!is_finished(finer.status)) return {finer.status};
-  if (split) finer.sample.cells = transfer.to_coarse(finer.sample.cells);
+  if (split) {
+    finer.sample.solution =
+        with_cells_moved(std::move(finer.sample.solution),
+                         [&](const auto& cells) { return transfer.to_coarse(cells); });
+  }
 
   const SolverSettings& solver = setup.settings.solver;
   const Refinement refinement =
-      compare_solutions(setup.subdomain, first.sample, finer.sample, setup.settings.units,
+      compare_solutions(setup.subdomain, first.sample, finer.sample, setup.settings,
                         std::max(solver.tolerance, solver.iteration_error / 10));
   world.together([&] {
     if (world.is_root()) write_refinement(report_file, refinement, setup.subdomain.patches);

@@ -1,15 +1,9 @@
-// docs/velocity-sets.md describes when and how the set changes.
-
 #include "rarefy/study/run/adaptation.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
-#include <array>
 #include <bit>
+#include <numeric>
 
-#include "rarefy/core/error.hpp"
-#include "rarefy/quadrature/choice/radial_search.hpp"
 #include "rarefy/quadrature/mapping/transfer.hpp"
 #include "rarefy/study/survey/velocity_survey.hpp"
 
@@ -17,230 +11,109 @@ namespace rarefy {
 namespace {
 
 constexpr int steady_period = 5;
-constexpr int most_steady_changes = 12;
-/// The states of an unconverged flow are not trusted with more growth in one change.
-constexpr std::size_t largest_growth = 16;
-/// In two dimensions, and in three.
-constexpr std::array<std::size_t, 2> most_velocities{20'000, 100'000};
 
-/// By `Accuracy`: loads have settled if more angles move them by less.
-constexpr std::array settled_shift{0.03, 0.01, 0.003};
-
-/// With a margin for what is still to come, and rounded so that the ranks' sums do not matter.
-std::vector<GasState> anticipated(std::span<const GasState> states, bool is_steady,
-                                  const Vec3& drift) {
-  std::vector<GasState> result(states.begin(), states.end());
-  for (const GasState& state : states) {
-    result.push_back({1, state.velocity, (is_steady ? 0.85 : 0.7) * state.temperature});
-    if (!is_steady)
-      result.push_back({1, 1.25 * state.velocity + 3 * drift, 1.25 * state.temperature});
+void carry_over(const Flow& flow, bool has_new_set, Flow& changed) {
+  std::optional<Transfer> transfer;
+  if (has_new_set) transfer.emplace(flow.problem().velocities, changed.problem().velocities);
+  std::vector<double> from(flow.values_per_cell());
+  std::vector<double> to(changed.values_per_cell());
+  for (int cell = 0; cell < flow.subdomain().owned_cell_count; ++cell) {
+    flow.read_cell(cell, from);
+    if (transfer) transfer->apply(from, to);
+    changed.write_cell(cell, transfer ? to : from);
   }
-  for (GasState& state : result) {
-    state.temperature = rounded(state.temperature, 2);
-    const double grain = std::sqrt(state.temperature) / 8;
-    for (double& value : state.velocity.components) value = grain * std::round(value / grain);
-  }
-  return result;
-}
-
-void warm_the_coldest(std::vector<GasState>& states) {
-  const double least = 2 * std::ranges::min(states, {}, &GasState::temperature).temperature;
-  for (GasState& state : states) state.temperature = std::max(state.temperature, least);
-}
-
-void carry_over(Flow& flow, const Problem& problem) {
-  Flow changed(flow.subdomain(), problem);
-  flow.subdomain().communicator.together([&] {
-    Transfer transfer(flow.problem().velocities, problem.velocities);
-    std::vector<double> from(flow.values_per_cell());
-    std::vector<double> to(changed.values_per_cell());
-    for (int cell = 0; cell < flow.subdomain().owned_cell_count; ++cell) {
-      flow.read_cell(cell, from);
-      transfer.apply(from, to);
-      changed.write_cell(cell, to);
-    }
-  });
-  changed.set_stored_time_step(flow.stored_time_step());
-  flow.swap(changed);
 }
 
 }  // namespace
 
-Adaptation::Adaptation(const Setup& setup, Plan plan)
-    : setup_(setup), plan_(std::move(plan)), conditions_(setup.conditions) {
-  if (plan_.choice) conditions_.angle_factor = plan_.choice->angle_factor;
+std::vector<std::size_t> present_gases(const Flow& flow) {
+  if (flow.species_count() == 0) return {0};
+  std::vector<double> amounts(flow.species_count());
+  for (std::size_t a = 0; a < amounts.size(); ++a) amounts[a] = flow.species(a).totals().mass;
+  std::vector<std::size_t> present;
+  for (std::size_t a = 0; a < amounts.size(); ++a) {
+    if (!is_absent(amounts[a], std::reduce(amounts.begin(), amounts.end()))) present.push_back(a);
+  }
+  return present;
 }
 
-bool Adaptation::is_steady() const {
-  return setup_.settings.solver.mode == SolverMode::steady;
+Adaptation::Adaptation(const Setup& setup, const Plan& plan) : setup_(setup), sizes_(plan.sizes()) {
+  for (std::size_t a = 0; a < plan.sets.size(); ++a) {
+    watches_.emplace_back(setup, a, plan.sets[a], sizes_);
+    is_automatic_ = is_automatic_ || plan.sets[a].choice;
+  }
+}
+
+std::vector<SetPlan> Adaptation::sets() const {
+  std::vector<SetPlan> all;
+  for (const SetWatch& watch : watches_) all.push_back(watch.plan());
+  return all;
+}
+
+VelocityRules Adaptation::rules() const {
+  VelocityRules all;
+  for (const SetWatch& watch : watches_) all.push_back(watch.plan().rule);
+  return all;
 }
 
 int Adaptation::period(std::int64_t count) const {
-  if (!plan_.choice) return 0;
-  if (is_steady()) return steady_period;
+  if (!is_automatic_) return 0;
+  if (setup_.settings.solver.mode == SolverMode::steady) return steady_period;
   if (setup_.settings.solver.time_step) return 1;
   // A flow changes fastest at its start.
   return static_cast<int>(
       std::clamp<std::uint64_t>(std::bit_floor(static_cast<std::uint64_t>(count)) / 8, 4, 128));
 }
 
-/// A transient flow cannot forget an error, so it changes its set before the check would warn.
-double Adaptation::margin() const {
-  return is_steady() ? 1 : 2;
-}
-
-bool Adaptation::is_outgrown(SetQuality quality) const {
-  quality.moment_error *= setup_.settings.accuracy == Accuracy::fine ? 10 * margin() : margin();
-  quality.outer_share *= margin();
-  return !quality_warnings(quality, plan_.rule).empty();
-}
-
-bool Adaptation::has_doubtful_loads() const {
-  const RayRisk risk = ray_risk(plan_.rule, conditions_);
-  if (!is_steady()) return risk.blurs_beam;
-  const bool is_on_trial = plan_.choice->angle_factor > 1;
-  return !plan_.choice->has_settled_rays && (is_on_trial || risk.is_doubtful || risk.blurs_beam);
-}
-
-bool Adaptation::may_need_angles() const {
-  return plan_.choice && has_doubtful_loads();
-}
-
-bool Adaptation::propose(const FlowConditions& conditions, std::string reason) {
-  const int dimension = conditions.dimension;
-  const VelocityRule rule = choose_rule(conditions, setup_.settings.accuracy);
-  const std::size_t present =
-      std::max(plan_.problem.velocities.size(), count_nodes(setup_.rule, dimension));
-  const std::size_t most =
-      std::min(largest_growth * present, std::max(most_velocities[dimension - 2], 2 * present));
-  if (!validate(rule, dimension).empty() || count_nodes(rule, dimension) > most) return false;
-  try {
-    next_ = make_automatic_plan(setup_, rule,
-                                {conditions.angle_factor, plan_.choice->has_settled_rays});
-  } catch (const Error& error) {
-    // The run is worth more than a set that does not fit in memory.
-    if (error.failure() != Failure::bad_input) throw;
-    return false;
-  }
-  reason_ = std::move(reason);
-  return true;
-}
-
 bool Adaptation::check_start(const Flow& flow) {
-  if (!plan_.choice || !plan_.choice->is_stale) return false;
-  FlowConditions conditions = setup_.conditions;
-  conditions.found_states = survey_result(flow, conditions).states;
-  plan_.choice->has_settled_rays = false;
-  const char* reason = "the case has changed since the checkpoint";
-  if (!propose(conditions, reason)) next_ = make_plan(setup_);
-  reason_ = reason;
-  conditions_ = setup_.conditions;
-  return true;
+  bool changes = false;
+  for (std::size_t a = 0; a < watches_.size(); ++a)
+    changes |= watches_[a].check_start(gas_of(flow, a));
+  return changes;
 }
 
 bool Adaptation::check(const Flow& flow, const Vec3& drift) {
-  // A steady iteration passes through states that the solution will not have.
-  return follow_states(flow, drift, is_steady() ? 2 : 1);
+  bool changes = false;
+  for (const std::size_t a : present_gases(flow)) {
+    const double speed = setup_.gases()[a].settings.units.speed() / setup_.settings.units.speed();
+    changes |= watches_[a].check(gas_of(flow, a), drift / speed);
+  }
+  return changes;
 }
 
 bool Adaptation::check_end(const Flow& flow, bool has_converged) {
-  futile_error_ = 0;
-  return plan_.choice && (follow_states(flow, {}, 1) || (has_converged && follow_rays(flow)));
+  bool changes = false;
+  for (const std::size_t a : present_gases(flow)) {
+    changes |= watches_[a].check_end(gas_of(flow, a), has_converged);
+  }
+  return changes;
 }
 
-bool Adaptation::follow_states(const Flow& flow, const Vec3& drift, int failures_needed) {
-  if (is_steady() && changes_ >= most_steady_changes) return false;
-  const auto [quality, states, found] = survey_result(flow, setup_.conditions, drift);
-  failures_ = is_outgrown(quality) ? failures_ + 1 : 0;
-  if (failures_ < failures_needed || quality.moment_error < 2 * futile_error_ || states.empty()) {
-    return false;
-  }
-  FlowConditions conditions = conditions_;
-  conditions.wall_states = found.wall_states;
-  conditions.found_states = anticipated(states, is_steady(), drift);
-  // Far from equilibrium, the gas reaches further than its Maxwellians do.
-  const bool is_crowded = margin() * quality.outer_share > outer_share_limit;
-  if (is_crowded) conditions.found_states.push_back(state_beyond(flow.problem().velocities));
-  const std::string reason = describe_fault(quality, setup_.rule_units());
-  for (int attempt = 0; attempt < 4 && !propose(conditions, reason); ++attempt) {
-    warm_the_coldest(conditions.found_states);
-  }
-  if (next_) {
-    const SetQuality better = assess(next_->problem.velocities, found, states);
-    if (!(is_crowded && better.reach > 1.05 * quality.reach) &&
-        !mends(better, assess(flow.problem().velocities, found, states))) {
-      next_.reset();
-    }
-  }
-  futile_error_ = next_ ? 0 : quality.moment_error;
-  if (next_) {
-    conditions_ = conditions;
-  } else if (!is_steady()) {
-    warnings_on_the_way_ =
-        quality_warnings(quality, plan_.rule, setup_.rule_units(), limits_reached);
-  }
-  return next_.has_value();
-}
-
-bool Adaptation::follow_rays(const Flow& flow) {
-  Choice& choice = *plan_.choice;
-  if (!has_doubtful_loads()) return false;
-  const std::vector<PatchLoads> loads = flow.patch_loads();
-  if (!loads_with_fewer_angles_.empty()) {
-    last_shift_ = largest_shift(setup_.settings, loads_with_fewer_angles_, loads);
-    // Two sets that both miss a beam can agree.
-    choice.has_settled_rays =
-        last_shift_.relative <= settled_shift[static_cast<int>(setup_.settings.accuracy)] &&
-        !ray_risk(plan_.rule, conditions_).may_miss_beam;
-    if (choice.has_settled_rays) return false;
-  }
-  const std::optional<double> factor = more_angles(choice.angle_factor, conditions_.dimension);
-  if (!factor) return false;
-  FlowConditions conditions = conditions_;
-  conditions.angle_factor = *factor;
-  conditions.found_states = anticipated(survey_result(flow, conditions).states, true, {});
-  if (!propose(conditions, "ray effects may spoil the loads")) return false;
-  conditions_ = conditions;
-  loads_with_fewer_angles_ = loads;
-  return true;
+bool Adaptation::may_need_angles() const {
+  return std::ranges::any_of(watches_, &SetWatch::may_need_angles);
 }
 
 void Adaptation::change(Flow& flow, const std::string& position, Observer& observer) {
-  observer.note(fmt::format("\nAt {}, {}.\nGoing on with {} velocities in place of {}:\n\n{}",
-                            position, reason_, setup_.in_use(next_->problem.velocities.size()),
-                            setup_.in_use(plan_.problem.velocities.size()),
-                            to_toml(next_->rule, conditions_.dimension, setup_.rule_units())));
-  carry_over(flow, next_->problem);
-  plan_ = std::move(*next_);
-  next_.reset();
-  ++changes_;
-  failures_ = 0;
+  std::vector<bool> has_new_set;
+  for (SetWatch& watch : watches_) has_new_set.push_back(watch.change(position, observer));
+  Flow changed(flow.subdomain(), join_sets(setup_, sets()).problem);
+  setup_.communicator().together([&] {
+    for (std::size_t a = 0; a < watches_.size(); ++a) {
+      carry_over(gas_of(flow, a), has_new_set[a], gas_of(changed, a));
+    }
+  });
+  changed.set_stored_time_step(flow.stored_time_step());
+  flow.swap(changed);
 }
 
-std::vector<std::string> Adaptation::warnings(const SetQuality& result, bool complete) const {
-  const char* cure = !plan_.choice ? "" : complete ? limits_reached : "Resuming will change it.";
-  std::vector<std::string> list;
-  if (plan_.warnings.empty())
-    list = quality_warnings(result, plan_.rule, setup_.rule_units(), cure);
-  if (plan_.warnings.empty() && list.empty()) list = warnings_on_the_way_;
-  if (!plan_.choice) {
-    if (ray_risk(plan_.rule, conditions_).may_miss_beam) {
-      list.push_back(describe_ray_effects(conditions_.smallest_view, setup_.subdomain.patches) +
-                     ", and the set's directions are further apart. Use rule = \"auto\", or "
-                     "measure the error with `rarefy refine`.");
-    }
-  } else if (complete && has_doubtful_loads()) {
-    const std::string evidence =
-        last_shift_.patch == no_patch
-            ? ""
-            : fmt::format(", and the last increase in angles moved a load on {} by {:.2g} %",
-                          key_path("", setup_.subdomain.patches[last_shift_.patch].name),
-                          100 * last_shift_.relative);
-    list.push_back(fmt::format(
-        "{}{}. {}", describe_ray_effects(conditions_.smallest_view, setup_.subdomain.patches),
-        evidence, limits_reached));
+std::vector<SetQuality> Adaptation::review(const Flow& flow, bool complete,
+                                           std::vector<std::string>& warnings) const {
+  std::vector<SetQuality> qualities(watches_.size());
+  for (const std::size_t a : present_gases(flow)) {
+    qualities[a] = survey_result(gas_of(flow, a), setup_.gases()[a].conditions).quality;
+    std::ranges::copy(watches_[a].warnings(qualities[a], complete), std::back_inserter(warnings));
   }
-  return list;
+  return qualities;
 }
 
 }  // namespace rarefy

@@ -27,6 +27,11 @@ std::string snapshot_name(std::size_t index) {
   return fmt::format("series/{:06}.vtu", index);
 }
 
+Samples gather_gases(const Setup& setup, const Solution& solution) {
+  return sample_gases(solution,
+                      [&](const auto& cells) { return gather_cells(setup.subdomain, cells); });
+}
+
 TableFormat format_of(const Setup& setup) {
   return {setup.settings, setup.subdomain.dimension};
 }
@@ -125,12 +130,12 @@ std::string OutputFolder::append_history(const HistoryEntry& entry) {
   return row;
 }
 
-void OutputFolder::write_snapshot(double time, const std::vector<CellFields>& fields) {
+void OutputFolder::write_snapshot(double time, const Solution& solution) {
   const Case& settings = setup_->settings;
   if (!settings.output.fields) return;
   claim_->confirm();
   observer_->busy("Writing a snapshot");
-  const std::vector<Sample> cells = gather_cells(setup_->subdomain, fields);
+  const Samples cells = gather_gases(*setup_, solution);
   const auto write = [&] {
     const Snapshot snapshot{time * settings.units.time(), snapshot_name(snapshots_.size())};
     make_folder((path_ / snapshot.file).parent_path());
@@ -147,23 +152,27 @@ void OutputFolder::write_last_checkpoint(const std::function<void()>& write) {
   if (!attempt(checkpoint_name, write)) resuming_mends_all_ = false;
 }
 
-void OutputFolder::write_lines(const std::vector<CellFields>& fields) {
+void OutputFolder::write_lines(const Solution& solution) {
   const std::vector<SampledLine>& lines = setup_->settings.output.lines;
   if (lines.empty()) return;
-  const std::vector<CellFields> local = with_halo(setup_->subdomain, fields);
+  Solution local{with_halo(setup_->subdomain, solution.cells), {}, {}, {}};
+  for (const Solution& species : solution.species) {
+    local.species.push_back({with_halo(setup_->subdomain, species.cells), {}, {}, {}});
+  }
   const std::vector<std::string> names = line_file_names(lines);
   for (std::size_t i = 0; i < lines.size(); ++i) {
-    const std::vector<Sample> points = setup_->samplers[i].sample(local);
+    const Samples points =
+        sample_gases(local, [&](const auto& cells) { return setup_->samplers[i].sample(cells); });
     write_result(names[i], [&](const fs::path& file) {
       write_line_csv(file, format_of(*setup_), lines[i], points);
     });
   }
 }
 
-void OutputFolder::write_cells(const std::vector<CellFields>& fields) {
+void OutputFolder::write_cells(const Solution& solution) {
   const Case& settings = setup_->settings;
   if (!settings.output.cells_csv && !settings.output.fields) return;
-  const std::vector<Sample> cells = gather_cells(setup_->subdomain, fields);
+  const Samples cells = gather_gases(*setup_, solution);
   if (settings.output.cells_csv) {
     write_result(cells_name,
                  [&](const fs::path& file) { write_cells_csv(file, format_of(*setup_), cells); });
@@ -185,25 +194,34 @@ void OutputFolder::write_cells(const std::vector<CellFields>& fields) {
 Summary::Results OutputFolder::write_results(const Solution& solution) {
   observer_->busy("Writing the results");
   const auto patches = gather_boundaries(setup_->subdomain, solution.faces);
-  Summary::Results results{solution.totals, solution.loads, {}};
-  results.planes = solution.planes;
+  Summary::Results results{
+      .totals = solution.totals, .loads = solution.loads, .planes = solution.planes};
+  std::vector<SpeciesFaces> species;
+  for (const Solution& own : solution.species) {
+    const GasSetup& gas = setup_->species[species.size()];
+    species.push_back(
+        {gas.name, gas.settings.units, gather_boundaries(setup_->subdomain, own.faces)});
+    results.species.push_back({{}, {}, own.loads, own.totals, own.planes});
+  }
   // The small files go first, in case the disk is nearly full.
   const std::vector<std::string> names = boundary_file_names(setup_->subdomain.patches);
   for (std::size_t patch = 0; patch < patches.size(); ++patch) {
+    std::vector<std::span<const BoundaryFaceFields>> of_species;
+    for (const SpeciesFaces& own : species) of_species.emplace_back(own.loads[patch]);
     write_result(names[patch], [&](const fs::path& file) {
       write_boundary_csv(file, format_of(*setup_), setup_->settings.boundaries[patch].type,
-                         patches[patch]);
+                         patches[patch], of_species);
     });
   }
   if (setup_->settings.mesh.is_bare) {
     if (!setup_->settings.output.fields) return results;
     write_result(surface_name, [&](const fs::path& file) {
-      write_surface(file, setup_->mesh.load(), patches, setup_->settings.units);
+      write_surface(file, setup_->mesh.load(), patches, setup_->settings.units, species);
     });
     return results;
   }
-  attempt("line-*.csv", [&] { write_lines(solution.cells); });
-  attempt("solution.*", [&] { write_cells(solution.cells); });
+  attempt("line-*.csv", [&] { write_lines(solution); });
+  attempt("solution.*", [&] { write_cells(solution); });
   return results;
 }
 

@@ -31,7 +31,7 @@ class OutputFolder {
 
   /// Adds a row to history.csv, and returns it on the root.
   std::string append_history(const HistoryEntry& entry);
-  void write_snapshot(double time, const std::vector<CellFields>& fields);
+  void write_snapshot(double time, const Solution& solution);
   /// `write` is collective, and is the solver's own.
   void write_last_checkpoint(const std::function<void()>& write);
   /// Writes the fields and tables. The root's area vectors alone are filled in.
@@ -49,8 +49,8 @@ class OutputFolder {
   void write_result(const std::string& name,
                     const std::function<void(const std::filesystem::path&)>& write);
   void clear_series_after(std::optional<double> time);
-  void write_lines(const std::vector<CellFields>& fields);
-  void write_cells(const std::vector<CellFields>& fields);
+  void write_lines(const Solution& solution);
+  void write_cells(const Solution& solution);
 
   const FolderClaim* claim_;
   std::filesystem::path path_;

@@ -6,7 +6,7 @@
 #include <cmath>
 
 #include "rarefy/io/results/load_checks.hpp"
-#include "rarefy/solver/rays/ray_solver.hpp"
+#include "rarefy/study/run/gas_rays.hpp"
 #include "rarefy/study/run/output_folder.hpp"
 #include "rarefy/study/version.hpp"
 
@@ -38,8 +38,10 @@ class RayRun {
   std::optional<RayResult> finish(const RayOptions& ray_options);
 
  private:
-  [[nodiscard]] RaySolver make_solver();
+  [[nodiscard]] GasRays make_solver();
   void resume();
+  /// In the last entry of the history.
+  void note_totals(const Solution& solution);
   /// Nothing if collisions matter.
   std::optional<Status> iterate();
   /// Returns whether the run goes on with rays.
@@ -58,7 +60,7 @@ class RayRun {
   Observer& observer_;
   double tolerance_;
   RunRecord record_;
-  RaySolver solver_;
+  GasRays solver_;
   bool has_resumed_ = false;
   double collision_effect_ = 0;
   RayRound round_;
@@ -66,36 +68,31 @@ class RayRun {
   std::vector<std::string> warnings_;
 };
 
-RaySolver RayRun::make_solver() {
-  const Communicator& ranks = setup_.communicator();
-  const std::vector<GasState> states = given_start(setup_);
-  for (std::size_t cell = 0; cell < states.size(); ++cell) {
-    record_.initial_mass += setup_.subdomain.cells[cell].volume * states[cell].density;
+GasRays RayRun::make_solver() {
+  const GasStates states = given_start(setup_);
+  for (std::size_t a = 0; a < states.size(); ++a) {
+    const double mass = settings_.is_mixture() ? settings_.mixture.species[a].mass : 1;
+    for (std::size_t cell = 0; cell < states[a].size(); ++cell) {
+      record_.initial_mass += mass * setup_.subdomain.cells[cell].volume * states[a][cell].density;
+    }
   }
-  record_.initial_mass = ranks.sum(record_.initial_mass);
-  std::optional<Mesh> mesh;
-  ranks.together([&] {
-    if (ranks.is_root()) mesh = setup_.mesh.load();
-  });
-  return {setup_.subdomain, mesh ? &*mesh : nullptr,
-          settings_.gas,    setup_.boundaries(),
-          states,           tolerance_,
-          setup_.planes};
+  record_.initial_mass = setup_.communicator().sum(record_.initial_mass);
+  return {setup_, states, tolerance_};
 }
 
 void RayRun::resume() {
   const std::filesystem::path file = options_.folder.path() / checkpoint_name;
   if (!exists_on_root(file, setup_.communicator())) return;
   auto stored = read_ray_checkpoint(file, setup_.subdomain);
-  if (!stored || !solver_.resume(stored->sampling)) {
+  if (!stored || !solver_.resume(stored->samplings)) {
     observer_.note(fmt::format("{} is of another case; starting afresh.", file.string()));
     return;
   }
   has_resumed_ = true;
   stored->record.initial_mass = record_.initial_mass;
   record_ = stored->record;
-  observer_.note(
-      fmt::format("Resuming from {} at round {}", file.string(), stored->sampling.round));
+  observer_.note(fmt::format("Resuming from {} at round {}", file.string(),
+                             std::ranges::max(stored->samplings, {}, &Sampling::round).round));
 }
 
 bool RayRun::judge_collisions(bool is_final) {
@@ -117,26 +114,38 @@ bool RayRun::judge_collisions(bool is_final) {
   return setup_.method.tries_rays;
 }
 
+void RayRun::note_totals(const Solution& solution) {
+  HistoryEntry& entry = history_.back();
+  entry.totals = solution.totals;
+  for (std::size_t a = 0; a < entry.species.size(); ++a)
+    entry.species[a].totals = solution.species[a].totals;
+}
+
 std::optional<Status> RayRun::iterate() {
   const Communicator& ranks = setup_.communicator();
   for (;;) {
     const double start = MPI_Wtime();
-    observer_.busy(fmt::format("Tracing {} rays", solver_.sampling().rays()));
+    observer_.busy(fmt::format("Tracing {} rays", solver_.rays()));
     round_ = solver_.advance();
     const bool is_spent = round_.round >= settings_.solver.max_iterations;
     if (!judge_collisions(round_.is_last || is_spent)) return std::nullopt;
     record_.iterations = round_.round;
     record_.residual = round_.review.worst;
-    history_.push_back({round_.round, 0, record_.residual,
-                        solver_.solution(cell_rays(2e4, 1)).totals, round_.loads, round_.planes});
+    history_.push_back({round_.round,
+                        0,
+                        record_.residual,
+                        {},
+                        round_.loads,
+                        round_.planes,
+                        solver_.species_loads()});
+    note_totals(solver_.solution(cell_rays(2e4, 1)));
     const double seconds = ranks.max(MPI_Wtime() - start);
     record_.solve_seconds += seconds;
     observer_.busy("");
     observer_.traced(settings_, record_, round_);
     if (round_.is_last) return round_.iteration_error < 1e-6 ? Status::converged : Status::stalled;
     if (is_spent) return Status::max_iterations;
-    const double growth =
-        static_cast<double>(solver_.sampling().rays()) / static_cast<double>(round_.rays);
+    const double growth = static_cast<double>(solver_.rays()) / static_cast<double>(round_.rays);
     if (ranks.any(observer_.must_stop(growth * seconds))) return Status::interrupted;
   }
 }
@@ -161,11 +170,11 @@ SolveResult RayRun::write(Status status, const Solution& solution) {
   const bool replaces_results =
       !has_resumed_ && (options_.replaces_other_results || folder.holds_results());
   if (status == Status::interrupted && round_.round == 1 && replaces_results) {
-    return spare_results(options_, setup_.rule, observer_);
+    return spare_results(options_, observer_);
   }
   if (options_.before_writing) options_.before_writing();
   folder.start(record_, has_resumed_);
-  history_.back().totals = solution.totals;
+  note_totals(solution);
   for (const HistoryEntry& entry : history_) {
     const std::string row = folder.append_history(entry);
     // The last round is run again by whoever resumes a finished run.
@@ -175,12 +184,13 @@ SolveResult RayRun::write(Status status, const Solution& solution) {
     folder.write_last_checkpoint([&] {
       options_.folder.confirm();
       write_ray_checkpoint(options_.folder.path() / checkpoint_name, setup_.subdomain,
-                           solution.cells, {record_, solver_.sampling()}, setup_.scales());
+                           settings_.mixture, solution, {record_, solver_.samplings()},
+                           setup_.scales());
     });
   }
   const Summary summary = summarise(status, folder.write_results(solution));
   folder.write_summary(record_, summary);
-  SolveResult result{status, options_.folder.path(), summary, warnings_, setup_.rule};
+  SolveResult result{status, options_.folder.path(), summary, warnings_, setup_.rules()};
   observer_.busy("");
   observer_.ended(setup_, record_, result);
   folder.require_complete(status == Status::interrupted);
@@ -196,7 +206,7 @@ std::optional<RayResult> RayRun::finish(const RayOptions& ray_options) {
     return std::nullopt;
   }
   observer_.planned_rays(setup_);
-  if (ray_options.sampling) solver_.resume(*ray_options.sampling);
+  solver_.resume(ray_options.samplings);
   if (ray_options.resumes) resume();
   observer_.began();
   const std::optional<Status> status = iterate();
@@ -221,10 +231,10 @@ std::optional<RayResult> RayRun::finish(const RayOptions& ray_options) {
   const bool shows_cells =
       !settings_.mesh.is_bare && (output.fields || output.cells_csv || !output.lines.empty());
   observer_.busy("Finding the gas in the cells");
-  RayResult result{{*status, options_.folder.path(), {}, warnings_, setup_.rule, false},
+  RayResult result{{*status, options_.folder.path(), {}, warnings_, setup_.rules(), false},
                    solver_.solution(shows_cells && round_.is_last ? cell_rays(1e4 / tolerance_, 32)
                                                                   : cell_rays(1e5, 2)),
-                   solver_.sampling(),
+                   solver_.samplings(),
                    collision_effect_};
   if (ray_options.writes) result.result = write(*status, result.solution);
   observer_.busy("");

@@ -6,16 +6,16 @@
 namespace rarefy {
 
 struct RayOptions {
-  bool resumes = false;                ///< From the folder's checkpoint, if it has one.
-  bool writes = true;                  ///< If not, the folder stays as it is.
-  std::optional<Sampling> sampling{};  ///< Of the first round, unless it resumes.
+  bool resumes = false;               ///< From the folder's checkpoint, if it has one.
+  bool writes = true;                 ///< If not, the folder stays as it is.
+  std::vector<Sampling> samplings{};  ///< If any: each gas's in the first round, unless it resumes.
 };
 
 struct RayResult {
   SolveResult result;
   Solution solution{};
-  Sampling sampling{};          ///< Of the last round.
-  double collision_effect = 0;  ///< The most that collisions would move a load by.
+  std::vector<Sampling> samplings{};  ///< Each gas's, in the last round.
+  double collision_effect = 0;        ///< The most that collisions would move a load by.
 };
 
 /// Solves the case without collisions, and writes the whole output folder. If the case is one for

@@ -14,7 +14,7 @@
 #include "rarefy/study/run/time_plan.hpp"
 #include "rarefy/study/setup/stored_set.hpp"
 #include "rarefy/study/survey/signal_checks.hpp"
-#include "rarefy/study/survey/velocity_survey.hpp"
+
 #include "rarefy/study/version.hpp"
 
 namespace rarefy {
@@ -51,7 +51,7 @@ class Run {
         record_(starting_record(options, settings_, flow)),
         folder_(options.folder, setup, observer),
         adaptation_(setup, plan) {
-    record_.velocity_rule = describe_set(setup, plan);
+    record_.velocity_rules = describe_sets(setup, plan.sets);
   }
 
   SolveResult finish();
@@ -78,11 +78,14 @@ class Run {
   /// Does what is due on coming to `iterations`. Returns false if the run must stop.
   bool arrive(std::int64_t iterations);
   std::string append_history();
+  void write_snapshot();
   void write_checkpoint() const;
   /// Throws at once if it fails, since the work of a run that went on could not be kept.
   void save_checkpoint();
   /// Adds what only the whole run shows.
   void review_loads(Summary::Results& results, std::vector<std::string>& warnings) const;
+  void review_gas(std::size_t index, const Summary::Results& results,
+                  std::vector<std::string>& warnings) const;
 
   const Setup& setup_;
   const Case& settings_;
@@ -154,8 +157,23 @@ bool Run::arrive(std::int64_t iterations) {
 }
 
 std::string Run::append_history() {
-  return folder_.append_history({record_.iterations, record_.time, record_.residual, flow_.totals(),
-                                 flow_.patch_loads(), flow_.plane_flows()});
+  HistoryEntry entry{record_.iterations, record_.time,        record_.residual,
+                     flow_.totals(),     flow_.patch_loads(), flow_.plane_flows()};
+  for (std::size_t a = 0; a < flow_.species_count(); ++a) {
+    const Flow& own = flow_.species(a);
+    entry.species.push_back({{}, {}, own.patch_loads(), own.totals(), own.plane_flows()});
+  }
+  return folder_.append_history(entry);
+}
+
+void Run::write_snapshot() {
+  Solution fields;
+  if (settings_.is_mixture()) {
+    fields = flow_.solution();
+  } else {
+    fields.cells = flow_.cell_fields();
+  }
+  folder_.write_snapshot(record_.time, fields);
 }
 
 void Run::write_checkpoint() const {
@@ -181,7 +199,7 @@ void Run::change_set() {
                          ? fmt::format("iteration {}", record_.iterations)
                          : fmt::format("step {}", record_.iterations),
                      observer_);
-  record_.velocity_rule = describe_set(setup_, adaptation_.plan());
+  record_.velocity_rules = describe_sets(setup_, adaptation_.sets());
 }
 
 Status Run::solve() {
@@ -235,9 +253,8 @@ std::optional<Status> Run::iterate_with_one_set() {
     if (must_stop) return Status::interrupted;
     return has_iterations ? std::nullopt : std::optional(Status::max_iterations);
   }
-  if (const std::string set = describe_set(setup_, adaptation_.plan());
-      set != record_.velocity_rule) {
-    record_.velocity_rule = set;
+  if (const auto sets = describe_sets(setup_, adaptation_.sets()); sets != record_.velocity_rules) {
+    record_.velocity_rules = sets;
     saved_iterations_ = -1;
   }
   return has_converged ? Status::converged : Status::stalled;
@@ -280,7 +297,7 @@ std::optional<Status> Run::march_with_one_set(bool is_new) {
   const bool has_series = settings_.output.series_interval.has_value();
   if (has_series && record_.iterations == 0 && !is_new) {
     if (!start_folder(is_asked_to_stop())) return Status::interrupted;
-    folder_.write_snapshot(0, flow_.cell_fields());
+    write_snapshot();
   }
   if (reached_end()) solver.measure_boundaries(record_.time);
   Stretch stretch;
@@ -299,7 +316,7 @@ std::optional<Status> Run::march_with_one_set(bool is_new) {
     if (has_series && stretch.taken == stretch.steps && stretch.ends_on_snapshot &&
         start_folder(false)) {
       const double start = clock_seconds();
-      folder_.write_snapshot(record_.time, flow_.cell_fields());
+      write_snapshot();
       batch_start_ += clock_seconds() - start;
     }
     goes_on = arrive(record_.iterations + steps);
@@ -309,6 +326,23 @@ std::optional<Status> Run::march_with_one_set(bool is_new) {
   return reached_end().value_or(Status::interrupted);
 }
 
+void Run::review_gas(std::size_t index, const Summary::Results& results,
+                     std::vector<std::string>& warnings) const {
+  const GasSetup& gas = setup_.gases()[index];
+  const Flow& flow = gas_of(flow_, index);
+  if (settings_.is_mixture() && record_.mode == SolverMode::steady) {
+    if (const auto miss = missed_balance(results.species[index].loads))
+      warnings.push_back(gas.about(*miss));
+  }
+  const auto* given = gas.settings.rule ? std::get_if<AtgjRule>(&*gas.settings.rule) : nullptr;
+  if (given != nullptr && given->centre != Vec3{}) {
+    if (const auto shear = false_shear(flow)) warnings.push_back(gas.about(*shear));
+  }
+  for (const std::string& warning : unresolved_drives(settings_, index, flow)) {
+    warnings.push_back(gas.about(warning));
+  }
+}
+
 void Run::review_loads(Summary::Results& results, std::vector<std::string>& warnings) const {
   std::ranges::copy(missed_targets(settings_, results.loads), std::back_inserter(warnings));
   std::ranges::copy(squeezed_gas(settings_, results.loads), std::back_inserter(warnings));
@@ -316,11 +350,7 @@ void Run::review_loads(Summary::Results& results, std::vector<std::string>& warn
        {missed_balance(results.loads), missed_torque(settings_, results.loads)}) {
     if (miss && record_.mode == SolverMode::steady) warnings.push_back(*miss);
   }
-  const auto* given = settings_.rule ? std::get_if<AtgjRule>(&*settings_.rule) : nullptr;
-  if (given != nullptr && given->centre != Vec3{}) {
-    if (const auto shear = false_shear(flow_)) warnings.push_back(*shear);
-  }
-  std::ranges::copy(unresolved_drives(settings_, flow_), std::back_inserter(warnings));
+  for (const std::size_t gas : present_gases(flow_)) review_gas(gas, results, warnings);
   const double renewal_rate =
       record_.mode == SolverMode::steady ? 0 : record_.initial_mass / (2 * record_.time);
   std::ranges::copy(subsonic_outflows(settings_, results.loads, renewal_rate),
@@ -332,18 +362,20 @@ void Run::review_loads(Summary::Results& results, std::vector<std::string>& warn
 }
 
 Summary Run::summarise() const {
-  const Plan& plan = adaptation_.plan();
   Summary summary;
   summary.version = version();
   summary.method_reason = setup_.method.reason;
-  summary.velocity_rule = to_toml(plan.rule, setup_.conditions.dimension, setup_.rule_units());
-  summary.velocities = setup_.in_use(plan.problem.velocities.size());
   summary.reference_length = setup_.reference_length();
-  summary.quality_before = plan.quality;
+
   if (settings_.solver.time_step) summary.implicit = tally_.counts;
   summary.rejected_steps = tally_.rejected_steps;
   summary.warnings = settings_.warnings;
-  std::ranges::copy(plan.warnings, std::back_inserter(summary.warnings));
+  for (const SetPlan& plan : adaptation_.sets()) {
+    const GasSetup& gas = setup_.gases()[summary.sets.size()];
+    summary.sets.push_back(
+        {gas.table_of(plan.rule), setup_.in_use(plan.set.size()), plan.quality, {}});
+    std::ranges::copy(plan.warnings, std::back_inserter(summary.warnings));
+  }
   return summary;
 }
 
@@ -366,7 +398,7 @@ SolveResult Run::finish() {
     throw;
   }
   if (start_folder(false)) return conclude(status);
-  return spare_results(options_, adaptation_.plan().rule, observer_);
+  return spare_results(options_, observer_);
 }
 
 SolveResult Run::conclude(Status status) {
@@ -380,18 +412,19 @@ SolveResult Run::conclude(Status status) {
   if (!has_row && status != Status::interrupted) append_history();
 
   Summary::Results results = folder_.write_results(flow_.solution());
-  results.quality = survey_result(flow_, setup_.conditions).quality;
+
   std::vector<std::string> warnings = solver_warnings_;
   const bool is_complete = is_finished(status) || status == Status::stalled;
-  std::ranges::copy(adaptation_.warnings(results.quality, is_complete),
-                    std::back_inserter(warnings));
+  const std::vector<SetQuality> qualities = adaptation_.review(flow_, is_complete, warnings);
   if (is_complete) review_loads(results, warnings);
   Summary summary = summarise();
   std::ranges::copy(warnings, std::back_inserter(summary.warnings));
   summary.status = name_of(status);
   summary.results = results;
+  for (std::size_t gas = 0; gas < qualities.size(); ++gas)
+    summary.sets[gas].result = qualities[gas];
   folder_.write_summary(record_, summary);
-  SolveResult result{status, options_.folder.path(), summary, warnings, adaptation_.plan().rule};
+  SolveResult result{status, options_.folder.path(), summary, warnings, adaptation_.rules()};
   observer_.busy("");
   observer_.ended(setup_, record_, result);
   folder_.require_complete(status == Status::interrupted);
@@ -405,14 +438,13 @@ SolveResult solve(const Setup& setup, const Plan& plan, Flow& flow, const SolveO
   return Run(setup, plan, flow, options, observer).finish();
 }
 
-SolveResult spare_results(const SolveOptions& options, const VelocityRule& rule,
-                          Observer& observer) {
+SolveResult spare_results(const SolveOptions& options, Observer& observer) {
   observer.busy("");
   observer.note(
       fmt::format("Stopped before the run began, so the earlier results in {} are unchanged. To "
                   "replace them, run the same command again.",
                   options.folder.path().string()));
-  return {Status::interrupted, options.folder.path(), {}, {}, rule, false};
+  return {Status::interrupted, options.folder.path(), {}, {}, {}, false};
 }
 
 std::string describe_position(const RunRecord& record, const Units& units) {

@@ -6,7 +6,7 @@
 
 #include "rarefy/io/results/summary.hpp"
 #include "rarefy/study/run/folder_claim.hpp"
-#include "rarefy/study/setup/setup.hpp"
+#include "rarefy/study/setup/plan.hpp"
 #include "rarefy/study/status.hpp"
 
 namespace rarefy {
@@ -25,7 +25,7 @@ struct SolveResult {
   std::filesystem::path folder;
   Summary summary;                        ///< With its results.
   std::vector<std::string> new_warnings;  ///< Those that neither the case nor its plan had.
-  VelocityRule rule;                      ///< The last, if an automatic set changed.
+  VelocityRules rules;                    ///< The last, if an automatic set changed.
   bool has_written = true;                ///< If not, only the status and the folder are filled in.
 };
 
@@ -37,8 +37,7 @@ SolveResult solve(const Setup& setup, const Plan& plan, Flow& flow, const SolveO
                   Observer& observer);
 
 /// Ends a run that was stopped before it had anything to put in place of earlier results.
-SolveResult spare_results(const SolveOptions& options, const VelocityRule& rule,
-                          Observer& observer);
+SolveResult spare_results(const SolveOptions& options, Observer& observer);
 
 /// Such as "step 120  time 0.25  residual 1.3e-04".
 std::string describe_position(const RunRecord& record, const Units& units);

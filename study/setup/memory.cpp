@@ -22,21 +22,29 @@ std::string format_bytes(double bytes) {
   return fmt::format("{:.{}f} GB", bytes / 1e9, bytes < 1e11 ? 1 : 0);
 }
 
-double rank_memory(RankSize size, const Case& settings) {
+double rank_memory(RankSize size, std::span<const std::size_t> velocities, const Case& settings) {
   size.axisymmetric = settings.mesh.axisymmetric;
   const double bytes_per_cell = size.dimension == 3 ? 900 : 500;  // Of the subdomain.
-  return program_bytes +
-         solver_memory(size, settings.gas, settings.solver.mode,
-                       settings.solver.time_step.has_value()) +
-         bytes_per_cell * static_cast<double>(size.owned_cells + size.halo_cells) +
-         bytes_per_velocity * static_cast<double>(size.velocities);
+  const SolverMode mode = settings.solver.mode;
+  const bool is_implicit = settings.solver.time_step.has_value();
+  const std::vector<Species>& species = settings.mixture.species;
+  double bytes = program_bytes + coupling_memory(size, species.size(), mode, is_implicit) +
+                 bytes_per_cell * static_cast<double>(size.owned_cells + size.halo_cells);
+  for (std::size_t a = 0; a < velocities.size(); ++a) {
+    size.velocities = velocities[a];
+    bytes +=
+        solver_memory(size, species.empty() ? settings.gas : species[a].gas, mode, is_implicit) +
+        bytes_per_velocity * static_cast<double>(size.velocities);
+  }
+  return bytes;
 }
 
 double whole_mesh_memory(double cells, int dimension, const Case& settings) {
   // The peaks of building and of writing come one after the other.
   const bool writes_cells = settings.output.fields || settings.output.cells_csv;
   const double to_build = dimension == 3 ? 1000 : 600;
-  const double to_write = dimension == 3 ? 1400 : 1200;
+  const double to_write =
+      (dimension == 3 ? 1400 : 1200) + 300 * static_cast<double>(settings.mixture.species.size());
   return cells * (writes_cells ? to_write : to_build);
 }
 
@@ -69,10 +77,18 @@ void require_indices(double cells, std::size_t rank_cells, int dimension, const 
   if (settings.solver.mode != SolverMode::steady && !settings.solver.time_step) return;
   constexpr auto largest = static_cast<double>(std::numeric_limits<PetscInt>::max());
   const int axes = settings.mesh.axisymmetric ? 3 : dimension;
-  // The limit on a mesh's cells keeps the count of all unknowns within them.
+  // The limit on a mesh's cells keeps the count of one gas's unknowns within them.
   static_assert(5 * most_cells < largest);
+  const double unknowns =
+      (axes + 2) * std::max(1.0, static_cast<double>(settings.mixture.species.size()));
+  if (cells * unknowns > largest) {
+    throw_bad_input(fmt::format(
+        "the case is too large for PETSc's 32-bit indices: they allow {:.3g} cells with these "
+        "species. Build rarefy with a PETSc that has --with-64-bit-indices.",
+        largest / unknowns));
+  }
   // A cell's equations reach the neighbours of its neighbours.
-  const double entries = (dimension == 3 ? 25 : 13) * std::pow(axes + 2, 2);
+  const double entries = (dimension == 3 ? 25 : 13) * unknowns * unknowns;
   if (static_cast<double>(rank_cells) * entries > largest) {
     throw_bad_input(fmt::format(
         "the case is too large for PETSc's 32-bit indices: a rank has {} cells, and they allow "

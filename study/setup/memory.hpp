@@ -8,8 +8,8 @@ namespace rarefy {
 /// Such as "1.5 GB".
 std::string format_bytes(double bytes);
 
-/// An estimate of what a rank needs for its own cells, in bytes.
-double rank_memory(RankSize size, const Case& settings);
+/// An estimate of what a rank needs for its own cells, in bytes. Each gas has so many `velocities`.
+double rank_memory(RankSize size, std::span<const std::size_t> velocities, const Case& settings);
 
 /// What the root needs besides, since it builds the whole mesh and writes all the fields.
 double whole_mesh_memory(double cells, int dimension, const Case& settings);

@@ -18,8 +18,9 @@ std::vector<double> sum_openings(const Setup& setup,
   for (const Face& face : mesh.faces) {
     if (face.patch == no_patch || face.owner >= mesh.owned_cell_count) continue;
     if (!traits_of(boundaries[face.patch].type).gives_gas) continue;
-    const GasState state = boundaries[face.patch].state(face.centre);
-    if (state.density > 0) sums[face.patch] += face.area / setup.settings.mean_free_path_of(state);
+    const Case& settings = setup.settings;
+    sums[face.patch] +=
+        face.area / settings.mean_free_path_at(settings.boundaries[face.patch].state, face.centre);
   }
   mesh.communicator.sum_in_place(sums);
   return sums;
@@ -29,11 +30,12 @@ std::vector<double> sum_openings(const Setup& setup,
 /// sealed vessel. It spares a dense gas the first round of rays.
 double least_free_paths(const Setup& setup, std::span<const BoundaryCondition> boundaries) {
   const Subdomain& mesh = setup.subdomain;
-  const StateField initial = setup.initial_state();
+  const Case& settings = setup.settings;
   std::array<double, 2> gas{};  // Its volume, and that over the free path.
   for (const Cell& cell : std::span(mesh.cells).first(mesh.owned_cell_count)) {
     gas[0] += cell.volume;
-    gas[1] += cell.volume / setup.settings.mean_free_path_of(initial(cell.centre));
+    gas[1] +=
+        cell.volume / settings.mean_free_path_at(settings.initial_recipe(cell.centre), cell.centre);
   }
   mesh.communicator.sum_in_place(gas);
   const std::vector<double> openings = sum_openings(setup, boundaries);
@@ -78,7 +80,16 @@ MethodChoice choose_method(const Setup& setup) {
   if (method == Method::velocities) return {false, "solver.method asks for them"};
   if (settings.solver.mode != SolverMode::steady) return give_up_rays(setup, "the flow is in time");
   if (settings.acceleration != Vec3{}) return give_up_rays(setup, "a body force acts on the gas");
-  if (method == Method::automatic && settings.rule) return {false, "the case gives their rule"};
+  const auto has_rule = [](const GasSetup& gas) { return gas.settings.rule.has_value(); };
+  if (method == Method::automatic && std::ranges::any_of(setup.gases(), has_rule)) {
+    return {false, "the case gives their rule"};
+  }
+  const auto finds_temperature = [](const BoundaryRecipe& wall) {
+    return wall.surface.heat_flux.has_value();
+  };
+  if (settings.is_mixture() && std::ranges::any_of(settings.boundaries, finds_temperature)) {
+    return give_up_rays(setup, "a wall finds its temperature, which couples the species");
+  }
   const std::vector<BoundaryCondition> boundaries = setup.boundaries();
   if (const auto obstacle = RaySolver::obstacle(setup.subdomain, boundaries)) {
     return give_up_rays(setup, *obstacle);

@@ -4,13 +4,15 @@
 #include <malloc.h>
 
 #include <algorithm>
+#include <numeric>
 
 #include "rarefy/core/error.hpp"
 #include "rarefy/io/results/plane_cuts.hpp"
 #include "rarefy/mesh/size_limit.hpp"
-#include "rarefy/solver/boundary/seams.hpp"
+
 #include "rarefy/study/setup/memory.hpp"
 #include "rarefy/study/survey/ray_effects.hpp"
+#include "rarefy/study/survey/species_survey.hpp"
 #include "rarefy/study/survey/velocity_survey.hpp"
 
 namespace rarefy {
@@ -19,9 +21,6 @@ namespace {
 /// No automatic choice has fewer.
 constexpr std::size_t fewest_velocities = 32;
 constexpr double poor_guess_error = 0.05;
-constexpr const char* beyond_any_set =
-    "This is the largest set that is chosen automatically: one set cannot both reach the fastest "
-    "gas and resolve the coldest. Bring the case's temperatures and speeds closer together.";
 
 /// Refuses what is sure not to fit, before the time goes into making its mesh.
 void require_room_for_recipe(const Case& settings, Placement placement, int ranks,
@@ -29,12 +28,18 @@ void require_room_for_recipe(const Case& settings, Placement placement, int rank
   const MeshRecipe& mesh = settings.mesh;
   const auto* grid = std::get_if<GridSpec>(&mesh.source);
   if ((grid != nullptr && !grid->holes.empty()) || mesh.cells > most_cells) return;
-  const std::size_t velocities =
-      settings.rule ? count_nodes(*settings.rule, settings.velocity_dimension(mesh.dimension)) /
-                          (mesh.axisymmetric ? 2 : 1)
-                    : fewest_velocities;
+  const auto least_size = [&](const std::optional<VelocityRule>& rule) {
+    return rule ? count_nodes(*rule, settings.velocity_dimension(mesh.dimension)) /
+                      (mesh.axisymmetric ? 2 : 1)
+                : fewest_velocities;
+  };
+  std::vector<std::size_t> sizes;
+  for (const VelocityRecipe& own : settings.species_velocities)
+    sizes.push_back(least_size(own.rule));
+  if (sizes.empty()) sizes.push_back(least_size(settings.rule));
+  const std::size_t velocities = std::reduce(sizes.begin(), sizes.end());
   const auto cells = static_cast<std::size_t>(mesh.cells / ranks);
-  const double bytes = rank_memory({mesh.dimension, cells, 0, velocities}, settings);
+  const double bytes = rank_memory({mesh.dimension, cells}, sizes, settings);
   if (placement == Placement::here) {
     const double whole = whole_mesh_memory(mesh.cells, mesh.dimension, settings);
     require_memory(bytes + whole, bytes * ranks_on_machine + whole, mesh.cells, velocities);
@@ -53,48 +58,6 @@ std::vector<LineSampler> make_samplers(const Subdomain& subdomain, const Case& s
   }
   faults.throw_if_any();
   return samplers;
-}
-
-/// The set is made only once it is known to fit.
-Plan plan_with(const Setup& setup, const VelocityRule& rule, std::size_t velocities,
-               const std::function<VelocitySet()>& make_set) {
-  const Subdomain& subdomain = setup.subdomain;
-  const Communicator& world = setup.communicator();
-  const Case& settings = setup.settings;
-  const auto owned = static_cast<std::size_t>(subdomain.owned_cell_count);
-  const double cells = subdomain.global_cell_count;
-  const double bytes =
-      rank_memory(
-          {subdomain.dimension, owned, subdomain.cells.size() - owned, setup.in_use(velocities)},
-          settings) +
-      (world.is_root() ? whole_mesh_memory(cells, subdomain.dimension, settings) : 0);
-  const double machine_bytes = sum_on_machine(bytes, world);
-  Plan plan{rule, {}, {}, {}, world.max(bytes), world.sum(bytes)};
-  world.together([&] {
-    const bool is_here = setup.placement == Placement::here;
-    if (is_here) require_memory(bytes, machine_bytes, cells, velocities);
-    require_indices(cells, is_here ? owned : 0, subdomain.dimension, settings);
-    plan.problem = {
-        settings.gas,           make_set(),          setup.boundaries(), settings.acceleration,
-        settings.solver.scheme, setup.is_swirl_free, setup.planes};
-    for (const Seam& seam : subdomain.seams) {
-      find_turned_nodes(plan.problem.velocities, seam.axis, seam.angle);
-    }
-    plan.quality = assess(plan.problem.velocities, setup.conditions);
-  });
-  return plan;
-}
-
-Plan checked_plan(const Setup& setup, const VelocityRule& rule, bool is_automatic) {
-  const int dimension = setup.conditions.dimension;
-  Plan plan = plan_with(setup, rule, count_nodes(rule, dimension),
-                        [&] { return make_velocity_set(rule, dimension); });
-  setup.communicator().together([&] {
-    require_usable(plan.quality, rule, setup.rule_units(), is_automatic ? beyond_any_set : "");
-  });
-  plan.warnings =
-      quality_warnings(plan.quality, rule, setup.rule_units(), is_automatic ? limits_reached : "");
-  return plan;
 }
 
 /// A steady run finds the angles that its loads need by trying; a transient one cannot.
@@ -117,6 +80,65 @@ AtgjRule first_choice(FlowConditions& conditions, const Case& settings) {
 bool any_swirls(const std::vector<GasState>& states, const Communicator& ranks) {
   return ranks.any(
       std::ranges::any_of(states, [](const GasState& state) { return state.velocity[2] != 0; }));
+}
+
+std::filesystem::path checkpoint_in(const std::filesystem::path& source,
+                                    const Communicator& world) {
+  std::error_code ignored;
+  const bool is_folder = world.any(std::filesystem::is_directory(source, ignored));
+  std::filesystem::path file = is_folder ? source / checkpoint_name : source;
+  if (!exists_on_root(file, world)) {
+    throw_bad_input(
+        fmt::format("initial.from: there is no {}. Give the output folder of a run "
+                    "that wrote a checkpoint.",
+                    file.string()));
+  }
+  return file;
+}
+
+/// Gives each species its part of a gas, by the case's initial fractions.
+GasStates divide_gas(const Setup& setup, std::span<const GasState> whole) {
+  const Case& settings = setup.settings;
+  const std::vector<Species>& species = settings.mixture.species;
+  GasStates states(species.size());
+  for (std::size_t cell = 0; cell < whole.size(); ++cell) {
+    const Vec3& place = setup.subdomain.cells[cell].centre;
+    const StateRecipe& recipe = settings.initial_recipe(place);
+    const std::vector<double> densities = settings.densities_at(recipe, place);
+    const double factor = whole[cell].density / settings.state_at(recipe, place).density;
+    for (std::size_t a = 0; a < species.size(); ++a) {
+      states[a].push_back({factor * densities[a], whole[cell].velocity / species[a].speed(),
+                           whole[cell].temperature});
+    }
+  }
+  return states;
+}
+
+GasStates stored_start(const Setup& setup, const std::filesystem::path& file) {
+  const Mixture& mixture = setup.settings.mixture;
+  const std::vector<GasState> whole = read_checkpoint_states(file, setup.subdomain, setup.scales());
+  if (mixture.species.empty()) return {whole};
+  GasStates states = read_species_states(file, setup.subdomain, mixture, setup.scales());
+  if (std::ranges::all_of(states, &std::vector<GasState>::empty)) return divide_gas(setup, whole);
+  for (std::size_t a = 0; a < states.size(); ++a) {
+    states[a].resize(whole.size(), {0, {}, 0});
+    for (std::size_t cell = 0; cell < whole.size(); ++cell) {
+      const auto& [density, velocity, temperature] = whole[cell];
+      if (states[a][cell].density > 0) continue;
+      states[a][cell] = {least_fraction * density, velocity / mixture.species[a].speed(),
+                         temperature};
+    }
+  }
+  return states;
+}
+
+/// Replaces the velocity and temperature of states that the gas's first set cannot hold.
+void mend_guess(const GasSetup& gas, std::vector<GasState>& states, const Communicator& ranks) {
+  const VelocitySet set = make_velocity_set(gas.rule, gas.conditions.dimension);
+  const SetQuality quality = assess(set, {}, global_extremes(states, ranks));
+  if (quality.moment_error <= poor_guess_error + assess(set, gas.conditions).moment_error) return;
+  const GasState opening = std::ranges::max(gas.conditions.gas_states, {}, &GasState::pressure);
+  for (GasState& state : states) state = {state.density, opening.velocity, opening.temperature};
 }
 
 }  // namespace
@@ -156,6 +178,10 @@ void Setup::load(Observer& observer, const MeshChange& change) {
     settings.boundaries[seam.patch].type = settings.boundaries[seam.partner].type =
         BoundaryType::seam;
   }
+  species.clear();
+  for (std::size_t a = 0; a < settings.mixture.species.size(); ++a) {
+    species.push_back({settings.mixture.species[a].name, settings.of_species(a), {}, {}});
+  }
   if (settings.mesh.is_bare) {
     if (loaded.mesh) mesh = MeshSpool(std::move(*loaded.mesh));
     return;
@@ -165,13 +191,19 @@ void Setup::load(Observer& observer, const MeshChange& change) {
                               boundaries(), initial_state());
   conditions = std::move(survey.conditions);
   start_is_a_guess = survey.start_is_a_guess;
+  std::vector<FlowConditions> of_species =
+      survey_species(settings, subdomain, conditions, start_is_a_guess);
+  for (std::size_t a = 0; a < species.size(); ++a) species[a].conditions = std::move(of_species[a]);
   planes = cut_planes(settings, loaded.mesh ? &*loaded.mesh : nullptr, world);
   if (loaded.mesh) mesh = MeshSpool(std::move(*loaded.mesh));
   malloc_trim(0);  // Gives the whole mesh's memory back to the system.
   samplers = make_samplers(subdomain, settings);
-  rule = settings.rule ? *settings.rule : first_choice(conditions, settings);
+  for (GasSetup& gas : gases()) {
+    gas.rule = gas.settings.rule ? *gas.settings.rule : first_choice(gas.conditions, gas.settings);
+  }
   is_swirl_free = subdomain.axisymmetric && !settings.may_swirl();
-  if (is_swirl_free && settings.start_from) is_swirl_free = !any_swirls(given_start(*this), world);
+  if (is_swirl_free && settings.start_from)
+    continue_from(checkpoint_in(*settings.start_from, world));
 }
 
 void Setup::continue_from(const std::filesystem::path& checkpoint) {
@@ -186,67 +218,37 @@ double Setup::reference_length() const {
       std::ranges::min(std::span(size.components).first(subdomain.dimension)));
 }
 
-ReferenceScales Setup::scales() const {
-  return {settings.units.density, settings.units.temperature, settings.units.speed()};
+VelocityRules Setup::rules() const {
+  VelocityRules all;
+  for (const GasSetup& gas : gases()) all.push_back(gas.rule);
+  return all;
 }
 
-RuleUnits Setup::rule_units() const {
-  return {settings.units.speed(), settings.units.temperature};
+std::vector<std::size_t> Setup::in_use(std::span<const std::size_t> sizes) const {
+  std::vector<std::size_t> used;
+  for (const std::size_t size : sizes) used.push_back(in_use(size));
+  return used;
 }
 
-Plan make_plan(const Setup& setup) {
-  return setup.settings.rule
-             ? make_plan(setup, setup.rule)
-             : make_automatic_plan(setup, setup.rule, {setup.conditions.angle_factor});
-}
-
-Plan make_plan(const Setup& setup, const VelocityRule& rule) {
-  return checked_plan(setup, rule, false);
-}
-
-Plan make_automatic_plan(const Setup& setup, const VelocityRule& rule, const Choice& choice) {
-  Plan plan = checked_plan(setup, rule, true);
-  plan.choice = choice;
-  return plan;
-}
-
-Plan make_unchecked_plan(const Setup& setup, const VelocityRule& rule, VelocitySet set) {
-  const std::size_t velocities = set.size();
-  return plan_with(setup, rule, velocities, [&] { return std::move(set); });
-}
-
-std::vector<GasState> given_start(const Setup& setup) {
-  const Subdomain& subdomain = setup.subdomain;
+GasStates given_start(const Setup& setup) {
   if (const auto& source = setup.settings.start_from) {
-    const std::filesystem::path in_folder = *source / checkpoint_name;
-    const Communicator& world = setup.communicator();
-    std::error_code ignored;
-    const bool is_folder = world.any(std::filesystem::is_directory(*source, ignored));
-    const std::filesystem::path file = is_folder ? in_folder : *source;
-    if (!exists_on_root(file, world)) {
-      throw_bad_input(
-          fmt::format("initial.from: there is no {}. Give the output folder of a run "
-                      "that wrote a checkpoint.",
-                      file.string()));
-    }
-    return read_checkpoint_states(file, subdomain, setup.scales());
+    return stored_start(setup, checkpoint_in(*source, setup.communicator()));
   }
-  std::vector<GasState> states(subdomain.owned_cell_count);
-  std::ranges::transform(std::span(subdomain.cells).first(states.size()), states.begin(),
-                         setup.initial_state(), &Cell::centre);
+  const std::span cells = std::span(setup.subdomain.cells).first(setup.subdomain.owned_cell_count);
+  GasStates states;
+  for (const GasSetup& gas : setup.gases()) {
+    std::ranges::transform(cells, states.emplace_back(cells.size()).begin(), gas.initial_state(),
+                           &Cell::centre);
+  }
   return states;
 }
 
-std::vector<GasState> starting_states(const Setup& setup) {
-  std::vector<GasState> states = given_start(setup);
+GasStates starting_states(const Setup& setup) {
+  GasStates states = given_start(setup);
   // Another run's states are worth keeping, as the set can follow them.
   if (!setup.start_is_a_guess || setup.settings.start_from) return states;
-  const VelocitySet set = make_velocity_set(setup.rule, setup.conditions.dimension);
-  const SetQuality quality = assess(set, {}, global_extremes(states, setup.communicator()));
-  if (quality.moment_error <= poor_guess_error + assess(set, setup.conditions).moment_error)
-    return states;
-  const GasState opening = std::ranges::max(setup.conditions.gas_states, {}, &GasState::pressure);
-  for (GasState& state : states) state = {state.density, opening.velocity, opening.temperature};
+  for (std::size_t a = 0; a < states.size(); ++a)
+    mend_guess(setup.gases()[a], states[a], setup.communicator());
   return states;
 }
 

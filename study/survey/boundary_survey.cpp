@@ -21,6 +21,7 @@ void survey_face(const Case& settings, const Face& face, double patch_area,
   std::vector<GasState> states;
   for (const double time : settings.sample_times(boundary)) {
     GasState& state = states.emplace_back(settings.state_at(boundary.state, face.centre, time));
+    state.density /= settings.composition_at(boundary.state, face.centre, time).molecular_mass;
     if (!traits.is_wall()) continue;
     state.density = 1;
     if (!boundary.moves_across) state.velocity = along_plane(state.velocity, face.normal);

@@ -79,15 +79,22 @@ std::optional<std::string> false_shear(const Flow& flow) {
       100 * std::min(1.0, shears[0] / shears[1]));
 }
 
-std::vector<std::string> unresolved_drives(const Case& settings, const Flow& flow) {
+std::vector<std::string> unresolved_drives(const Case& settings, std::size_t species,
+                                           const Flow& flow) {
+  const double speed = settings.is_mixture() ? settings.mixture.species[species].speed() : 1;
   const double gap = mean_gap(settings, flow.subdomain());
   std::vector<std::string> warnings;
   for (const BoundaryRecipe& boundary : settings.boundaries) {
     if (!boundary.drive) continue;
     const auto& [frequency, place, normal] = *boundary.drive;
-    const GasState gas = settings.state_at(settings.initial_recipe(place), place);
-    const Complex depth = Complex(1 / settings.gas.relaxation_time(gas), frequency) * gap /
-                          std::sqrt(gas.temperature);
+    const StateRecipe& start = settings.initial_recipe(place);
+    const GasState gas = settings.state_at(start, place);
+    const double time =
+        settings.is_mixture()
+            ? properties_of(settings.mixture, settings.densities_at(start, place), gas.temperature)
+                  .relaxation_times[species]
+            : settings.gas.relaxation_time(gas);
+    const Complex depth = Complex(1 / time, frequency) * gap / (speed * std::sqrt(gas.temperature));
     const Complex exact = carried_stress(depth);
     const double error =
         std::abs(carried_stress(depth, flow.problem().velocities, normal, gas.temperature) - exact);

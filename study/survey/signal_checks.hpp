@@ -18,6 +18,8 @@ std::optional<std::string> false_shear(const Flow& flow);
 /// A warning for each oscillating boundary whose signal the set misplaces by over 10 %, in the
 /// molecules that carry it across the gas without a collision. Their phase turns by omega L /
 /// speed. Collective.
-std::vector<std::string> unresolved_drives(const Case& settings, const Flow& flow);
+/// For a mixture, `flow` is that of one `species`.
+std::vector<std::string> unresolved_drives(const Case& settings, std::size_t species,
+                                           const Flow& flow);
 
 }  // namespace rarefy

@@ -10,6 +10,7 @@
 #include "rarefy/study/survey/boundary_survey.hpp"
 #include "rarefy/study/survey/passage_survey.hpp"
 #include "rarefy/study/survey/ray_survey.hpp"
+#include "rarefy/study/survey/species_survey.hpp"
 
 namespace rarefy {
 namespace {
@@ -144,16 +145,19 @@ Survey survey_case(const Case& settings, const Mesh* mesh, const Subdomain& subd
   conditions.frame = required_frame(subdomain);
   conditions.gamma = gas.gamma();
   conditions.walls_are_diffuse =
-      std::ranges::all_of(boundaries, [](const BoundaryCondition& patch) {
-        return !traits_of(patch.type).is_wall() ||
-               (patch.accommodation == 1 && !patch.cercignani_lampis);
+      std::ranges::all_of(settings.boundaries, [](const BoundaryRecipe& patch) {
+        return std::ranges::all_of(patch.surface.gases(), [](const SurfaceRecipe& surface) {
+          return surface.accommodation == 1 && !surface.cercignani_lampis;
+        });
       });
   double volume = 0;
   Rim rim;
   communicator.together([&] {
     for (const Cell& cell : std::span(subdomain.cells).first(subdomain.owned_cell_count)) {
       // A bad formula is reported here, even for a guess.
-      const GasState state = initial(cell.centre);
+      GasState state = initial(cell.centre);
+      state.density /=
+          settings.composition_at(settings.initial_recipe(cell.centre), cell.centre).molecular_mass;
       if (!survey.start_is_a_guess) conditions.gas_states.push_back(state);
       volume += cell.volume;
     }
@@ -194,8 +198,10 @@ Survey survey_case(const Case& settings, const Mesh* mesh, const Subdomain& subd
   // Rounded, because the sums' last digits depend on the number of ranks.
   conditions.knudsen =
       rounded(free_path / flow_length(conditions.dimension, volume, rim.wall_area), 2);
-  survey_sight_lines(mesh, boundaries, free_path, settings.acceleration != Vec3{}, communicator,
-                     conditions);
+  double longest = 1;
+  for (const double path : relative_free_paths(settings)) longest = std::max(longest, path);
+  survey_sight_lines(mesh, boundaries, longest * free_path, settings.acceleration != Vec3{},
+                     communicator, conditions);
   return survey;
 }
 

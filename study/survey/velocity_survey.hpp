@@ -23,6 +23,7 @@ struct Survey {
 
 /// What the choice of a velocity set and its check before the run need to know. Collective; only
 /// the root's `mesh` is read. The result is the same on every rank, and for any number of ranks.
+/// The states of a mixture have its number density.
 Survey survey_case(const Case& settings, const Mesh* mesh, const Subdomain& subdomain,
                    std::span<const BoundaryCondition> boundaries, const StateField& initial);
 

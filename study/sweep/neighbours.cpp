@@ -43,11 +43,11 @@ bool is_same_cell(const Cell& a, const Cell& b) {
 }
 
 bool fits_in_memory(const Plan& plan, double more_bytes, const Communicator& world) {
-  const double share = plan.total_bytes / world.size();
+  const double share = plan.memory.total_bytes / world.size();
   const double machine_bytes = sum_on_machine(share + more_bytes, world);
   try {
     world.together(
-        [&] { require_memory(plan.largest_rank_bytes + more_bytes, machine_bytes, 0, 0); });
+        [&] { require_memory(plan.memory.largest_rank_bytes + more_bytes, machine_bytes, 0, 0); });
     return true;
   } catch (const Error&) {
     return false;
@@ -134,41 +134,16 @@ std::vector<double> choose_weights(const Basis& basis, double position,
   });
 }
 
-}  // namespace
-
-void Neighbours::expect(const SweepRun& run, const Setup& setup, const Plan& plan,
-                        const Flow& flow) {
-  const Communicator& world = setup.communicator();
-  expected_ = {run.line, run.position, setup.settings.units.speed(), {}};
-  for (const CellFields& cell : flow.cell_fields()) expected_.start.push_back(cell.state);
-  const bool is_same_mesh =
-      !world.any(!std::ranges::equal(cells_, setup.subdomain.cells, is_same_cell));
-  cells_ = setup.subdomain.cells;
-  if (answers_.empty()) return;
-  const Answer& last = answers_.back();
-  const std::size_t parts = flow.values_per_cell() / plan.problem.velocities.size();
-  if (!is_same_mesh || last.flow.parts != parts ||
-      !starts_are_proportional(last.origin, expected_, world)) {
-    answers_.clear();
-  }
-  while (!answers_.empty()) {
-    double bytes = 0;
-    for (const Answer& answer : answers_) bytes += bytes_to_hold(answer.flow.remainders.size());
-    if (fits_in_memory(plan, bytes, world)) break;
-    answers_.pop_front();
-  }
-}
-
-int Neighbours::start(Flow& flow) const {
-  if (answers_.empty() || answer_depends_on_start(flow)) return 0;
+/// Returns how many of the answers it took.
+int start_gas(const std::deque<Answer>& answers, const Origin& expected, Flow& flow) {
   const Subdomain& subdomain = flow.subdomain();
   Basis basis;
-  for (const Answer& answer : answers_) {
-    if (answer.origin.line != expected_.line && &answer != &answers_.back()) continue;
+  for (const Answer& answer : answers) {
+    if (answer.origin.line != expected.line && &answer != &answers.back()) continue;
     basis.answers.push_back(&answer);
-    basis.scales.push_back(scale_between(answer.origin, expected_, subdomain.communicator));
+    basis.scales.push_back(scale_between(answer.origin, expected, subdomain.communicator));
   }
-  const std::vector<double> weights = choose_weights(basis, expected_.position, subdomain);
+  const std::vector<double> weights = choose_weights(basis, expected.position, subdomain);
   std::vector<FlowShare> shares;
   for (std::size_t i = 0; i < basis.size(); ++i) {
     if (weights[i] != 0) shares.push_back({&basis.answers[i]->flow, basis.scales[i], weights[i]});
@@ -177,11 +152,72 @@ int Neighbours::start(Flow& flow) const {
   return static_cast<int>(shares.size());
 }
 
-void Neighbours::keep(const Plan& plan, const Flow& flow, const VelocityRule& last_rule) {
-  if (answers_.size() == most_answers) answers_.pop_front();
-  const double bytes = bytes_to_hold(expected_.start.size() * flow.values_per_cell());
+/// In a mere guess a species may be missing, so it is measured against the whole gas.
+GasStates fresh_starts(const Setup& setup, const Flow& flow) {
+  GasStates starts(gas_count(flow));
+  for (std::size_t a = 0; a < starts.size(); ++a) {
+    for (const CellFields& cell : gas_of(flow, a).cell_fields()) starts[a].push_back(cell.state);
+  }
+  for (std::size_t cell = 0; cell < starts[0].size() && setup.start_is_a_guess; ++cell) {
+    double all = 0;
+    for (const std::vector<GasState>& start : starts) all += start[cell].density;
+    for (std::vector<GasState>& start : starts) start[cell].density = all;
+  }
+  return starts;
+}
+
+}  // namespace
+
+void Neighbours::forget_oldest() {
+  for (std::deque<Answer>& answers : answers_) answers.pop_front();
+}
+
+void Neighbours::expect(const SweepRun& run, const Setup& setup, const Plan& plan,
+                        const Flow& flow) {
+  const Communicator& world = setup.communicator();
+  GasStates starts = fresh_starts(setup, flow);
+  bool is_of_use = !world.any(!std::ranges::equal(cells_, setup.subdomain.cells, is_same_cell)) &&
+                   answers_.size() == starts.size() && !answers_[0].empty();
+  cells_ = setup.subdomain.cells;
+  expected_.clear();
+  for (std::size_t a = 0; a < starts.size(); ++a) {
+    expected_.push_back(
+        {run.line, run.position, setup.gases()[a].settings.units.speed(), std::move(starts[a])});
+    const std::size_t parts = gas_of(flow, a).values_per_cell() / plan.sets[a].set.size();
+    is_of_use = is_of_use && answers_[a].back().flow.parts == parts &&
+                starts_are_proportional(answers_[a].back().origin, expected_[a], world);
+  }
+  if (!is_of_use) answers_.assign(starts.size(), {});
+  while (!answers_[0].empty()) {
+    double bytes = 0;
+    for (const std::deque<Answer>& answers : answers_) {
+      for (const Answer& answer : answers) bytes += bytes_to_hold(answer.flow.remainders.size());
+    }
+    if (fits_in_memory(plan, bytes, world)) break;
+    forget_oldest();
+  }
+}
+
+int Neighbours::start(Flow& flow) const {
+  if (answers_[0].empty() || answer_depends_on_start(flow)) return 0;
+  int most = 0;
+  for (std::size_t a = 0; a < answers_.size(); ++a) {
+    most = std::max(most, start_gas(answers_[a], expected_[a], gas_of(flow, a)));
+  }
+  return most;
+}
+
+void Neighbours::keep(const Plan& plan, const Flow& flow, const VelocityRules& last_rules) {
+  if (answers_[0].size() == most_answers) forget_oldest();
+  double bytes = 0;
+  for (std::size_t a = 0; a < answers_.size(); ++a) {
+    bytes += bytes_to_hold(expected_[a].start.size() * gas_of(flow, a).values_per_cell());
+  }
   if (!fits_in_memory(plan, bytes, flow.subdomain().communicator)) return;
-  answers_.push_back({expected_, flow.cell_fields(), {flow, last_rule}});
+  for (std::size_t a = 0; a < answers_.size(); ++a) {
+    const Flow& gas = gas_of(flow, a);
+    answers_[a].push_back({expected_[a], gas.cell_fields(), {gas, last_rules[a]}});
+  }
 }
 
 }  // namespace rarefy

@@ -3,7 +3,7 @@
 #include <deque>
 #include <vector>
 
-#include "rarefy/study/setup/setup.hpp"
+#include "rarefy/study/setup/plan.hpp"
 #include "rarefy/study/sweep/split_flow.hpp"
 #include "rarefy/study/sweep/sweep_plan.hpp"
 
@@ -14,7 +14,7 @@ class Neighbours {
  public:
   static constexpr std::size_t most_answers = 6;
 
-  /// A run, in its own reduced units.
+  /// One gas of a run, in its own reduced units.
   struct Origin {
     std::size_t line = 0;
     double position = 0;
@@ -33,11 +33,14 @@ class Neighbours {
   /// Moves that flow near to its answer. Returns how many answers that took: none if it stays.
   int start(Flow& flow) const;
   /// Keeps the answer of that run, if there is memory for it.
-  void keep(const Plan& plan, const Flow& flow, const VelocityRule& last_rule);
+  void keep(const Plan& plan, const Flow& flow, const VelocityRules& last_rules);
 
  private:
-  std::deque<Answer> answers_;
-  Origin expected_;
+  void forget_oldest();
+
+  // For each gas. All have as many answers.
+  std::vector<std::deque<Answer>> answers_;
+  std::vector<Origin> expected_;
   std::vector<Cell> cells_;
 };
 

@@ -128,7 +128,7 @@ void Sweep::open_folder() {
 
 void Sweep::start_afresh(const SweepRun& run, const Setup& setup, const Plan& plan, Flow& flow) {
   observer_.busy("Setting the initial state");
-  flow.initialise(starting_states(setup));
+  initialise_gases(flow, starting_states(setup));
   neighbours_.expect(run, setup, plan, flow);
 }
 
@@ -146,7 +146,7 @@ void Sweep::recall_answers() {
       Flow flow(setup.subdomain, plan.problem);
       start_afresh(*run, setup, plan, flow);
       read_checkpoint(checkpoint, flow, setup.scales());
-      neighbours_.keep(plan, flow, plan.rule);
+      neighbours_.keep(plan, flow, plan.rules());
     } catch (const Error& error) {
       // Without its checkpoint a run is only of no help to the next.
       if (!is_fault_of_run(error)) throw;
@@ -158,7 +158,7 @@ SolveResult Sweep::solve_and_keep(const Setup& setup, const Plan& plan, Flow& fl
                                   const SolveOptions& options) {
   has_solved_ = true;
   SolveResult result = solve(setup, plan, flow, options, observer_);
-  if (is_finished(result.status) && is_steady(setup)) neighbours_.keep(plan, flow, result.rule);
+  if (is_finished(result.status) && is_steady(setup)) neighbours_.keep(plan, flow, result.rules);
   return result;
 }
 

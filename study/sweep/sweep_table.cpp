@@ -44,6 +44,24 @@ std::string csv_line(std::vector<std::string> cells) {
   return join(cells, ",") + '\n';
 }
 
+void add_load_errors(const Json& loads, const std::string& prefix, SweepRow& row) {
+  const Json errors = loads.value("errors", Json::object());
+  for (const auto& error : errors.items()) {
+    row.results.emplace_back(prefix + error.key() + "_error", error.value().dump());
+  }
+}
+
+/// Those that the history lacks.
+void add_species_columns(const Json& boundary, const std::string& prefix, SweepRow& row) {
+  const Json species = boundary.value("species", Json::object());
+  for (const auto& entry : species.items()) {
+    const std::string own = prefix + "species." + entry.key() + ".";
+    for (const char* key : {"throughput", "incident_mass_flow"})
+      add_number(entry.value(), key, own, row);
+    add_load_errors(entry.value(), own, row);
+  }
+}
+
 std::string text_of(const SweepPlan& plan, const std::vector<SweepRow>& rows) {
   std::vector<std::string> header(plan.keys.size());
   std::ranges::transform(plan.keys, header.begin(), text_cell);
@@ -102,11 +120,13 @@ SweepRow read_row(const fs::path& folder) {
   }
   add_number(summary, "conductance_error", "", row);
   for (std::size_t patch = 0; patch < names.size(); ++patch) {
-    const Json errors = summary["boundaries"][names[patch]].value("errors", Json::object());
-    for (const auto& error : errors.items()) {
-      row.results.emplace_back(prefixes[patch] + "." + error.key() + "_error",
-                               error.value().dump());
-    }
+    const Json& boundary = summary["boundaries"][names[patch]];
+    add_load_errors(boundary, prefixes[patch] + ".", row);
+    add_species_columns(boundary, prefixes[patch] + ".", row);
+  }
+  const Json species = summary.value("species", Json::object());
+  for (const auto& entry : species.items()) {
+    add_number(entry.value(), "conductance", "species." + entry.key() + ".", row);
   }
   return row;
 }

@@ -23,7 +23,8 @@ struct Rung {
   double elements = 0;  ///< Cells, or the faces that rays use.
   int dimension = 3;    ///< Of those.
   double velocities = 0;
-  std::vector<PatchLoads> loads{};       ///< Of the patches, and then of the planes.
+  std::vector<PatchLoads>
+      loads{};  ///< Of the patches and the planes; then the same for each species.
   std::vector<LoadErrors> scales{};      ///< See `load_scales`. Zero if no target holds for a load.
   std::vector<LoadErrors> ray_errors{};  ///< Empty for velocities.
 };
@@ -48,7 +49,7 @@ struct Ladder {
   double target = 0;
   MeshRefinement refinement = MeshRefinement::splits;
   std::vector<Rung> rungs{};
-  std::string first_set{};  ///< As a [velocity] table.
+  std::string first_set{};  ///< As a [velocity] table for each gas, one after another.
   std::vector<FlowDetail> details{};
 
   /// Of the last rung's loads. Nothing until both parts are known.

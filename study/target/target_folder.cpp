@@ -70,8 +70,13 @@ void promote_finer(const fs::path& folder, const Ladder& ladder) {
     add_errors(summary, errors);
   } else {
     // Those of rays alone would pass for the whole.
-    for (Json& boundary : summary["boundaries"]) boundary.erase("errors");
-    for (Json& plane : summary["planes"]) plane.erase("errors");
+    for (const char* kind : {"boundaries", "planes"}) {
+      for (Json& place : summary[kind]) {
+        place.erase("errors");
+        if (!place.contains("species")) continue;
+        for (Json& species : place["species"]) species.erase("errors");
+      }
+    }
     summary.erase("conductance_error");
   }
   store_summary(folder, summary);

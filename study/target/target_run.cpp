@@ -22,10 +22,12 @@ namespace {
 
 namespace fs = std::filesystem;
 
-/// Its gas is all that it starts with.
+/// Some gas is all that it starts with.
 bool is_sealed(const Setup& setup) {
-  return std::ranges::none_of(setup.settings.boundaries, [](const BoundaryRecipe& boundary) {
-    return traits_of(boundary.type).is_open() || boundary.surface.takes_gas();
+  return std::ranges::any_of(setup.gases(), [](const GasSetup& gas) {
+    return std::ranges::none_of(gas.settings.boundaries, [](const BoundaryRecipe& boundary) {
+      return traits_of(boundary.type).is_open() || boundary.surface.takes_gas();
+    });
   });
 }
 
@@ -46,20 +48,10 @@ struct Answer {
   double collision_effect = 0;
 };
 
-Rung measure_rung(const Setup& setup, const Step& step, const Answer& answer) {
-  const Communicator& ranks = setup.communicator();
-  const Summary& summary = answer.result.summary;
-  const Solution& solution = answer.solution;
-  const bool is_by_rays = summary.method == Method::rays;
-  Rung rung{.step = step,
-            .is_by_rays = is_by_rays,
-            .elements = ranks.sum(
-                static_cast<double>(is_by_rays ? solution.faces.size() : solution.cells.size())),
-            .dimension = setup.subdomain.dimension,
-            .velocities = static_cast<double>(summary.velocities),
-            .loads = solution.loads,
-            .scales = load_scales(solution, ranks),
-            .ray_errors = summary.results->errors};
+/// Adds the loads of the whole gas, or of a species, with the errors of its patches by rays.
+void add_loads(const Setup& setup, const Solution& solution, std::span<const LoadErrors> ray_errors,
+               Rung& rung) {
+  std::vector<LoadErrors> scales = load_scales(solution, setup.communicator());
   const auto* drawing = std::get_if<DrawingRecipe>(&setup.settings.mesh.source);
   for (std::size_t patch = 0; patch < solution.loads.size(); ++patch) {
     const BoundaryTraits& traits = traits_of(setup.settings.boundaries[patch].type);
@@ -67,16 +59,57 @@ Rung measure_rung(const Setup& setup, const Step& step, const Answer& answer) {
     const bool moves = drawing != nullptr && drawing->has_gas_outside &&
                        lower_case(setup.subdomain.patches[patch].name) == farfield_patch;
     for (const LoadKind& kind : load_kinds) {
-      if (moves || !kind.must_converge(traits)) rung.scales[patch].*kind.error = 0;
+      if (moves || !kind.must_converge(traits)) scales[patch].*kind.error = 0;
     }
   }
+  std::ranges::copy(scales, std::back_inserter(rung.scales));
+  std::ranges::copy(solution.loads, std::back_inserter(rung.loads));
+  std::ranges::copy(ray_errors, std::back_inserter(rung.ray_errors));
   for (const PlaneFlows& plane : solution.planes) {
     rung.loads.push_back(
         {.mass_flow = plane.mass_flow, .force = plane.force, .energy_flow = plane.energy_flow});
-    if (is_by_rays)
+    if (rung.is_by_rays)
       rung.ray_errors.push_back(
           {plane.errors.mass_flow, plane.errors.force, plane.errors.energy_flow});
   }
+}
+
+/// The target holds for a species' flows and partial pressures, unless it is absent.
+void add_species_loads(const Setup& setup, const Solution& whole,
+                       std::span<const LoadErrors> ray_errors, Rung& rung) {
+  const auto amount_of = [](const Solution& gas) {
+    double force = 0;
+    for (const PatchLoads& patch : gas.loads) force += patch.area * patch.mean_pressure;
+    return force;
+  };
+  const std::size_t patches = ray_errors.size() / (1 + whole.species.size());
+  for (const Solution& species : whole.species) {
+    const std::size_t first = rung.scales.size();
+    ray_errors = ray_errors.subspan(patches);
+    add_loads(setup, species, ray_errors.first(patches), rung);
+    for (LoadErrors& scale : std::span(rung.scales).subspan(first)) {
+      scale = is_absent(amount_of(species), amount_of(whole))
+                  ? LoadErrors{}
+                  : LoadErrors{.mass_flow = scale.mass_flow,
+                               .mean_pressure = scale.mean_pressure,
+                               .incident_mass_flow = scale.incident_mass_flow};
+    }
+  }
+}
+
+Rung measure_rung(const Setup& setup, const Step& step, const Answer& answer) {
+  const Summary& summary = answer.result.summary;
+  const Solution& solution = answer.solution;
+  const bool is_by_rays = summary.method == Method::rays;
+  Rung rung{.step = step,
+            .is_by_rays = is_by_rays,
+            .elements = setup.communicator().sum(
+                static_cast<double>(is_by_rays ? solution.faces.size() : solution.cells.size())),
+            .dimension = setup.subdomain.dimension,
+            .velocities = static_cast<double>(summary.velocities())};
+  const std::span errors = summary.results->errors;
+  add_loads(setup, solution, errors.first(is_by_rays ? solution.loads.size() : 0), rung);
+  add_species_loads(setup, solution, errors, rung);
   for (std::size_t patch = 0; patch < rung.ray_errors.size(); ++patch) {
     for (const LoadKind& kind : load_kinds) {
       // The estimate of what collisions would do is some three times too high.
@@ -122,7 +155,7 @@ class TargetRun {
   Observer& observer_;
   Communicator ranks_;
   Ladder ladder_;
-  std::vector<Sample> last_cells_;  ///< On the root.
+  Samples last_cells_;  ///< On the root.
 };
 
 void TargetRun::recall_ladder() {
@@ -168,17 +201,25 @@ Setup& TargetRun::set_up(const Step& step, bool resumes) {
 
 Plan TargetRun::plan_for(Setup& setup, const Step& step) const {
   if (ladder_.rungs.empty()) {
-    if (setup.settings.rule || setup.settings.accuracy != Accuracy::normal) return make_plan(setup);
-    // Its error is measured, so the set can start small.
-    setup.settings.accuracy = Accuracy::coarse;
-    setup.rule = choose_rule(setup.conditions, Accuracy::coarse);
+    for (GasSetup& gas : setup.gases()) {
+      if (gas.settings.rule || gas.settings.accuracy != Accuracy::normal) continue;
+      // Its error is measured, so the set can start small.
+      gas.settings.accuracy = Accuracy::coarse;
+      gas.rule = choose_rule(gas.conditions, Accuracy::coarse);
+    }
     return make_plan(setup);
   }
   const int dimension = setup.conditions.dimension;
-  VelocityRule rule = read_velocity_table(ladder_.first_set, dimension).value();
-  for (int set = 0; set < step.set; ++set) rule = refined(rule, set_growth);
-  if (!validate(rule, dimension).empty()) throw_bad_input("there is no larger velocity set.");
-  return make_plan(setup, rule);
+  VelocityRules rules;
+  for (std::size_t start = 0; start < ladder_.first_set.size();) {
+    const std::size_t end = ladder_.first_set.find("[velocity]", start + 1);
+    VelocityRule& rule = rules.emplace_back(
+        read_velocity_table(ladder_.first_set.substr(start, end - start), dimension).value());
+    for (int set = 0; set < step.set; ++set) rule = refined(rule, set_growth);
+    if (!validate(rule, dimension).empty()) throw_bad_input("there is no larger velocity set.");
+    start = end;
+  }
+  return make_plan(setup, rules);
 }
 
 Answer TargetRun::solve_step(Setup& setup, const Step& step, const FolderClaim& finer,
@@ -195,10 +236,14 @@ Answer TargetRun::solve_step(Setup& setup, const Step& step, const FolderClaim& 
   Flow flow(setup.subdomain, plan.problem);
   if (continues) {
     options.resumed = read_checkpoint(checkpoint, flow, setup.scales());
-  } else if (ranks_.any(!last_cells_.empty()) && !is_sealed(setup)) {
-    flow.initialise(nearest_states(last_cells_, setup.subdomain));
+  } else if (ranks_.any(!last_cells_.whole.empty()) && !is_sealed(setup)) {
+    GasStates states;
+    for (const auto& cells : last_cells_.species)
+      states.push_back(nearest_states(cells, setup.subdomain));
+    if (states.empty()) states.push_back(nearest_states(last_cells_.whole, setup.subdomain));
+    initialise_gases(flow, states);
   } else {
-    flow.initialise(starting_states(setup));
+    initialise_gases(flow, starting_states(setup));
   }
   const SolveResult result = solve(setup, plan, flow, options, observer_);
   return {result, flow.solution()};
@@ -208,13 +253,18 @@ void TargetRun::add_rung(const Setup& setup, const Step& step, const Answer& ans
   const Subdomain& mesh = setup.subdomain;
   const auto* drawing = std::get_if<DrawingRecipe>(&setup.settings.mesh.source);
   Rung rung = measure_rung(setup, step, answer);
-  if (!rung.is_by_rays) last_cells_ = gather_cells(mesh, answer.solution.cells);
+  if (!rung.is_by_rays) {
+    last_cells_ =
+        sample_gases(answer.solution, [&](const auto& cells) { return gather_cells(mesh, cells); });
+  }
   if (ladder_.rungs.empty()) {
     ladder_.refinement = refinement_of(setup, rung.is_by_rays);
-    ladder_.first_set = to_toml(answer.result.rule, setup.conditions.dimension);
+    ladder_.first_set.clear();
+    for (const VelocityRule& rule : answer.result.rules)
+      ladder_.first_set += to_toml(rule, setup.conditions.dimension);
     if (ranks_.is_root() && drawing != nullptr && !rung.is_by_rays && mesh.dimension == 3) {
-      ladder_.details =
-          find_details(last_cells_, setup.mesh.load(), first_target_fineness * drawing->fineness);
+      ladder_.details = find_details(last_cells_.whole, setup.mesh.load(),
+                                     first_target_fineness * drawing->fineness);
     }
   }
   ladder_.rungs.push_back(std::move(rung));
@@ -245,10 +295,12 @@ std::string TargetRun::describe_errors() const {
   std::vector<std::string> names;
   for (const Patch& patch : first_.subdomain.patches) names.push_back(patch.name);
   for (const NamedPlane& plane : first_.settings.output.planes) names.push_back(plane.name);
+  const std::size_t gas = worst.patch / names.size();
+  const std::string load = (gas > 0 ? first_.species[gas - 1].name + " " : "") + worst.name;
   return fmt::format(
       "The largest error is {:.2g} %, in the {} of '{}'. Velocities or rays alone give up to "
       "{:.2g} %.",
-      100 * worst.error, worst.name, names[worst.patch],
+      100 * worst.error, load, names[worst.patch % names.size()],
       100 * ladder_.worst_of(ladder_.method_errors().value()).error);
 }
 

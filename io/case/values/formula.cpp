@@ -2,6 +2,7 @@
 
 #include <muParser.h>
 
+#include <algorithm>
 #include <charconv>
 #include <numbers>
 #include <vector>
@@ -121,12 +122,22 @@ Formula Formula::parse(const std::string& text) {
   }
 }
 
+Formula Formula::derive(std::span<const Formula> parts, Function function) {
+  if (std::ranges::all_of(parts, &Formula::is_constant)) return Formula(function({}, 0));
+  Formula formula;
+  formula.is_uniform_ = std::ranges::all_of(parts, &Formula::is_uniform);
+  formula.depends_on_time_ = std::ranges::any_of(parts, &Formula::depends_on_time);
+  formula.function_ = std::make_shared<const Function>(std::move(function));
+  return formula;
+}
+
 std::span<const double> Formula::numbers() const {
   return evaluator_ ? evaluator_->numbers : std::span<const double>();
 }
 
 double Formula::operator()(const Vec3& position, double time) const {
   if (is_constant()) return value_;
+  if (function_) return (*function_)(position, time);
   if (table_) return (*table_)({position[0], position[1], position[2], time});
   evaluator_->position = position;
   evaluator_->time = time;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <span>
 #include <string>
@@ -20,7 +21,12 @@ class Formula {
   /// Throws a bad-input Error that says what is wrong with the text.
   static Formula parse(const std::string& text);
 
-  [[nodiscard]] bool is_constant() const { return !evaluator_ && !table_; }
+  using Function = std::function<double(const Vec3&, double)>;
+  /// A function of the values of `parts`, so it varies as they do.
+  static Formula derive(std::span<const Formula> parts, Function function);
+
+  [[nodiscard]] bool is_constant() const { return !evaluator_ && !table_ && !function_; }
+  [[nodiscard]] bool is_zero() const { return is_constant() && value_ == 0; }
   [[nodiscard]] bool is_uniform() const { return is_uniform_; }
   [[nodiscard]] bool depends_on_time() const { return depends_on_time_; }
   /// Those in its text.
@@ -36,6 +42,7 @@ class Formula {
   bool depends_on_time_ = false;
   std::shared_ptr<Evaluator> evaluator_;
   std::shared_ptr<const DataTable> table_;
+  std::shared_ptr<const Function> function_;
 };
 
 }  // namespace rarefy

@@ -30,7 +30,7 @@ struct QuantityKind {
   double equivalent_size = 1;
 };
 
-constexpr std::array<QuantityKind, 20> kinds{{
+constexpr std::array<QuantityKind, 21> kinds{{
     {Quantity::length, "a length", "m", "mm or um"},
     {Quantity::area, "an area", "m2", "cm2 or mm2"},
     {Quantity::time, "a time", "s", "ms or min"},
@@ -45,6 +45,7 @@ constexpr std::array<QuantityKind, 20> kinds{{
     {Quantity::number_density, "a number density", "1/m3", "1/cm3 or mol/m3", "mol/m3",
      avogadro_constant},
     {Quantity::viscosity, "a viscosity", "Pa s", "uPa s or cP"},
+    {Quantity::diffusivity, "a diffusion coefficient", "m2/s", "cm2/s or mm2/s"},
     {Quantity::gas_constant, "a specific gas constant", "J/(kg K)", "J/(g K) or kJ/(kg K)"},
     {Quantity::molecular_mass, "a mass", "kg", "amu or g/mol", "kg/mol", 1 / avogadro_constant},
     {Quantity::mass_flow, "a mass flow", "kg/s", "mg/s or g/min"},

@@ -23,6 +23,7 @@ enum class Quantity {
   density,
   number_density,
   viscosity,
+  diffusivity,
   gas_constant,
   molecular_mass,
   mass_flow,

@@ -88,6 +88,12 @@ std::string Section::origin(const std::string& key) const {
                      value->spelling());
 }
 
+std::vector<std::string> Section::keys() const {
+  std::vector<std::string> all;
+  for (const Setting& child : table_->children) all.push_back(child.key);
+  return all;
+}
+
 bool Section::is_given(const std::string& key) const {
   const Setting* value = table_->find(key);
   return value != nullptr && value->line != Setting::by_default;
@@ -307,10 +313,23 @@ std::string Section::text(const std::string& key, const std::optional<std::strin
   return "";
 }
 
+std::vector<std::string> Section::texts(const std::string& key, int count,
+                                        const std::string& wanted) {
+  const Setting* value = take(key, std::nullopt, wanted);
+  if (value == nullptr) return {};
+  std::vector<std::string> names;
+  for (const Setting& child : value->children) {
+    if (child.kind == Kind::text) names.emplace_back(trimmed(child.text));
+  }
+  if (length(key) == count && std::ssize(names) == count) return names;
+  fault(key, "must be " + wanted + ".");
+  return {};
+}
+
 bool Section::is_word(const std::string& key, const std::string& keyword) {
   const Setting* value = table_->find(key);
   if (value == nullptr || value->kind != Setting::Kind::text ||
-      lower_case(value->text) != keyword) {
+      lower_case(value->text) != lower_case(keyword)) {
     return false;
   }
   return choice(key, {keyword}) == 0;

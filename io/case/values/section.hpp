@@ -51,6 +51,7 @@ class Section {
   /// "file:line: table.key", for a fault that is found later.
   [[nodiscard]] std::string origin(const std::string& key = "") const;
   [[nodiscard]] std::size_t fault_count() const { return faults_->size(); }
+  [[nodiscard]] std::vector<std::string> keys() const;
   /// By the user, not by default.
   [[nodiscard]] bool is_given(const std::string& key) const;
   [[nodiscard]] bool is_overridden(const std::string& key) const;
@@ -72,6 +73,8 @@ class Section {
   std::vector<int> integers(const std::string& key, int low, int high);
   bool flag(const std::string& key, bool fallback);
   std::string text(const std::string& key, const std::optional<std::string>& fallback = {});
+  /// A list of so many names. Empty after a fault.
+  std::vector<std::string> texts(const std::string& key, int count, const std::string& wanted);
   /// Whether the key holds this keyword. If so, it has been read.
   bool is_word(const std::string& key, const std::string& keyword);
   /// Whether the key holds a table.

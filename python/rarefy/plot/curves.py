@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator
 from ..results import Results
 from ..tables import Array, Table, vectors
 from . import style
-from .labels import Labels
+from .labels import Labels, owner
 from .scales import spans_decades
 
 
@@ -32,6 +32,13 @@ def _line_panels(labels: Labels) -> dict[str, dict[str, str]]:
     }
 
 
+def _species_panels(labels: Labels, species: list[str]) -> dict[str, dict[str, str]]:
+    quantities = {"fraction": "mole fraction", "pressure": labels("partial pressure", "Pa"),
+                  "temperature": labels("temperature of each species", "K")}
+    return {label: {f"{column}_{name}": name for name in species}
+            for column, label in quantities.items() if species}
+
+
 def _broken(values: Array, distance: Array) -> Array:
     """With a gap wherever the line left the gas, so that no curve is drawn through a body."""
     steps = np.diff(distance)
@@ -48,14 +55,15 @@ def line_figure(results: Results, name: str) -> Figure:
     position, label = distance, "distance along the line"
     if len(varying) == 1:
         position, label = line["xyz"[varying[0]]], labels.coordinate(varying[0])
-    quantities = _line_panels(labels)
+    quantities = _line_panels(labels) | _species_panels(labels, list(results.species))
     figure, panels = style.panels(len(quantities))
     for axes, (quantity, entries) in zip(panels, quantities.items()):
         columns = [column for column in entries if column in line]
         for column in columns:
             axes.plot(_broken(position, distance), _broken(line[column], distance),
                       label=entries[column])
-        if columns[0] in ("density", "temperature", "pressure") and spans_decades(line[columns[0]]):
+        is_amount = columns[0].startswith(("density", "temperature", "pressure", "fraction"))
+        if is_amount and spans_decades(np.concatenate([line[column] for column in columns])):
             style.set_log_ordinate(axes)
         axes.set_ylabel(quantity)
         labels.unit("m", position).mark(axes.xaxis, label)
@@ -71,7 +79,7 @@ def _largest_loads(history: Table, suffixes: list[str], labels: Labels) -> Table
                if name.rpartition(".")[2] in suffixes and "." in name}
     size = {name: abs(values[-1]) for name, values in columns.items()}
     names = sorted(size, key=size.__getitem__, reverse=True)[:len(style.COLOURS)]
-    return {name.rpartition(".")[0]
+    return {owner(name.rpartition(".")[0])
             + (f", ${labels.components(name[-1])}$" if len(suffixes) > 1 else ""):
             columns[name] for name in sorted(names) if size[name] >= 1e-6 * size[names[0]]}
 

@@ -46,6 +46,12 @@ FIELDS = {
 }
 
 
+def _species_fields(name: str) -> dict[str, Field]:
+    return {f"fraction_{name}": Field(f"mole fraction of {name}", "", "viridis",
+                                      f"velocity_{name}"),
+            f"pressure_{name}": Field(f"partial pressure of {name}", "Pa", "viridis")}
+
+
 class FieldPlotter:
     """Draws a run's fields on the whole 2D mesh, or on slices through a 3D one."""
 
@@ -54,6 +60,8 @@ class FieldPlotter:
         self.results = results
         self.labels = Labels(results.summary)
         self.grid = results.grid
+        self.fields = FIELDS | {
+            key: field for name in results.species for key, field in _species_fields(name).items()}
         self.window = window
         self.unit = self.labels.unit("m", np.reshape(window, (2, 2)).T if window
                                      else self.grid.points)
@@ -75,7 +83,7 @@ class FieldPlotter:
     @property
     def names(self) -> list[str]:
         """The fields that this run has."""
-        names = [name for name in FIELDS if name in self.grid.fields]
+        names = [name for name in self.fields if name in self.grid.fields]
         swirl = np.abs(self.grid.fields["velocity"][:, 2]).max() if self.labels.axisymmetric else 0
         has_swirl = swirl > 1e-9 * self.results.summary["reference"]["thermal_speed"]
         return names + ["swirl"] if has_swirl else names
@@ -96,7 +104,7 @@ class FieldPlotter:
 
     @style.applied()
     def figure(self, name: str) -> Figure:
-        field = FIELDS[name]
+        field = self.fields[name]
         values = self.grid.fields["velocity"][:, 2] if name == "swirl" else self.grid.fields[name]
         if values.ndim > 1:
             values = np.linalg.norm(values, axis=1)

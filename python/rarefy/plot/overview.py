@@ -53,7 +53,8 @@ def overview_figures(results: Results, grid: Grid) -> Iterator[tuple[str, Figure
                   np.repeat(np.arange(len(tables)), [len(part) for part in polygons]))
     labels = Labels(results.summary)
     views = Views(shell, CAMERAS, labels, pixels=900)
-    for column, (text, unit) in _LOADS.items():
+    loads = _LOADS | {f"pressure_{name}": (f"pressure of {name}", "Pa") for name in results.species}
+    for column, (text, unit) in loads.items():
         if column in faces:
             yield column, _figure(views, faces[column], faces["area"], labels(text, unit))
 

@@ -108,6 +108,11 @@ def _loads(results: Results, name: str, surface: Table,
     if labels.axisymmetric and "shear_z" in surface:
         if np.abs(surface["shear_z"]).max() > 1e-9 * surface["pressure"].max():
             add("shear stress about the axis", "Pa", surface["shear_z"])
+    for species in results.species:
+        add(f"pressure of {species}", "Pa", surface[f"pressure_{species}"], is_positive=True)
+        flux = surface[f"mass_flux_{species}"]
+        if np.abs(flux).max() > 1e-9 * surface[f"incident_mass_flux_{species}"].max():
+            add(f"mass flux of {species}", "kg/m$^2$s", flux)
     return loads
 
 

@@ -12,7 +12,7 @@ from ..results import Sweep
 from ..tables import Array, Table
 from . import style
 from .abscissa import abscissa
-from .labels import Labels
+from .labels import Labels, owner
 from .scales import spans_decades
 
 # By the ending of the columns: the label, and the SI unit with {} where "per metre" may go.
@@ -110,7 +110,7 @@ def sweep_figure(sweep: Sweep) -> Figure:
                     axes.errorbar(x[rows], values[rows], errors[rows], color=colour, capsize=2,
                                   linestyle="", linewidth=0.8)
                 if name and index == 0:
-                    legend[name] = curve
+                    legend[owner(name)] = curve
                 elif not name and family:
                     legend[family] = curve
         if len(failed):
