@@ -8,6 +8,9 @@
 
 namespace rarefy {
 
+/// What a species adds to its partial pressure by moving against the mixture.
+double slip_pressure(const GasState& own, const Species& species, const Vec3& mixture_velocity);
+
 /// The solution of a whole mixture, from that of each species, which it keeps. They have the same
 /// cells and faces; a part that they leave empty stays so. Collective over `ranks`, among which the
 /// faces are divided.

@@ -52,7 +52,12 @@ struct BoundaryFaceFields {
   Composition composition{};      ///< Of `gas`.
   double imposed_mass = 1;        ///< The mean molecular mass of `imposed`.
 
-  [[nodiscard]] double pressure() const { return gas.pressure() / composition.molecular_mass; }
+  /// In a mixture: what makes the species' pressures, taken about its velocity, add up to its own.
+  double pressure_excess = 0;
+
+  [[nodiscard]] double pressure() const {
+    return gas.pressure() / composition.molecular_mass + pressure_excess;
+  }
 };
 
 /// Sums over a patch.

@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "rarefy/io/results/gather.hpp"
+#include "rarefy/solver/mixed_solution.hpp"
 
 namespace rarefy {
 namespace {
@@ -27,9 +28,10 @@ void add_species_arrays(const Samples& cells, const Case& settings, FieldNames n
     CellField pressure{(is_vtk ? "pressure_" : "Pressure_") + name, FieldKind::scalar, {}};
     CellField velocity{(is_vtk ? "velocity_" : "Velocity_") + name, FieldKind::vector, {}};
     CellField temperature{(is_vtk ? "temperature_" : "Temp_") + name, FieldKind::scalar, {}};
-    for (const Sample& cell : cells.species[a]) {
-      const GasState& state = cell.fields.state;
-      pressure.values.push_back(units.pressure() * cell.fields.pressure());
+    for (std::size_t cell = 0; cell < cells.whole.size(); ++cell) {
+      const GasState& state = cells.species[a][cell].fields.state;
+      pressure.values.push_back(units.pressure() *
+                                cells.partial_pressure(settings.mixture, a, cell));
       for (const double part : state.velocity.components)
         velocity.values.push_back(units.speed() * part);
       temperature.values.push_back(units.temperature * state.temperature);
@@ -45,6 +47,12 @@ std::vector<double> Samples::densities(std::size_t index) const {
   std::vector<double> all(species.size());
   for (std::size_t a = 0; a < all.size(); ++a) all[a] = species[a][index].fields.state.density;
   return all;
+}
+
+double Samples::partial_pressure(const Mixture& mixture, std::size_t gas, std::size_t index) const {
+  const CellFields& own = species[gas][index].fields;
+  return own.pressure() +
+         slip_pressure(own.state, mixture.species[gas], whole[index].fields.state.velocity);
 }
 
 Samples sample_gases(

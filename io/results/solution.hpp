@@ -29,6 +29,9 @@ struct Samples {
 
   /// Of each species, at one of them.
   [[nodiscard]] std::vector<double> densities(std::size_t index) const;
+  /// About the mixture's velocity, so that those of all species add up to its pressure.
+  [[nodiscard]] double partial_pressure(const Mixture& mixture, std::size_t gas,
+                                        std::size_t index) const;
 };
 
 /// What `sample` makes of the cells of the whole gas, and of each species.

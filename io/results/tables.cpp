@@ -104,7 +104,8 @@ void add_species_fields(Row& row, const Case& settings, const Samples& samples,
     const Units units = settings.units_of(a);
     row.set_species(settings.mixture.species[a]);
     add_state(row, fields.state, units);
-    row.add("pressure", units.pressure() * fields.pressure());
+    row.add("pressure",
+            index ? units.pressure() * samples.partial_pressure(settings.mixture, a, *index) : 0);
     if (settings.mesh.axisymmetric) row.add("w", units.speed() * fields.state.velocity[2]);
   }
 }

@@ -74,7 +74,7 @@ CellFields mix_cell(const Mixture& mixture, std::span<const Solution> parts, std
       if (i != j) heat[j] += own.stress[entry] * slip[i];
     }
     whole.heat_flux += species.speed() * heat;
-    pressure += own.pressure() + density * dot(slip, slip) / 3;
+    pressure += own.pressure() + slip_pressure(own.state, species, gas.state.velocity);
     rotors += density * species.gas.internal_dof;
     rotation +=
         density * species.gas.internal_dof * (own.state.temperature + own.rotational_excess);
@@ -129,7 +129,24 @@ BoundaryFaceFields mix_face(const Problem& problem, std::span<const Solution> pa
   return whole;
 }
 
+/// Counts each species' slip in its pressure, and gives the whole gas their sum.
+void share_pressure(const Mixture& mixture, std::span<Solution> parts, std::size_t face,
+                    BoundaryFaceFields& whole) {
+  double sum = 0;
+  for (std::size_t a = 0; a < parts.size(); ++a) {
+    BoundaryFaceFields& own = parts[a].faces[face];
+    own.pressure_excess = slip_pressure(own.gas, mixture.species[a], whole.gas.velocity);
+    sum += own.pressure();
+  }
+  whole.pressure_excess = sum - whole.pressure();
+}
+
 }  // namespace
+
+double slip_pressure(const GasState& own, const Species& species, const Vec3& mixture_velocity) {
+  const Vec3 slip = own.velocity - mixture_velocity / species.speed();
+  return own.density * dot(slip, slip) / 3;
+}
 
 Solution mix_solutions(const Problem& problem, std::vector<Solution> species, const Subdomain& mesh,
                        const Communicator& ranks) {
@@ -139,9 +156,15 @@ Solution mix_solutions(const Problem& problem, std::vector<Solution> species, co
   }
   for (std::size_t face = 0; face < species[0].faces.size(); ++face) {
     whole.faces.push_back(mix_face(problem, species, face));
+    share_pressure(problem.mixture, species, face, whole.faces.back());
   }
-  if (!species[0].loads.empty())
+  if (!species[0].loads.empty()) {
     whole.loads = sum_patch_loads(whole.faces, problem.gas, mesh, ranks);
+    for (std::size_t a = 0; a < species.size(); ++a) {
+      species[a].loads =
+          sum_patch_loads(species[a].faces, problem.mixture.species[a].gas, mesh, ranks);
+    }
+  }
   whole.planes.resize(species[0].planes.size());
   for (std::size_t a = 0; a < species.size(); ++a) {
     const double speed = problem.mixture.species[a].speed();

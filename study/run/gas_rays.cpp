@@ -157,16 +157,17 @@ RayRound GasRays::advance() {
 }
 
 std::vector<Solution> GasRays::species_loads() const {
-  std::vector<Solution> parts;
-  for (std::size_t a = 0; a < setup_.species.size(); ++a) {
-    parts.push_back({{}, {}, rounds_[a].loads, {}, rounds_[a].planes});
-  }
+  if (setup_.species.empty()) return {};
+  std::vector<Solution> parts = mixed_faces().species;
+  for (Solution& part : parts) part.faces = {};
   return parts;
 }
 
 Solution GasRays::mixed_faces() const {
-  std::vector<Solution> parts = species_loads();
-  for (std::size_t a = 0; a < parts.size(); ++a) parts[a].faces = solvers_[a].faces();
+  std::vector<Solution> parts;
+  for (std::size_t a = 0; a < solvers_.size(); ++a) {
+    parts.push_back({{}, solvers_[a].faces(), rounds_[a].loads, {}, rounds_[a].planes});
+  }
   return mix_solutions(problem_, std::move(parts), setup_.subdomain, Communicator(MPI_COMM_SELF));
 }
 

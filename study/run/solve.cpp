@@ -7,6 +7,7 @@
 
 #include "rarefy/core/error.hpp"
 #include "rarefy/io/results/load_checks.hpp"
+#include "rarefy/solver/mixed_solution.hpp"
 #include "rarefy/solver/steady.hpp"
 #include "rarefy/study/run/adaptation.hpp"
 #include "rarefy/study/run/marcher.hpp"
@@ -36,6 +37,20 @@ RunRecord starting_record(const SolveOptions& options, const Case& settings, con
   if (options.resumed && options.resumed->mode == settings.solver.mode) return *options.resumed;
   // Steps and iterations do not add up, so the counts restart when the mode changes.
   return {.mode = settings.solver.mode, .initial_mass = flow.totals().mass};
+}
+
+/// A solution without its cells, which are the costly part. Collective.
+Solution measure_loads(const Flow& flow) {
+  if (flow.species_count() == 0)
+    return {{}, {}, flow.patch_loads(), flow.totals(), flow.plane_flows()};
+  std::vector<Solution> parts;
+  for (std::size_t a = 0; a < flow.species_count(); ++a) {
+    const Flow& own = flow.species(a);
+    parts.push_back(
+        {{}, own.boundary_fields(), own.patch_loads(), own.totals(), own.plane_flows()});
+  }
+  return mix_solutions(flow.problem(), std::move(parts), flow.subdomain(),
+                       flow.subdomain().communicator);
 }
 
 /// Drives a solver, and between its batches keeps the history, the checkpoints and the clock.
@@ -157,13 +172,10 @@ bool Run::arrive(std::int64_t iterations) {
 }
 
 std::string Run::append_history() {
-  HistoryEntry entry{record_.iterations, record_.time,        record_.residual,
-                     flow_.totals(),     flow_.patch_loads(), flow_.plane_flows()};
-  for (std::size_t a = 0; a < flow_.species_count(); ++a) {
-    const Flow& own = flow_.species(a);
-    entry.species.push_back({{}, {}, own.patch_loads(), own.totals(), own.plane_flows()});
-  }
-  return folder_.append_history(entry);
+  Solution loads = measure_loads(flow_);
+  return folder_.append_history({record_.iterations, record_.time, record_.residual, loads.totals,
+                                 std::move(loads.loads), std::move(loads.planes),
+                                 std::move(loads.species)});
 }
 
 void Run::write_snapshot() {
