@@ -84,7 +84,7 @@ bool Adaptation::check(const Flow& flow, const Vec3& drift) {
 bool Adaptation::check_end(const Flow& flow, bool has_converged) {
   bool changes = false;
   for (const std::size_t a : present_gases(flow)) {
-    changes |= watches_[a].check_end(gas_of(flow, a), has_converged);
+    changes |= watches_[a].check_end(flow, has_converged);
   }
   return changes;
 }

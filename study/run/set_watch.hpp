@@ -27,8 +27,8 @@ class SetWatch {
   bool check(const Flow& flow, const Vec3& drift = {});
   /// Whether a steady solve's loads will decide if the set gets more angles.
   [[nodiscard]] bool may_need_angles() const;
-  /// When a steady solve has nearly converged, or has stalled.
-  bool check_end(const Flow& flow, bool has_converged);
+  /// When a steady solve has nearly converged, or has stalled. It takes the `whole` flow.
+ bool check_end(const Flow& whole, bool has_converged);
 
   /// Takes up the set that was chosen and says so. Returns false if there is none.
   bool change(const std::string& position, Observer& observer);
@@ -42,7 +42,7 @@ class SetWatch {
   [[nodiscard]] bool is_outgrown(SetQuality quality) const;
   [[nodiscard]] bool has_doubtful_loads() const;
   bool follow_states(const Flow& flow, const Vec3& drift, int failures_needed);
-  bool follow_rays(const Flow& flow);
+  bool follow_rays(const Flow& whole);
   /// Takes the choice for the conditions as the next plan, unless it is too large.
   bool propose(const FlowConditions& conditions, std::string reason);
   void expect(std::optional<SetPlan> next);

@@ -82,6 +82,26 @@ LoadShift largest_shift(const Case& settings, std::span<const PatchLoads> before
   return largest;
 }
 
+LoadShift largest_shift(const Case& settings, std::size_t species, std::span<const PatchLoads> before,
+                        std::span<const PatchLoads> after, std::span<const PatchLoads> whole) {
+  const double speed = settings.mixture.species[species].speed();
+  std::vector own_before(after.begin(), after.end());
+  std::vector whole_before(whole.begin(), whole.end());
+  LoadShift of_pressure;
+  for (int patch = 0; patch < std::ssize(after); ++patch) {
+    own_before[patch].mass_flow = before[patch].mass_flow;
+    whole_before[patch].heat_flow += speed * (before[patch].heat_flow - after[patch].heat_flow);
+    whole_before[patch].force += before[patch].force - after[patch].force;
+    const double shift = std::abs(before[patch].mean_pressure / after[patch].mean_pressure - 1);
+    if (traits_of(settings.boundaries[patch].type).is_wall() && shift > of_pressure.relative) {
+      of_pressure = {shift, patch};
+    }
+  }
+  const std::array shifts{of_pressure, largest_shift(settings, own_before, after),
+                          largest_shift(settings, whole_before, whole)};
+  return *std::ranges::max_element(shifts, {}, &LoadShift::relative);
+}
+
 std::string describe_ray_effects(const SmallestView& view, std::span<const Patch> patches) {
   return fmt::format(
       "Ray effects may spoil the loads: the patch {} fills only {:.2g} degrees, seen from the "
