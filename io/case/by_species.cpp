@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "rarefy/core/spelling.hpp"
+#include "rarefy/io/case/presets.hpp"
 
 namespace rarefy {
 namespace {
@@ -56,8 +57,13 @@ int find_species(const std::string& name, std::span<const Species> species) {
 
 std::string no_such_species(const std::string& name, std::span<const Species> species) {
   const std::vector<std::string> names = species_names(species);
+  std::string hint = suggestion(name, names);
+  for (const std::string& other : names) {
+    const Preset* preset = find_preset(other);
+    if (preset != nullptr && preset == find_preset(name)) hint = fmt::format(" Did you mean {}?", other);
+  }
   return fmt::format("{} is an unknown species.{} Use one of {}, or add it to [gas.species].",
-                     in_quotes(name), suggestion(name, names), join(names));
+                     in_quotes(name), hint, join(names));
 }
 
 bool is_by_species(Section& section, const std::string& key, std::span<const Species> species) {
@@ -72,6 +78,17 @@ Section species_table(Section& section, const std::string& key, std::span<const 
     if (find_species(name, species) < 0) table.fault(name, no_such_species(name, species));
   }
   return table;
+}
+
+void refuse_tables_of_species(Section& section, std::span<const Species> species) {
+  for (const char* key : {"density", "pressure", "number_density"}) {
+    if (!is_by_species(section, key, species)) continue;
+    section.fault(key, "is the whole mixture's. Give the total, and its fractions.");
+  }
+  for (const char* key : {"temperature", "velocity", "mach", "heat_flux", "emissivity"}) {
+    if (!is_by_species(section, key, species)) continue;
+    section.fault(key, "is the same for all species. Give one value.");
+  }
 }
 
 std::vector<Formula> read_fractions(Section& section, std::span<const Species> species,

@@ -24,6 +24,9 @@ bool is_by_species(Section& section, const std::string& key, std::span<const Spe
 /// Enters such a table, and reports the names in it that are no species'.
 Section species_table(Section& section, const std::string& key, std::span<const Species> species);
 
+/// Reports the keys of a state or a wall that are such tables, and cannot be.
+void refuse_tables_of_species(Section& section, std::span<const Species> species);
+
 /// A value for each species, or for the one gas. `read` takes a section and a key. A species that a
 /// table leaves out gets the default value.
 template <class Read>

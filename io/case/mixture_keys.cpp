@@ -161,6 +161,13 @@ std::vector<SpeciesRecipe> read_species_keys(Section& document, Case& settings) 
     gas.allow_units();
   }
   const bool relaxes = gas.choice("rotation", {"equilibrium", "relaxing"}, 0) == 1;
+  if (const int count = gas.length("species"); count > 0) {
+    // The names spare the user the errors that would follow without them.
+    const std::string wanted = "a table, with a line such as helium = {} for each species";
+    for (const std::string& name : gas.texts("species", count, wanted)) settings.mixture.species.push_back({name});
+    gas.fault("species", "must be " + wanted + ".");
+    return std::vector<SpeciesRecipe>(settings.mixture.species.size());
+  }
   Section table = gas.table("species");
   std::vector<SpeciesRecipe> recipes;
   for (Section& section : table.named_tables()) {

@@ -66,8 +66,8 @@ NamedBoundary read_boundary(Section section, const Space& space) {
     section.pass_over_rest();
     return {section};
   }
-  BoundaryRecipe recipe;
-  std::string partner;
+  refuse_tables_of_species(section, space.species);
+ BoundaryRecipe recipe; std::string partner;
   recipe.type = static_cast<BoundaryType>(type);
   recipe.origin = recipe.state.origin = section.origin();
   if (recipe.type == BoundaryType::wall) read_wall(section, space, recipe);
@@ -91,8 +91,8 @@ NamedBoundary read_boundary(Section section, const Space& space) {
 
 Region read_region(Section& section, const Space& space, const StateRecipe& outside) {
   const int dimension = space.dimension;
-  Region region;
-  if (section.has("radius") || section.has("centre")) {
+  refuse_tables_of_species(section, space.species);
+ Region region; if (section.has("radius") || section.has("centre")) {
     region.centre = section.vector("centre", dimension, any_position);
     region.radius = section.real("radius", some_length);
   } else {
@@ -212,7 +212,8 @@ void read_initial(Section section, const std::optional<StateRecipe>& fallback, c
   const bool si = settings.units.si;
   StateRecipe& state = settings.initial;
   state.origin = section.origin();
-  bool gives_state = false;
+  refuse_tables_of_species(section, space.species);
+ bool gives_state = false;
   for (const char* key :
        {"density", "pressure", "number_density", "velocity", "mach", "temperature"}) {
     gives_state = section.has(key) || gives_state;
