@@ -33,7 +33,7 @@ double coupling_memory(const RankSize& size, std::size_t species, SolverMode mod
   if (mode == SolverMode::steady || is_implicit) {
     // The macroscopic matrices have a block for each two species, wherever one gas has one.
     const double unknowns = size.axisymmetric ? 5 : size.dimension + 2;
-    const double blocks = size.dimension == 2 ? 24 : 45;
+    const double blocks = size.dimension == 2 ? 16 : 20;
     bytes_per_cell += count * (count - 1) * blocks * unknowns * unknowns * sizeof(double);
   }
   return bytes_per_cell * static_cast<double>(size.owned_cells + size.halo_cells);

@@ -63,7 +63,10 @@ std::vector<FlowConditions> survey_species(const Case& settings, const Subdomain
   for (std::size_t a = 0; a < paths.size(); ++a) {
     const Species& species = settings.mixture.species[a];
     FlowConditions& own = all.emplace_back(with_speeds_times(1 / species.speed(), whole));
-    own.found_states = with_speeds_times(carrier_speed / species.speed(), carrier).found_states;
+    // These are generous, so no reason to refuse a rule that the case gives. Its result is checked.
+    if (!settings.species_velocities[a].rule) {
+      own.found_states = with_speeds_times(carrier_speed / species.speed(), carrier).found_states;
+    }
     own.gamma = species.gas.gamma();
     own.knudsen = rounded(paths[a] * whole.knudsen, 2);
   }
