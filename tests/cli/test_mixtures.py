@@ -235,8 +235,8 @@ def test_a_sweep_of_a_fraction_has_each_species_and_plots(rarefy):
     figures = dict(plot.figures(rarefy.folder / "out"))
     assert {"field-fraction-helium", "field-pressure-argon"} <= figures.keys()
     assert "mole fraction" in [axes.get_ylabel() for axes in figures["line-middle"].axes]
-    legend = dict(plot.figures(rarefy.folder / "sweep"))["sweep"].legends[0]
-    assert " right, helium" in [entry.get_text() for entry in legend.get_texts()]
+    panels = dict(plot.figures(rarefy.folder / "sweep"))["sweep"].axes
+    assert "helium throughput (Pa m$^3$/s/m)" in [axes.get_ylabel() for axes in panels]
 
 
 def test_refining_and_a_target_measure_each_species(rarefy):

@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator
 from ..results import Results
 from ..tables import Array, Table, vectors
 from . import style
-from .labels import Labels, owner
+from .labels import Labels
 from .scales import spans_decades
 
 
@@ -62,8 +62,9 @@ def line_figure(results: Results, name: str) -> Figure:
         for column in columns:
             axes.plot(_broken(position, distance), _broken(line[column], distance),
                       label=entries[column])
+        deciding = columns[:1] if "_" not in columns[0] else columns
         is_amount = columns[0].startswith(("density", "temperature", "pressure", "fraction"))
-        if is_amount and spans_decades(np.concatenate([line[column] for column in columns])):
+        if is_amount and spans_decades(np.concatenate([line[column] for column in deciding])):
             style.set_log_ordinate(axes)
         axes.set_ylabel(quantity)
         labels.unit("m", position).mark(axes.xaxis, label)
@@ -76,10 +77,10 @@ def line_figure(results: Results, name: str) -> Figure:
 def _largest_loads(history: Table, suffixes: list[str], labels: Labels) -> Table:
     """The few columns with these endings that matter most, by legend entry."""
     columns = {name: values for name, values in history.items()
-               if name.rpartition(".")[2] in suffixes and "." in name}
+               if name.partition(".")[2] in suffixes}
     size = {name: abs(values[-1]) for name, values in columns.items()}
     names = sorted(size, key=size.__getitem__, reverse=True)[:len(style.COLOURS)]
-    return {owner(name.rpartition(".")[0])
+    return {name.partition(".")[0]
             + (f", ${labels.components(name[-1])}$" if len(suffixes) > 1 else ""):
             columns[name] for name in sorted(names) if size[name] >= 1e-6 * size[names[0]]}
 
@@ -103,6 +104,10 @@ def history_figure(results: Results, history: Table) -> Figure:
     }
     if _passes_gas(results):
         loads[labels("mass flow out of the gas", "kg/s" + labels.depth)] = ["mass_flow"]
+    for name in results.species:
+        unit, load = ("kg/s" + labels.depth, "mass_flow") if _passes_gas(results) else (
+            "Pa", "pressure")
+        loads[labels(f"{name} {load.replace('_', ' ')}", unit)] = [f"species.{name}.{load}"]
     figure, panels = style.panels(1 + len(loads), columns=2 if len(loads) == 3 else 3,
                                   size=(4.6, 2.9))
     by_rays = results.summary.get("method") == "rays"

@@ -47,9 +47,8 @@ FIELDS = {
 
 
 def _species_fields(name: str) -> dict[str, Field]:
-    return {f"fraction_{name}": Field(f"mole fraction of {name}", "", "viridis",
-                                      f"velocity_{name}"),
-            f"pressure_{name}": Field(f"partial pressure of {name}", "Pa", "viridis")}
+    return {f"fraction_{name}": Field(f"{name} fraction", "", "viridis", f"velocity_{name}"),
+            f"pressure_{name}": Field(f"{name} pressure", "Pa", "viridis")}
 
 
 class FieldPlotter:

@@ -36,11 +36,6 @@ class Unit:
             axis.set_major_formatter(FuncFormatter(self._tick))
 
 
-def owner(prefix: str) -> str:
-    """The patch, and the species if there is one, that the start of a column's name stands for."""
-    return prefix.removeprefix("species.").replace(".species.", ", ")
-
-
 class Labels:
     """The words and units of a run, from its summary."""
 

@@ -12,7 +12,7 @@ from ..results import Sweep
 from ..tables import Array, Table
 from . import style
 from .abscissa import abscissa
-from .labels import Labels, owner
+from .labels import Labels
 from .scales import spans_decades
 
 # By the ending of the columns: the label, and the SI unit with {} where "per metre" may go.
@@ -30,6 +30,13 @@ _QUANTITIES = {
 _MARKERS = "osD^v<>"
 
 
+def _quantities(summary: dict[str, Any]) -> dict[str, tuple[str, str]]:
+    """Each species has panels of its own, or a trace would not show."""
+    own = {"conductance": "m$^3$/s{}", "throughput": "Pa m$^3$/s{}", "pressure": "Pa"}
+    return _QUANTITIES | {f"species.{name}.{load}": (f"{name} {load}", unit)
+                          for name in summary.get("species", {}) for load, unit in own.items()}
+
+
 def _families(table: Table, keys: list[str]) -> dict[str, Array]:
     """The rows that share their values of `keys`, by legend entry."""
     entries = np.array([", ".join(f"{key} = {table[key][row]}".removesuffix(".0") for key in keys)
@@ -43,7 +50,11 @@ def _round_off(summary: dict[str, Any], ending: str) -> float:
         return 0
     reference, patches = summary["reference"], summary["boundaries"].values()
     speed = reference["thermal_speed"]
-    force = reference["pressure"] * max(patch["area"] for patch in patches)
+    pressure = reference["pressure"]
+    if ending.startswith("species."):
+        _, name, ending = ending.split(".")
+        pressure = max(patch["species"][name]["pressure"] for patch in patches)
+    force = pressure * max(patch["area"] for patch in patches)
     scales = {"mass": force / speed, "throughput": force * speed, "force": force,
               "torque": force * reference["length"], "heat": force * speed}
     return 1e-12 * float(scales.get(ending.partition("_")[0], 0))
@@ -52,10 +63,10 @@ def _round_off(summary: dict[str, Any], ending: str) -> float:
 def _panels(sweep: Sweep, summary: dict[str, Any]) -> dict[str, Table]:
     """For each quantity that is not nil, the few columns that matter most, by patch."""
     panels = {}
-    for ending in _QUANTITIES:
-        columns = {name.rpartition(".")[0]: np.where(sweep.succeeded, values, np.nan)
+    for ending in _quantities(summary):
+        columns = {name.removesuffix(ending)[:-1]: np.where(sweep.succeeded, values, np.nan)
                    for name, values in sweep.table.items()
-                   if name.rpartition(".")[2] == ending and name not in sweep.keys}
+                   if ending in (name, name.partition(".")[2]) and name not in sweep.keys}
         size = {name: np.nan_to_num(np.abs(values)).max() for name, values in columns.items()}
         least = max(1e-6 * max(size.values(), default=0), _round_off(summary, ending))
         names = sorted(size, key=size.__getitem__, reverse=True)[:len(style.COLOURS)]
@@ -110,13 +121,13 @@ def sweep_figure(sweep: Sweep) -> Figure:
                     axes.errorbar(x[rows], values[rows], errors[rows], color=colour, capsize=2,
                                   linestyle="", linewidth=0.8)
                 if name and index == 0:
-                    legend[owner(name)] = curve
+                    legend[name] = curve
                 elif not name and family:
                     legend[family] = curve
         if len(failed):
             (legend["failed run"],) = axes.plot(failed, np.zeros(len(failed)), "rx", clip_on=False,
                                                 transform=axes.get_xaxis_transform())
-        text, si_unit = _QUANTITIES.get(ending, (ending, ""))
+        text, si_unit = _quantities(summary).get(ending, (ending, ""))
         text = text.replace("$y$", labels.coordinate(1))
         axes.set(xlabel=x_label, ylabel=labels(text, si_unit.format(labels.depth)))
         if is_text:
@@ -126,7 +137,8 @@ def sweep_figure(sweep: Sweep) -> Figure:
         if ending == "iterations":
             axes.set_ylim(0, 1.1 * max(np.nan_to_num(table[ending]).max(), 1))
             axes.yaxis.set_major_locator(MaxNLocator(6, integer=True))
-        elif axes.get_xscale() == "log":  # Against an angle, a tiny load is only a zero.
+        # Against an angle, a tiny load is only a zero.
+        elif axes.get_xscale() == "log" or ending.startswith("species."):
             _fit_decades(axes, list(columns.values()))
     if legend:
         # The space keeps matplotlib from hiding a name that starts with an underscore.
