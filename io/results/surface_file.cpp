@@ -17,7 +17,7 @@ std::vector<const BoundaryFaceFields*> index_by_face(const Mesh& mesh, const Fac
   return by_face;
 }
 
-void add_species_loads(const Mesh& mesh, const Facets& facets, const SpeciesFaces& species,
+void add_species_facets(const Mesh& mesh, const Facets& facets, const SpeciesFaces& species,
                        std::vector<CellField>& fields) {
   const auto by_face = index_by_face(mesh, species.loads);
   const auto add = [&](const std::string& name, double unit, const auto& value_of) {
@@ -61,7 +61,7 @@ void write_surface(const std::filesystem::path& file, const Mesh& mesh, const Fa
       fields[5].values.push_back(units.pressure() * part);
     }
   }
-  for (const SpeciesFaces& own : species) add_species_loads(mesh, facets, own, fields);
+  for (const SpeciesFaces& own : species) add_species_facets(mesh, facets, own, fields);
   write_vtu(file, surface, fields);
 }
 
