@@ -73,7 +73,8 @@ TEST(MixtureCase, AMissingSpeciesIsATraceInStatesAndFeeds) {
       read_mixed({"boundary.left.fractions={argon=1}", "boundary.bottom.fractions={argon=1}"});
   const Case helium = whole.of_species(0);
   EXPECT_NEAR(helium.state_at(helium.initial, {}).density / least_fraction, 1, 1e-12);
-  EXPECT_NEAR(feed_of(whole, 0) / helium_mass / (feed_of(whole, 1) / argon_mass) / least_fraction, 1, 1e-12);
+  EXPECT_NEAR(feed_of(whole, 0) / helium_mass / (feed_of(whole, 1) / argon_mass) / least_fraction,
+              1, 1e-12);
 }
 
 TEST(MixtureCase, FractionsDivideAFeedByMoles) {
@@ -92,15 +93,17 @@ TEST(MixtureCase, EachSpeciesOfATableHasItsOwnUnit) {
 }
 
 TEST(MixtureCase, WallsAndPumpsDifferBySpecies) {
-  const Case whole = read_mixed({"boundary.top.sticking={argon=0.5}",
-                                 "boundary.top.accommodation={helium=0.4, argon={tangential=0.9, normal=0.8}}"});
+  const Case whole =
+      read_mixed({"boundary.top.sticking={argon=0.5}",
+                  "boundary.top.accommodation={helium=0.4, argon={tangential=0.9, normal=0.8}}"});
   const Case helium = whole.of_species(0);
   const Case argon = whole.of_species(1);
   EXPECT_EQ(helium.surface_at(helium.boundaries[3], {}).sticking, 0);
   EXPECT_EQ(argon.surface_at(argon.boundaries[3], {}).sticking, 0.5);
   EXPECT_EQ(helium.boundaries[3].surface.accommodation, 0.4);
   EXPECT_EQ(argon.boundaries[3].surface.cercignani_lampis.value_or(CercignaniLampis{}).normal, 0.8);
-  EXPECT_NEAR(helium.units.speed() * helium.surface_at(helium.boundaries[1], {}).pumping_speed, 3, 1e-12);
+  EXPECT_NEAR(helium.units.speed() * helium.surface_at(helium.boundaries[1], {}).pumping_speed, 3,
+              1e-12);
 }
 
 TEST(MixtureCase, APumpedVesselStartsWhereEachSpeciesBalances) {
@@ -122,7 +125,8 @@ TEST(MixtureCase, OtherSpeciesDiffuseAsTheirMeanSpheres) {
                                  "gas.species.argon={diameter=4e-10, omega=0.5}"});
   const double reduced_mass = helium_mass * argon_mass / (helium_mass + argon_mass);
   const double energy = boltzmann * 300;
-  const double hard_spheres = 3.0 / 8 * std::sqrt(energy / (2 * std::numbers::pi * reduced_mass)) / (10 / energy * 9e-20);
+  const double hard_spheres =
+      3.0 / 8 * std::sqrt(energy / (2 * std::numbers::pi * reduced_mass)) / (10 / energy * 9e-20);
   EXPECT_NEAR(diffusion_in(whole) / hard_spheres, 1, 1e-12);
   EXPECT_NEAR(whole.mixture.pairs[0].a_star, 1, 1e-12);
 }
@@ -134,11 +138,13 @@ TEST(MixtureCase, APairIsScaledToTheReferenceState) {
 }
 
 TEST(MixtureCase, AFormulaNamesAPreset) {
-  for (const auto& [formula, name] : {std::pair{"N2", "nitrogen"}, {"h2o", "water-vapour"}, {"CO2", "carbon-dioxide"}}) {
+  for (const auto& [formula, name] :
+       {std::pair{"N2", "nitrogen"}, {"h2o", "water-vapour"}, {"CO2", "carbon-dioxide"}}) {
     const auto gas_constant_of = [](const std::string& gas) {
       return read_mixed({"gas={name=\"" + gas + "\"}", R"(boundary.bottom={type="symmetry"})",
                          R"(boundary.right={type="vacuum"})",
-                         R"(boundary.left={type="farfield", pressure=1, temperature=300})"}).units.gas_constant;
+                         R"(boundary.left={type="farfield", pressure=1, temperature=300})"})
+          .units.gas_constant;
     };
     const Case whole = read_mixed({std::string("gas.species.") + formula + "={}"});
     EXPECT_EQ(gas_constant_of(formula), gas_constant_of(name));
@@ -170,20 +176,26 @@ TEST(MixtureCase, AFaultGivesItsCauseOnce) {
       {R"(gas.pair=[{species=["argon", "neon"], )" + pair + "}]", "\"neon\" is an unknown species"},
       {R"(gas.pair=[{species=["argon"], )" + pair + "}]", "must be two names"},
       {R"(gas.pair=[{species=["argon", "helium"], diffusion=0, temperature=300}])", "above zero"},
-      {R"(gas.pair=[{species=["argon", "helium"], )" + pair + R"(}, {species=["helium", "argon"], )" + pair + "}]", "given already"},
+      {R"(gas.pair=[{species=["argon", "helium"], )" + pair +
+           R"(}, {species=["helium", "argon"], )" + pair + "}]",
+       "given already"},
       {"units=reduced", "a mixture needs units = \"si\""},
   };
   for (const auto& [change, cause] : faults) {
     const Changes changes{change};
     EXPECT_THAT([&] { read_mixed(changes); },
-                testing::ThrowsMessage<Error>(testing::AllOf(testing::HasSubstr(cause), testing::Not(testing::HasSubstr("errors in")))))
+                testing::ThrowsMessage<Error>(testing::AllOf(
+                    testing::HasSubstr(cause), testing::Not(testing::HasSubstr("errors in")))))
         << change;
   }
 }
 
 TEST(MixtureCase, ASpeciesThatCannotLeaveHasNoSteadyState) {
-  const Changes changes{R"(boundary.left={type="symmetry"})", "boundary.right.pumping_speed={argon=2}"};
-  EXPECT_THAT([&] { read_mixed(changes); }, testing::ThrowsMessage<Error>(testing::HasSubstr("gives off helium and none can leave")));
+  const Changes changes{R"(boundary.left={type="symmetry"})",
+                        "boundary.right.pumping_speed={argon=2}"};
+  EXPECT_THAT(
+      [&] { read_mixed(changes); },
+      testing::ThrowsMessage<Error>(testing::HasSubstr("gives off helium and none can leave")));
 }
 
 }  // namespace
