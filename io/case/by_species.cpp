@@ -60,7 +60,8 @@ std::string no_such_species(const std::string& name, std::span<const Species> sp
   std::string hint = suggestion(name, names);
   for (const std::string& other : names) {
     const Preset* preset = find_preset(other);
-    if (preset != nullptr && preset == find_preset(name)) hint = fmt::format(" Did you mean {}?", other);
+    if (preset != nullptr && preset == find_preset(name))
+      hint = fmt::format(" Did you mean {}?", other);
   }
   return fmt::format("{} is an unknown species.{} Use one of {}, or add it to [gas.species].",
                      in_quotes(name), hint, join(names));

@@ -164,7 +164,8 @@ std::vector<SpeciesRecipe> read_species_keys(Section& document, Case& settings) 
   if (const int count = gas.length("species"); count > 0) {
     // The names spare the user the errors that would follow without them.
     const std::string wanted = "a table, with a line such as helium = {} for each species";
-    for (const std::string& name : gas.texts("species", count, wanted)) settings.mixture.species.push_back({name});
+    for (const std::string& name : gas.texts("species", count, wanted))
+      settings.mixture.species.push_back({name});
     gas.fault("species", "must be " + wanted + ".");
     return std::vector<SpeciesRecipe>(settings.mixture.species.size());
   }

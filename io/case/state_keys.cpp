@@ -67,7 +67,8 @@ NamedBoundary read_boundary(Section section, const Space& space) {
     return {section};
   }
   refuse_tables_of_species(section, space.species);
- BoundaryRecipe recipe; std::string partner;
+  BoundaryRecipe recipe;
+  std::string partner;
   recipe.type = static_cast<BoundaryType>(type);
   recipe.origin = recipe.state.origin = section.origin();
   if (recipe.type == BoundaryType::wall) read_wall(section, space, recipe);
@@ -92,7 +93,8 @@ NamedBoundary read_boundary(Section section, const Space& space) {
 Region read_region(Section& section, const Space& space, const StateRecipe& outside) {
   const int dimension = space.dimension;
   refuse_tables_of_species(section, space.species);
- Region region; if (section.has("radius") || section.has("centre")) {
+  Region region;
+  if (section.has("radius") || section.has("centre")) {
     region.centre = section.vector("centre", dimension, any_position);
     region.radius = section.real("radius", some_length);
   } else {
@@ -213,7 +215,7 @@ void read_initial(Section section, const std::optional<StateRecipe>& fallback, c
   StateRecipe& state = settings.initial;
   state.origin = section.origin();
   refuse_tables_of_species(section, space.species);
- bool gives_state = false;
+  bool gives_state = false;
   for (const char* key :
        {"density", "pressure", "number_density", "velocity", "mach", "temperature"}) {
     gives_state = section.has(key) || gives_state;

@@ -18,7 +18,7 @@ std::vector<const BoundaryFaceFields*> index_by_face(const Mesh& mesh, const Fac
 }
 
 void add_species_facets(const Mesh& mesh, const Facets& facets, const SpeciesFaces& species,
-                       std::vector<CellField>& fields) {
+                        std::vector<CellField>& fields) {
   const auto by_face = index_by_face(mesh, species.loads);
   const auto add = [&](const std::string& name, double unit, const auto& value_of) {
     CellField& field =

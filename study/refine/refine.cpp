@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <optional>
 
 #include "rarefy/core/error.hpp"
@@ -46,12 +47,18 @@ Stage finish_stage(Status status, const Flow& flow, const VelocityRules& rules) 
           rules};
 }
 
-/// Puts what `move` makes of them in place of the cells of the whole gas, and of each species.
-template <class Move>
-Solution with_cells_moved(Solution solution, const Move& move) {
-  solution.cells = move(solution.cells);
-  for (Solution& species : solution.species) species.cells = move(species.cells);
-  return solution;
+/// Moves the cells of the whole gas, and those of each species, to the other mesh.
+void move_cells(Solution& solution, const CellTransfer& transfer, bool to_fine) {
+  const auto move = [&](Solution& gas) {
+    gas.cells = to_fine ? transfer.to_fine(gas.cells) : transfer.to_coarse(gas.cells);
+  };
+  move(solution);
+  std::ranges::for_each(solution.species, move);
+}
+
+GasStates finer_start(Solution solution, const CellTransfer& transfer) {
+  if (&transfer.fine != &transfer.coarse) move_cells(solution, transfer, true);
+  return states_of(solution);
 }
 
 std::optional<Stage> ray_stage(Setup& setup, const SolveOptions& options, const RayOptions& rays,
@@ -254,18 +261,11 @@ RefineResult refine(const Job& job, const RefineOptions& options, Observer& obse
     }
     const Plan plan = finer_plan(first.rules);
     announce(setup, finer_setup, plan, observer);
-    const GasStates start =
-        states_of(with_cells_moved(first.sample.solution, [&](const auto& cells) {
-          return split ? transfer.to_fine(cells) : cells;
-        }));
-    return solve_finer(finer_setup, plan, start, finer_options, resumes, observer);
+    return solve_finer(finer_setup, plan, finer_start(first.sample.solution, transfer),
+                       finer_options, resumes, observer);
   }();
   if (!is_finished(finer.status)) return {finer.status};
-  if (split) {
-    finer.sample.solution =
-        with_cells_moved(std::move(finer.sample.solution),
-                         [&](const auto& cells) { return transfer.to_coarse(cells); });
-  }
+  if (split) move_cells(finer.sample.solution, transfer, false);
 
   const SolverSettings& solver = setup.settings.solver;
   const Refinement refinement =

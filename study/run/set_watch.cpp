@@ -131,7 +131,8 @@ bool SetWatch::check(const Flow& flow, const Vec3& drift) {
 
 bool SetWatch::check_end(const Flow& whole, bool has_converged) {
   futile_error_ = 0;
-  return plan_.choice && (follow_states(gas_of(whole, index_), {}, 1) || (has_converged && follow_rays(whole)));
+  return plan_.choice &&
+         (follow_states(gas_of(whole, index_), {}, 1) || (has_converged && follow_rays(whole)));
 }
 
 bool SetWatch::follow_states(const Flow& flow, const Vec3& drift, int failures_needed) {
@@ -168,12 +169,15 @@ bool SetWatch::follow_states(const Flow& flow, const Vec3& drift, int failures_n
 }
 
 bool SetWatch::follow_rays(const Flow& whole) {
- const Flow& flow = gas_of(whole, index_);
+  const Flow& flow = gas_of(whole, index_);
   Choice& choice = *plan_.choice;
   if (!has_doubtful_loads()) return false;
   const std::vector<PatchLoads> loads = flow.patch_loads();
   if (!loads_with_fewer_angles_.empty()) {
-    last_shift_ = setup_.settings.is_mixture() ? largest_shift(setup_.settings, index_, loads_with_fewer_angles_, loads, whole.patch_loads()) : largest_shift(gas_.settings, loads_with_fewer_angles_, loads);
+    last_shift_ = setup_.settings.is_mixture()
+                      ? largest_shift(setup_.settings, index_, loads_with_fewer_angles_, loads,
+                                      whole.patch_loads())
+                      : largest_shift(gas_.settings, loads_with_fewer_angles_, loads);
     // Two sets that both miss a beam can agree.
     choice.has_settled_rays =
         last_shift_.relative <= settled_shift[static_cast<int>(gas_.settings.accuracy)] &&

@@ -28,7 +28,7 @@ class SetWatch {
   /// Whether a steady solve's loads will decide if the set gets more angles.
   [[nodiscard]] bool may_need_angles() const;
   /// When a steady solve has nearly converged, or has stalled. It takes the `whole` flow.
- bool check_end(const Flow& whole, bool has_converged);
+  bool check_end(const Flow& whole, bool has_converged);
 
   /// Takes up the set that was chosen and says so. Returns false if there is none.
   bool change(const std::string& position, Observer& observer);

@@ -82,8 +82,9 @@ LoadShift largest_shift(const Case& settings, std::span<const PatchLoads> before
   return largest;
 }
 
-LoadShift largest_shift(const Case& settings, std::size_t species, std::span<const PatchLoads> before,
-                        std::span<const PatchLoads> after, std::span<const PatchLoads> whole) {
+LoadShift largest_shift(const Case& settings, std::size_t species,
+                        std::span<const PatchLoads> before, std::span<const PatchLoads> after,
+                        std::span<const PatchLoads> whole) {
   const double speed = settings.mixture.species[species].speed();
   std::vector own_before(after.begin(), after.end());
   std::vector whole_before(whole.begin(), whole.end());

@@ -38,9 +38,10 @@ LoadShift largest_shift(const Case& settings, std::span<const PatchLoads> before
 /// The start of a warning, which names the smallest patch.
 std::string describe_ray_effects(const SmallestView& view, std::span<const Patch> patches);
 
-/// The same for a species of the mixture, with its loads in its own units: the shift of its own flows
-/// and pressures, or else of the `whole` mixture's loads that it has caused.
-LoadShift largest_shift(const Case& settings, std::size_t species, std::span<const PatchLoads> before,
-                        std::span<const PatchLoads> after, std::span<const PatchLoads> whole);
+/// The same for a species of the mixture, with its loads in its own units: the shift of its own
+/// flows and pressures, or else of the `whole` mixture's loads that it has caused.
+LoadShift largest_shift(const Case& settings, std::size_t species,
+                        std::span<const PatchLoads> before, std::span<const PatchLoads> after,
+                        std::span<const PatchLoads> whole);
 
 }  // namespace rarefy
