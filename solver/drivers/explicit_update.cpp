@@ -83,7 +83,7 @@ Polynomial ExplicitUpdate::prepare(int cell, double* streamed) {
     rules_[cell].knudsen =
         around.true_time * std::sqrt(state.temperature) / flow_.thicknesses[cell];
   }
-  if (around.time == 0 || !flow_.collision.aim_at(around.target)) {
+  if (around.time == 0 || !flow_.collision.aim_at(around.target, flow_.target_stress(cell))) {
     std::copy_n(values, flow_.grid.block_size, streamed);
     return {};
   }

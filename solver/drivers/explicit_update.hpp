@@ -20,6 +20,7 @@ class ExplicitUpdate final : public CellUpdate {
   const SourceMoments& measure(int cell);
   /// The least that tau may be in that cell, if it would otherwise be this.
   [[nodiscard]] double least_time(double tau) const;
+  [[nodiscard]] Anisotropy anisotropy() const { return anisotropy_of(sums_, flow_.grid.dimension); }
 
   Polynomial prepare(int cell, double* streamed) override;
   void finish(int cell, double* slot) override;

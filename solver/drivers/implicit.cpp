@@ -143,6 +143,14 @@ class ImplicitSolver::Implementation {
     for (const Conserved& cell : end) {
       floors = {std::max(floors[0], cell.mass), std::max(floors[1], cell.energy)};
     }
+    // A species that only begins to enter is judged by what it will come to.
+    for (const PatchFace& face : gases_[a].boundaries.faces()) {
+      if (!gases_.are_mixed() || !face.traits->has_state()) continue;
+      GasState given = face.imposed;
+      if (face.traits->is_wall())
+        given.density = face.surface.outgassing / std::sqrt(given.temperature);
+      floors = {std::max(floors[0], given.density), std::max(floors[1], given.pressure())};
+    }
     // Thinner gas is nearly the vacuum that the iteration leaves out.
     for (double& floor : floors) floor = 1e-6 * mesh.communicator.max(floor);
     std::array<double, 2> sums{};

@@ -60,6 +60,7 @@ struct TransientSolver::Implementation {
       model.lengthen_time(a, updates[a].least_time(model.time(a)));
     model.relax(gases.stored_time_step() / 2);
     gases.surround(cell);
+    gases.exchange_stress(cell, [&](int a) { return updates[a].anisotropy(); });
   }
 
   void prepare_boundaries(double time) {

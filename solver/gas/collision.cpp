@@ -93,9 +93,13 @@ std::optional<Polynomial> Collision::match_moments_of(const Polynomial& shape) c
                               : match_moments<3>(sums_, shape, integral);
 }
 
-bool Collision::aim_at(const Target& target) {
+bool Collision::aim_at(const Target& target, const Anisotropy* anisotropy) {
   const GasState& state = state_ = target.state;
-  kernels_.fill_gaussian(grid_, state, gaussian_.data());
+  if (anisotropy == nullptr) {
+    kernels_.fill_gaussian(grid_, state, gaussian_.data());
+  } else {
+    kernels_.fill_ellipsoid(grid_, state, *anisotropy, gaussian_.data());
+  }
   if (conservative_) sums_ = kernels_.gaussian_moments(grid_, state, gaussian_.data());
   const Polynomial shape = skewed_shape(target);
   const std::optional<Polynomial> matched = match_moments_of(shape);

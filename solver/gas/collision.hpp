@@ -20,8 +20,8 @@ class Collision {
   /// Takes up a physical gas. False if the velocity set is too coarse there to
   /// conserve; f_S is then the continuous one.
   bool set(const SourceMoments& moments) { return aim_at(model_.target(moments)); }
-  /// The same for any target.
-  bool aim_at(const Target& target);
+  /// The same for any target. That of a species has a small stress too.
+  bool aim_at(const Target& target, const Anisotropy* anisotropy = nullptr);
   /// The same for a Maxwellian.
   bool set(const GasState& state) { return aim_at({state, {}}); }
 

@@ -79,6 +79,36 @@ double MixtureModel::guarded_time(const Kind& kind) const {
   return 2 * room / (std::sqrt(warming * warming + 4 * cooling * room) - warming);
 }
 
+void MixtureModel::exchange_stress(std::span<Anisotropy> stresses) {
+  // The target must stay a bell, however far the gas is from one.
+  constexpr double most = 0.25;
+  constexpr int count = std::tuple_size_v<Anisotropy>;
+  begin_system(size(), count);
+  for (int a = 0; a < size(); ++a) {
+    entry(a, a) = 1;
+    std::ranges::copy(stresses[a], &entry(a, size()));
+  }
+  if (lag_ > 0) {
+    add_stress_rates(lag_);
+    solve_system();
+  }
+  for (int a = 0; a < size(); ++a) {
+    const double tau = kinds_[a].density > 0 ? guarded_time(kinds_[a]) : 0;
+    double square = 0;
+    for (int i = 0; i < count; ++i) {
+      const double own = entry(a, size() + i);
+      double loss = kinds_[a].own_rate * own;
+      for (int b = 0; b < size(); ++b) {
+        loss += rates(a, b).stress * own - rates(a, b).other_stress * entry(b, size() + i);
+      }
+      stresses[a][i] = own - tau * loss;
+      square += (i < 3 ? 1 : 2) * stresses[a][i] * stresses[a][i];
+    }
+    if (square <= most * most) continue;
+    for (double& value : stresses[a]) value *= most / std::sqrt(square);
+  }
+}
+
 Surroundings MixtureModel::surroundings(int a) const {
   const Kind& kind = kinds_[a];
   Surroundings around{.true_time = kind.true_time * kind.speed,

@@ -144,17 +144,21 @@ void MixtureModel::find_pair_rates(const SpeciesPair& pair) {
   rates_[pair.second * size() + pair.first] = rates_of(two, one);
 }
 
+void MixtureModel::add_stress_rates(double factor) {
+  for (int a = 0; a < size(); ++a) {
+    entry(a, a) += factor * (number_density_ > 0 ? kinds_[a].own_rate : 1);
+    for (int b = 0; b < size(); ++b) {
+      entry(a, a) += factor * rates(a, b).stress;
+      entry(a, b) -= factor * rates(a, b).other_stress;
+    }
+  }
+}
+
 /// With these, the stresses add up to the mixture's viscosity.
 void MixtureModel::find_stress_times() {
   begin_system(size(), 1);
-  for (int a = 0; a < size(); ++a) {
-    entry(a, a) = number_density_ > 0 ? kinds_[a].own_rate : 1;
-    entry(a, size()) = 1;
-    for (int b = 0; b < size(); ++b) {
-      entry(a, a) += rates(a, b).stress;
-      entry(a, b) -= rates(a, b).other_stress;
-    }
-  }
+  add_stress_rates(1);
+  for (int a = 0; a < size(); ++a) entry(a, size()) = 1;
   solve_system();
   for (int a = 0; a < size(); ++a) kinds_[a].stress_time = entry(a, size());
 }
@@ -293,7 +297,7 @@ MixtureProperties properties_of(const Mixture& mixture, std::span<const double> 
     const double viscosity = around.time * model[a].state.pressure();
     properties.relaxation_times.push_back(around.time / species.speed());
     properties.viscosity += viscosity / species.speed();
-    }
+  }
   return properties;
 }
 

@@ -5,6 +5,7 @@
 
 #include "rarefy/solver/gas/continuum.hpp"
 #include "rarefy/solver/gas/surroundings.hpp"
+#include "rarefy/solver/kernels/anisotropy.hpp"
 #include "rarefy/solver/mixture.hpp"
 
 namespace rarefy {
@@ -31,6 +32,10 @@ class MixtureModel {
   void lengthen_time(int a, double least);
   /// Finds the moments of f, and what the species exchange. `lag` is in the mixture's time.
   void relax(double lag);
+
+  /// Takes the stress of each species' f - lag Omega, and gives that of its target. With these,
+  /// they pass stress to each other. It is zero in the Navier-Stokes limit.
+  void exchange_stress(std::span<Anisotropy> stresses);
 
   /// tau, from `meet` on.
   [[nodiscard]] double time(int a) const { return kinds_[a].stress_time * kinds_[a].speed; }
@@ -92,6 +97,8 @@ class MixtureModel {
   [[nodiscard]] const Rates& rates(int a, int b) const { return rates_[a * size() + b]; }
   void find_rates();
   void find_pair_rates(const SpeciesPair& pair);
+  /// Adds the rates at which the stresses relax, times a factor, to the system.
+  void add_stress_rates(double factor);
   void find_stress_times();
   void recover_motion(double lag);
   void recover_temperatures(double lag);

@@ -123,6 +123,28 @@ void fill_gaussian(const VelocityGrid& grid, const GasState& state, double* gaus
 }
 
 template <int dimension>
+void fill_ellipsoid(const VelocityGrid& grid, const GasState& state, const Anisotropy& anisotropy,
+                    double* gaussian) {
+  const std::size_t size = grid.size;
+  const double* weights = grid.weights.data();
+  const Velocities<dimension> velocities(grid.components);
+  const PeculiarVelocity<dimension> peculiar(state.velocity, state.temperature);
+  const Packs<3> diagonal({1 - anisotropy[0], 1 - anisotropy[1], 1 - anisotropy[2]});
+  const Packs<3> shear(-2 * Vec3{anisotropy[3], anisotropy[4], anisotropy[5]});
+  for (std::size_t k = 0; k < size; k += lanes) {
+    const Packs<dimension> c = peculiar(velocities(k));
+    Pack exponent = splat(0);
+    RAREFY_UNROLL for (int i = 0; i < dimension; ++i) {
+      Pack row = hn::Mul(diagonal[i], c[i]);
+      if (dimension == 3 || i == 0) row = hn::MulAdd(shear[i], c[(i + 1) % dimension], row);
+      exponent = hn::MulAdd(row, c[i], exponent);
+    }
+    hn::Store(hn::Mul(hn::Load(doubles, weights + k), exp_of_minus(exponent)), doubles,
+              gaussian + k);
+  }
+}
+
+template <int dimension>
 GaussianMoments gaussian_moments(const VelocityGrid& grid, const GasState& state,
                                  const double* gaussian) {
   const std::size_t size = grid.size;

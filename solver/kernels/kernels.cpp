@@ -45,6 +45,7 @@ template <int space, int dimension, int parts>
 Kernels kernels_for() {
   return {moments<dimension, parts>,
           fill_gaussian<dimension>,
+          fill_ellipsoid<dimension>,
           gaussian_moments<dimension>,
           blend<dimension, parts>,
           move<dimension, parts>,

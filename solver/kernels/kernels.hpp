@@ -5,6 +5,7 @@
 #include <span>
 
 #include "rarefy/core/ragged.hpp"
+#include "rarefy/solver/kernels/anisotropy.hpp"
 #include "rarefy/solver/kernels/moments.hpp"
 #include "rarefy/solver/kernels/velocity_grid.hpp"
 
@@ -191,6 +192,8 @@ struct SweepRun {
 struct Kernels {
   Moments (*moments)(const VelocityGrid&, const double* values);
   void (*fill_gaussian)(const VelocityGrid&, const GasState&, double* gaussian);
+  /// The same with exp(c . anisotropy . c - c^2).
+  void (*fill_ellipsoid)(const VelocityGrid&, const GasState&, const Anisotropy&, double* gaussian);
   GaussianMoments (*gaussian_moments)(const VelocityGrid&, const GasState&, const double* gaussian);
   /// Either target may be `values`.
   void (*blend)(const VelocityGrid&, const Equilibrium&, const double* gaussian,

@@ -53,6 +53,8 @@ void FixedPointMap::surround() {
     gases_.relax([&](int a) { return species_[a].targets()[cell]; }, extra_path())
         .find_conduction();
     gases_.surround(cell, accelerates_ && densities[cell] >= tuning::vacuum_share * densest);
+    if (cell >= mesh_.owned_cell_count) continue;
+    gases_.exchange_stress(cell, [&](int a) { return species_[a].pass().stress(cell); });
   }
   for (SpeciesMap& own : species_) own.pass().set_mixture_density(densest);
 }

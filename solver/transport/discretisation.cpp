@@ -119,6 +119,7 @@ Surroundings Discretisation::alone(const SourceMoments& stored, double lag) cons
 
 void Discretisation::join_mixture() {
   surroundings.resize(std::max<std::size_t>(mesh.cells.size(), 1));
+  target_stresses.resize(surroundings.size());
   for (PatchFace& face : boundaries.faces())
     face.around = &surroundings[mesh.faces[face.face].owner];
 }

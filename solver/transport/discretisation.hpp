@@ -35,6 +35,10 @@ struct Discretisation {
                                   knudsen);
   }
 
+  [[nodiscard]] const Anisotropy* target_stress(int cell) const {
+    return is_mixed() ? &target_stresses[cell] : nullptr;
+  }
+
   const Subdomain& mesh;
   Problem problem;
   std::unique_ptr<GasModel> model;
@@ -47,6 +51,7 @@ struct Discretisation {
   double stored_time_step = 0;
   std::span<const SourceMoments> known_moments{};  ///< Empty, unless KnownMoments lends them.
   std::vector<Surroundings> surroundings;          ///< In a mixture, for each local cell.
+  std::vector<Anisotropy> target_stresses;         ///< The same. They belong to those targets.
   std::vector<double> crossing_times;
   std::vector<double> thicknesses;  ///< For each reconstructed cell: volume over largest face.
   Slopes slopes;

@@ -7,7 +7,10 @@
 namespace rarefy {
 
 Gases::Gases(std::vector<Discretisation*> species, const Mixture& mixture)
-    : species_(std::move(species)), speeds_(species_.size(), 1), masses_(speeds_) {
+    : species_(std::move(species)),
+      speeds_(species_.size(), 1),
+      masses_(speeds_),
+      stresses_(species_.size()) {
   if (mixture.species.empty()) return;
   model_.emplace(mixture);
   for (int a = 0; a < size(); ++a) {
@@ -39,13 +42,19 @@ void Gases::surround(int cell, bool is_carried) {
 void Gases::change_time_step(double time_step) {
   if (time_step == stored_time_step_) return;
   for (int cell = 0; cell < mesh().owned_cell_count; ++cell) {
-    if (are_mixed()) relax(cell);
+    if (are_mixed()) {
+      relax(cell);
+      exchange_stress(cell, [&](int a) {
+        return anisotropy_of(species_[a]->moments(cell), species_[a]->grid.dimension);
+      });
+    }
     for (int a = 0; a < size(); ++a) {
       Discretisation& flow = *species_[a];
       const double lag = flow.stored_time_step / 2;
       const Surroundings around =
           are_mixed() ? model().surroundings(a) : flow.alone(flow.measure(cell), lag);
-      if (around.time == 0 || !flow.collision.aim_at(around.target)) continue;
+      if (around.time == 0 || !flow.collision.aim_at(around.target, flow.target_stress(cell)))
+        continue;
       const double share = (lag - speed(a) * time_step / 2) / (around.time + lag);
       flow.collision.blend(flow.values[cell], {flow.values[cell], 1 - share, share});
     }

@@ -49,6 +49,14 @@ class Gases {
   }
   /// Gives each species the surroundings that the model has now.
   void surround(int cell, bool is_carried = false);
+  /// After that, gives their targets the stress that follows from the one that a function gives
+  /// each.
+  template <class StressOf>
+  void exchange_stress(int cell, const StressOf& stress_of) {
+    for (int a = 0; a < size(); ++a) stresses_[a] = stress_of(a);
+    model().exchange_stress(stresses_);
+    for (int a = 0; a < size(); ++a) species_[a]->target_stresses[cell] = stresses_[a];
+  }
   /// Tells each opening of the mixture that it imposes. A wall that finds its temperature has one
   /// for all species: each takes its share of the wall's heat, and this passes heat between them
   /// until they agree. `density_of` takes a species and a cell. It does nothing for one gas.
@@ -62,6 +70,7 @@ class Gases {
   std::vector<double> speeds_;
   std::vector<double> masses_;
   std::optional<MixtureModel> model_;
+  std::vector<Anisotropy> stresses_;
   double stored_time_step_ = 0;
 };
 

@@ -20,6 +20,7 @@ KineticPass::KineticPass(Discretisation& flow)
       target_halo_(mesh_, sizeof(SourceMoments)),
       rules_(flow),
       moments_(mesh_.cells.size()),
+      stresses_(flow.is_mixed() ? mesh_.owned_cell_count : 0),
       is_held_positive_(mesh_.owned_cell_count) {
   for (PatchFace& boundary : flow.boundaries.faces()) {
     if (boundary.diffuse_share > 0 || boundary.exchanges_mass) walls_.push_back(&boundary);
@@ -32,9 +33,14 @@ void KineticPass::set_step(const BlockArray<double>& origin, double rate) {
   rules_.set_time_rate(rate);
 }
 
+void KineticPass::note(int cell, const Moments& sums) {
+  moments_[cell] = flow_.model->measure(sums);
+  if (flow_.is_mixed()) stresses_[cell] = anisotropy_of(sums, flow_.grid.dimension);
+}
+
 void KineticPass::measure() {
   guess_walls();
-  for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) moments_[cell] = flow_.measure(cell);
+  for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) note(cell, flow_.moments(cell));
   update_vacuum();
 }
 
@@ -51,7 +57,7 @@ void KineticPass::guess_walls() {
 void KineticPass::restart(int cell, const GasState& state) {
   target_gas_.set(state);
   target_gas_.fill(flow_.values[cell]);
-  moments_[cell] = flow_.measure(cell);
+  note(cell, flow_.moments(cell));
 }
 
 std::vector<double> KineticPass::follow_extra_path(double length) {
@@ -130,8 +136,9 @@ double KineticPass::collide(int cell, double* residual) {
   // A cell that an overshoot has made unphysical starts again from equilibrium.
   const bool restarts = accelerated_ && !is_physical(own.state);
   if (!is_physical(target.state) ||
-      (moves && !restarts && !origin_gas_.aim_at(origin_of(cell, own))) ||
-      !target_gas_.aim_at(target_of(cell, target))) {
+      (moves && !restarts &&
+       !origin_gas_.aim_at(origin_of(cell, own), flow_.target_stress(cell))) ||
+      !target_gas_.aim_at(target_of(cell, target), flow_.target_stress(cell))) {
     if (residual != nullptr) std::fill_n(residual, flow_.grid.block_size, 0.0);
     return 0;
   }
@@ -154,7 +161,7 @@ double KineticPass::collide(int cell, double* residual) {
         mesh_.cells[cell].volume * rate * (target.state.density - own.state.density);
   }
   if (!flow_.problem.scheme.conservative) {
-    flow_.collision.aim_at(target_of(cell, target));
+    flow_.collision.aim_at(target_of(cell, target), flow_.target_stress(cell));
     flow_.collision.blend(values, {residual, -rate, rate});
   }
   if (const Vec3& acceleration = flow_.problem.acceleration; acceleration != Vec3{}) {
@@ -228,7 +235,7 @@ void KineticPass::correct(int cell) {
   float* change = sweep_[cell];
   const bool was_moved = accelerated_ && !is_vacuum(cell, moments_[cell].state);
   const GasState before = (was_moved ? targets_[cell] : moments_[cell]).state;
-  moments_[cell] = flow_.model->measure(flow_.kernels.add_single(flow_.grid, change, values));
+  note(cell, flow_.kernels.add_single(flow_.grid, change, values));
   const GasState after = moments_[cell].state;
   const auto keeps = [&](double share, const GasState& other) {
     return after.density > share * other.density && after.temperature > share * other.temperature;
@@ -239,7 +246,7 @@ void KineticPass::correct(int cell) {
     values[k] = std::max(values[k], least_kept * std::abs(old));
     change[k] = static_cast<float>(values[k] - old);
   }
-  moments_[cell] = flow_.measure(cell);
+  note(cell, flow_.moments(cell));
   is_held_positive_[cell] = !accelerated_ && !keeps(harmless_fall, moments_[cell].state);
 }
 

@@ -22,6 +22,8 @@ class KineticPass final : private CellUpdate {
   [[nodiscard]] std::span<const SourceMoments> moments() const {
     return std::span(moments_).first(mesh_.owned_cell_count);
   }
+  /// The same, of a species.
+  [[nodiscard]] const Anisotropy& stress(int cell) const { return stresses_[cell]; }
   [[nodiscard]] double vacuum_density() const { return std::max(vacuum_density_, least_vacuum_); }
   /// Too thin to matter: such a cell keeps its own moments, whatever it is given.
   [[nodiscard]] bool is_vacuum(int cell, const GasState& state) const {
@@ -105,6 +107,7 @@ class KineticPass final : private CellUpdate {
   Conserved correction_flux(int cell, const FaceSide& side);
   void add_seam_inflows();
   Vec3 correction_hoop_force(int cell);
+  void note(int cell, const Moments& sums);
   void update_vacuum();
   void update_walls();
 
@@ -121,6 +124,7 @@ class KineticPass final : private CellUpdate {
   const BlockArray<double>* origin_ = nullptr;
   std::span<const SourceMoments> targets_;
   std::vector<SourceMoments> moments_;  ///< Those of the halo are filled by `inflows`.
+  std::vector<Anisotropy> stresses_;
   std::vector<bool> is_held_positive_;  ///< For each owned cell.
   std::vector<Conserved> inflows_;
   std::vector<double> unsent_;  ///< For each patch face: what it absorbs, less what it emitted.
