@@ -139,13 +139,13 @@ void declare_on_coordinate(const Declaration& declaration, Node& array) {
 
 void declare_on_field(const Declaration& declaration, Node& array) {
   if (declaration.kind == Declaration::Kind::nothing) return;
-  if (array.name == "Mach" || array.name == "Knudsen") {
+  if (array.name == "Mach" || array.name == "Knudsen" || array.name.starts_with("fraction_")) {
     array.add(class_node("NondimensionalParameter"));
   }
   static const std::map<std::string, Exponents> by_start_of_name{
-      {"Density", {1, -3, 0, 0, 0}},    {"Velocity", {0, 1, -1, 0, 0}},
-      {"Temperature", {0, 0, 0, 1, 0}}, {"Pressure", {1, -1, -2, 0, 0}},
-      {"HeatFlux", {1, 0, -3, 0, 0}},   {"Stress", {1, -1, -2, 0, 0}}};
+      {"Density", {1, -3, 0, 0, 0}},  {"Velocity", {0, 1, -1, 0, 0}},
+      {"Temp", {0, 0, 0, 1, 0}},      {"Pressure", {1, -1, -2, 0, 0}},
+      {"HeatFlux", {1, 0, -3, 0, 0}}, {"Stress", {1, -1, -2, 0, 0}}};
   for (const auto& [start, exponents] : by_start_of_name) {
     if (array.name.starts_with(start)) array.add(real_values("DimensionalExponents", exponents));
   }

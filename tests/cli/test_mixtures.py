@@ -7,6 +7,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
+from conftest import SOURCE
 
 import rarefy as package
 
@@ -40,11 +41,12 @@ plane.half = { centre = [0.001, 0], normal = [1, 0] }
 """
 THIN = "boundary.left.pressure=1e-4"
 
-# By DSMC: each species' mass flow out at the right, and the tolerance.
+# Each species' mass flow out at the right, and the tolerance. The channels are by SPARTA's DSMC,
+# and the purge and the hot gap by DSMC (benchmarks/dsmc_channel.cpp).
 FLOWS = {
     "mixture-channel": {"helium": (1.398e-6, 0.04), "argon": (6.171e-6, 0.04)},
     "mixture-dense-channel": {"helium": (9.12e-6, 0.04), "argon": (6.37e-5, 0.04)},
-    "mixture-purge": {"helium": (-4.746e-7, 0.08), "argon": (1.979e-5, 0.04)},
+    "mixture-purge": {"helium": (-5.31e-7, 0.08), "argon": (1.988e-5, 0.04)},
 }
 
 
@@ -70,9 +72,9 @@ def test_each_species_flows_through_a_channel_as_in_dsmc(rarefy, name, ranks):
 @pytest.mark.parametrize("ranks", [1, 2])
 def test_helium_gathers_at_the_hot_wall_as_in_dsmc(rarefy, ranks):
     run = rarefy.run(CASES / "mixture-hot-gap.toml", ranks=ranks)
-    assert run.summary["boundaries"]["left"]["heat_flow"] == near(15.91, rel=0.03)
+    assert run.summary["boundaries"]["left"]["heat_flow"] == near(15.72, rel=0.03)
     fractions = run.table("line-across.csv")["fraction_helium"]
-    assert fractions == near([0.4847, 0.5257], rel=0.01)
+    assert fractions == near([0.4781, 0.5208], rel=0.01)
 
 
 def test_the_species_add_up_to_the_whole_in_every_output(rarefy):
@@ -207,6 +209,31 @@ def test_a_resumed_mixture_is_the_unbroken_one(rarefy, steps):
     assert max(resumed["fraction_helium"]) > 0.01
     for column in ("fraction_helium", "temperature", "u_argon"):
         assert resumed[column] == near(unbroken[column], rel=1e-4 if steps else 0)
+
+
+def test_an_absent_species_enters_when_its_fraction_rises(rarefy):
+    run = rarefy.run(
+        rarefy.case(CHANNEL), 'boundary.left.fractions.helium="t < 1e-6 ? 0 : 0.25"',
+        'solver={ mode = "transient", time_step = "auto", end_time = 3e-6, step_error = 1e-3 }',
+        "output.series_interval=1e-6")
+    most = [grid.fields["fraction_helium"].max() for _, grid in package.load(run.folder).series()]
+    assert 0 < most[1] < 1e-15 and 0.05 < most[2] < most[3] < 0.25
+
+
+def test_three_species_share_a_round_chamber(rarefy):
+    water = "water-from-the-walls"  # As long as a name may be.
+    summary = rarefy.run(
+        SOURCE / "cases/vacuum/chamber.toml", "velocity.accuracy=coarse",
+        f'gas={{ species = {{ N2 = {{}}, H2 = {{}}, {water} = {{ name = "H2O" }} }} }}',
+        "boundary.feed.fractions={ N2 = 1 }", 'boundary.feed.throughput="50 sccm"',
+        f"boundary.wall.outgassing={{ {water} = 1e-4, H2 = 1e-6 }}", ranks=2).summary
+    wall, pump = summary["boundaries"]["wall"], summary["boundaries"]["pump"]
+    for name, rate in ((water, 1e-4), ("H2", 1e-6)):
+        assert pump["species"][name]["throughput"] == near(rate * wall["area"], rel=1e-3)
+    with h5py.File(rarefy.folder / "out/solution.cgns") as file:
+        fields = file["Base/Zone/FlowSolution"]
+        assert "DimensionalExponents" in fields[f"Temp_{water}"]
+        assert max(map(len, fields)) <= 32
 
 
 def test_a_checkpoint_of_other_species_starts_a_run_but_does_not_resume(rarefy):
