@@ -6,6 +6,7 @@ import shutil
 import statistics
 from typing import Iterable
 
+from .mixture.sample import random_mixtures
 from .random_cases import RandomCase, random_cases
 from .random_parts import random_parts
 from .report import Report
@@ -73,6 +74,10 @@ def _converge(runner: Runner, name: str, samples: dict[int, Iterable[RandomCase]
 
 def random_sample(runner: Runner) -> Report:
     return _converge(runner, "random", {seed: random_cases(seed, 100) for seed in SEEDS}, 150)
+
+
+def mixture_sample(runner: Runner) -> Report:
+    return _converge(runner, "mixture", {seed: random_mixtures(seed, 100) for seed in (1, 2)}, 60)
 
 
 def drawn_parts(runner: Runner) -> Report:

@@ -6,6 +6,7 @@ from . import (cylinders, defaults, dense, free_molecular, lid_cavity, plane_flo
                rotation, round_bodies, shock_waves, thermal_cavity, tubes, unsteady, walls)
 from .command import main
 from .drawn.study import known_answers
+from .mixture import shocks as mixture_shocks
 
 STUDIES = {
     "thermal-cavity": thermal_cavity.steady,
@@ -52,6 +53,8 @@ STUDIES = {
     "squeeze-film": unsteady.squeeze_film,
     "random-sample": defaults.random_sample,
     "random-parts": defaults.drawn_parts,
+    "mixture-shocks": mixture_shocks.kosuge,
+    "random-mixtures": defaults.mixture_sample,
 }
 
 if __name__ == "__main__":

@@ -58,29 +58,32 @@ void LevelMatrix::add_entries(std::span<const Linearisation> species, double eve
     for (const Linearisation& own : species) sum += own.state_of(cell).pressure();
     return sum;
   };
-  for (int a = 0; a < species_; ++a) {
-    by_density_[a].setZero();
-    for (const Linearisation::Entry& entry : entries_[a]) by_density_[a] += entry.block.col(0);
-  }
   const int owner = entries_[0][0].cell;
   const double on_face = pressure_in(owner);
+  mends_.clear();
   for (int a = 0; a < species_; ++a) {
     const double fraction = species[a].state_of(owner).pressure() / on_face;
+    by_density_[a].setZero();
     for (const auto& [cell, block, by_pressure, value] : entries_[a]) {
       const PetscInt column = level_.groups[cell];
       const auto found = std::ranges::find(columns_, column);
       const std::size_t place = found == columns_.end() ? append(column) : found - columns_.begin();
       add_block(place, a, a, block);
+      by_density_[a] += block.col(0);
+      mends_.resize(columns_.size() * species_);
       const double pressure = pressure_in(cell);
       for (int b = 0; b < species_; ++b) {
         const double partial = species[b].state_of(cell).pressure();
         add_pressure_block(place, a, b, partial / pressure * by_pressure);
         // The face has the mean of all species' extrapolations of each partial pressure.
-        const double mend = evenness * value * partial / on_face * (fraction - (a == b ? 1 : 0));
-        for (int c = 0; c < species_ && evenness > 0; ++c) {
-          add_pressure_block(place, c, b, mend * by_density_[c]);
-        }
+        mends_[place * species_ + b] += value * partial / on_face * (fraction - (a == b ? 1 : 0));
       }
+    }
+  }
+  for (std::size_t at = 0; at < mends_.size() && evenness > 0; ++at) {
+    for (int a = 0; a < species_; ++a) {
+      add_pressure_block(at / species_, a, static_cast<int>(at % species_),
+                         evenness * mends_[at] * by_density_[a]);
     }
   }
 }

@@ -62,6 +62,7 @@ class LevelMatrix {
   // Of one face.
   std::vector<std::vector<Linearisation::Entry>> entries_;  ///< For each species.
   std::vector<Equations> by_density_;  ///< What one factor on its density in all cells adds.
+  std::vector<double> mends_;  ///< What each block's species do to the factor that evens it.
 };
 
 }  // namespace rarefy

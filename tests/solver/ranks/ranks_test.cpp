@@ -13,7 +13,7 @@
 #include "rarefy/solver/steady.hpp"
 #include "rarefy/solver/steady/sweep/sectors.hpp"
 #include "rarefy/solver/steady/sweep/sweep_plan.hpp"
-#include "support/simulation.hpp"
+#include "support/mixtures.hpp"
 
 namespace rarefy {
 namespace {
@@ -83,6 +83,17 @@ TEST(Ranks, ReachTheSteadyStateOfOneRankWithEveryBoundaryType) {
 
 TEST(Ranks, ReachTheSteadyStateOfOneRankInADenseClosedCavity) {
   EXPECT_LT(measured("difference", steady_difference(cavity(distorted_box(2, 8), 1e-3))), 1e-9);
+}
+
+TEST(Ranks, SolveAMixtureAsOneRankDoes) {
+  for (const double viscosity : {2e-3, 1.0}) {
+    const Scenario scenario = mixed(
+        every_boundary(2), hard_spheres(helium_argon, {0.5, 0.5}, viscosity), [](const Vec3& x) {
+          return std::vector{0.7 - 0.4 * x[0], 0.3 + 0.4 * x[0]};
+        });
+    EXPECT_LT(measured("marched", difference_after(20, scenario)), 1e-11);
+    EXPECT_LT(measured("steady", steady_difference(scenario)), 1e-8);
+  }
 }
 
 TEST(Ranks, SweepThroughEachOtherInOneIteration) {
