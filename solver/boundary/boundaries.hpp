@@ -38,6 +38,7 @@ struct WholeGas {
   Surroundings imposed{};
   double pressure = 0;       ///< Of the gas on the face.
   double own_pressure = 0;   ///< Its part of that.
+  double imposed_share = 1;  ///< How far the outer composition replaces the gas's own.
   double surplus_share = 1;  ///< Its relative surplus of pressure, over the whole gas's.
   double slip = 0;           ///< Of its diffusion, outwards.
 };

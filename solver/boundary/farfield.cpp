@@ -5,7 +5,7 @@
 namespace rarefy {
 
 void Farfield::apply(PatchFace& face, const GasState& gas, double upwinding, double* values) {
-  if (face.emission != nullptr && upwinding == 1) {
+  if (face.emission != nullptr && upwinding == 1 && face.whole.imposed_share == 1) {
     workspace_.kernels.replace_inflow(workspace_.grid, values, face.normal, 0, {face.emission, 1});
     return;
   }
@@ -41,14 +41,14 @@ BoundaryResponse Farfield::respond(const PatchFace& face, const GasState& gas,
   return response;
 }
 
-GasState Farfield::outer_state(const PatchFace& face, const GasState& /*gas*/, double upwinding,
+GasState Farfield::outer_state(const PatchFace& face, const GasState& /*gas*/, double /*upwinding*/,
                                const Pressures& /*pressures*/) const {
   GasState state = face.imposed;
-  state.velocity += (1 - upwinding) * face.whole.slip * face.normal;
+  state.velocity += (1 - face.whole.imposed_share) * face.whole.slip * face.normal;
   return state;
 }
 
-/// The mixture has the outer pressure. Its composition is the outer one by the share `upwinding`,
+/// The mixture has the outer pressure. Its composition is the outer one by a share,
 /// and otherwise that which diffuses nothing in.
 GasState Farfield::outer_species(const PatchFace& face, const GasState& gas, double upwinding,
                                  double whole_pressure) const {
@@ -61,7 +61,8 @@ GasState Farfield::outer_species(const PatchFace& face, const GasState& gas, dou
   GasState state =
       outer_state(face, gas, upwinding,
                   {whole_pressure, imposed, face.excess_stress * whole_pressure / gas.pressure()});
-  state.density *= upwinding + (1 - upwinding) * neutral / (gain * face.imposed.pressure());
+  const double share = face.whole.imposed_share;
+  state.density *= share + (1 - share) * neutral / (gain * face.imposed.pressure());
   return state;
 }
 

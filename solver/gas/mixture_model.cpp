@@ -163,16 +163,39 @@ void MixtureModel::find_stress_times() {
   for (int a = 0; a < size(); ++a) kinds_[a].stress_time = entry(a, size());
 }
 
-void MixtureModel::find_conduction() {
-  begin_system(size(), 1);
+void MixtureModel::add_heat_rates() {
   for (int a = 0; a < size(); ++a) {
-    entry(a, a) = number_density_ > 0 ? 2.0 / 3 * kinds_[a].own_rate : 1;
-    entry(a, size()) = 2.5 / kinds_[a].mass;
+    entry(a, a) += number_density_ > 0 ? 2.0 / 3 * kinds_[a].own_rate : 1;
     for (int b = 0; b < size(); ++b) {
       entry(a, a) += rates(a, b).heat;
       entry(a, b) -= rates(a, b).other_heat;
     }
   }
+}
+
+void MixtureModel::settle_heat_fluxes(std::span<Vec3> gains) {
+  const auto scale_of = [](const Kind& kind) {
+    return kind.density > 0 ? kind.monatomic_share() * kind.speed / kind.density : 0;
+  };
+  begin_system(size(), 3);
+  add_heat_rates();
+  for (int a = 0; a < size(); ++a) {
+    const Kind& kind = kinds_[a];
+    const Vec3 rate = scale_of(kind) / (1.5 * kind.shares.heat * kind.stress_time) * gains[a];
+    std::ranges::copy(rate.components, &entry(a, size()));
+  }
+  solve_system();
+  for (int a = 0; a < size(); ++a) {
+    if (kinds_[a].density == 0) continue;
+    for (int axis = 0; axis < 3; ++axis)
+      gains[a][axis] = entry(a, size() + axis) / scale_of(kinds_[a]);
+  }
+}
+
+void MixtureModel::find_conduction() {
+  begin_system(size(), 1);
+  add_heat_rates();
+  for (int a = 0; a < size(); ++a) entry(a, size()) = 2.5 / kinds_[a].mass;
   solve_system();
   for (int a = 0; a < size(); ++a) {
     kinds_[a].conduction = kinds_[a].mass * entry(a, size()) / (3.75 * kinds_[a].stress_time);

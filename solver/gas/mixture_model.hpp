@@ -46,6 +46,9 @@ class MixtureModel {
   [[nodiscard]] Conserved source(int a) const;
   /// How that responds to the state of species b.
   [[nodiscard]] Jacobian response(int a, int b) const;
+  /// Takes what one relaxation time adds to each species' heat flux, and gives what that comes to
+  /// once they have settled.
+  void settle_heat_fluxes(std::span<Vec3> gains);
   /// Brings the `conduction` of the surroundings up to date.
   void find_conduction();
   /// The whole gas's, after that, in the mixture's units.
@@ -100,6 +103,8 @@ class MixtureModel {
   /// Adds the rates at which the stresses relax, times a factor, to the system.
   void add_stress_rates(double factor);
   void find_stress_times();
+  /// The same for the heat fluxes.
+  void add_heat_rates();
   void recover_motion(double lag);
   void recover_temperatures(double lag);
   void find_exchange();

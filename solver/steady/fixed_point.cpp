@@ -190,6 +190,17 @@ std::vector<std::vector<double>> FixedPointMap::density_factors(
   return factors;
 }
 
+/// A pass takes the species' heat fluxes only part of their way, and each pulls on the others.
+void FixedPointMap::settle_heat_fluxes() {
+  std::vector<Vec3> gains(species_.size());
+  for (int cell = 0; cell < mesh_.reconstructed_cell_count; ++cell) {
+    for (int a = 0; a < gases_.size(); ++a) gains[a] = species_[a].pass().swept_heat(cell);
+    gases_.relax([&](int a) { return species_[a].targets()[cell]; }, extra_path())
+        .settle_heat_fluxes(gains);
+    for (int a = 0; a < gases_.size(); ++a) species_[a].pass().set_settled_heat(cell, gains[a]);
+  }
+}
+
 /// A pass leaves collisions out of the inflows, as those of one gas conserve.
 void FixedPointMap::add_exchange(std::span<SyntheticPart> parts) {
   for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
@@ -203,10 +214,12 @@ void FixedPointMap::add_exchange(std::span<SyntheticPart> parts) {
 
 std::vector<std::vector<LimitedUpdate>> FixedPointMap::find_synthetic_update(
     SyntheticAcceleration& acceleration) {
+  for (SpeciesMap& own : species_) own.pass_for_navier_stokes();
+  if (gases_.are_mixed()) settle_heat_fluxes();
   std::vector<SyntheticPart> parts;
   parts.reserve(species_.size());
   for (SpeciesMap& own : species_) {
-    parts.push_back({own.pass(), own.chambers(), own.targets(), own.pass_for_navier_stokes()});
+    parts.push_back({own.pass(), own.chambers(), own.targets(), own.inflows()});
   }
   if (gases_.are_mixed()) add_exchange(parts);
   return acceleration.solve(

@@ -85,6 +85,7 @@ class FixedPointMap {
   void measure_regime();
   [[nodiscard]] std::vector<std::vector<double>> density_factors(
       const std::vector<std::vector<Amount>>& amounts) const;
+  void settle_heat_fluxes();
   void add_exchange(std::span<SyntheticPart> parts);
   std::vector<std::vector<LimitedUpdate>> find_synthetic_update(
       SyntheticAcceleration& acceleration);

@@ -61,8 +61,9 @@ class SpeciesMap {
   void share_targets() { pass_.share_targets(targets_); }
   /// Makes a pass, and follows the later flights of its molecules.
   Evaluation step_with_flights(Change& change);
-  /// Makes a pass, and returns the net inflow that it leaves in each owned cell.
-  std::vector<Conserved> pass_for_navier_stokes();
+  void pass_for_navier_stokes();
+  /// The net inflow that it leaves in each owned cell.
+  std::vector<Conserved> inflows();
   /// What the synthetic update starts from, after that.
   [[nodiscard]] SourceMoments swept(int cell) const { return decode(swept_[cell]); }
   std::vector<Amount> take_synthetic_update(std::span<const LimitedUpdate> updates);

@@ -19,10 +19,14 @@ Vec3 push_of_flights(const GasState& state, const Conserved& gain) {
 
 }  // namespace
 
-std::vector<Conserved> SpeciesMap::pass_for_navier_stokes() {
+void SpeciesMap::pass_for_navier_stokes() {
   pass_.run(targets_, true);
   check_for_breakdown();
   keep_masses();
+  pass_.share_moments();
+}
+
+std::vector<Conserved> SpeciesMap::inflows() {
   swept_.resize(mesh_.owned_cell_count);
   for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
     SourceMoments moments = usable_moments(cell);

@@ -15,6 +15,7 @@ void reconcile_opening(const Gases& gases, std::span<const SpeciesRules> species
   const int cell = gases.mesh().faces[index].owner;
   const Vec3& normal = gases.mesh().faces[index].normal;
   double upwinding = 0;
+  double imposed_share = 0;
   double pressure = 0;
   double amount = 0;
   double inertia = 0;
@@ -23,6 +24,7 @@ void reconcile_opening(const Gases& gases, std::span<const SpeciesRules> species
     const GasState& own = species[a].moments[cell].state;
     upwinding = std::max(upwinding, species[a].rules.face(index).rule.upwinding);
     pressure += factor * species[a].rules.face(index).opening_pressure;
+    imposed_share = std::max(imposed_share, species[a].rules.face(index).imposed_share);
     amount += own.pressure();
     inertia += own.pressure() / gases.speed(a);
     drift += own.pressure() * dot(own.velocity, normal);
@@ -33,6 +35,7 @@ void reconcile_opening(const Gases& gases, std::span<const SpeciesRules> species
     const double most = most_slip * std::sqrt(own.temperature);
     WholeGas& whole = gases[a].boundaries.at(index).whole;
     whole.pressure = pressure;
+    whole.imposed_share = imposed_share;
     whole.own_pressure = factor * species[a].rules.face(index).opening_pressure;
     whole.surplus_share = amount / (inertia * gases.speed(a));
     whole.slip = std::clamp(slip, -most, most);

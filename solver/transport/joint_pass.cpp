@@ -74,6 +74,7 @@ void JointPass::deliver_flux(int face, std::size_t index, double duration) {
     if (plan.on_patch) {
       WholeGas& whole = gases_[a].boundaries.at(face).whole;
       whole.pressure = pressure;
+      whole.imposed_share = 1;
       whole.own_pressure = transport->met_.state.pressure();
     }
     transport->deliver_flux(face, plan, update->face_rule(face, plan.cells),

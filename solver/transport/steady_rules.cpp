@@ -112,6 +112,7 @@ SteadyRules::Side SteadyRules::side_of(int cell, const Vec3& centre,
   side.whole_knudsen =
       2 * around.kinematic_viscosity * around.time /
       (around.true_time * std::sqrt(side.whole_state.temperature) * flow_.thicknesses[cell]);
+
   const auto& [own, whole] = pressure_slopes_[cell];
   const double pressure = moments[cell].state.pressure();
   side.pressure = {pressure + dot(own, offset),
@@ -218,7 +219,7 @@ double SteadyRules::fraction_step(int cell) const {
 double SteadyRules::species_factor(int cell, double factor) {
   constexpr double harmless = 0.4;
   constexpr double ruinous = 1.8;
-  constexpr double convective_weight = 4;
+  constexpr double convective_weight = 2;
   const Surroundings& around = flow_.surroundings[cell];
   // One over its diffusion coefficient among the others.
   const double resistance =
@@ -309,8 +310,14 @@ SteadyRules::FaceTerms SteadyRules::choose_boundary(int index,
   const Side side = side_of(face.owner, face.centre, moments);
   terms.whole.viscous = viscous_upwinding(side.whole_knudsen);
   terms.pressure = side.pressure;
-  if (boundary.traits->gives_gas)
-    terms.opening_pressure = extrapolated_pressure(face, side.pressure.own, moments);
+  if (!boundary.traits->gives_gas) return terms;
+  terms.opening_pressure = extrapolated_pressure(face, side.pressure.own, moments);
+  // Against gas that leaves, the outer composition can only diffuse in, as in Scharfetter and
+  // Gummel's flux over the half of the cell.
+  const double peclet = std::clamp(beside.outwards / cell_knudsens_[face.owner], 1e-9, 100.0);
+  terms.imposed_share =
+      boundary.kind->upwinding(boundary, {beside.viscous * peclet / std::expm1(peclet),
+                                          std::max(0.0, -beside.outwards), beside.outwards});
   return terms;
 }
 

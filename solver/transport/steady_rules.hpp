@@ -47,6 +47,7 @@ class SteadyRules {
     Dissipation whole = dissipation;
     PartialPressure pressure{};
     double opening_pressure = 0;  ///< The species' own on an opening, with what its shear adds.
+    double imposed_share = 1;     ///< The upwinding that its composition needs there.
 
     /// How far a mixture's pressure is made even. Where molecules fly freely, it need not be.
     [[nodiscard]] double evenness() const { return 1 - std::pow(upwinding_for(whole.viscous), 2); }
@@ -150,6 +151,7 @@ class SteadyRules {
   // For each local cell: the whole gas's pressure, and in a mixture this species' share of it.
   std::vector<double> log_pressures_;
   std::vector<double> log_fractions_;
+
   // For each reconstructed cell.
   std::vector<double> cell_knudsens_;
   std::vector<SlopeRule> slopes_;

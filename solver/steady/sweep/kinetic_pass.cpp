@@ -21,6 +21,7 @@ KineticPass::KineticPass(Discretisation& flow)
       rules_(flow),
       moments_(mesh_.cells.size()),
       stresses_(flow.is_mixed() ? mesh_.owned_cell_count : 0),
+      settled_heat_(flow.is_mixed() ? mesh_.reconstructed_cell_count : 0),
       is_held_positive_(mesh_.owned_cell_count) {
   for (PatchFace& boundary : flow.boundaries.faces()) {
     if (boundary.diffuse_share > 0 || boundary.exchanges_mass) walls_.push_back(&boundary);
@@ -318,12 +319,21 @@ SourceMoments KineticPass::lagging_departure(int cell) const {
   const SourceMoments& to = moments_[cell];
   SourceMoments rest = flow_.model->held_back(from, to, withdrawn_share(cell));
   if (!flow_.is_mixed()) return rest;
-  // In all, a species gets so many times the heat flux that it would alone.
-  const Vec3 moved = withdrawn_share(cell) * (to.heat_flux - to.rotational_heat_flux -
-                                              from.heat_flux + from.rotational_heat_flux);
-  rest.heat_flux += (flow_.surroundings[cell].conduction - 1) *
-                    (moved + rest.heat_flux - rest.rotational_heat_flux);
+  rest.heat_flux =
+      rest.rotational_heat_flux + withdrawn_share(cell) * (settled_heat_[cell] - swept_heat(cell));
   return rest;
+}
+
+Vec3 KineticPass::swept_heat(int cell) const {
+  const SourceMoments& from = targets_[cell];
+  const SourceMoments& to = moments_[cell];
+  if (!is_physical(to.state) || is_vacuum(cell, to.state)) return {};
+  return to.heat_flux - to.rotational_heat_flux - (from.heat_flux - from.rotational_heat_flux);
+}
+
+void KineticPass::share_moments() {
+  target_halo_.start(moments_.data());
+  target_halo_.finish();
 }
 
 /// What the sweep's correction in a cell carries along a normal, less its withdrawn part.
@@ -383,8 +393,6 @@ Vec3 KineticPass::correction_hoop_force(int cell) {
 std::vector<Conserved> KineticPass::inflows() {
   const FlushDenormals flush;
   sweep_.share();
-  target_halo_.start(moments_.data());
-  target_halo_.finish();
   for (int cell = 0; cell < mesh_.reconstructed_cell_count; ++cell) {
     for (const FaceSide& side : mesh_.cell_faces[cell]) {
       if (side.face >= mesh_.active_face_count) continue;

@@ -65,6 +65,12 @@ class KineticPass final : private CellUpdate {
   /// The first half of `run`: it finds the fluxes, those on the boundaries too, and unless
   /// `accelerated` leaves the distribution as it is. Collective.
   void find_fluxes(std::span<const SourceMoments> targets, bool accelerated);
+  /// Must follow an accelerated pass. Collective.
+  void share_moments();
+  /// What that pass added to the heat flux of translation, in a reconstructed cell.
+  [[nodiscard]] Vec3 swept_heat(int cell) const;
+  /// Tells a species what that comes to in its mixture.
+  void set_settled_heat(int cell, const Vec3& gain) { settled_heat_[cell] = gain; }
   /// The net inflow of each owned cell that the last pass leaves. Collective.
   std::vector<Conserved> inflows();
   /// The same after a pass that was not `accelerated`, with the walls apart. Collective.
@@ -125,6 +131,7 @@ class KineticPass final : private CellUpdate {
   std::span<const SourceMoments> targets_;
   std::vector<SourceMoments> moments_;  ///< Those of the halo are filled by `inflows`.
   std::vector<Anisotropy> stresses_;
+  std::vector<Vec3> settled_heat_;
   std::vector<bool> is_held_positive_;  ///< For each owned cell.
   std::vector<Conserved> inflows_;
   std::vector<double> unsent_;  ///< For each patch face: what it absorbs, less what it emitted.

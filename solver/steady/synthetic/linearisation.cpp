@@ -1,6 +1,7 @@
 #include "rarefy/solver/steady/synthetic/linearisation.hpp"
 
 #include <Eigen/Geometry>
+#include <Eigen/LU>
 #include <algorithm>
 #include <cmath>
 #include <numbers>
@@ -151,21 +152,34 @@ void Linearisation::add_saturation(const FluxOf& flux_of_share, double weight,
   }
 }
 
+/// By the shares that were found last. Where a species vanishes, it is that of its cell.
+GasState Linearisation::extrapolated_state() const {
+  Moments sums{};
+  for (const Share& share : shares_) {
+    sums.conserved.add(share.value, conserved_of(state_of(share.cell), gas_));
+  }
+  const GasState state = sums.state(gas_);
+  const GasState& own = state_of(shares_[0].cell);
+  return is_physical(state) && presence_of(state.density / own.density) == 1 ? state : own;
+}
+
 void Linearisation::boundary_flux(int index, std::vector<Entry>& entries) const {
   const Face& face = mesh_.faces[index];
   const PatchFace& boundary = flow_.boundaries.at(index);
   const double upwinding = point_.rules.face(index).rule.upwinding;
   const GasState& own = point_.states[face.owner];
-  BoundaryResponse response = boundary.kind->respond(boundary, own, upwinding);
+  find_shares(index, true, shares_);
+  const bool extrapolates = flow_.is_mixed() && boundary.traits->gives_gas;
+  const GasState on_face = extrapolates ? extrapolated_state() : own;
+  BoundaryResponse response = boundary.kind->respond(boundary, on_face, upwinding);
   response.by_slope *= viscosity_of(own, face.owner, face.owner);
   response.by_slope(1, 1) *= conduction_of(face.owner, face.owner);
+  // A species' density may differ severalfold between the cells.
+  if (extrapolates) response.by_value *= content_of(on_face, gas_).inverse();
   const auto by_value = [&](const GasState& state) -> Jacobian {
-    // A species' density may differ severalfold between the cells.
-    const double amount = flow_.is_mixed() ? state.density / own.density : 1;
     return response.net * upwind_flux(state, face.normal, gas_, {1, response.passed}) +
-           amount * response.by_value;
+           (extrapolates ? response.by_value * content_of(state, gas_) : response.by_value);
   };
-  find_shares(index, true, shares_);
   for (const Share& share : shares_) {
     entries.push_back(
         {share.cell, share.value * by_value(state_of(share.cell)) + share.slope * response.by_slope,

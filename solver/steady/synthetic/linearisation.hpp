@@ -84,6 +84,7 @@ class Linearisation {
   template <class FluxOf>
   void add_saturation(const FluxOf& flux_of_share, double weight,
                       std::vector<Entry>& entries) const;
+  [[nodiscard]] GasState extrapolated_state() const;
   void boundary_flux(int index, std::vector<Entry>& entries) const;
   void interior_flux(int index, double stretch, std::vector<Entry>& entries) const;
 
