@@ -58,7 +58,16 @@ void Pressure::apply(PatchFace& face, const GasState& gas, double upwinding, dou
 GasState Pressure::outer_state(const PatchFace& face, const GasState& gas, double upwinding,
                                const Pressures& pressures) const {
   GasState state = face.imposed;
-  const double drift = drift_of(face, gas, workspace_.gas);
+  GasState moving = gas;
+  if (face.around != nullptr) {
+    // A species that enters a gas that lacks it would feed its own diffusion, and become a jet.
+    const double enrichment =
+        face.imposed.pressure() * pressures.gas / (gas.pressure() * pressures.imposed);
+    const double surplus = face.whole.imposed_share * std::max(0.0, enrichment - 1);
+    moving.velocity +=
+        firmness(face, 1) * surplus / (1 + surplus) * (face.around->velocity - gas.velocity);
+  }
+  const double drift = drift_of(face, moving, workspace_.gas);
   state.velocity = drift * face.normal;
   const double share = static_share(face, std::max(0.0, -drift));
   const double outer = share * pressures.imposed;

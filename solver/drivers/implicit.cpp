@@ -151,8 +151,10 @@ class ImplicitSolver::Implementation {
         given.density = face.surface.outgassing / std::sqrt(given.temperature);
       floors = {std::max(floors[0], given.density), std::max(floors[1], given.pressure())};
     }
-    // Thinner gas is nearly the vacuum that the iteration leaves out.
-    for (double& floor : floors) floor = 1e-6 * mesh.communicator.max(floor);
+    // Thinner gas is nearly the vacuum that the iteration leaves out. A species' front has a tail
+    // that no step could follow so far.
+    const double faint = gases_.are_mixed() ? 1e-3 : 1e-6;
+    for (double& floor : floors) floor = faint * mesh.communicator.max(floor);
     std::array<double, 2> sums{};
     for (int cell = 0; cell < mesh.owned_cell_count; ++cell) {
       const double mass = std::abs(start[cell].mass + end[cell].mass) / 2 + floors[0];

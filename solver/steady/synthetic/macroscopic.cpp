@@ -13,6 +13,8 @@ constexpr PetscInt most_iterations = 600;
 // where the cycle is poor, its residual understates the error.
 constexpr double loose = 0.05;
 constexpr double tight = 0.01;
+// A dense mixture's composition magnifies the errors of its velocity.
+constexpr double mixture_factor = 0.2;
 
 std::span<const double> history_of(KSP solver) {
   const double* history = nullptr;
@@ -48,6 +50,7 @@ MacroscopicSystem::MacroscopicSystem(const Gases& gases, std::span<const Level> 
       levels_(levels),
       unknowns_(gases[0].grid.moving_axes + 2),
       scale_(std::pow(diameter(mesh_), 1 - gases[0].grid.dimension)),
+      tolerance_factor_(gases.are_mixed() ? mixture_factor : 1),
       couplings_(gases[0]),
       matrix_(mesh_, levels.front(), gases.size(), unknowns_, scale_) {
   const Couplings neighbours(gases[0]);
@@ -107,7 +110,8 @@ void MacroscopicSystem::set_up_solver() {
   check_petsc(KSPSetOperators(solver_, matrix_, compact_matrices_.front()));
   check_petsc(KSPSetType(solver_, KSPGMRES));
   check_petsc(KSPGMRESSetRestart(solver_, 100));
-  check_petsc(KSPSetTolerances(solver_, tight, 0, PETSC_DEFAULT, most_iterations));
+  check_petsc(
+      KSPSetTolerances(solver_, tolerance_factor_ * tight, 0, PETSC_DEFAULT, most_iterations));
   check_petsc(KSPSetResidualHistory(solver_, nullptr, PETSC_DECIDE, PETSC_TRUE));
   PC cycle = nullptr;
   check_petsc(KSPGetPC(solver_, &cycle));
@@ -182,7 +186,7 @@ std::vector<Unknowns> MacroscopicSystem::solve(std::span<const Conserved> inflow
   check_petsc(VecRestoreArrayWrite(right_side_, &right));
   check_petsc(KSPSolve(solver_, right_side_, solution_));
   if (chooses_tolerance_) {
-    const double tolerance = gains_quickly(solver_) ? loose : tight;
+    const double tolerance = tolerance_factor_ * (gains_quickly(solver_) ? loose : tight);
     check_petsc(KSPSetTolerances(solver_, tolerance, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT));
   }
 

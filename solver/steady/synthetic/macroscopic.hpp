@@ -43,6 +43,7 @@ class MacroscopicSystem {
   std::span<const Level> levels_;
   int unknowns_;  ///< Of one species.
   double scale_;  ///< Of all equations, which frees them of the mesh's unit.
+  double tolerance_factor_;
   Couplings couplings_;
   LevelMatrix matrix_;
   std::deque<LevelMatrix> compact_matrices_;  ///< For each level.

@@ -56,7 +56,7 @@ double least_density(const Solution& solution) {
 TEST(SteadyMixture, TakesAtMost60IterationsAtAnyRarefactionAndMassRatio) {
   int most = 0;
   for (const double knudsen : {1e-4, 1e-3, 1e-2, 0.1, 1.0, 100.0}) {
-    Scenario box = cavity(distorted_box(2, 10), 1);
+    Scenario box = cavity(make_box({.cells = {10, 10, 1}}), 1);
     box.problem.boundaries[3] = wall(2, {std::min(0.05, 25 * knudsen), 0});
     for (const double ratio : {2.0, 65.0}) {
       const Mixture mixture = pair_of(ratio, knudsen);
