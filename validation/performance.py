@@ -11,6 +11,7 @@ import numpy as np
 
 from . import ray_speed
 from .command import main
+from .mixture import cost
 from .report import Report
 from .runner import CASES, SOURCE, Runner
 from .timing import time_run
@@ -94,7 +95,8 @@ def ranks(runner: Runner) -> Report:
     return report
 
 
-STUDIES = {"speed": speed, "size": size, "ranks": ranks,
+STUDIES = {"speed": speed, "species": cost.species,
+            "size": size, "ranks": ranks,
            "rays-and-particles": ray_speed.against_particles, "rays-by-faces": ray_speed.by_faces}
 
 if __name__ == "__main__":
