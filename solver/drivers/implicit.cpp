@@ -10,6 +10,7 @@
 #include <cmath>
 
 #include "rarefy/core/error.hpp"
+#include "rarefy/solver/steady/balance.hpp"
 #include "rarefy/solver/steady/iteration.hpp"
 
 namespace rarefy {
@@ -46,6 +47,10 @@ class EulerStep final : private Iteration {
     const double moved = std::max(map_.distance_from(start_), 1e-4 * change_.departure);
     converged_ = measures_error && (change_.residual() <= options_.tolerance * moved ||
                                     change_.residual() < round_off || is_on_floor());
+    // What keeps a species positive could otherwise make some of it.
+    if (converged_ && map_.gases().are_mixed()) {
+      converged_ = measure_step_imbalance(map_) <= 10 * std::max(options_.tolerance * moved, 1e-10);
+    }
     return ++iterations_ >= options_.max_iterations || converged_ ||
            any_gain_.waited() >= most_stagnant;
   }
@@ -147,8 +152,11 @@ class ImplicitSolver::Implementation {
     for (const PatchFace& face : gases_[a].boundaries.faces()) {
       if (!gases_.are_mixed() || !face.traits->has_state()) continue;
       GasState given = face.imposed;
-      if (face.traits->is_wall())
-        given.density = face.surface.outgassing / std::sqrt(given.temperature);
+      if (face.traits->is_wall()) {
+        // What a feed builds up before it has flown or diffused out of its cell.
+        const double speed = std::sqrt(given.temperature);
+        given.density = face.surface.outgassing / speed * (1 + face.depth / face.around->free_path);
+      }
       floors = {std::max(floors[0], given.density), std::max(floors[1], given.pressure())};
     }
     // Thinner gas is nearly the vacuum that the iteration leaves out. A species' front has a tail

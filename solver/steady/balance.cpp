@@ -84,4 +84,23 @@ Imbalance measure_imbalance(const FixedPointMap& map, double strength) {
   return worst;
 }
 
+double measure_step_imbalance(const FixedPointMap& map) {
+  if (!map.gases()[0].problem.scheme.conservative) return 0;
+  double worst = 0;
+  for (const SpeciesMap& species : map.species()) {
+    if (!species.pass().is_present()) continue;
+    const Subdomain& mesh = species.flow().mesh;
+    Account mass;
+    for (int cell = 0; cell < mesh.owned_cell_count; ++cell) {
+      const double scale = species.rules().time_rate() * mesh.cells[cell].volume;
+      const double density = species.pass().moments(cell).state.density;
+      mass.add(scale * (density - species.pass().density_before(cell)), scale * std::abs(density));
+    }
+    sum_over_ranks(mesh.communicator, std::span(&mass, 1));
+    for (const Accounts& part : accounts_of(species)) mass.add(part.mass.net, part.mass.incident);
+    worst = std::max(worst, std::abs(mass.net) / mass.incident);
+  }
+  return worst;
+}
+
 }  // namespace rarefy

@@ -15,4 +15,8 @@ struct Imbalance {
 /// 1, is the flow's departure from a uniform equilibrium. Collective.
 Imbalance measure_imbalance(const FixedPointMap& map, double strength);
 
+/// The most mass that an implicit stage has made or lost of any species, as a share of what it
+/// holds and what reaches its boundaries in that time. Collective.
+double measure_step_imbalance(const FixedPointMap& map);
+
 }  // namespace rarefy

@@ -1,7 +1,7 @@
 #include "rarefy/solver/transport/gases.hpp"
 
 #include <algorithm>
-#include <numeric>
+#include <cmath>
 #include <utility>
 
 namespace rarefy {
@@ -64,18 +64,18 @@ void Gases::change_time_step(double time_step) {
 
 void Gases::share_boundaries(const std::function<double(int, int)>& density_of) {
   if (!are_mixed()) return;
+  // The gas resists too, so the whole of what the wall's conductance asks for would overshoot.
+  constexpr double relaxation = 0.5;
   const std::vector<PatchFace>& faces = species_[0]->boundaries.faces();
-  std::vector<double> arrivals;
   for (std::size_t position = 0; position < faces.size(); ++position) {
     if (faces[position].traits->gives_gas) share_opening(position);
     if (!faces[position].surface.heat_flux) continue;
-    arrivals.resize(size());
-    for (int a = 0; a < size(); ++a) {
-      const double density = density_of(a, mesh().faces[faces[position].face].owner);
-      arrivals[a] = speed(a) * species_[a]->boundaries.faces()[position].diffuse_share *
-                    std::max(density, 1e-100);
-    }
-    share_wall(position, arrivals);
+    const int face = faces[position].face;
+    divide_heat(face, [&](int a) {
+      return species_[a]->boundaries.at(face).diffuse_share *
+             density_of(a, mesh().faces[face].owner);
+    });
+    pass_heat(face, relaxation);
   }
 }
 
@@ -87,32 +87,44 @@ void Gases::share_opening(std::size_t position) {
   for (int a = 0; a < size(); ++a) face_of(a).whole.imposed = gas.surroundings(a);
 }
 
-void Gases::share_wall(std::size_t position, std::span<const double> arrivals) {
-  // The gas resists too, so the whole of what the wall's conductance asks for would overshoot.
-  constexpr double relaxation = 0.5;
+void Gases::divide_heat(int face, const std::function<double(int)>& arriving) {
+  const auto flux_of = [&](int a) { return speed(a) * std::max(arriving(a), 1e-100); };
+  double all = 0;
+  for (int a = 0; a < size(); ++a) all += flux_of(a);
+  for (int a = 0; a < size(); ++a) {
+    HeatShare& own = species_[a]->boundaries.at(face).heat_share;
+    // A species that has just arrived must not multiply what it passed as a trace.
+    const double kept = std::min(1.0, own.share * all / flux_of(a));
+    own = {flux_of(a) / all, kept * own.passed, kept * own.conductance};
+  }
+}
+
+double Gases::pass_heat(int face, double relaxation) {
   const auto share_of = [&](int a) -> HeatShare& {
-    return species_[a]->boundaries.faces()[position].heat_share;
+    return species_[a]->boundaries.at(face).heat_share;
   };
   const auto temperature_of = [&](int a) {
-    return species_[a]->boundaries.faces()[position].imposed.temperature;
+    return species_[a]->boundaries.at(face).imposed.temperature;
   };
-  const double all = std::accumulate(arrivals.begin(), arrivals.end(), 0.0);
   double conductance = 0;
   double common = 0;
   for (int a = 0; a < size(); ++a) {
-    HeatShare& own = share_of(a);
-    own.share = arrivals[a] / all;
-    conductance += speed(a) * own.share * own.conductance;
-    common += speed(a) * own.share * own.conductance * temperature_of(a);
+    const double own = speed(a) * share_of(a).share * share_of(a).conductance;
+    conductance += own;
+    common += own * temperature_of(a);
   }
-  if (conductance == 0) return;
+  if (conductance == 0) return 0;
+  common /= conductance;
   double passed = 0;
+  double spread = 0;
   for (int a = 0; a < size(); ++a) {
     HeatShare& own = share_of(a);
-    own.passed += relaxation * own.conductance * (temperature_of(a) - common / conductance);
+    own.passed += relaxation * own.conductance * (temperature_of(a) - common);
     passed += speed(a) * own.share * own.passed;
+    spread = std::max(spread, std::abs(temperature_of(a) / common - 1));
   }
   for (int a = 0; a < size(); ++a) share_of(a).passed -= passed / speed(a);
+  return spread;
 }
 
 }  // namespace rarefy

@@ -61,10 +61,13 @@ class Gases {
   /// for all species: each takes its share of the wall's heat, and this passes heat between them
   /// until they agree. `density_of` takes a species and a cell. It does nothing for one gas.
   void share_boundaries(const std::function<double(int, int)>& density_of);
+  /// Its two parts, for one such face. `arriving` gives a species' flux in its units.
+  void divide_heat(int face, const std::function<double(int)>& arriving);
+  /// This share of what would bring the temperatures together. Returns their relative spread.
+  double pass_heat(int face, double relaxation);
 
  private:
   void share_opening(std::size_t position);
-  void share_wall(std::size_t position, std::span<const double> arrivals);
 
   std::vector<Discretisation*> species_;
   std::vector<double> speeds_;

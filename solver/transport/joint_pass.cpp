@@ -59,12 +59,34 @@ void JointPass::reconstruct(const Task& task, std::size_t row, double duration) 
   }
 }
 
+/// It tries the wall on copies, so that a step needs nothing from the one before.
+void JointPass::find_wall_temperature(int face, std::size_t index) {
+  constexpr int most_rounds = 8;
+  const auto rehearse = [&] {
+    for (const auto [transport, update] : parties_) {
+      const Transport::FluxPlan& plan = transport->fluxes_[index];
+      transport->rehearse(face, plan, update->face_rule(face, plan.cells));
+    }
+  };
+  for (int a = 0; a < gases_.size(); ++a) gases_[a].boundaries.at(face).heat_share = {};
+  rehearse();
+  gases_.divide_heat(face, [&](int a) { return gases_[a].boundaries.at(face).absorbed_flux; });
+  for (int round = 0; round < most_rounds; ++round) {
+    rehearse();
+    if (gases_.pass_heat(face, 1) < 1e-6) return;
+  }
+}
+
 void JointPass::deliver_flux(int face, std::size_t index, double duration) {
   // Those on a seam have collided already.
   if (seam_index(gases_.mesh(), face) < 0) {
     meet([&](const Party& party) {
       return Traced{party.transport->fluxes_[index].values, party.update->centre_rule()};
     });
+  }
+  if (parties_[0].transport->fluxes_[index].on_patch &&
+      gases_[0].boundaries.at(face).surface.heat_flux) {
+    find_wall_temperature(face, index);
   }
   double pressure = 0;
   for (const Party& party : parties_) pressure += party.transport->met_.state.pressure();

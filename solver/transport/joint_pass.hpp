@@ -35,6 +35,7 @@ class JointPass {
   template <class TracedOf>
   void meet(const TracedOf& traced_of);
   void reconstruct(const Task& task, std::size_t row, double duration);
+  void find_wall_temperature(int face, std::size_t index);
   void deliver_flux(int face, std::size_t index, double duration);
   void exchange_seams();
 

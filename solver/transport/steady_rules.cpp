@@ -113,6 +113,7 @@ SteadyRules::Side SteadyRules::side_of(int cell, const Vec3& centre,
       2 * around.kinematic_viscosity * around.time /
       (around.true_time * std::sqrt(side.whole_state.temperature) * flow_.thicknesses[cell]);
 
+  side.slip = norm(moments[cell].state.velocity - state.velocity) / std::sqrt(state.temperature);
   const auto& [own, whole] = pressure_slopes_[cell];
   const double pressure = moments[cell].state.pressure();
   side.pressure = {pressure + dot(own, offset),
@@ -163,7 +164,7 @@ SlopeRule SteadyRules::limited(int cell, SlopeRule rule, std::span<const SourceM
   // This falls to zero inside a shock that the mesh does not resolve.
   const double shock_factor = 1 / (1 + squared(squared(step / 0.45)));
   double factor = shock_factor * positivity_factor(cell, rule, moments);
-  if (flow_.is_mixed()) factor = species_factor(cell, factor);
+  if (flow_.is_mixed()) factor = species_factor(cell, factor, moments);
   const double cut = 1 - factor;
   rule.factor = 1 - cut / (1 + few / collisions);
   if (flow_.is_mixed()) saturations_[cell] *= factor / (rule.factor * (1 + few / collisions));
@@ -213,10 +214,33 @@ double SteadyRules::fraction_step(int cell) const {
   return std::sqrt(sum);
 }
 
+/// How far a species' diffusive flux falls towards a face, as the pressure that would drive that
+/// across the cell. Ahead of a front it falls faster than the species does.
+double SteadyRules::flux_fall(int cell, std::span<const SourceMoments> moments) const {
+  const auto flux_in = [&](int at) {
+    return moments[at].state.pressure() *
+           (moments[at].state.velocity - flow_.surroundings[at].velocity);
+  };
+  std::array<Vec3, 3> slopes;
+  for (const GradientTerm& term : flow_.slopes.terms(cell, {})) {
+    const Vec3 gain = flux_in(term.cell) - flux_in(cell);
+    for (int axis = 0; axis < 3; ++axis) slopes[axis] += gain[axis] * term.weight;
+  }
+  double fall = 0;
+  for (const FaceSide& side : mesh_.cell_faces[cell]) {
+    const Vec3 offset = offset_to_face(mesh_, cell, side);
+    const Vec3 gain{dot(slopes[0], offset), dot(slopes[1], offset), dot(slopes[2], offset)};
+    fall = std::max(fall, -2 * dot(gain, offset));
+  }
+  const Surroundings& around = flow_.surroundings[cell];
+  return fall * around.number_density / (around.time * around.pressure);
+}
+
 /// Lowers the whole gas's factor where this species falls steeply towards a face. Diffusion keeps
 /// it positive almost until it vanishes there, as it does on a getter; a flow from
 /// there does not.
-double SteadyRules::species_factor(int cell, double factor) {
+double SteadyRules::species_factor(int cell, double factor,
+                                   std::span<const SourceMoments> moments) {
   constexpr double harmless = 0.4;
   constexpr double ruinous = 1.8;
   constexpr double convective_weight = 2;
@@ -234,6 +258,7 @@ double SteadyRules::species_factor(int cell, double factor) {
     const double weight = least + (convective_weight - least) * rise(0.25, 1, peclet);
     fall = std::max(fall, -weight * dot(pressure_slopes_[cell].own, offset));
   }
+  if (time_rate_ > 0) fall = std::max(fall, flux_fall(cell, moments));
   fall *= factor / std::exp(log_pressures_[cell] + log_fractions_[cell]);
   const double share = 1 - rise(harmless, ruinous, fall);
   const double way = std::clamp((fall - harmless) / (ruinous - harmless), 0.0, 1.0);
@@ -303,8 +328,14 @@ SteadyRules::FaceTerms SteadyRules::choose_boundary(int index,
   const PatchFace& boundary = flow_.boundaries.at(index);
   const Face& face = mesh_.faces[index];
   const GasState gas = whole_state(face.owner, moments);
-  const BoundaryFlow beside{viscous_upwinding(cell_knudsens_[face.owner]), speed_of(gas),
-                            speed_along(gas, boundary.normal)};
+  BoundaryFlow beside{viscous_upwinding(cell_knudsens_[face.owner]), speed_of(gas),
+                      speed_along(gas, boundary.normal)};
+  if (flow_.is_mixed() && boundary.surface.outgassing > 0) {
+    // A feed may bring far more of a species than the gas beside it could carry.
+    const double feed = boundary.surface.outgassing /
+                        (moments[face.owner].state.density * std::sqrt(gas.temperature));
+    beside.outwards = std::max(std::abs(beside.outwards), feed / 2);
+  }
   FaceTerms terms{{.upwinding = boundary.kind->upwinding(boundary, beside)}};
   if (!flow_.is_mixed()) return terms;
   const Side side = side_of(face.owner, face.centre, moments);
@@ -340,7 +371,8 @@ Dissipation SteadyRules::dissipation_between(const Vec3& normal, const Side& lef
   const double along = (0.05 + contrast / (1 + contrast)) * speed +
                        (rough > 0 ? 30 * rough * rough / (rough + 0.1 * speed) : 0);
   return {viscous_upwinding(std::max(left.cell_knudsen, right.cell_knudsen)),
-          2 * std::abs(left.log_pressure - right.log_pressure), across + along, speed,
+          2 * std::abs(left.log_pressure - right.log_pressure),
+          across + along + 2 * rise(0.2, 0.6, std::max(left.slip, right.slip)), speed,
           thermal_speed};
 }
 

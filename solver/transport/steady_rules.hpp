@@ -119,6 +119,8 @@ class SteadyRules {
     GasState whole_state = state;
     double whole_knudsen = cell_knudsen;
     PartialPressure pressure{};
+    double slip =
+        0;  ///< Of a species through the rest, in its thermal speeds. Diffusion's is small.
   };
 
   [[nodiscard]] MomentSlopes find_moment_slopes(int cell, const SlopeRule& rule,
@@ -131,7 +133,9 @@ class SteadyRules {
   [[nodiscard]] Vec3 centrifugal_slope(int cell, const GasState& state) const;
   [[nodiscard]] double pressure_step(int cell, const Vec3& balanced) const;
   [[nodiscard]] double fraction_step(int cell) const;
-  [[nodiscard]] double species_factor(int cell, double factor);
+  [[nodiscard]] double flux_fall(int cell, std::span<const SourceMoments> moments) const;
+  [[nodiscard]] double species_factor(int cell, double factor,
+                                      std::span<const SourceMoments> moments);
   [[nodiscard]] double positivity_factor(int cell, const SlopeRule& rule,
                                          std::span<const SourceMoments> moments) const;
   [[nodiscard]] double extrapolated_pressure(const Face& face, double linear,

@@ -58,7 +58,8 @@ Transport::Transport(Discretisation& flow, PassKind kind, std::size_t block_size
       mesh_(flow.mesh),
       schedule_(mesh_, block_size * sizeof(double), kind),
       halo_(mesh_, flow.grid.block_size * sizeof(double)),
-      gaussian_(flow.grid.size) {
+      gaussian_(flow.grid.size),
+      copy_(flow.is_mixed() ? flow.grid.block_size : 0) {
   int stored = 0;
   for (int face = 0; face < mesh_.active_face_count; ++face) {
     crossing_rows_.push_back(schedule_.stores(mesh_.faces[face]) ? stored++ : -1);
@@ -365,6 +366,12 @@ void Transport::send_to_seam(const CellUpdate& update, std::size_t seam) {
   collide(plan.values, update.face_rule(mesh_.seam_faces[seam].face, plan.cells), plan.cells,
           plan.delivery.normal, {});
   std::copy_n(plan.values, flow_.grid.block_size, flow_.boundaries.seams()[seam]);
+}
+
+void Transport::rehearse(int face, const FluxPlan& plan, const FaceRule& rule) {
+  std::copy_n(plan.values, flow_.grid.block_size, copy_.data());
+  const GasState state = collide(copy_.data(), rule, plan.cells, plan.delivery.normal, {});
+  flow_.boundaries.apply(face, state, rule.upwinding, copy_.data());
 }
 
 void Transport::deliver_flux(int face, const FluxPlan& plan, const FaceRule& rule,

@@ -80,6 +80,8 @@ class Transport {
   std::span<const LinearFace> linear_faces_of(const CellUpdate& update, int cell, double duration);
   [[nodiscard]] const FluxPlan& seam_plan(std::size_t seam) const;
   void send_to_seam(const CellUpdate& update, std::size_t seam);
+  /// Applies a boundary to a copy of its face's values.
+  void rehearse(int face, const FluxPlan& plan, const FaceRule& rule);
   void deliver_flux(int face, const FluxPlan& plan, const FaceRule& rule, double duration);
   void prepare(CellUpdate& update, int cell);
   void redistribute(int cell, const FaceRule& rule, const Bound& bound, double duration);
@@ -103,6 +105,7 @@ class Transport {
   std::vector<int> crossing_rows_;
   std::vector<Polynomial> corrections_;  ///< In a step.
   AlignedArray<double> gaussian_;
+  AlignedArray<double> copy_;  ///< Of a face, in a mixture.
   Met met_;
   // For an axisymmetric flow.
   AlignedArray<double> centre_;  ///< The values traced to the centre of the last cell.

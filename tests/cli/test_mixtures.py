@@ -46,7 +46,7 @@ THIN = "boundary.left.pressure=1e-4"
 FLOWS = {
     "mixture-channel": {"helium": (1.398e-6, 0.04), "argon": (6.171e-6, 0.04)},
     "mixture-dense-channel": {"helium": (9.12e-6, 0.04), "argon": (6.37e-5, 0.04)},
-    "mixture-purge": {"helium": (-5.31e-7, 0.08), "argon": (1.988e-5, 0.04)},
+    "mixture-purge": {"helium": (-5.30e-7, 0.08), "argon": (1.984e-5, 0.04)},
 }
 
 
@@ -72,9 +72,9 @@ def test_each_species_flows_through_a_channel_as_in_dsmc(rarefy, name, ranks):
 @pytest.mark.parametrize("ranks", [1, 2])
 def test_helium_gathers_at_the_hot_wall_as_in_dsmc(rarefy, ranks):
     run = rarefy.run(CASES / "mixture-hot-gap.toml", ranks=ranks)
-    assert run.summary["boundaries"]["left"]["heat_flow"] == near(15.72, rel=0.03)
+    assert run.summary["boundaries"]["left"]["heat_flow"] == near(15.69, rel=0.03)
     fractions = run.table("line-across.csv")["fraction_helium"]
-    assert fractions == near([0.4781, 0.5208], rel=0.01)
+    assert fractions == near([0.4791, 0.5207], rel=0.01)
 
 
 def test_the_species_add_up_to_the_whole_in_every_output(rarefy):

@@ -18,6 +18,8 @@ inline constexpr double vacuum_share = 1e-7;
 
 /// A species' vacuum is never thinner than this share of the densest mixture.
 inline constexpr double least_vacuum_share = 1e-15;
+/// In an implicit step, a species counts for less below this share of its greatest density.
+inline constexpr double faintest_front = 1e-4;
 /// Where the other species carry it along, it may fall to this share of its vacuum.
 inline constexpr double deepest_vacuum = 1e-5;
 /// One synthetic update leaves at least this share of it, and parts it from the other species by at

@@ -88,6 +88,11 @@ void KineticPass::set_mixture_density(double densest) {
   least_vacuum_ = tuning::least_vacuum_share * densest;
 }
 
+double KineticPass::faint_density() const {
+  const double share = rules_.time_rate() > 0 ? tuning::faintest_front / tuning::vacuum_share : 1;
+  return std::max(share * vacuum_density_, least_vacuum_);
+}
+
 bool KineticPass::is_present() const {
   return vacuum_density_ >= tuning::deepest_vacuum * least_vacuum_;
 }

@@ -24,6 +24,10 @@ class KineticPass final : private CellUpdate {
   }
   /// The same, of a species.
   [[nodiscard]] const Anisotropy& stress(int cell) const { return stresses_[cell]; }
+  /// In an implicit step, that of an owned cell's origin.
+  [[nodiscard]] double density_before(int cell) const {
+    return flow_.kernels.moments(flow_.grid, (*origin_)[cell]).conserved.mass;
+  }
   [[nodiscard]] double vacuum_density() const { return std::max(vacuum_density_, least_vacuum_); }
   /// Too thin to matter: such a cell keeps its own moments, whatever it is given.
   [[nodiscard]] bool is_vacuum(int cell, const GasState& state) const {
@@ -35,7 +39,7 @@ class KineticPass final : private CellUpdate {
   /// How much a relative change counts at this density. A species is iterated on where it is too
   /// thin to matter, as the rest of the gas is not.
   [[nodiscard]] double weight(double density) const {
-    return flow_.is_mixed() ? weight_at(density, vacuum_density()) : 1;
+    return flow_.is_mixed() ? weight_at(density, faint_density()) : 1;
   }
   /// Tells a species the greatest number density of its mixture.
   void set_mixture_density(double densest);
@@ -115,6 +119,7 @@ class KineticPass final : private CellUpdate {
   Vec3 correction_hoop_force(int cell);
   void note(int cell, const Moments& sums);
   void update_vacuum();
+  [[nodiscard]] double faint_density() const;
   void update_walls();
 
   Discretisation& flow_;

@@ -131,6 +131,52 @@ TEST(Trace, StaysPositiveAsItEntersAGasThatLacksIt) {
   }
 }
 
+// Steps shorter than the time between collisions, and far longer.
+TEST(Trace, IsAllThereAfterImplicitStepsHaveFedItToAGasThatLacksIt) {
+  constexpr double feed = 1e-6;
+  for (const double time_step : {1e-5, 0.05, 100.0}) {
+    Scenario scenario = mixed(make_scenario(periodic(make_box({.cells = {10, 1, 1}}), 1), {},
+                                            coarse_atgj(2), uniform({}), wall(1)),
+                              pair_of(10, 1e-4), std::vector{0.0, 1.0});
+    scenario.problem.species[0].boundaries[inlet].surface = [](const Vec3&, double) {
+      return Surface{.outgassing = feed};
+    };
+    Simulation simulation(scenario);
+    ImplicitSolver solver(simulation.flow);
+    for (int step = 0; step < 10; ++step) solver.advance(step * time_step, time_step);
+    const double fed = feed * 10 * time_step * scenario.problem.mixture.species[0].speed();
+    EXPECT_NEAR(simulation.flow.species(0).totals().mass / fed, 1, 1e-4);
+    EXPECT_LT(measured("iterations", static_cast<double>(solver.counts().iterations)), 1500);
+  }
+}
+
+TEST(MarchedMixture, GivesAWallItsHeatFluxAsANewSpeciesArrivesAndNeedsNoPastForThat) {
+  constexpr double heat_flux = -0.02;
+  Scenario scenario = mixed(duct(0.2), pair_of(10, 0.2), light_between(0.5, 0));
+  for (const int a : {0, 1}) {
+    scenario.problem.species[a].boundaries[3].surface =
+        [speed = scenario.problem.mixture.species[a].speed()](const Vec3&, double) {
+          return Surface{.heat_flux = heat_flux / speed};
+        };
+  }
+  Simulation marched(scenario);
+  marched.march(20);
+  Simulation resumed(scenario);
+  for (const int a : {0, 1}) {
+    std::vector<double> values(marched.flow.species(a).values_per_cell());
+    for (int cell = 0; cell < marched.subdomain.owned_cell_count; ++cell) {
+      marched.flow.species(a).read_cell(cell, values);
+      resumed.flow.species(a).write_cell(cell, values);
+    }
+  }
+  resumed.flow.set_stored_time_step(marched.flow.stored_time_step());
+  for (Simulation* simulation : {&marched, &resumed}) simulation->march(1);
+  const PatchLoads loads = marched.flow.patch_loads()[3];
+  EXPECT_NEAR(loads.heat_flow, 4 * heat_flux, 1e-10);
+  EXPECT_NEAR(loads.imposed_temperature, 1, 0.2);
+  EXPECT_NEAR(resumed.flow.patch_loads()[3].imposed_temperature, loads.imposed_temperature, 1e-12);
+}
+
 TEST(SteadyMixture, GivesAWallThatFindsItsTemperatureOneForAllSpecies) {
   constexpr double heat_flux = -1e-3;
   for (const double knudsen : {1e-2, 10.0}) {
