@@ -11,7 +11,7 @@ import numpy as np
 
 from . import ray_speed
 from .command import main
-from .mixture import cost
+from .mixture.cost import species
 from .report import Report
 from .runner import CASES, SOURCE, Runner
 from .timing import time_run
@@ -95,8 +95,7 @@ def ranks(runner: Runner) -> Report:
     return report
 
 
-STUDIES = {"speed": speed, "species": cost.species,
-            "size": size, "ranks": ranks,
+STUDIES = {"speed": speed, "size": size, "ranks": ranks, "species": species,
            "rays-and-particles": ray_speed.against_particles, "rays-by-faces": ray_speed.by_faces}
 
 if __name__ == "__main__":

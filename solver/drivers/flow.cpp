@@ -90,8 +90,10 @@ std::vector<CellFields> fields_of_species(Gases& gases, int a) {
 Problem problem_of_species(const Problem& whole, std::size_t species) {
   const Species& kind = whole.mixture.species.at(species);
   const SpeciesProblem& own = whole.species.at(species);
-  return {kind.gas,     own.velocities,      own.boundaries, kind.mass * whole.acceleration + own.acceleration,
-          whole.scheme, whole.is_swirl_free, whole.planes};
+  return {kind.gas,       own.velocities,
+          own.boundaries, kind.mass * whole.acceleration + own.acceleration,
+          whole.scheme,   whole.is_swirl_free,
+          whole.planes};
 }
 
 struct Flow::State {

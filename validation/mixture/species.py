@@ -20,9 +20,9 @@ class Sphere:
 
 def species_keys(spheres: Sequence[Sphere], viscosity: float) -> str:
     """Hard spheres. `viscosity` is that of a unit mass and diameter, at 1 K."""
-    lines = [f"{name} = {{ gas_constant = {0.5 / own.mass}, omega = 0.5, viscosity_temperature = 1,"
-             f" viscosity = {viscosity * math.sqrt(own.mass) / own.diameter ** 2}{own.extra_keys} }}"
-             for name, own in zip(NAMES, spheres)]
+    lines = [f"{name} = {{ gas_constant = {0.5 / own.mass}, viscosity_temperature = 1, omega = 0.5,"
+             f" viscosity = {viscosity * math.sqrt(own.mass) / own.diameter ** 2}"
+             f"{own.extra_keys} }}" for name, own in zip(NAMES, spheres)]
     return "\n".join(["[gas.species]", *lines, ""])
 
 

@@ -217,8 +217,8 @@ std::array<double, 7> plate_flows(const std::vector<HardSphere>& spheres, double
   const double free_stress = drive / (2 * std::sqrt(std::numbers::pi)) *
                              (light * std::sqrt(mixture.species[0].mass) +
                               (1 - light) * std::sqrt(mixture.species[1].mass));
-  flows[6] = steady_state(mixed(single, mixture, fractions)).loads[lower_plate].force[0] /
-             free_stress;
+  flows[6] =
+      steady_state(mixed(single, mixture, fractions)).loads[lower_plate].force[0] / free_stress;
   return flows;
 }
 

@@ -28,9 +28,10 @@ Mixture hard_spheres(const std::vector<HardSphere>& spheres) {
   Mixture mixture;
   for (int a = 0; a < std::ssize(spheres); ++a) {
     const auto [mass, diameter] = spheres[a];
-    mixture.species.push_back({std::to_string(a),
-                               mass,
-                               {.viscosity = 5 * kt / (16 * integral(diameter, 0.5)), .omega = 0.5}});
+    mixture.species.push_back(
+        {std::to_string(a),
+         mass,
+         {.viscosity = 5 * kt / (16 * integral(diameter, 0.5)), .omega = 0.5}});
     for (int b = 0; b < a; ++b) {
       const double reduced = mass * spheres[b].mass / (mass + spheres[b].mass);
       const double mean = (diameter + spheres[b].diameter) / 2;
