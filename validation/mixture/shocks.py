@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from rarefy.plot import style
-from rarefy.tables import Table
+from rarefy.tables import Array, Table
 
 from ..report import MARKS, Report, described
 from ..runner import Run, Runner, public_table
@@ -44,7 +44,7 @@ def _solve(runner: Runner, mach: float, ratio: float, light: float) -> Run:
     return runner.run_text(f"mixture-shock-{mach:g}-{ratio:g}-{light:g}", text, ranks=1)
 
 
-def _profile(line: Table, mach: float, quantity: str, species: str) -> np.ndarray:
+def _profile(line: Table, mach: float, quantity: str, species: str) -> Array:
     values = line[f"{QUANTITIES[quantity]}_{species}"]
     if quantity == "n":
         values = values / values[0]
