@@ -151,7 +151,7 @@ TEST(Trace, IsAllThereAfterImplicitStepsHaveFedItToAGasThatLacksIt) {
 }
 
 TEST(MarchedMixture, GivesAWallItsHeatFluxAsANewSpeciesArrivesAndNeedsNoPastForThat) {
-  constexpr double heat_flux = -0.02;
+  static constexpr double heat_flux = -0.02;
   Scenario scenario = mixed(duct(0.2), pair_of(10, 0.2), light_between(0.5, 0));
   for (const int a : {0, 1}) {
     scenario.problem.species[a].boundaries[3].surface =
@@ -178,7 +178,7 @@ TEST(MarchedMixture, GivesAWallItsHeatFluxAsANewSpeciesArrivesAndNeedsNoPastForT
 }
 
 TEST(SteadyMixture, GivesAWallThatFindsItsTemperatureOneForAllSpecies) {
-  constexpr double heat_flux = -1e-3;
+  static constexpr double heat_flux = -1e-3;
   for (const double knudsen : {1e-2, 10.0}) {
     Scenario box = cavity(make_box({.cells = {6, 6, 1}}), 1);
     box.problem.boundaries[3].surface = [](const Vec3&, double) {
