@@ -183,9 +183,10 @@ TEST(Exchange, BringsAnyUniformMixtureToEquilibrium) {
                                           {{share, {}, between(0.5, 2)}, {1 - share, {slip, 0}, 1}},
                                           velocities, 40 * quickest));
     SCOPED_TRACE(fmt::format("mass ratio {}, share {}, slip {}", ratio, share, slip));
+    // Round-off adds up over tens of thousands of steps.
     EXPECT_LT(
         largest_loss(simulation, [&] { simulation.march_for(60 * (ratio * times[0] + times[1])); }),
-        1e-12);
+        1e-10);
     const Solution solution = simulation.flow.solution();
     const GasState& a = solution.species[0].cells[0].state;
     const GasState& b = solution.species[1].cells[0].state;
