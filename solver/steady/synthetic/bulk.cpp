@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "rarefy/solver/kernels/face_rule.hpp"
 #include "rarefy/solver/steady/policy/tuning.hpp"
 
 namespace rarefy {
