@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <limits>
+#include <utility>
 
 #include "rarefy/mesh/cell_geometry.hpp"
 
@@ -13,8 +14,8 @@ Bounces::Bounces(const Discretisation& flow, Sweep& sweep)
       sweep_(sweep),
       block_size_(flow.grid.block_size),
       seams_(mesh_, flow.grid) {
-  // The volume, the faces' area, and the sum of their normals times that.
-  std::array<double, 5> sums{};
+  // The volume, the faces' area, the sum of their normals times that, and the diffuse walls' area.
+  std::array<double, 6> sums{};
   for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
     const double volume = mesh_.cells[cell].volume;
     const std::size_t first = returns_.values.size();
@@ -30,7 +31,10 @@ Bounces::Bounces(const Discretisation& flow, Sweep& sweep)
     rim_.push_back(cell);
     returns_.close_row();
   }
+  for (const PatchFace& boundary : flow.boundaries.faces())
+    sums[5] += boundary.diffuse_share * mesh_.faces[boundary.face].area;
   mesh_.communicator.sum_in_place(sums);
+  relay_most_flights_ = sums[1] > 0.5 * sums[5];
   // The planes of an octant keep 58 % of their area as a vector, and return a molecule but thrice.
   const double opposed_area = sums[1] - 1.75 * norm({sums[2], sums[3], sums[4]});
   // The Krylov vectors take some 100 bytes for each value on the rim: up to 0.5 GB, or about as
@@ -66,10 +70,7 @@ bool Bounces::matter() const {
 
 void Bounces::set_up_solver() {
   const Communicator& ranks = mesh_.communicator;
-  ranks.together([&] {
-    first_flight_ = BlockArray<float>(mesh_.owned_cell_count, block_size_);
-    inflows_ = BlockArray<float>(rim_.size(), block_size_);
-  });
+  ranks.together([&] { first_flight_ = BlockArray<float>(mesh_.owned_cell_count, block_size_); });
   solver_.emplace(ranks, rim_.size() * block_size_, "bounce_", KrylovSolver::Limits{0.02, 10, 30},
                   [this](std::span<const double> values, std::span<double> image) {
                     bounce(values);
@@ -84,10 +85,17 @@ void Bounces::read_rim(std::span<double> values) {
 }
 
 void Bounces::bounce(std::span<const double> values) {
-  const VelocityGrid& grid = flow_.grid;
   for (std::size_t i = 0; i < rim_.size(); ++i) {
     std::ranges::transform(values.subspan(i * block_size_, block_size_), sweep_[rim_[i]],
                            [](double value) { return static_cast<float>(value); });
+  }
+  reflect();
+}
+
+void Bounces::reflect() {
+  const VelocityGrid& grid = flow_.grid;
+  if (!std::exchange(has_inflows_, true)) {
+    mesh_.communicator.together([&] { inflows_ = BlockArray<float>(rim_.size(), block_size_); });
   }
   sweep_.share();
   for (std::size_t seam = 0; seam < mesh_.seam_faces.size(); ++seam) {

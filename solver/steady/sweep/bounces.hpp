@@ -20,6 +20,10 @@ class Bounces {
   [[nodiscard]] bool matter() const;
   /// Adds them to the correction that the sweep holds.
   void add();
+  /// Whether over half of what the diffuse walls emit comes to these faces first.
+  [[nodiscard]] bool relay_most_flights() const { return relay_most_flights_; }
+  /// Replaces the sweep's correction by what these faces send back of it. Collective.
+  void reflect();
 
  private:
   /// A face through which a cell's correction comes back.
@@ -42,7 +46,9 @@ class Bounces {
   SeamBlocks<float> seams_;
   std::vector<int> rim_;  ///< The owned cells that have such faces.
   Ragged<Return> returns_;
-  double bounces_per_length_ = 0;  ///< Zero unless some of the faces oppose each other.
+  double bounces_per_length_ = 0;
+  bool relay_most_flights_ = false;
+  bool has_inflows_ = false;  ///< Zero unless some of the faces oppose each other.
 
   BlockArray<float> first_flight_;
   BlockArray<float> inflows_;

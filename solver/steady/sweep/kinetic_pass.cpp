@@ -217,12 +217,16 @@ void KineticPass::run(std::span<const SourceMoments> targets, bool accelerated) 
   sweep_.solve();
   has_bounced_ = bounces_.matter();
   if (has_bounced_) bounces_.add();
+  unsent_.assign(flow_.boundaries.faces().size(), 0);
+  take_correction();
+}
 
+void KineticPass::take_correction() {
   const FlushDenormals flush;
   for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
     const double density = moments_[cell].state.density;
     correct(cell);
-    if (accelerated) continue;
+    if (accelerated_) continue;
     inflows_[cell].mass -=
         rules_.time_rate() * mesh_.cells[cell].volume * (moments_[cell].state.density - density);
   }
@@ -277,7 +281,6 @@ void KineticPass::scale(std::span<const double> factors) {
 }
 
 void KineticPass::update_walls() {
-  unsent_.assign(flow_.boundaries.faces().size(), 0);
   for (PatchFace* wall : walls_) {
     const Face& face = mesh_.faces[wall->face];
     const double emitted = wall->guessed_flux.value_or(wall->absorbed_flux);
@@ -285,12 +288,19 @@ void KineticPass::update_walls() {
     wall->absorbed_flux +=
         wall->diffuse_share * rules_.face(wall->face).rule.upwinding *
         flow_.kernels.single_outflow(flow_.grid, sweep_[face.owner], face.normal);
-    unsent_[wall - flow_.boundaries.faces().data()] = wall->absorbed_flux - emitted;
+    unsent_[wall - flow_.boundaries.faces().data()] += wall->absorbed_flux - emitted;
   }
 }
 
 Remainder KineticPass::remainder() {
   add_swept_mass(flow_, rules_, sweep_, inflows_);
+  // Gas that goes from a wall to a mirror in one pass and back in the next would swing for ever,
+  // and the model of the later flights cannot see that.
+  if (!has_bounced_ && bounces_.relay_most_flights()) {
+    bounces_.reflect();
+    take_correction();
+    add_swept_mass(flow_, rules_, sweep_, inflows_);
+  }
   for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
     const GasState& swept = moments_[cell].state;
     const GasState& target = targets_[cell].state;
