@@ -10,6 +10,7 @@
 #include "rarefy/mesh/distribute/partition.hpp"
 #include "rarefy/mesh/size_limit.hpp"
 #include "rarefy/study/setup/memory.hpp"
+#include "rarefy/study/setup/rungs.hpp"
 #include "report.hpp"
 
 namespace rarefy {
@@ -98,9 +99,10 @@ int check(const Arguments& arguments) {
   if (setup.settings.start_from) given_start(setup);
   const std::optional<Plan> plan = plan_velocities(setup, console);
   if (plan) console.planned(setup, *plan);
+  const auto sizes = plan ? expected_plan(setup, *plan).sizes() : std::vector<std::size_t>{};
   setup.communicator().together([&] {
     if (text && plan && setup.communicator().is_root()) {
-      report_partition(setup, setup.in_use(plan->sizes()), ranks, console);
+      report_partition(setup, setup.in_use(sizes), ranks, console);
     }
   });
   say("The case is ready to run.");

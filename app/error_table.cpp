@@ -3,8 +3,34 @@
 #include <fmt/format.h>
 
 #include "log.hpp"
+#include "rarefy/io/results/summary.hpp"
 
 namespace rarefy {
+
+namespace {
+
+/// Nothing for a load that is about zero.
+std::string plus_or_minus(double error) {
+  if (error == 0 || error >= 0.5) return "";
+  return error < 1e-5 ? "+-0.001 %" : fmt::format("+-{:.2g} %", 100 * error);
+}
+
+}  // namespace
+
+std::string error_row(const LoadErrors& errors) {
+  return fmt::format("{}{:>13}  {}", short_error_row(errors), plus_or_minus(errors.heat_flow),
+                     plus_or_minus(errors.force));
+}
+
+std::string short_error_row(const LoadErrors& errors) {
+  return fmt::format("{:>29}{:>13}", plus_or_minus(errors.mean_pressure),
+                     plus_or_minus(errors.mass_flow));
+}
+
+std::string plane_error_row(const LoadErrors& errors) {
+  return fmt::format("{:>42}{:>13}  {}", plus_or_minus(errors.mass_flow),
+                     plus_or_minus(errors.energy_flow), plus_or_minus(errors.force));
+}
 
 void report_errors(const Setup& setup, const std::vector<LoadErrors>& errors) {
   if (errors.empty()) return;
@@ -23,7 +49,7 @@ void report_errors(const Setup& setup, const std::vector<LoadErrors>& errors) {
                       cell(part.mass_flow)));
     }
   }
-  say("\nThese are the errors of the numerical solution. That of the gas's model is not in them.");
+  say(fmt::format("\n{}", describe(ErrorSource::mesh_and_method)));
 }
 
 }  // namespace rarefy

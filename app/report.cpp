@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <map>
 
+#include "error_table.hpp"
 #include "log.hpp"
 #include "rarefy/core/spelling.hpp"
 #include "rarefy/io/case/values/unit_symbols.hpp"
@@ -13,6 +14,7 @@
 #include "rarefy/solver/rays/ray_solver.hpp"
 #include "rarefy/solver/transient.hpp"
 #include "rarefy/study/setup/memory.hpp"
+#include "rarefy/study/setup/rungs.hpp"
 #include "rarefy/study/version.hpp"
 
 namespace rarefy {
@@ -144,6 +146,7 @@ void report_steps(const Setup& setup, const Plan& plan) {
 
 void report_loads(const Setup& setup, const Summary::Results& results, double time) {
   const Subdomain& subdomain = setup.subdomain;
+  const std::size_t places = results.errors.size() / (1 + results.species.size());
   say(fmt::format("\n{:<16}{:>13}{:>13}{:>13}  force", "patch", "pressure", "mass flow",
                   "heat flow"));
   for (int patch = 0; patch < std::ssize(subdomain.patches); ++patch) {
@@ -160,13 +163,19 @@ void report_loads(const Setup& setup, const Summary::Results& results, double ti
                     key_path("", subdomain.patches[patch].name), loads.mean_pressure,
                     loads.mass_flow, loads.heat_flow,
                     format_vector(loads.force, subdomain.dimension), coefficients));
+    if (!results.errors.empty()) say(error_row(results.errors[patch]));
     for (std::size_t a = 0; a < results.species.size(); ++a) {
       const PatchLoads own =
           in_case_units(results.species[a].loads[patch], setup.settings.units_of(a));
       say(fmt::format("  {:<14}{:>13.6g}{:>13.5g}", setup.species[a].name, own.mean_pressure,
                       own.mass_flow));
+      if (!results.errors.empty()) say(short_error_row(results.errors[(a + 1) * places + patch]));
     }
   }
+}
+
+void report_planes(const Setup& setup, const Summary::Results& results) {
+  const Subdomain& subdomain = setup.subdomain;
   for (std::size_t plane = 0; plane < results.planes.size(); ++plane) {
     if (plane == 0) {
       say(fmt::format("\n{:<16}{:>13}{:>13}{:>13}  force", "plane", "area", "mass flow",
@@ -177,6 +186,10 @@ void report_loads(const Setup& setup, const Summary::Results& results, double ti
                     key_path("", setup.settings.output.planes[plane].name), flows.area,
                     flows.mass_flow, flows.energy_flow,
                     format_vector(flows.force, subdomain.dimension)));
+    if (const std::size_t place = subdomain.patches.size() + plane;
+        place < results.errors.size() / (1 + results.species.size())) {
+      say(plane_error_row(results.errors[place]));
+    }
     for (std::size_t a = 0; a < results.species.size(); ++a) {
       const PlaneFlows own =
           in_case_units(results.species[a].planes[plane], setup.settings.units_of(a));
@@ -184,12 +197,14 @@ void report_loads(const Setup& setup, const Summary::Results& results, double ti
                       own.energy_flow));
     }
   }
+}
+
+void report_conductance(const Setup& setup, const Summary::Results& results) {
   if (const auto conductance = conductance_of(
           setup.settings, loads_of_gases(setup.settings, results.loads, results.species))) {
     say(setup.settings.units.si ? fmt::format("\nconductance {:.5g} l/s", 1000 * *conductance)
                                 : fmt::format("\nconductance {:.5g}", *conductance));
   }
-  say("");
 }
 
 void report_case(const Setup& setup) {
@@ -218,7 +233,8 @@ void report_round(const RayRound& round) {
                   round.tiles, 100 * round.review.worst));
 }
 
-void report_plan(const Setup& setup, const Plan& plan) {
+void report_plan(const Setup& setup, const Plan& usual) {
+  const Plan plan = expected_plan(setup, usual);
   const int ranks = setup.communicator().size();
   report_case(setup);
   report_steps(setup, plan);
@@ -228,6 +244,10 @@ void report_plan(const Setup& setup, const Plan& plan) {
           ranks == 1 ? "" : ", up to " + format_bytes(plan.memory.largest_rank_bytes) + " a rank"));
   for (std::size_t a = 0; a < plan.sets.size(); ++a)
     report_velocities(setup, setup.gases()[a], plan.sets[a]);
+  if (climbs(setup, usual)) {
+    say("The run starts on a smaller set, and climbs until the loads settle. That is the largest "
+        "that it expects.\n");
+  }
   say_warnings(setup.settings.warnings);
   say_warnings(plan.warnings());
 }
@@ -239,7 +259,13 @@ void report_result(const Setup& setup, const RunRecord& record, const SolveResul
                                                {Status::max_iterations, "Not converged"},
                                                {Status::stalled, "Stalled"},
                                                {Status::interrupted, "Stopped early"}};
-  if (result.summary.results) report_loads(setup, *result.summary.results, record.time);
+  if (const auto& results = result.summary.results) {
+    report_loads(setup, *results, record.time);
+    report_planes(setup, *results);
+    report_conductance(setup, *results);
+    say("");
+    if (!results->errors.empty()) say(describe(result.summary.error_source()));
+  }
   if (result.summary.method == Method::rays) {
     say(fmt::format("Solved by rays, as {}.", result.summary.method_reason));
   }

@@ -46,6 +46,9 @@ struct FlowConditions {
   /// In an axisymmetric or rotationally periodic flow: the set must have even steps on circles
   /// about this pole, in multiples of its sectors.
   std::optional<Focusing> frame{};
+  /// Of the ladder of sets, on which the accuracy's usual one is zero. Each rung has more rings and
+  /// about twice the directions of the one below.
+  int rung = 0;
 
   /// Whether a focus or a centre in this direction keeps that.
   [[nodiscard]] bool allows(const Vec3& direction) const {

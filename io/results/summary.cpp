@@ -253,6 +253,16 @@ Json lines_of(const std::vector<SampledLine>& lines) {
 
 }  // namespace
 
+const char* describe(ErrorSource source) {
+  if (source == ErrorSource::mesh_and_method)
+    return "The errors are those of the numerical solution. That of the gas's model is not in "
+           "them.";
+  return source == ErrorSource::rays
+             ? "The errors are those of the rays. The mesh's and the gas model's are not in them."
+             : "The errors are those of the velocity set. The mesh's and the gas model's are not "
+               "in them.";
+}
+
 std::size_t Summary::velocities() const {
   std::size_t count = 0;
   for (const SetSummary& set : sets) count += set.velocities;
@@ -271,6 +281,7 @@ void write_summary(const std::filesystem::path& file, const Case& settings,
                {"axisymmetric", subdomain.axisymmetric},
                {"cells", settings.mesh.is_bare ? 0 : subdomain.global_cell_count},
                {"velocities", summary.velocities()},
+               {"smaller_sets", summary.smaller_sets},
                {"rays", summary.rays},
                {"ranks", subdomain.communicator.size()},
                {"instruction_set", instruction_set()},
@@ -298,9 +309,11 @@ void write_summary(const std::filesystem::path& file, const Case& settings,
       json["conductance"] = *conductance;
     }
     json["boundaries"] = boundaries_of(settings, subdomain, *summary.results, record.time);
-    if (!summary.results->errors.empty()) add_errors(json, summary.results->errors);
+
     json["lines"] = lines_of(settings.output.lines);
     json["planes"] = planes_of(settings, subdomain, *summary.results, summary.method);
+    if (!summary.results->errors.empty())
+      add_errors(json, summary.results->errors, summary.error_source());
   } else {
     json["error"] = summary.error;
   }

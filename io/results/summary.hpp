@@ -21,13 +21,20 @@ struct SetSummary {
   SetQuality result;
 };
 
+/// What the stated errors of loads cover.
+enum class ErrorSource { velocities, rays, mesh_and_method };
+
+/// A sentence that says so, and what they leave out.
+const char* describe(ErrorSource source);
+
 /// What summary.json reports, in reduced units.
 struct Summary {
   struct Results {
     Totals totals;
     std::vector<PatchLoads> loads;
     Harmonics harmonics{};
-    /// If they are known: for each patch, and then the same for each species.
+    /// If they are known: for each patch and, but for rays, each plane. Then the same for each
+    /// species.
     std::vector<LoadErrors> errors{};
     std::vector<PlaneFlows> planes{};
     std::vector<Solution> species{};  ///< Without cells or faces.
@@ -39,6 +46,8 @@ struct Summary {
   std::string method_reason;
   std::int64_t rays = 0;
   std::vector<SetSummary> sets;  ///< For each gas. Rays have none.
+  /// The sizes of the smaller sets whose loads were found on the way, summed over the gases.
+  std::vector<std::size_t> smaller_sets;
   double reference_length = 1;
 
   std::vector<std::string> warnings;
@@ -48,6 +57,9 @@ struct Summary {
   std::int64_t rejected_steps = 0;  ///< Of automatic ones.
 
   [[nodiscard]] std::size_t velocities() const;
+  [[nodiscard]] ErrorSource error_source() const {
+    return method == Method::rays ? ErrorSource::rays : ErrorSource::velocities;
+  }
 };
 
 /// Not collective.

@@ -62,7 +62,9 @@ void add_whole_errors(nlohmann::ordered_json& summary, std::span<const LoadError
 
 }  // namespace
 
-void add_errors(nlohmann::ordered_json& summary, std::span<const LoadErrors> errors) {
+void add_errors(nlohmann::ordered_json& summary, std::span<const LoadErrors> errors,
+                ErrorSource source) {
+  summary["errors_note"] = describe(source);
   const nlohmann::ordered_json species = summary.value("species", nlohmann::ordered_json::object());
   const std::size_t places = errors.size() / (1 + species.size());
   add_whole_errors(summary, errors.first(places));

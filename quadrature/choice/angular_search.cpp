@@ -21,14 +21,6 @@ constexpr double peak_share = 0.1;
 /// From 0 to 1: how much is left of what boundaries send into the gas, after collisions.
 double survival(const FlowConditions& conditions) {
   double knudsen = conditions.knudsen;
-  // The heat that a fast stream brings to a wall is the difference of two larger fluxes. Rings have
-  // angles to spare for that, but shells do not.
-  if (conditions.dimension == 3 && !conditions.wall_states.empty()) {
-    for (const GasState& gas : conditions.gas_states) {
-      const double speed_squared = rounded(dot(gas.velocity, gas.velocity) / gas.temperature, 3);
-      knudsen = std::max(knudsen, conditions.knudsen * 2 * speed_squared);
-    }
-  }
   // Where a fast wall ends, the gas within a few free paths bears much of its load, however dense.
   for (const GasState& wall : conditions.wall_states) {
     const double speed_squared = rounded(dot(wall.velocity, wall.velocity) / wall.temperature, 3);
@@ -144,7 +136,7 @@ std::vector<int> choose_even_angles(const AtgjRule& rule, std::span<const Served
     for (const ServedState& state : states) {
       count = count_without_aliasing(count, step, ring.radius, state.seen,
                                      ring_share(ring, state.seen, conditions.dimension),
-                                     targets.radial.moments / 2);
+                                     targets.aliasing_error / 2);
     }
     counts.push_back(count);
   }
@@ -161,7 +153,7 @@ std::vector<int> choose_focused_angles(const AtgjRule& rule, std::span<const Ser
     int count = count_for_cuts(ring, states, dimension, targets, 4);
     VelocitySet directions = make_focused_directions(dimension, count, rule.focusing, ring.radius);
     for (const ServedState& state : states) {
-      const double allowed = targets.radial.moments / state.seen.importance;
+      const double allowed = targets.aliasing_error / state.seen.importance;
       const double share = ring_share(ring, state.seen, dimension);
       if (share < allowed / 1000) continue;
       const int ample = count_without_aliasing(12, 4, ring.radius, state.seen, share, allowed / 50);

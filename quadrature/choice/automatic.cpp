@@ -14,7 +14,7 @@ namespace {
 
 /// The solver pads a set to a multiple of this, so the nodes up to it cost nothing.
 constexpr std::size_t vector_width = 16;
-constexpr double least_beam_knudsen = 1;
+
 /// Up to this Kn, the molecules that a beam's collisions scatter are a large part of some loads.
 constexpr double collided_knudsen = 5;
 
@@ -80,7 +80,7 @@ AtgjRule choose_rings(std::span<const ServedState> states, const FlowConditions&
   }
   RadialTolerance tolerance = targets.radial;
   tolerance.fluxes *= std::min(2.5, 1 + 0.01 / conditions.knudsen);
-  return search_radial_rule(distinct, tolerance, conditions.dimension);
+  return search_radial_rule(distinct, tolerance, conditions.dimension, conditions.rung);
 }
 
 AtgjRule with_one_count_if_equal(AtgjRule rule) {
@@ -107,16 +107,13 @@ AtgjRule choose_around(const Vec3& centre, const FlowConditions& conditions,
   return with_passages_resolved(rule, states, conditions, targets);
 }
 
-/// The one narrow stream that enters a rarefied gas, if the symmetry planes keep it as it is. Where
-/// collisions or specular walls turn it, it is needed in all directions, and a focus saves nothing.
+/// The one narrow stream that enters, if the symmetry planes keep it as it is. Where specular walls
+/// turn it, it is needed in all directions, and a focus saves nothing.
 std::optional<GasState> find_beam(const FlowConditions& conditions) {
   const std::vector<GasState> gases = extreme_states(conditions.gas_states);
   const auto beam = std::ranges::find_if(gases, is_narrow);
-  // About the pole, a focus needs only more circles.
-  const bool is_cheap = conditions.knudsen >= least_beam_knudsen || conditions.frame;
-  if (beam == gases.end() || !is_cheap || !conditions.allows(beam->velocity) ||
-      conditions.wall_states.empty() || !conditions.walls_are_diffuse ||
-      std::ranges::any_of(conditions.wall_states, is_narrow)) {
+  if (beam == gases.end() || !conditions.allows(beam->velocity) || conditions.wall_states.empty() ||
+      !conditions.walls_are_diffuse || std::ranges::any_of(conditions.wall_states, is_narrow)) {
     return std::nullopt;
   }
   const auto is_another = [&](const GasState& gas) {
@@ -187,7 +184,7 @@ bool is_cut_at_zero(const FlowConditions& conditions) {
 }  // namespace
 
 AtgjRule choose_rule(const FlowConditions& conditions, Accuracy accuracy) {
-  const Targets targets = targets_for(accuracy);
+  const Targets targets = targets_for(accuracy, conditions.rung, conditions.dimension);
   AtgjRule best = choose_around({}, conditions, targets);
   const auto consider = [&](const AtgjRule& rule) {
     const int dimension = conditions.dimension;

@@ -161,6 +161,20 @@ AtgjRule search_radial_rule(std::span<const RadialState> states, const RadialTol
   return enough.rule;
 }
 
+AtgjRule search_radial_rule(std::span<const RadialState> states, RadialTolerance tolerance,
+                            int dimension, int rung) {
+  constexpr int fewest_on_any_rung = 4;
+  constexpr double reach_per_rung = 0.15;
+  AtgjRule usual = search_radial_rule(states, tolerance, dimension);
+  if (rung == 0) return usual;
+  const int wanted = usual.radial + rung * std::max(1, usual.radial / 8);
+  tolerance.reach += reach_per_rung * rung;
+  for (int rings = std::clamp(wanted, fewest_on_any_rung, 128);; ++rings) {
+    const Candidate best = best_with(rings, states, tolerance, dimension);
+    if (best.excess <= loosest_rung || rings >= usual.radial) return best.rule;
+  }
+}
+
 double ring_share(const AtgjRing& ring, const RadialState& state, int dimension) {
   const Moments part = radial_moments_on(ring, state, dimension);
   return part[mass] / 2 + part[energy] / dimension;

@@ -27,6 +27,13 @@ struct RadialTolerance {
 AtgjRule search_radial_rule(std::span<const RadialState> states, const RadialTolerance& tolerance,
                             int dimension);
 
+/// The lowest rungs of the ladder may have this many times the usual errors in moments.
+inline constexpr double loosest_rung = 20;
+
+/// The best rule that is so many rungs of the ladder above that one.
+AtgjRule search_radial_rule(std::span<const RadialState> states, RadialTolerance tolerance,
+                            int dimension, int rung);
+
 /// The part of a state that lies on a ring: the mean of its parts of the mass and the energy.
 double ring_share(const AtgjRing& ring, const RadialState& state, int dimension);
 

@@ -28,6 +28,7 @@ class Transfer {
   const VelocitySet& to_;
   Ragged<InterpolationTerm> terms_;  ///< For each new node; none beyond the old set's reach.
   // The present state's Maxwellian at unit density.
+  std::vector<double> inverse_weights_;  ///< Of the old nodes.
   std::vector<double> old_maxwellian_;
   std::vector<double> new_maxwellian_;
 };

@@ -98,11 +98,12 @@ void IterationError::note(std::vector<PatchLoads> loads, std::span<const SourceM
   loads_ = std::move(loads);
 }
 
-double IterationError::estimate() const {
-  if (movements_.size() < 2 * tuning::error_window) return std::numeric_limits<double>::infinity();
-  const auto middle = movements_.begin() + tuning::error_window;
+double IterationError::estimate(std::size_t window) const {
+  if (movements_.size() < 2 * window) return std::numeric_limits<double>::infinity();
+  const auto span = static_cast<std::ptrdiff_t>(window);
+  const auto middle = movements_.begin() + span;
   const double lately = std::accumulate(movements_.begin(), middle, 0.0);
-  const double earlier = std::accumulate(middle, movements_.end(), 0.0);
+  const double earlier = std::accumulate(middle, middle + span, 0.0);
   if (lately == 0) return 0;
   const double decay = std::min(lately / earlier, tuning::slowest_decay);
   // The sum of a geometric series. A quick decay may hide a slower one, so it counts for less.

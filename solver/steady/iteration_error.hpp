@@ -22,8 +22,8 @@ class IterationError {
   void note(std::vector<PatchLoads> loads, std::span<const SourceMoments> moments, double strength);
   /// The movements so far say nothing of what is to come.
   void forget() { movements_.clear(); }
-  /// The largest over loads and fields. It is infinite until a few iterations have been noted.
-  [[nodiscard]] double estimate() const;
+  /// The largest over loads and fields. It is infinite until twice `window` movements are known.
+  [[nodiscard]] double estimate(std::size_t window) const;
 
  private:
   /// Density, pressure, mass flux and heat flux.

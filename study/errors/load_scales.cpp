@@ -1,4 +1,4 @@
-#include "rarefy/study/target/load_scales.hpp"
+#include "rarefy/study/errors/load_scales.hpp"
 
 #include <algorithm>
 
@@ -7,6 +7,9 @@
 
 namespace rarefy {
 namespace {
+
+constexpr double cancelled = 0.25;
+constexpr double noise_share = 1e-7;
 
 /// Over a patch's faces.
 struct FaceSums {
@@ -42,26 +45,47 @@ std::vector<FaceSums> sum_faces(const Solution& solution, const Communicator& ra
   return sums;
 }
 
-}  // namespace
-
-std::vector<LoadErrors> load_scales(const Solution& solution, const Communicator& ranks) {
-  constexpr double cancelled = 0.25;
-  constexpr double round_off = 1e-7;
-  const std::vector<FaceSums> sums = sum_faces(solution, ranks);
-  // How far the flow is from equilibrium, from 0 to 1.
+/// How far the flow is from equilibrium, from 0 to 1.
+double drive_of(std::span<const FaceSums> sums) {
   double drive = 0;
   for (const FaceSums& sum : sums) {
     if (sum.gross_energy > 0) {
       drive = std::max({drive, sum.mass / sum.gross_mass, sum.heat / sum.gross_energy});
     }
   }
+  return drive;
+}
+
+}  // namespace
+
+Vec3 shear_of(const Vec3& force, const PatchLoads& patch) {
+  const double area = norm(patch.area_vector);
+  return area > 1e-6 * patch.area ? along_plane(force, patch.area_vector / area) : force;
+}
+
+std::vector<double> shear_scales(const Solution& solution, const Communicator& ranks) {
+  const std::vector<FaceSums> sums = sum_faces(solution, ranks);
+  // Any flow shears its walls a little.
+  const double idle = 0.2 * drive_of(sums) + noise_share;
+  std::vector<double> scales;
+  for (const PatchLoads& patch : solution.loads) {
+    const FaceSums& sum = sums[scales.size()];
+    scales.push_back(std::max(
+        {norm(shear_of(patch.force, patch)), cancelled * sum.force, idle * sum.gross_force}));
+  }
+  return scales;
+}
+
+std::vector<LoadErrors> load_scales(const Solution& solution, const Communicator& ranks) {
+  const std::vector<FaceSums> sums = sum_faces(solution, ranks);
+  const double drive = drive_of(sums);
   std::vector<LoadErrors> scales;
   for (std::size_t patch = 0; patch < sums.size(); ++patch) {
     const FaceSums& sum = sums[patch];
     // Any flow warms and cools its walls a little, which nobody asked about.
     const double heat =
-        std::max(cancelled * sum.heat, (0.05 * drive + round_off) * sum.gross_energy);
-    const double idle = 1e-4 * drive + round_off;
+        std::max(cancelled * sum.heat, (0.05 * drive + noise_share) * sum.gross_energy);
+    const double idle = 1e-4 * drive + noise_share;
     LoadErrors& scale = scales.emplace_back(
         LoadErrors{.mass_flow = std::max(cancelled * sum.mass, idle * sum.gross_mass),
                    .force = std::max(cancelled * sum.force, idle * sum.gross_force),
@@ -73,8 +97,9 @@ std::vector<LoadErrors> load_scales(const Solution& solution, const Communicator
     }
   }
   for (const PlaneFlows& plane : solution.planes) {
-    scales.push_back({.mass_flow = std::max(std::abs(plane.mass_flow),
-                                            (0.05 * drive + round_off) * plane.forward_mass_flow)});
+    scales.push_back(
+        {.mass_flow = std::max(std::abs(plane.mass_flow),
+                               (0.05 * drive + noise_share) * plane.forward_mass_flow)});
   }
   return scales;
 }

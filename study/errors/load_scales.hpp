@@ -12,4 +12,11 @@ namespace rarefy {
 /// up. Collective.
 std::vector<LoadErrors> load_scales(const Solution& solution, const Communicator& ranks);
 
+/// A force on the patch, less any part that an even pressure could give. That part can dwarf the
+/// drag of a lid, or of half a body.
+Vec3 shear_of(const Vec3& force, const PatchLoads& patch);
+
+/// The scale of that for each patch. Collective.
+std::vector<double> shear_scales(const Solution& solution, const Communicator& ranks);
+
 }  // namespace rarefy

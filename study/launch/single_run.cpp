@@ -4,6 +4,7 @@
 
 #include "rarefy/core/error.hpp"
 #include "rarefy/study/run/ray_run.hpp"
+#include "rarefy/study/setup/rungs.hpp"
 #include "rarefy/study/setup/stored_set.hpp"
 #include "rarefy/study/target/target_folder.hpp"
 #include "rarefy/study/target/target_run.hpp"
@@ -32,8 +33,9 @@ Status run_job(const Job& job, Observer& observer) {
   }
   const bool continues = resume && has_velocity_checkpoint(job.folder, setup);
   if (continues) setup.continue_from(checkpoint);
-  const Plan plan = continues ? plan_for_checkpoint(setup, checkpoint) : make_plan(setup);
+  Plan plan = continues ? plan_for_checkpoint(setup, checkpoint) : make_plan(setup);
   observer.planned(setup, plan);
+  plan = first_plan(setup, plan);
   observer.busy(continues ? "Reading the checkpoint" : "Setting the initial state");
   Flow flow(setup.subdomain, plan.problem);
   if (continues) {

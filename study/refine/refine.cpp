@@ -12,6 +12,7 @@
 #include "rarefy/study/run/earlier_run.hpp"
 #include "rarefy/study/run/ray_run.hpp"
 #include "rarefy/study/setup/memory.hpp"
+#include "rarefy/study/setup/rungs.hpp"
 #include "rarefy/study/setup/stored_set.hpp"
 
 namespace rarefy {
@@ -138,8 +139,9 @@ Stage solve_first(const Job& job, Setup& setup, const FolderClaim& folder, Obser
         "{} holds a result by rays, and this case needs velocities. Choose another --output.",
         folder.path().string()));
   }
-  const Plan plan = found ? plan_for_checkpoint(setup, checkpoint) : make_plan(setup);
+  Plan plan = found ? plan_for_checkpoint(setup, checkpoint) : make_plan(setup);
   observer.planned(setup, plan);
+  plan = first_plan(setup, plan);
   observer.busy(found ? "Reading the checkpoint" : "Setting the initial state");
   Flow flow(setup.subdomain, plan.problem);
   SolveOptions options{folder};

@@ -1,16 +1,21 @@
 #include "rarefy/study/run/adaptation.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <bit>
 #include <numeric>
 
 #include "rarefy/quadrature/mapping/transfer.hpp"
-#include "rarefy/study/survey/velocity_survey.hpp"
+#include "rarefy/solver/mixed_solution.hpp"
+#include "rarefy/study/errors/set_error.hpp"
 
 namespace rarefy {
 namespace {
 
 constexpr int steady_period = 5;
+/// Loads that had settled before they had converged may then be this much further off.
+constexpr double slack = 1.5;
 
 void carry_over(const Flow& flow, bool has_new_set, Flow& changed) {
   std::optional<Transfer> transfer;
@@ -26,6 +31,17 @@ void carry_over(const Flow& flow, bool has_new_set, Flow& changed) {
 
 }  // namespace
 
+Solution measure_loads(const Flow& flow) {
+  const auto loads_of = [](const Flow& gas) {
+    return Solution{{}, gas.boundary_fields(), gas.patch_loads(), gas.totals(), gas.plane_flows()};
+  };
+  if (flow.species_count() == 0) return loads_of(flow);
+  std::vector<Solution> parts;
+  for (std::size_t a = 0; a < flow.species_count(); ++a) parts.push_back(loads_of(flow.species(a)));
+  return mix_solutions(flow.problem(), std::move(parts), flow.subdomain(),
+                       flow.subdomain().communicator);
+}
+
 std::vector<std::size_t> present_gases(const Flow& flow) {
   if (flow.species_count() == 0) return {0};
   std::vector<double> amounts(flow.species_count());
@@ -37,7 +53,8 @@ std::vector<std::size_t> present_gases(const Flow& flow) {
   return present;
 }
 
-Adaptation::Adaptation(const Setup& setup, const Plan& plan) : setup_(setup), sizes_(plan.sizes()) {
+Adaptation::Adaptation(const Setup& setup, const Plan& plan)
+    : setup_(setup), climb_(plan.climb), sizes_(plan.sizes()) {
   for (std::size_t a = 0; a < plan.sets.size(); ++a) {
     watches_.emplace_back(setup, a, plan.sets[a], sizes_);
     is_automatic_ = is_automatic_ || plan.sets[a].choice;
@@ -81,16 +98,77 @@ bool Adaptation::check(const Flow& flow, const Vec3& drift) {
   return changes;
 }
 
-bool Adaptation::check_end(const Flow& flow, bool has_converged) {
+bool Adaptation::check_states(const Flow& flow) {
   bool changes = false;
-  for (const std::size_t a : present_gases(flow)) {
-    changes |= watches_[a].check_end(flow, has_converged);
-  }
+  for (const std::size_t a : present_gases(flow)) changes |= watches_[a].check_end(gas_of(flow, a));
   return changes;
 }
 
-bool Adaptation::may_need_angles() const {
-  return std::ranges::any_of(watches_, &SetWatch::may_need_angles);
+bool Adaptation::is_climbing() const {
+  return is_automatic_ && setup_.settings.solver.mode == SolverMode::steady && !climb_.has_settled;
+}
+
+bool Adaptation::is_on_the_way(const Flow& flow) const {
+  return is_climbing() && std::ranges::any_of(present_gases(flow), [this](std::size_t a) {
+           return watches_[a].is_on_the_way();
+         });
+}
+
+bool Adaptation::go_up(const Flow& flow, const std::string& reason) {
+  bool climbs = false;
+  for (const std::size_t a : present_gases(flow))
+    climbs |= watches_[a].climb(gas_of(flow, a), reason);
+  return climbs;
+}
+
+bool Adaptation::check_loads(const Flow& flow) {
+  if (!is_automatic_) return false;
+  LoadSheet sheet = sheet_of(setup_, measure_loads(flow));
+  const SetError found = estimate_set_error(setup_, sets(), sheet, climb_);
+  const WorstLoad& worst = found.worst;
+  const Communicator& ranks = setup_.communicator();
+  const bool has_moved =
+      ranks.any(worst.error > allowed_set_error(setup_) * (climb_.has_settled ? slack : 1));
+  bool may_end = !has_moved;
+  for (const std::size_t a : present_gases(flow)) {
+    const SetWatch& watch = watches_[a];
+    may_end = may_end && (watch.rung() >= 0 || !found.errors.empty()) &&
+              ((climb_.has_settled && watch.rung() >= 0) || watch.may_be_last(gas_of(flow, a)));
+  }
+  std::size_t size = 0;
+  for (const SetWatch& watch : watches_) size += setup_.in_use(watch.plan().set.size());
+  climb_.has_settled = may_end || !go_up(flow, has_moved ? fmt::format("{} may be off by {:.2g} %",
+                                                                       describe_load(setup_, worst),
+                                                                       100 * worst.error)
+                                                         : "the loads are known for this set");
+  if (climb_.has_settled) return check_states(flow);
+  climb_.sizes.push_back(size);
+  climb_.directions = count_directions(sets());
+  climb_.loads = std::move(sheet.loads);
+  return true;
+}
+
+bool Adaptation::check_stall(const Flow& flow) {
+  const bool is_low = std::ranges::any_of(present_gases(flow),
+                                          [this](std::size_t a) { return watches_[a].rung() < 0; });
+  if (!is_low || !go_up(flow, "the iteration is slow with this set")) return check_states(flow);
+  climb_ = {};
+  return true;
+}
+
+std::vector<LoadErrors> Adaptation::errors(const Flow& flow,
+                                           std::vector<std::string>& warnings) const {
+  const LoadSheet sheet = sheet_of(setup_, measure_loads(flow));
+  auto [errors, worst] = estimate_set_error(setup_, sets(), sheet, climb_);
+  if (worst.error > slack * allowed_set_error(setup_)) {
+    warnings.push_back(fmt::format("The velocity set leaves an error of about {:.2g} % in {}. {}",
+                                   100 * worst.error, describe_load(setup_, worst),
+                                   limits_reached));
+  }
+  // They would leave out the error of a species' own rule.
+  if (std::ranges::any_of(watches_, [](const SetWatch& watch) { return !watch.plan().choice; }))
+    errors.clear();
+  return relative_errors(std::move(errors), sheet.loads);
 }
 
 void Adaptation::change(Flow& flow, const std::string& position, Observer& observer) {

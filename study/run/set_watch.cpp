@@ -10,19 +10,16 @@
 #include "rarefy/core/error.hpp"
 #include "rarefy/quadrature/choice/radial_search.hpp"
 
-#include "rarefy/study/survey/velocity_survey.hpp"
+#include "rarefy/study/survey/ray_effects.hpp"
 
 namespace rarefy {
 namespace {
 
-constexpr int most_steady_changes = 12;
+constexpr int most_steady_changes = 16;
 /// The states of an unconverged flow are not trusted with more growth in one change.
 constexpr std::size_t largest_growth = 16;
 /// In two dimensions, and in three.
 constexpr std::array<std::size_t, 2> most_velocities{20'000, 100'000};
-
-/// By `Accuracy`: loads have settled if more angles move them by less.
-constexpr std::array settled_shift{0.03, 0.01, 0.003};
 
 /// With a margin for what is still to come, and rounded so that the ranks' sums do not matter.
 std::vector<GasState> anticipated(std::span<const GasState> states, bool is_steady,
@@ -54,9 +51,12 @@ SetWatch::SetWatch(const Setup& setup, std::size_t gas, SetPlan plan,
       gas_(setup.gases()[gas]),
       index_(gas),
       sizes_(sizes),
+      rungs_(rungs_of(setup, gas_)),
       plan_(std::move(plan)),
       conditions_(gas_.conditions) {
-  if (plan_.choice) conditions_.angle_factor = plan_.choice->angle_factor;
+  if (!plan_.choice) return;
+  conditions_.angle_factor = plan_.choice->angle_factor;
+  conditions_.rung = plan_.choice->rung;
 }
 
 bool SetWatch::is_steady() const {
@@ -74,15 +74,25 @@ bool SetWatch::is_outgrown(SetQuality quality) const {
   return !quality_warnings(quality, plan_.rule).empty();
 }
 
-bool SetWatch::has_doubtful_loads() const {
-  const RayRisk risk = ray_risk(plan_.rule, conditions_);
-  if (!is_steady()) return risk.blurs_beam;
-  const bool is_on_trial = plan_.choice->angle_factor > 1;
-  return !plan_.choice->has_settled_rays && (is_on_trial || risk.is_doubtful || risk.blurs_beam);
+bool SetWatch::may_be_last(const Flow& flow) const {
+  if (!plan_.choice) return true;
+  // Two sets that both miss a beam can agree.
+  if (is_on_the_way() || ray_risk(plan_.rule, conditions_).may_miss_beam) return false;
+  return rung() >= 0 || !is_outgrown(survey_result(flow, gas_.conditions).quality);
 }
 
-bool SetWatch::may_need_angles() const {
-  return plan_.choice && has_doubtful_loads();
+VelocitySet SetWatch::usual_set(FlowConditions conditions) const {
+  conditions.rung = 0;
+  const bool is_as_planned = conditions.found_states.size() == gas_.conditions.found_states.size();
+  return make_velocity_set(
+      is_as_planned ? gas_.rule : choose_rule(conditions, gas_.settings.accuracy),
+      conditions.dimension);
+}
+
+ResultSurvey SetWatch::survey(const Flow& flow, const Vec3& drift) {
+  if (rung() >= 0) return survey_result(flow, gas_.conditions, drift);
+  if (!usual_) usual_ = usual_set(conditions_);
+  return survey_states(flow, *usual_, gas_.conditions, drift);
 }
 
 void SetWatch::expect(std::optional<SetPlan> next) {
@@ -101,8 +111,7 @@ bool SetWatch::propose(const FlowConditions& conditions, std::string reason) {
     std::vector<std::size_t> sizes = sizes_;
     sizes[index_] = count_nodes(rule, dimension);
     require_room(setup_, sizes);
-    expect(plan_set(setup_, gas_, rule,
-                    Choice{conditions.angle_factor, plan_.choice->has_settled_rays}));
+    expect(plan_set(setup_, gas_, rule, Choice{conditions.angle_factor, conditions.rung}));
   } catch (const Error& error) {
     // The run is worth more than a set that does not fit in memory.
     if (error.failure() != Failure::bad_input) throw;
@@ -116,7 +125,7 @@ bool SetWatch::check_start(const Flow& flow) {
   if (!plan_.choice || !plan_.choice->is_stale) return false;
   FlowConditions conditions = gas_.conditions;
   conditions.found_states = survey_result(flow, conditions).states;
-  plan_.choice->has_settled_rays = false;
+  conditions.rung = gas_.settings.solver.target_error ? 0 : rungs_.first;
   const char* reason = "the case has changed since the checkpoint";
   if (!propose(conditions, reason)) expect(plan_set(setup_, gas_));
   reason_ = reason;
@@ -129,15 +138,14 @@ bool SetWatch::check(const Flow& flow, const Vec3& drift) {
   return plan_.choice && follow_states(flow, drift, is_steady() ? 2 : 1);
 }
 
-bool SetWatch::check_end(const Flow& whole, bool has_converged) {
+bool SetWatch::check_end(const Flow& flow) {
   futile_error_ = 0;
-  return plan_.choice &&
-         (follow_states(gas_of(whole, index_), {}, 1) || (has_converged && follow_rays(whole)));
+  return plan_.choice && follow_states(flow, {}, 1);
 }
 
 bool SetWatch::follow_states(const Flow& flow, const Vec3& drift, int failures_needed) {
   if (is_steady() && changes_ >= most_steady_changes) return false;
-  const auto [quality, states, found] = survey_result(flow, gas_.conditions, drift);
+  const auto [quality, states, found] = survey(flow, drift);
   failures_ = is_outgrown(quality) ? failures_ + 1 : 0;
   if (failures_ < failures_needed || quality.moment_error < 2 * futile_error_ || states.empty()) {
     return false;
@@ -147,15 +155,17 @@ bool SetWatch::follow_states(const Flow& flow, const Vec3& drift, int failures_n
   conditions.found_states = anticipated(states, is_steady(), drift);
   // Far from equilibrium, the gas reaches further than its Maxwellians do.
   const bool is_crowded = margin() * quality.outer_share > outer_share_limit;
-  if (is_crowded) conditions.found_states.push_back(state_beyond(flow.problem().velocities));
+  const VelocitySet& judged = rung() < 0 && usual_ ? *usual_ : plan_.set;
+  if (is_crowded) conditions.found_states.push_back(state_beyond(judged));
   const std::string reason = describe_fault(quality, gas_.rule_units());
   for (int attempt = 0; attempt < 4 && !propose(conditions, reason); ++attempt) {
     warm_the_coldest(conditions.found_states);
   }
   if (next_) {
-    const SetQuality better = assess(next_->set, found, states);
+    const SetQuality better =
+        assess(rung() < 0 ? usual_set(conditions) : next_->set, found, states);
     if (!(is_crowded && better.reach > 1.05 * quality.reach) &&
-        !mends(better, assess(flow.problem().velocities, found, states))) {
+        !mends(better, assess(judged, found, states))) {
       expect(std::nullopt);
     }
   }
@@ -168,30 +178,19 @@ bool SetWatch::follow_states(const Flow& flow, const Vec3& drift, int failures_n
   return next_.has_value();
 }
 
-bool SetWatch::follow_rays(const Flow& whole) {
-  const Flow& flow = gas_of(whole, index_);
-  Choice& choice = *plan_.choice;
-  if (!has_doubtful_loads()) return false;
-  const std::vector<PatchLoads> loads = flow.patch_loads();
-  if (!loads_with_fewer_angles_.empty()) {
-    last_shift_ = setup_.settings.is_mixture()
-                      ? largest_shift(setup_.settings, index_, loads_with_fewer_angles_, loads,
-                                      whole.patch_loads())
-                      : largest_shift(gas_.settings, loads_with_fewer_angles_, loads);
-    // Two sets that both miss a beam can agree.
-    choice.has_settled_rays =
-        last_shift_.relative <= settled_shift[static_cast<int>(gas_.settings.accuracy)] &&
-        !ray_risk(plan_.rule, conditions_).may_miss_beam;
-    if (choice.has_settled_rays) return false;
-  }
-  const std::optional<double> factor = more_angles(choice.angle_factor, conditions_.dimension);
-  if (!factor) return false;
+bool SetWatch::climb(const Flow& flow, const std::string& reason) {
+  if (!plan_.choice || rung() >= rungs_.highest) return false;
   FlowConditions conditions = conditions_;
-  conditions.angle_factor = *factor;
-  conditions.found_states = anticipated(survey_result(flow, conditions).states, true, {});
-  if (!propose(conditions, "ray effects may spoil the loads")) return false;
-  conditions_ = conditions;
-  loads_with_fewer_angles_ = loads;
+  conditions.rung = std::max(rung() + 1, rungs_.lowest_last);
+  if (!propose(conditions, reason)) return false;
+  // Only if they matter, since their last digits depend on the way that the iteration took.
+  const auto [quality, states, found] =
+      conditions.rung < 0 ? survey(flow, {})
+                          : survey_states(flow, next_.value().set, gas_.conditions, {});
+  FlowConditions wider = conditions;
+  wider.wall_states = found.wall_states;
+  wider.found_states = anticipated(states, true, {});
+  conditions_ = is_outgrown(quality) && propose(wider, reason) ? wider : conditions;
   return true;
 }
 
@@ -204,6 +203,8 @@ bool SetWatch::change(const std::string& position, Observer& observer) {
                             gas_.table_of(next_->rule)));
   plan_ = std::move(*next_);
   next_.reset();
+  usual_.reset();
+  conditions_.rung = plan_.choice.value_or(Choice{}).rung;
   ++changes_;
   failures_ = 0;
   return true;
@@ -212,24 +213,20 @@ bool SetWatch::change(const std::string& position, Observer& observer) {
 std::vector<std::string> SetWatch::warnings(const SetQuality& result, bool complete) const {
   const char* cure = !plan_.choice ? "" : complete ? limits_reached : "Resuming will change it.";
   std::vector<std::string> list;
+  if (rung() < 0 && !complete) return list;
   if (plan_.warnings.empty()) list = quality_warnings(result, plan_.rule, gas_.rule_units(), cure);
   if (plan_.warnings.empty() && list.empty()) list = warnings_on_the_way_;
-  if (!plan_.choice) {
-    if (ray_risk(plan_.rule, conditions_).may_miss_beam) {
-      list.push_back(describe_ray_effects(conditions_.smallest_view, setup_.subdomain.patches) +
-                     ", and the set's directions are further apart. Use rule = \"auto\", or "
-                     "measure the error with `rarefy refine`.");
-    }
-  } else if (complete && has_doubtful_loads()) {
-    const std::string evidence =
-        last_shift_.patch == no_patch
-            ? ""
-            : fmt::format(", and the last increase in angles moved a load on {} by {:.2g} %",
-                          key_path("", setup_.subdomain.patches[last_shift_.patch].name),
-                          100 * last_shift_.relative);
-    list.push_back(fmt::format(
-        "{}{}. {}", describe_ray_effects(conditions_.smallest_view, setup_.subdomain.patches),
-        evidence, limits_reached));
+  const RayRisk risk = ray_risk(plan_.rule, conditions_);
+  const auto warn_of_rays = [&](const std::string& rest) {
+    list.push_back(describe_ray_effects(conditions_.smallest_view, setup_.subdomain.patches) +
+                   rest);
+  };
+  if (!plan_.choice && risk.may_miss_beam) {
+    warn_of_rays(
+        ", and the set's directions are further apart. Use rule = \"auto\", or measure the error "
+        "with `rarefy refine`.");
+  } else if (plan_.choice && complete && (is_steady() ? risk.may_miss_beam : risk.blurs_beam)) {
+    warn_of_rays(fmt::format(". {}", limits_reached));
   }
   for (std::string& warning : list) warning = gas_.about(warning);
   return list;

@@ -4,8 +4,8 @@
 #include <string>
 #include <vector>
 
-#include "rarefy/study/setup/plan.hpp"
-#include "rarefy/study/survey/ray_effects.hpp"
+#include "rarefy/study/setup/rungs.hpp"
+#include "rarefy/study/survey/velocity_survey.hpp"
 
 namespace rarefy {
 
@@ -19,16 +19,22 @@ class SetWatch {
 
   [[nodiscard]] const SetPlan& plan() const { return plan_; }
 
-  // These three choose another set if the flow needs one, and then return true.
+  // These four choose another set if they need and can, and then return true.
 
   /// Before the first step or iteration.
   bool check_start(const Flow& flow);
   /// On the way. A body force will have added `drift` to the velocities by the next check.
   bool check(const Flow& flow, const Vec3& drift = {});
-  /// Whether a steady solve's loads will decide if the set gets more angles.
-  [[nodiscard]] bool may_need_angles() const;
-  /// When a steady solve has nearly converged, or has stalled. It takes the `whole` flow.
-  bool check_end(const Flow& whole, bool has_converged);
+  /// When a steady solve has nearly converged, or has stalled.
+  bool check_end(const Flow& flow);
+  /// To the next rung of the ladder.
+  bool climb(const Flow& flow, const std::string& reason);
+
+  [[nodiscard]] int rung() const { return conditions_.rung; }
+  /// Whether the set is one that a run only passes through.
+  [[nodiscard]] bool is_on_the_way() const { return rung() < rungs_.lowest_last; }
+  /// Whether the run may end with it, if the loads have settled.
+  [[nodiscard]] bool may_be_last(const Flow& flow) const;
 
   /// Takes up the set that was chosen and says so. Returns false if there is none.
   bool change(const std::string& position, Observer& observer);
@@ -40,9 +46,10 @@ class SetWatch {
   [[nodiscard]] bool is_steady() const;
   [[nodiscard]] double margin() const;
   [[nodiscard]] bool is_outgrown(SetQuality quality) const;
-  [[nodiscard]] bool has_doubtful_loads() const;
+  /// Below the usual rung, it is the usual set that must hold the flow.
+  [[nodiscard]] ResultSurvey survey(const Flow& flow, const Vec3& drift);
+  [[nodiscard]] VelocitySet usual_set(FlowConditions conditions) const;
   bool follow_states(const Flow& flow, const Vec3& drift, int failures_needed);
-  bool follow_rays(const Flow& whole);
   /// Takes the choice for the conditions as the next plan, unless it is too large.
   bool propose(const FlowConditions& conditions, std::string reason);
   void expect(std::optional<SetPlan> next);
@@ -51,6 +58,7 @@ class SetWatch {
   const GasSetup& gas_;
   std::size_t index_;
   std::vector<std::size_t>& sizes_;
+  Rungs rungs_;
   SetPlan plan_;
   std::optional<SetPlan> next_;
   std::string reason_;
@@ -59,8 +67,7 @@ class SetWatch {
   int failures_ = 0;         ///< Of the latest checks, in a row.
   double futile_error_ = 0;  ///< The moment error at which no better set was last found.
   std::vector<std::string> warnings_on_the_way_;  ///< Of a transient flow that got no better set.
-  std::vector<PatchLoads> loads_with_fewer_angles_;
-  LoadShift last_shift_;
+  std::optional<VelocitySet> usual_;              ///< For those conditions.
 };
 
 }  // namespace rarefy

@@ -7,7 +7,6 @@
 
 #include "rarefy/core/error.hpp"
 #include "rarefy/io/results/load_checks.hpp"
-#include "rarefy/solver/mixed_solution.hpp"
 #include "rarefy/solver/steady.hpp"
 #include "rarefy/study/run/adaptation.hpp"
 #include "rarefy/study/run/marcher.hpp"
@@ -24,6 +23,8 @@ namespace {
 /// Short enough for a checkpoint between mpirun's SIGTERM and its SIGKILL.
 constexpr double batch_seconds = 0.1;
 constexpr std::int64_t largest_batch = 1'000'000;
+/// Of the iterations with a set that the run only passes through.
+constexpr int most_on_the_way = 80;
 
 double clock_seconds() {
   return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count();
@@ -39,20 +40,6 @@ RunRecord starting_record(const SolveOptions& options, const Case& settings, con
   return {.mode = settings.solver.mode, .initial_mass = flow.totals().mass};
 }
 
-/// A solution without its cells, which are the costly part. Collective.
-Solution measure_loads(const Flow& flow) {
-  if (flow.species_count() == 0)
-    return {{}, {}, flow.patch_loads(), flow.totals(), flow.plane_flows()};
-  std::vector<Solution> parts;
-  for (std::size_t a = 0; a < flow.species_count(); ++a) {
-    const Flow& own = flow.species(a);
-    parts.push_back(
-        {{}, own.boundary_fields(), own.patch_loads(), own.totals(), own.plane_flows()});
-  }
-  return mix_solutions(flow.problem(), std::move(parts), flow.subdomain(),
-                       flow.subdomain().communicator);
-}
-
 /// Drives a solver, and between its batches keeps the history, the checkpoints and the clock.
 class Run {
  public:
@@ -66,7 +53,7 @@ class Run {
         record_(starting_record(options, settings_, flow)),
         folder_(options.folder, setup, observer),
         adaptation_(setup, plan) {
-    record_.velocity_rules = describe_sets(setup, plan.sets);
+    record_.velocity_rules = describe_sets(setup, plan.sets, plan.climb);
   }
 
   SolveResult finish();
@@ -85,6 +72,8 @@ class Run {
   std::optional<Status> iterate_with_one_set();
   std::optional<Status> march_with_one_set(bool is_new);
   void change_set();
+  /// Keeps them for the next checkpoint.
+  void note_sets();
   [[nodiscard]] Summary summarise() const;
   [[nodiscard]] std::optional<Status> reached_end() const;
   [[nodiscard]] std::int64_t steps_allowed(const Stretch& stretch) const;
@@ -205,13 +194,19 @@ void Run::save_checkpoint() {
   checkpoint_seconds_ = last_checkpoint_ - start;
 }
 
+void Run::note_sets() {
+  std::vector<std::string> sets = describe_sets(setup_, adaptation_.sets(), adaptation_.climb());
+  if (sets != record_.velocity_rules) saved_iterations_ = -1;
+  record_.velocity_rules = std::move(sets);
+}
+
 void Run::change_set() {
   adaptation_.change(flow_,
                      record_.mode == SolverMode::steady
                          ? fmt::format("iteration {}", record_.iterations)
                          : fmt::format("step {}", record_.iterations),
                      observer_);
-  record_.velocity_rules = describe_sets(setup_, adaptation_.sets());
+  note_sets();
 }
 
 Status Run::solve() {
@@ -236,9 +231,10 @@ std::optional<Status> Run::iterate_with_one_set() {
                         .iteration_error = settings_.solver.iteration_error};
   bool must_stop = false;
   bool has_outgrown_set = false;
-  if (adaptation_.may_need_angles()) {
+  if (adaptation_.is_climbing()) {
     options.when_nearly_steady = [&] {
-      has_outgrown_set = adaptation_.check_end(flow_, true);
+      has_outgrown_set = adaptation_.check_loads(flow_);
+      if (!has_outgrown_set) note_sets();
       return !has_outgrown_set;
     };
   }
@@ -246,8 +242,11 @@ std::optional<Status> Run::iterate_with_one_set() {
     const int iteration = count - lead;
     record_.residual = residual;
     must_stop = !arrive(iteration);
-    has_outgrown_set = !must_stop && count < options.max_iterations &&
-                       adaptation_.is_due(iteration) && adaptation_.check(flow_);
+    has_outgrown_set =
+        !must_stop && count < options.max_iterations && adaptation_.is_due(iteration) &&
+        (count - options.completed_iterations > most_on_the_way && adaptation_.is_on_the_way(flow_)
+             ? adaptation_.check_stall(flow_)
+             : adaptation_.check(flow_));
     return !must_stop && !has_outgrown_set;
   });
   extra_path_ = has_outgrown_set ? std::optional(result.extra_path) : std::nullopt;
@@ -261,14 +260,11 @@ std::optional<Status> Run::iterate_with_one_set() {
   const bool has_converged = result.status == SteadyStatus::converged;
   const bool has_iterations = result.iterations < options.max_iterations;
   if (!has_converged && !has_iterations) return Status::max_iterations;
-  if (adaptation_.check_end(flow_, has_converged)) {
+  if (has_converged ? adaptation_.check_loads(flow_) : adaptation_.check_stall(flow_)) {
     if (must_stop) return Status::interrupted;
     return has_iterations ? std::nullopt : std::optional(Status::max_iterations);
   }
-  if (const auto sets = describe_sets(setup_, adaptation_.sets()); sets != record_.velocity_rules) {
-    record_.velocity_rules = sets;
-    saved_iterations_ = -1;
-  }
+  note_sets();
   return has_converged ? Status::converged : Status::stalled;
 }
 
@@ -382,6 +378,7 @@ Summary Run::summarise() const {
   if (settings_.solver.time_step) summary.implicit = tally_.counts;
   summary.rejected_steps = tally_.rejected_steps;
   summary.warnings = settings_.warnings;
+  summary.smaller_sets = adaptation_.climb().sizes;
   for (const SetPlan& plan : adaptation_.sets()) {
     const GasSetup& gas = setup_.gases()[summary.sets.size()];
     summary.sets.push_back(
@@ -429,6 +426,10 @@ SolveResult Run::conclude(Status status) {
   const bool is_complete = is_finished(status) || status == Status::stalled;
   const std::vector<SetQuality> qualities = adaptation_.review(flow_, is_complete, warnings);
   if (is_complete) review_loads(results, warnings);
+  if (status == Status::converged) results.errors = adaptation_.errors(flow_, warnings);
+  if (adaptation_.is_on_the_way(flow_)) {
+    warnings.emplace_back("the run ended on a smaller velocity set than the flow needs.");
+  }
   Summary summary = summarise();
   std::ranges::copy(warnings, std::back_inserter(summary.warnings));
   summary.status = name_of(status);

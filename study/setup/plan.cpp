@@ -91,11 +91,13 @@ SetPlan plan_set(const Setup& setup, const GasSetup& gas, const VelocityRule& ru
       throw Error(error.failure(), gas.about(error.what()));
     }
   });
+  plan.choice = choice;
+  // No run ends below the usual set with a fault in its own.
+  if (choice && choice->rung < 0) return plan;
   for (const std::string& warning :
        quality_warnings(plan.quality, rule, gas.rule_units(), choice ? limits_reached : "")) {
     plan.warnings.push_back(gas.about(warning));
   }
-  plan.choice = choice;
   return plan;
 }
 

@@ -14,7 +14,7 @@ namespace rarefy {
 /// How an automatic set came to be.
 struct Choice {
   double angle_factor = 1;
-  bool has_settled_rays = false;  ///< Fewer angles gave the same loads.
+  int rung = 0;
   bool is_from_checkpoint = false;
   bool is_stale = false;  ///< It was chosen for another case.
 };
@@ -28,6 +28,14 @@ struct SetPlan {
   std::optional<Choice> choice{};  ///< Only a set that has one may change during the run.
 };
 
+/// How far a steady run has come on the ladder of sets.
+struct Climb {
+  std::vector<std::size_t> sizes;  ///< Of the rungs below, in use and summed over the gases.
+  std::vector<PatchLoads> loads;   ///< Of the last of those, as in a LoadSheet.
+  double directions = 0;           ///< Its nodes over its rings.
+  bool has_settled = false;        ///< The present sets gave much the same.
+};
+
 struct Footprint {
   double largest_rank_bytes = 0;
   double total_bytes = 0;
@@ -38,6 +46,7 @@ struct Plan {
   std::vector<SetPlan> sets;
   Problem problem;
   Footprint memory;
+  Climb climb{};
 
   [[nodiscard]] VelocityRules rules() const;
   [[nodiscard]] std::vector<std::size_t> sizes() const;

@@ -8,13 +8,43 @@
 
 #include "rarefy/io/case/velocity_table.hpp"
 #include "rarefy/quadrature/choice/recognition.hpp"
+#include "rarefy/study/setup/load_json.hpp"
 
 namespace rarefy {
 namespace {
 
 constexpr std::string_view basis_label = "# Chosen for ";
 constexpr std::string_view factor_label = "# Angle factor ";
+constexpr std::string_view rung_label = "# Rung ";
+constexpr std::string_view case_label = "# Case ";
+constexpr std::string_view below_label = "# Below ";
 constexpr std::string_view settled_line = "# The loads have settled\n";
+
+/// The rest of the line that has the label.
+std::optional<std::string_view> labelled(std::string_view text, std::string_view label) {
+  const std::size_t at = text.find(label);
+  if (at == std::string_view::npos) return std::nullopt;
+  text.remove_prefix(at + label.size());
+  return text.substr(0, text.find('\n'));
+}
+
+/// Adds all that bears on the loads to a Fowler-Noll-Vo hash.
+void add_to_digest(const Setting& setting, std::uint64_t& digest) {
+  for (const char letter : fmt::format("{}={}{};", setting.key, setting.number, setting.text)) {
+    digest = (digest ^ static_cast<unsigned char>(letter)) * 0x100000001b3;
+  }
+  for (const Setting& child : setting.children) {
+    const bool is_allowance = child.key == "max_iterations" || child.key == "tolerance";
+    if (is_allowance || (setting.key == "output" && child.key != "plane")) continue;
+    add_to_digest(child, digest);
+  }
+}
+
+std::string digest_of(const Case& settings) {
+  std::uint64_t digest = 0xcbf29ce484222325;
+  add_to_digest(settings.resolved, digest);
+  return fmt::format("{:x}", digest);
+}
 
 /// What the choice rests on that no check of the set could find fault with.
 std::string basis_of(const GasSetup& setup) {
@@ -25,19 +55,51 @@ std::string basis_of(const GasSetup& setup) {
 
 Choice choice_in(const std::string& text, const GasSetup& setup) {
   Choice choice;
-  if (const std::size_t at = text.find(factor_label); at != std::string::npos) {
-    std::from_chars(&text[at + factor_label.size()], &text[text.size()], choice.angle_factor);
-  }
-  choice.has_settled_rays = text.find(settled_line) != std::string::npos;
+  const auto read = [&text](std::string_view label, auto& value) {
+    if (const auto word = labelled(text, label)) std::from_chars(word->begin(), word->end(), value);
+  };
+  read(factor_label, choice.angle_factor);
+  read(rung_label, choice.rung);
   choice.is_stale = text.starts_with(basis_label) && !text.starts_with(basis_of(setup));
+  choice.is_stale |= choice.rung < 0 && setup.settings.solver.mode != SolverMode::steady;
   return choice;
 }
 
-std::string describe_set(const GasSetup& gas, const SetPlan& plan) {
+std::string describe_set(const GasSetup& gas, const SetPlan& plan, const std::string& climb) {
   std::string table = to_toml(plan.rule, gas.conditions.dimension);
   if (!plan.choice) return table;
-  return fmt::format("{}{}{}\n{}{}", basis_of(gas), factor_label, plan.choice->angle_factor,
-                     plan.choice->has_settled_rays ? settled_line : "", table);
+  return fmt::format("{}{}{}\n{}{}\n{}{}", basis_of(gas), factor_label, plan.choice->angle_factor,
+                     rung_label, plan.choice->rung, climb, table);
+}
+
+std::string describe_climb(const Case& settings, const Climb& climb) {
+  if (settings.solver.mode != SolverMode::steady) return "";
+  return fmt::format(
+      "{}{}\n{}{}\n{}", case_label, digest_of(settings), below_label,
+      nlohmann::json{
+          {"sizes", climb.sizes}, {"loads", climb.loads}, {"directions", climb.directions}}
+          .dump(),
+      climb.has_settled ? settled_line : "");
+}
+
+/// Nothing if it is that of another steady case, whose loads do not compare.
+std::optional<Climb> climb_in(const std::string& text, const Case& settings) {
+  if (settings.solver.mode != SolverMode::steady) return Climb{};
+  if (const auto digest = labelled(text, case_label); digest && digest != digest_of(settings))
+    return std::nullopt;
+  Climb climb;
+  climb.has_settled = labelled(text, settled_line).has_value();
+  const auto below = labelled(text, below_label);
+  if (!below) return climb;
+  try {
+    const nlohmann::json json = nlohmann::json::parse(*below);
+    json.at("sizes").get_to(climb.sizes);
+    json.at("loads").get_to(climb.loads);
+    json.at("directions").get_to(climb.directions);
+  } catch (const nlohmann::json::exception&) {
+    return std::nullopt;
+  }
+  return climb;
 }
 
 /// Nothing if the gas is to have the case's set.
@@ -57,16 +119,21 @@ std::optional<SetPlan> recall_set(const Setup& setup, const GasSetup& gas,
   const SetQuality afresh = assess(make_velocity_set(gas.rule, dimension), gas.conditions);
   SetQuality states = plan.quality;
   states.passage_error = 0;
-  if (!quality_warnings(states, *rule).empty() && mends(afresh, states))
+  if (plan.choice->rung >= 0 && !quality_warnings(states, *rule).empty() && mends(afresh, states))
     plan.choice->is_stale = true;
   return plan;
 }
 
 }  // namespace
 
-std::vector<std::string> describe_sets(const Setup& setup, std::span<const SetPlan> sets) {
-  std::vector<std::string> texts(sets.size());
-  std::ranges::transform(setup.gases(), sets, texts.begin(), describe_set);
+std::vector<std::string> describe_sets(const Setup& setup, std::span<const SetPlan> sets,
+                                       const Climb& climb) {
+  std::vector<std::string> texts;
+  std::string unsaid = describe_climb(setup.settings, climb);
+  for (const SetPlan& set : sets) {
+    texts.push_back(describe_set(setup.gases()[texts.size()], set, unsaid));
+    if (set.choice) unsaid.clear();
+  }
   return texts;
 }
 
@@ -79,7 +146,10 @@ Plan plan_for_checkpoint(const Setup& setup, const std::filesystem::path& checkp
   std::vector<StoredVelocities> stored =
       read_checkpoint_velocities(checkpoint, setup.subdomain, setup.settings.mixture);
   std::vector<SetPlan> sets;
-  bool is_stale = false;
+  std::string texts;
+  for (const StoredVelocities& own : stored) texts += own.rule;
+  const std::optional<Climb> climb = climb_in(texts, setup.settings);
+  bool is_stale = !climb;
   for (std::size_t a = 0; a < gases.size(); ++a) {
     std::optional<SetPlan> recalled = recall_set(setup, gases[a], std::move(stored[a]));
     is_stale = is_stale || (recalled && recalled->choice->is_stale);
@@ -87,7 +157,14 @@ Plan plan_for_checkpoint(const Setup& setup, const std::filesystem::path& checkp
   }
   // A choice that does not fit is refused before the folder is touched.
   if (is_stale) make_plan(setup);
-  return join_sets(setup, std::move(sets));
+  // The gases climb together.
+  for (SetPlan& set : sets) {
+    if (set.choice && setup.settings.solver.mode == SolverMode::steady)
+      set.choice->is_stale = is_stale;
+  }
+  Plan plan = join_sets(setup, std::move(sets));
+  if (climb && !is_stale) plan.climb = *climb;
+  return plan;
 }
 
 }  // namespace rarefy

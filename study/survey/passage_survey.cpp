@@ -27,6 +27,8 @@ constexpr double widest_aperture = 0.5;
 constexpr double narrowest_aperture = 1e-4;
 /// A passage that is this many times as wide as it is high is a sheet too.
 constexpr double sheet_ratio = 4;
+/// Of the gap over the length, which is a straight passage's aperture.
+constexpr double least_opening = 0.7;
 
 Vec3 unit(const Vec3& vector) {
   return vector / norm(vector);
@@ -68,16 +70,19 @@ class Viewpoint {
       const Vec3 towards = sides(axis)[side];
       const double up = edge(axis, towards, length);
       const double down = edge(axis, -towards, length);
-      apertures.push_back(std::max((up + down) / 2, narrowest_aperture));
+      // A line that only grazes an edge or a facet carries no more flow than its neighbours.
+      apertures.push_back(
+          std::max({(up + down) / 2, least_opening * gap / length, narrowest_aperture}));
       if (apertures.back() < widest_aperture) axis = tilted(axis, towards, (up - down) / 2);
     }
     const auto [least, most] = std::ranges::minmax(apertures);
     if (least >= widest_aperture) return;
     const Vec3& normal = across_.direction;
     if (std::abs(dot(axis, normal)) < least / 2) axis = unit(axis - dot(axis, normal) * normal);
-    const bool is_sheet = most > sheet_ratio * least;
-    if (is_sheet) passages.push_back({sides(axis)[apertures[0] == least ? 0 : 1], least, true});
-    if (most < widest_aperture) passages.push_back({axis, is_sheet ? most : least, false});
+    const bool is_sheet = most > sheet_ratio * least && apertures[0] == least && is_wide(axis, gap);
+    if (is_sheet) passages.push_back({sides(axis)[0], least, true});
+    if (most >= widest_aperture) return;
+    passages.push_back({axis, most > sheet_ratio * least ? most : least, false});
   }
 
  private:
@@ -85,6 +90,14 @@ class Viewpoint {
   [[nodiscard]] std::array<Vec3, 2> sides(const Vec3& axis) const {
     const Vec3 along = unit(cross(axis, across_.direction));
     return {cross(along, axis), along};
+  }
+
+  /// Whether the walls leave room sideways for a sheet. A tilted line can also be free because it
+  /// leaves by an opening.
+  [[nodiscard]] bool is_wide(const Vec3& axis, double gap) const {
+    const Vec3 along = sides(axis)[1];
+    const double width = sheet_ratio * gap;
+    return look(along, width).distance + look(-along, width).distance >= width;
   }
 
   /// Turns `axis` towards a longer line of sight while there is one near, and returns its length.

@@ -205,10 +205,11 @@ Survey survey_case(const Case& settings, const Mesh* mesh, const Subdomain& subd
   return survey;
 }
 
-ResultSurvey survey_result(const Flow& flow, const FlowConditions& conditions, const Vec3& drift) {
+ResultSurvey survey_states(const Flow& flow, const VelocitySet& set,
+                           const FlowConditions& conditions, const Vec3& drift) {
   const Subdomain& subdomain = flow.subdomain();
   const Communicator& communicator = subdomain.communicator;
-  const VelocitySet& set = flow.problem().velocities;
+  const bool is_own = &set == &flow.problem().velocities;
   const std::vector<CellFields> fields = flow.cell_fields();
   double densities = 0;
   for (const CellFields& cell : fields) {
@@ -224,6 +225,7 @@ ResultSurvey survey_result(const Flow& flow, const FlowConditions& conditions, c
     const GasState& state = fields[cell].state;
     if (state.density >= negligible_density * mean_density && state.temperature > 0) {
       states.push_back({state.density, state.velocity + drift, state.temperature});
+      if (!is_own) continue;
       flow.read_cell(cell, values);
       outer_share = std::max(outer_share, outer.share(values, state.velocity));
     }
@@ -246,8 +248,13 @@ ResultSurvey survey_result(const Flow& flow, const FlowConditions& conditions, c
   }
   SetQuality quality = assess(set, found, states);
   quality.moment_error *= collision_importance(conditions);
-  quality.outer_share = communicator.max(outer_share);
+  quality.outer_share = is_own ? communicator.max(outer_share)
+                               : collision_importance(conditions) * quality.outer_share;
   return {quality, states, found};
+}
+
+ResultSurvey survey_result(const Flow& flow, const FlowConditions& conditions, const Vec3& drift) {
+  return survey_states(flow, flow.problem().velocities, conditions, drift);
 }
 
 }  // namespace rarefy

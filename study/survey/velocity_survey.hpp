@@ -39,4 +39,8 @@ struct ResultSurvey {
 ResultSurvey survey_result(const Flow& flow, const FlowConditions& conditions,
                            const Vec3& drift = {});
 
+/// The same for any set. Another than the flow's own is judged by the cells' Maxwellians alone.
+ResultSurvey survey_states(const Flow& flow, const VelocitySet& set,
+                           const FlowConditions& conditions, const Vec3& drift);
+
 }  // namespace rarefy

@@ -11,6 +11,7 @@
 #include "rarefy/study/run/earlier_run.hpp"
 #include "rarefy/study/run/ray_run.hpp"
 #include "rarefy/study/run/run_files.hpp"
+#include "rarefy/study/setup/rungs.hpp"
 #include "rarefy/study/setup/stored_set.hpp"
 #include "rarefy/study/sweep/neighbours.hpp"
 #include "rarefy/study/sweep/sweep_table.hpp"
@@ -58,7 +59,7 @@ class Sweep {
   bool attempt(const SweepRun& run);
   Status perform(const SweepRun& run);
   std::optional<Status> resume(const SweepRun& run, Setup& setup, const SolveOptions& options);
-  Status solve_anew(const SweepRun& run, const Setup& setup, const Plan& plan,
+  Status solve_anew(const SweepRun& run, const Setup& setup, const Plan& usual,
                     const SolveOptions& options);
   SolveResult solve_and_keep(const Setup& setup, const Plan& plan, Flow& flow,
                              const SolveOptions& options);
@@ -184,9 +185,10 @@ std::optional<Status> Sweep::resume(const SweepRun& run, Setup& setup,
   }
 }
 
-Status Sweep::solve_anew(const SweepRun& run, const Setup& setup, const Plan& plan,
+Status Sweep::solve_anew(const SweepRun& run, const Setup& setup, const Plan& usual,
                          const SolveOptions& options) {
-  observer_.planned(setup, plan);
+  observer_.planned(setup, usual);
+  const Plan plan = first_plan(setup, usual);
   for (bool may_borrow = is_steady(setup);; may_borrow = false) {
     Flow flow(setup.subdomain, plan.problem);
     start_afresh(run, setup, plan, flow);

@@ -1,19 +1,14 @@
 #include "rarefy/study/target/ladder.hpp"
 
 #include <algorithm>
-#include <nlohmann/json.hpp>
 #include <utility>
 
 #include "rarefy/solver/drivers/load_kinds.hpp"
+#include "rarefy/study/setup/load_json.hpp"
 
 namespace rarefy {
 
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Vec3, components)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(FlowDetail, place, size)
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(PatchLoads, area, mass_flow, force, energy_flow, heat_flow,
-                                   mean_pressure, incident_mass_flow, torque)
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(LoadErrors, mass_flow, force, energy_flow, heat_flow,
-                                   mean_pressure, incident_mass_flow, torque)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Step, fineness, set)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Rung, step, is_by_rays, elements, dimension, velocities, loads,
                                    scales, ray_errors)
@@ -29,19 +24,6 @@ constexpr std::size_t most_sets = 5;
 /// Roache's factor of safety for a grid convergence index.
 constexpr double safety = 1.25;
 
-/// Raises `errors` to `factor` times the difference of two rungs.
-void cover_change(const Rung& first, const Rung& second, double factor, Errors& errors) {
-  errors.resize(first.loads.size());
-  for (std::size_t patch = 0; patch < errors.size(); ++patch) {
-    PatchLoads other = first.loads[patch];
-    other.area = second.loads[patch].area;  // The pressure is a mean, whatever the area.
-    for (const LoadKind& kind : load_kinds) {
-      const double change = norm(kind.of_patch(other) - kind.of_patch(second.loads[patch]));
-      errors[patch].*kind.error = std::max(errors[patch].*kind.error, factor * change);
-    }
-  }
-}
-
 /// Of the sizes of cells. Some of a drawing's may be as small as its features already.
 double ratio_of(const Rung& coarse, const Rung& fine) {
   return std::min(fine.step.fineness / coarse.step.fineness,
@@ -51,16 +33,7 @@ double ratio_of(const Rung& coarse, const Rung& fine) {
 }  // namespace
 
 WorstLoad Ladder::worst_of(const Errors& errors) const {
-  WorstLoad worst;
-  for (int patch = 0; patch < std::ssize(errors); ++patch) {
-    for (const LoadKind& kind : load_kinds) {
-      const double scale = rungs.back().scales[patch].*kind.error;
-      if (scale > 0 && !(errors[patch].*kind.error / scale <= worst.error)) {
-        worst = {errors[patch].*kind.error / scale, patch, kind.name};
-      }
-    }
-  }
-  return worst;
+  return worst_load(errors, rungs.back().scales);
 }
 
 std::size_t Ladder::sets_tried() const {
@@ -71,7 +44,8 @@ std::size_t Ladder::sets_tried() const {
 Errors Ladder::set_change(std::size_t from) const {
   // As for an error that falls with the square of the set's spacing.
   Errors errors;
-  cover_change(rungs[from], rungs[from + 1], 1 / (1 - 1 / (set_growth * set_growth)), errors);
+  cover_change(rungs[from].loads, rungs[from + 1].loads, 1 / (1 - 1 / (set_growth * set_growth)),
+               errors);
   return errors;
 }
 
@@ -93,7 +67,8 @@ std::optional<Errors> Ladder::method_errors() const {
   if (tried < 2) return std::nullopt;
   if (std::cmp_less(last.step.set + 1, tried)) return set_change(last.step.set);
   Errors errors;
-  cover_change(rungs[tried - 2], rungs[tried - 1], 1 / (set_growth * set_growth - 1), errors);
+  cover_change(rungs[tried - 2].loads, rungs[tried - 1].loads, 1 / (set_growth * set_growth - 1),
+               errors);
   return errors;
 }
 
@@ -117,7 +92,7 @@ std::optional<Errors> Ladder::mesh_errors() const {
   for (std::size_t k = meshes.size() - 1; k-- > 0 && span < 1.7;) {
     span = meshes.back()->step.fineness / meshes[k]->step.fineness;
     const double ratio = last.is_by_rays ? span : std::max(1.05, ratio_of(*meshes[k], last));
-    cover_change(*meshes[k], last, safety / (std::pow(ratio, order) - 1), errors);
+    cover_change(meshes[k]->loads, last.loads, safety / (std::pow(ratio, order) - 1), errors);
   }
   return span < 1.7 ? std::nullopt : std::optional(errors);
 }

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "rarefy/io/drawing/drawing_options.hpp"
-#include "rarefy/solver/solution.hpp"
+#include "rarefy/study/errors/load_sheet.hpp"
 
 namespace rarefy {
 
@@ -23,9 +23,9 @@ struct Rung {
   double elements = 0;  ///< Cells, or the faces that rays use.
   int dimension = 3;    ///< Of those.
   double velocities = 0;
-  std::vector<PatchLoads>
-      loads{};  ///< Of the patches and the planes; then the same for each species.
-  std::vector<LoadErrors> scales{};      ///< See `load_scales`. Zero if no target holds for a load.
+  // As in a LoadSheet.
+  std::vector<PatchLoads> loads{};
+  std::vector<LoadErrors> scales{};
   std::vector<LoadErrors> ray_errors{};  ///< Empty for velocities.
 };
 
@@ -34,13 +34,6 @@ enum class MeshRefinement {
   none,    ///< Rays are exact on its faces, and no truer surface is known.
   splits,  ///< Each cell is halved along each axis.
   redraws
-};
-
-/// The load that is furthest from its target.
-struct WorstLoad {
-  double error = 0;  ///< As a share of its scale.
-  int patch = 0;
-  const char* name = "";
 };
 
 /// Ever finer solutions of one case: first ever larger velocity sets on a coarse mesh, and then

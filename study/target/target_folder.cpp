@@ -6,7 +6,6 @@
 #include "rarefy/io/results/summary.hpp"
 #include "rarefy/io/results/summary_errors.hpp"
 #include "rarefy/io/staged_file.hpp"
-#include "rarefy/solver/drivers/load_kinds.hpp"
 #include "rarefy/study/run/output_folder.hpp"
 #include "rarefy/study/run/run_files.hpp"
 
@@ -43,15 +42,8 @@ std::string read_ladder_text(const fs::path& folder) {
 }
 
 std::vector<LoadErrors> relative_errors(const Ladder& ladder) {
-  std::vector<LoadErrors> errors = ladder.errors().value_or(std::vector<LoadErrors>{});
-  for (std::size_t patch = 0; patch < errors.size(); ++patch) {
-    for (const LoadKind& kind : load_kinds) {
-      double& error = errors[patch].*kind.error;
-      if (error > 0)
-        error /= std::max(error, norm(kind.of_patch(ladder.rungs.back().loads[patch])));
-    }
-  }
-  return errors;
+  const auto errors = ladder.errors();
+  return errors ? relative_errors(*errors, ladder.rungs.back().loads) : std::vector<LoadErrors>{};
 }
 
 void promote_finer(const fs::path& folder, const Ladder& ladder) {
@@ -67,7 +59,7 @@ void promote_finer(const fs::path& folder, const Ladder& ladder) {
   summary["status"] = name_of(Status::interrupted);
   summary["refinement"] = progress_of(ladder);
   if (const std::vector<LoadErrors> errors = relative_errors(ladder); !errors.empty()) {
-    add_errors(summary, errors);
+    add_errors(summary, errors, ErrorSource::mesh_and_method);
   } else {
     // Those of rays alone would pass for the whole.
     for (const char* kind : {"boundaries", "planes"}) {
@@ -78,6 +70,7 @@ void promote_finer(const fs::path& folder, const Ladder& ladder) {
       }
     }
     summary.erase("conductance_error");
+    summary.erase("errors_note");
   }
   store_summary(folder, summary);
 }

@@ -3,10 +3,8 @@
 #include <fmt/format.h>
 
 #include "rarefy/core/error.hpp"
-#include "rarefy/core/spelling.hpp"
 #include "rarefy/io/case/velocity_table.hpp"
 #include "rarefy/io/drawing/kept_drawing.hpp"
-#include "rarefy/io/drawing/patches.hpp"
 #include "rarefy/solver/drivers/load_kinds.hpp"
 #include "rarefy/study/refine/split_cells.hpp"
 #include "rarefy/study/run/earlier_run.hpp"
@@ -14,7 +12,6 @@
 #include "rarefy/study/run/run_files.hpp"
 #include "rarefy/study/setup/stored_set.hpp"
 #include "rarefy/study/target/last_answer.hpp"
-#include "rarefy/study/target/load_scales.hpp"
 #include "rarefy/study/target/target_folder.hpp"
 
 namespace rarefy {
@@ -48,53 +45,19 @@ struct Answer {
   double collision_effect = 0;
 };
 
-/// Adds the loads of the whole gas, or of a species, with the errors of its patches by rays.
-void add_loads(const Setup& setup, const Solution& solution, std::span<const LoadErrors> ray_errors,
-               Rung& rung) {
-  std::vector<LoadErrors> scales = load_scales(solution, setup.communicator());
-  const auto* drawing = std::get_if<DrawingRecipe>(&setup.settings.mesh.source);
-  for (std::size_t patch = 0; patch < solution.loads.size(); ++patch) {
-    const BoundaryTraits& traits = traits_of(setup.settings.boundaries[patch].type);
-    // The far field around a body moves out as the mesh gets finer.
-    const bool moves = drawing != nullptr && drawing->has_gas_outside &&
-                       lower_case(setup.subdomain.patches[patch].name) == farfield_patch;
-    for (const LoadKind& kind : load_kinds) {
-      if (moves || !kind.must_converge(traits)) scales[patch].*kind.error = 0;
-    }
-  }
-  std::ranges::copy(scales, std::back_inserter(rung.scales));
-  std::ranges::copy(solution.loads, std::back_inserter(rung.loads));
-  std::ranges::copy(ray_errors, std::back_inserter(rung.ray_errors));
-  for (const PlaneFlows& plane : solution.planes) {
-    rung.loads.push_back(
-        {.mass_flow = plane.mass_flow, .force = plane.force, .energy_flow = plane.energy_flow});
-    if (rung.is_by_rays)
-      rung.ray_errors.push_back(
-          {plane.errors.mass_flow, plane.errors.force, plane.errors.energy_flow});
-  }
-}
-
-/// The target holds for a species' flows and partial pressures, unless it is absent.
-void add_species_loads(const Setup& setup, const Solution& whole,
-                       std::span<const LoadErrors> ray_errors, Rung& rung) {
-  const auto amount_of = [](const Solution& gas) {
-    double force = 0;
-    for (const PatchLoads& patch : gas.loads) force += patch.area * patch.mean_pressure;
-    return force;
+/// Those of the patches and the planes; then the same for each species.
+std::vector<LoadErrors> ray_errors_of(const Solution& whole,
+                                      std::span<const LoadErrors> of_patches) {
+  std::vector<LoadErrors> errors;
+  const auto add = [&](const Solution& gas) {
+    std::ranges::copy(of_patches.first(gas.loads.size()), std::back_inserter(errors));
+    of_patches = of_patches.subspan(gas.loads.size());
+    for (const PlaneFlows& plane : gas.planes)
+      errors.push_back({plane.errors.mass_flow, plane.errors.force, plane.errors.energy_flow});
   };
-  const std::size_t patches = ray_errors.size() / (1 + whole.species.size());
-  for (const Solution& species : whole.species) {
-    const std::size_t first = rung.scales.size();
-    ray_errors = ray_errors.subspan(patches);
-    add_loads(setup, species, ray_errors.first(patches), rung);
-    for (LoadErrors& scale : std::span(rung.scales).subspan(first)) {
-      scale = is_absent(amount_of(species), amount_of(whole))
-                  ? LoadErrors{}
-                  : LoadErrors{.mass_flow = scale.mass_flow,
-                               .mean_pressure = scale.mean_pressure,
-                               .incident_mass_flow = scale.incident_mass_flow};
-    }
-  }
+  add(whole);
+  std::ranges::for_each(whole.species, add);
+  return errors;
 }
 
 Rung measure_rung(const Setup& setup, const Step& step, const Answer& answer) {
@@ -107,9 +70,10 @@ Rung measure_rung(const Setup& setup, const Step& step, const Answer& answer) {
                 static_cast<double>(is_by_rays ? solution.faces.size() : solution.cells.size())),
             .dimension = setup.subdomain.dimension,
             .velocities = static_cast<double>(summary.velocities())};
-  const std::span errors = summary.results->errors;
-  add_loads(setup, solution, errors.first(is_by_rays ? solution.loads.size() : 0), rung);
-  add_species_loads(setup, solution, errors, rung);
+  LoadSheet sheet = sheet_of(setup, solution);
+  rung.loads = std::move(sheet.loads);
+  rung.scales = std::move(sheet.scales);
+  if (is_by_rays) rung.ray_errors = ray_errors_of(solution, summary.results->errors);
   for (std::size_t patch = 0; patch < rung.ray_errors.size(); ++patch) {
     for (const LoadKind& kind : load_kinds) {
       // The estimate of what collisions would do is some three times too high.
@@ -292,15 +256,9 @@ std::string TargetRun::describe_errors() const {
   const auto errors = ladder_.errors();
   if (!errors) return "The loads' errors are not yet known.";
   const WorstLoad worst = ladder_.worst_of(*errors);
-  std::vector<std::string> names;
-  for (const Patch& patch : first_.subdomain.patches) names.push_back(patch.name);
-  for (const NamedPlane& plane : first_.settings.output.planes) names.push_back(plane.name);
-  const std::size_t gas = worst.patch / names.size();
-  const std::string load = (gas > 0 ? first_.species[gas - 1].name + " " : "") + worst.name;
   return fmt::format(
-      "The largest error is {:.2g} %, in the {} of '{}'. Velocities or rays alone give up to "
-      "{:.2g} %.",
-      100 * worst.error, load, names[worst.patch % names.size()],
+      "The largest error is {:.2g} %, in {}. Velocities or rays alone give up to {:.2g} %.",
+      100 * worst.error, describe_load(first_, worst),
       100 * ladder_.worst_of(ladder_.method_errors().value()).error);
 }
 

@@ -112,7 +112,7 @@ inline constexpr double most_undone = 10;
 inline constexpr double largest_imbalance = 1e-5;
 inline constexpr double imbalance_per_tolerance = 100;
 /// With this iteration error and imbalance, the loads will do to judge a velocity set.
-inline constexpr double nearly_steady = 3e-4;
+inline constexpr double nearly_steady = 1e-3;
 /// What is nearly zero is judged against this share of what the molecules bring. The fields of
 /// velocity and heat flux take that of a heat flow.
 inline constexpr double least_mass_flow = 1e-3;
@@ -125,6 +125,8 @@ inline constexpr double faintest_patch = 1e-6;
 /// The iterations over which a movement is summed, and the slowest decay that is assumed of it.
 inline constexpr std::size_t error_window = 4;
 inline constexpr double slowest_decay = 0.97;
+/// The same iterations, for loads that are only to be nearly steady.
+inline constexpr std::size_t quick_window = 2;
 
 }  // namespace tuning
 }  // namespace rarefy

@@ -1,0 +1,78 @@
+#include "rarefy/study/errors/set_error.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "rarefy/solver/boundary/traits.hpp"
+#include "rarefy/study/errors/load_scales.hpp"
+
+namespace rarefy {
+namespace {
+
+/// By `Accuracy`.
+constexpr std::array allowed_errors{0.03, 0.01, 0.003};
+/// Of the change from the set below. An error is never put lower than the first, since its angular
+/// and radial parts can cancel in a change, nor higher than the second.
+constexpr double least_factor = 0.45;
+constexpr double most_factor = 4;
+/// The gas's pressure on a wall and its incident flow may be this much further off than its loads.
+constexpr double leeway = 2;
+
+std::vector<LoadErrors> with_leeway(const Setup& setup, std::vector<LoadErrors> scales) {
+  const std::size_t places = scales.size() / (1 + setup.species.size());
+  for (std::size_t index = 0; index < scales.size(); ++index) {
+    const std::size_t patch = index % places;
+    if (patch >= setup.subdomain.patches.size()) continue;
+    // What passes an opening or a port is its load, whatever flies to and fro.
+    const bool is_solid = traits_of(setup.settings.boundaries[patch].type).is_solid();
+    scales[index].incident_mass_flow *= is_solid ? leeway : 0;
+    // A species' pressure stands for its force.
+    if (index < places) scales[index].mean_pressure *= leeway;
+  }
+  return scales;
+}
+
+}  // namespace
+
+double count_directions(std::span<const SetPlan> sets) {
+  double count = 0;
+  for (const SetPlan& plan : sets) {
+    const auto* rule = std::get_if<AtgjRule>(&plan.rule);
+    if (plan.choice && rule != nullptr)
+      count += static_cast<double>(plan.set.size()) / rule->radial;
+  }
+  return count;
+}
+
+/// Richardson's estimate, for an error that falls with the square of the step between directions.
+SetError estimate_set_error(const Setup& setup, std::span<const SetPlan> sets,
+                            const LoadSheet& sheet, const Climb& climb) {
+  SetError found;
+  if (climb.loads.size() != sheet.loads.size()) return found;
+  const double gain =
+      std::pow(count_directions(sets) / climb.directions, 2.0 / (setup.conditions.dimension - 1));
+  const double factor = std::clamp(1 / std::max(gain - 1, 1e-9), least_factor, most_factor);
+  cover_change(climb.loads, sheet.loads, factor, found.errors);
+  found.worst = worst_load(found.errors, with_leeway(setup, sheet.scales));
+  for (int patch = 0; patch < std::ssize(sheet.shear_scales); ++patch) {
+    const PatchLoads& now = sheet.loads[patch];
+    const double error = factor * norm(shear_of(now.force - climb.loads[patch].force, now));
+    const double scale = sheet.shear_scales[patch];
+    if (scale > 0 && error > scale * found.worst.error)
+      found.worst = {error / scale, patch, "shear"};
+  }
+  return found;
+}
+
+double allowed_set_error(const Setup& setup) {
+  double allowed = allowed_errors[0];
+  for (const GasSetup& gas : setup.gases()) {
+    if (gas.settings.rule) continue;
+    allowed = std::min(allowed, allowed_errors[static_cast<int>(gas.settings.accuracy)]);
+  }
+  // A loose tolerance leaves as much in each solution.
+  return std::max(allowed, 100 * setup.settings.solver.tolerance);
+}
+
+}  // namespace rarefy

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <span>
+
+#include "rarefy/study/errors/load_sheet.hpp"
+#include "rarefy/study/setup/plan.hpp"
+
+// The error that the velocity sets leave in a steady run's loads, from those of the rung below.
+
+namespace rarefy {
+
+struct SetError {
+  std::vector<LoadErrors> errors;  ///< Absolute. Empty if there are no loads to compare with.
+  WorstLoad worst;
+};
+
+/// The nodes of the automatic sets over their rings.
+double count_directions(std::span<const SetPlan> sets);
+
+SetError estimate_set_error(const Setup& setup, std::span<const SetPlan> sets,
+                            const LoadSheet& sheet, const Climb& climb);
+
+/// What the case's accuracy allows of the worst.
+double allowed_set_error(const Setup& setup);
+
+}  // namespace rarefy
