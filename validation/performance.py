@@ -11,6 +11,7 @@ import numpy as np
 
 from . import ray_speed
 from .command import main
+from .ladder.cost import ladder
 from .mixture.cost import species
 from .report import Report
 from .runner import CASES, SOURCE, Runner
@@ -95,7 +96,7 @@ def ranks(runner: Runner) -> Report:
     return report
 
 
-STUDIES = {"speed": speed, "size": size, "ranks": ranks, "species": species,
+STUDIES = {"speed": speed, "size": size, "ranks": ranks, "species": species, "ladder": ladder,
            "rays-and-particles": ray_speed.against_particles, "rays-by-faces": ray_speed.by_faces}
 
 if __name__ == "__main__":

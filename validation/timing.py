@@ -7,6 +7,7 @@ import os
 import subprocess
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from .runner import RunFailed, Runner
 
@@ -18,6 +19,8 @@ class Timing:
     velocities: int
     seconds: float
     peak_bytes: float
+    cpu_seconds: float  # Of the whole process.
+    boundaries: dict[str, Any]
 
     @property
     def bytes_per_update(self) -> float:
@@ -37,4 +40,5 @@ def time_run(runner: Runner, program: Path, case: Path, *settings: str) -> Timin
         raise RunFailed(f"exit {process.returncode} from {' '.join(command)}")
     summary = json.loads((folder / "summary.json").read_text())
     return Timing(summary["iterations"], summary["cells"], summary["velocities"],
-                  summary["solve_seconds"], 1024 * usage.ru_maxrss)
+                  summary["solve_seconds"], 1024 * usage.ru_maxrss,
+                  usage.ru_utime + usage.ru_stime, summary["boundaries"])

@@ -90,7 +90,8 @@ class Bench:
             text, case = case, self.folder / f"{name}.toml"
             case.write_text(text, encoding="utf-8")
         if not (self.reuse and (output / "summary.json").exists()):
-            settings = [*settings, "output.cells_csv=true", "output.fields=false"]
+            settings = [*settings, "solver.method=velocities", "output.cells_csv=true",
+                        "output.fields=false"]
             with (suppress(rarefy.Diverged, rarefy.NotConverged),
                   warnings.catch_warnings(action="ignore", category=rarefy.CaseWarning)):
                 rarefy.run(case, output, overrides=settings, overwrite=True,
@@ -253,18 +254,35 @@ def study_sample(bench: Bench) -> None:
             across = result.load("out", "mass_flow")
         return [along, across, result.load("wall", "heat_flow")]
 
+    def stated_and_true(result: Result, finer: Result) -> Iterator[tuple[float, float]]:
+        """A force is judged as a vector, as its error is stated."""
+        for patch, name in (("wall", "force"), ("wall", "heat_flow"), ("out", "mass_flow")):
+            if patch in result.summary["boundaries"]:
+                ours, exact = (run.load(patch, name) for run in (result, finer))
+                yield (result.summary["boundaries"][patch].get("errors", {}).get(name, 0),
+                       relative(ours, exact) if name == "force" else abs(ours / exact - 1))
+
     header("flow", "Kn", "Mach", "wall T", "nodes", "finer set's", "force x",
            "force y, or mass flow", "heat", "warnings of the set")
+    errors: list[float] = []
+    is_understated: list[bool] = []
     for i, (shape, knudsen, mach, wall) in enumerate(sample(40, bench.seed)):
         case = shape(mach * SOUND_SPEED, wall)
-        settings = [f"gas.knudsen={knudsen}", "solver.tolerance=1e-5", "solver.max_iterations=300"]
+        settings = [f"gas.knudsen={knudsen}", "solver.max_iterations=300"]
         result = bench.run(f"sample-{bench.seed}-{i}", case, settings)
         finer = bench.run(f"sample-{bench.seed}-{i}-finer", case + much_finer(result), settings)
         warnings = sum(warning.startswith(("The velocity set", "Ray effects"))
                        for warning in result.summary["warnings"])
+        errors += [abs(a / b - 1) for a, b in zip(loads(result), loads(finer))]
+        is_understated += [true >= max(2 * stated, 1e-3)
+                           for stated, true in stated_and_true(result, finer)]
         row(shape.__name__, knudsen, mach, wall, result.nodes, finer.nodes,
-            *(bench.figure(abs(a / b - 1), 0.01, " %")
-              for a, b in zip(loads(result), loads(finer))), bench.figure(warnings, 0))
+            *(f"{100 * error:.2g} %" for error in errors[-3:]), bench.figure(warnings, 0))
+    header("loads", "worst", "off by over 1 %", "stated errors",
+           "true one over twice that, and 0.1 %")
+    row(len(errors), f"{100 * max(errors):.2g} %",
+        bench.figure(sum(error > 0.01 for error in errors) / len(errors), 0.02, " %"),
+        len(is_understated), bench.figure(sum(is_understated) / len(is_understated), 0.05, " %"))
 
 
 def study_spherical(bench: Bench) -> None:

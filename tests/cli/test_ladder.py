@@ -1,0 +1,119 @@
+"""The ladder of automatic velocity sets, and the errors that it states."""
+
+import math
+import re
+import tomllib
+
+import pytest
+from test_mesh import gmsh
+from test_velocity_sets import PLATES, PLATES_HEAT
+
+from validation import velocity_shapes as shapes
+from validation.ladder.cost import BENCHMARKS, meshed_case
+from validation.velocity_study import Result, much_finer
+
+pytestmark = pytest.mark.usefixtures("by_velocities")
+
+CUBE = shapes.cavity(0.2, 1.5, (4, 4, 4)) + "[gas]\nknudsen = 0.3\n"
+
+
+def errors_of(summary):
+    return {name: patch["errors"] for name, patch in summary["boundaries"].items()}
+
+
+def expected_size(rarefy, case):
+    return int(re.search(r"^velocities +(\d+)", rarefy("check", case).stdout, re.M)[1])
+
+
+@pytest.mark.parametrize("accuracy, allowed", [("coarse", 0.03), ("normal", 0.01), ("fine", 0.003)])
+def test_the_stated_error_is_about_the_true_one(rarefy, accuracy, allowed):
+    run = rarefy.run(rarefy.case(PLATES), f"velocity.accuracy={accuracy}")
+    wall = run.summary["boundaries"]["bottom"]
+    true, stated = abs(wall["heat_flow"] / PLATES_HEAT - 1), wall["errors"]["heat_flow"]
+    assert true / 2 < stated < min(allowed, 10 * true)
+    assert f"+-{100 * stated:.2g} %" in run.process.stdout
+    note = run.summary["errors_note"]
+    assert "mesh's and the gas model's are not in them" in note and note in run.process.stdout
+
+
+@pytest.mark.parametrize("text, knudsen", [
+    (shapes.block(1.4, 1.7), 10), (shapes.duct(0.3, 1.1), 0.3), (shapes.cavity(1.7, 0.6), 0.05)])
+def test_loads_are_within_one_per_cent_and_twice_their_errors(rarefy, text, knudsen):
+    summary = rarefy.run(rarefy.case(text), f"gas.knudsen={knudsen}").summary
+    finer = rarefy.run(rarefy.case(text + much_finer(Result(rarefy.folder, summary))),
+                       f"gas.knudsen={knudsen}", output="finer").summary
+    wall, exact = summary["boundaries"]["wall"], finer["boundaries"]["wall"]
+    assert "errors" not in exact and finer["smaller_sets"] == []
+    assert abs(wall["heat_flow"] / exact["heat_flow"] - 1) < min(
+        0.01, max(1e-3, 2 * wall["errors"]["heat_flow"]))
+    assert math.dist(wall["force"], exact["force"]) / math.hypot(*exact["force"]) < min(
+        0.01, max(1e-3, 2 * wall["errors"]["force"]))
+    assert wall["force"][0] == pytest.approx(exact["force"][0], rel=0.01)
+    sizes = [*summary["smaller_sets"], summary["velocities"]]
+    assert len(sizes) > 1 and sizes == sorted(set(sizes))
+
+
+def test_ranks_and_interruptions_change_neither_the_sets_nor_the_errors(rarefy):
+    case = rarefy.case(CUBE)
+    whole = rarefy.run(case).summary
+    for limit in (3, whole["iterations"] - 6):
+        early = rarefy.run(case, f"solver.max_iterations={limit}", output="parts",
+                           flags=["--resume"], expect=4).summary
+        assert "errors" not in early["boundaries"]["wall"]
+        assert any("smaller velocity set" in text for text in early["warnings"]) == (limit == 3)
+    # The second time, it has converged already.
+    for ranks in (2, 1):
+        parts = rarefy.run(case, output="parts", flags=["--resume"], ranks=ranks).summary
+        for key in ("velocity_rule", "smaller_sets"):
+            assert parts[key] == whole[key]
+        for load in ("heat_flow", "force"):
+            assert errors_of(parts)["wall"][load] == pytest.approx(
+                errors_of(whole)["wall"][load], abs=2e-4)
+
+
+def test_a_changed_case_is_not_compared_with_the_old_ones_loads(rarefy):
+    case = rarefy.case(CUBE)
+    rarefy.run(case)
+    change = "boundary.wall.velocity=[0.22, 0, 0]"
+    resumed = rarefy.run(case, change, flags=["--resume"]).summary
+    afresh = rarefy.run(case, change, output="afresh").summary
+    assert len(resumed["smaller_sets"]) == len(afresh["smaller_sets"])
+    assert errors_of(resumed)["wall"]["force"] < 2 * errors_of(afresh)["wall"]["force"] + 1e-4
+
+
+def test_a_transient_run_does_not_go_on_with_a_small_set(rarefy):
+    case = rarefy.case(CUBE)
+    small = rarefy.run(case, "solver.max_iterations=3", expect=4).summary["velocities"]
+    marched = rarefy.run(case, "solver.mode=transient", "solver.max_steps=1", flags=["--resume"])
+    assert marched.summary["velocities"] >= expected_size(rarefy, case) > small
+    assert "errors" not in marched.summary["boundaries"]["wall"]
+
+
+def test_planes_get_errors_too(rarefy):
+    summary = rarefy.run(rarefy.case(shapes.channel(0.1, 1)), "gas.knudsen=1",
+                         "output.plane.middle={ centre = [100, 0], normal = [1, 0] }").summary
+    assert summary["planes"]["middle"]["errors"]["mass_flow"] == pytest.approx(
+        errors_of(summary)["out"]["mass_flow"], abs=1e-3)
+    assert 0 < summary["conductance_error"] < 0.01
+
+
+@pytest.mark.parametrize("knudsen, mach", [(27, 0.09), (3, 0.35), (0.04, 0.7)])
+def test_half_of_a_long_channel_to_a_vacuum_converges(rarefy, knudsen, mach):
+    summary = rarefy.run(rarefy.case(shapes.channel(mach * math.sqrt(5 / 6), 0.5)),
+                         f"gas.knudsen={knudsen}", "solver.max_iterations=100").summary
+    assert summary["warnings"] == []
+
+
+@pytest.mark.parametrize("name, most", [("capsule", 15_000), ("chamber", 4000)])
+def test_real_parts_are_expected_to_need_small_sets(rarefy, name, most):
+    assert expected_size(rarefy, meshed_case(rarefy.folder, name)) <= most
+
+
+def test_a_faceted_bend_has_no_passage_and_ends_on_a_small_set(rarefy):
+    """The loads are those of 4,656 velocities."""
+    gmsh(rarefy.folder, "elbow")
+    case = rarefy.case((BENCHMARKS / "elbow.toml").read_text())
+    summary = rarefy.run(case, "output.fields=false", ranks=2).summary
+    assert "focus" not in tomllib.loads(summary["velocity_rule"])["velocity"]
+    assert summary["velocities"] <= min(1200, expected_size(rarefy, case))
+    assert summary["boundaries"]["outlet"]["mass_flow"] == pytest.approx(0.19026, rel=0.003)

@@ -1,0 +1,1 @@
+"""The cost of the ladder of velocity sets."""
