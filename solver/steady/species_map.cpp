@@ -90,7 +90,7 @@ void SpeciesMap::set_accelerated(bool accelerates) {
 }
 
 void SpeciesMap::survey_confinement() {
-  if (accelerates_ || rules().extra_path() > 0 || !pass_.is_present()) {
+  if (accelerates_ || !pass_.is_present()) {
     confinement_.forget();
   } else {
     confinement_.survey(rules(), targets_, regime_.collisions);

@@ -32,15 +32,12 @@ void start_again(FixedPointMap& map, double driving) {
   const Discretisation& flow = map.gases()[0];
   map.fill_open_parts(1);
   map.review_acceleration();
-  bool is_confined = map.survey_confinement();
+  const bool is_confined = map.survey_confinement();
   const bool has_vacuum = flow.mesh.communicator.any(std::ranges::any_of(
       flow.boundaries.faces(), [](const PatchFace& face) { return face.traits->is_empty(); }));
   // A vessel fills to a thousandth of its supply far sooner than it drains to that.
   if (has_vacuum || (is_confined && driving >= tuning::strong_driving)) {
     map.fill_open_parts(tuning::nearly_empty);
-    // Walls can confine the thin gas where collisions held the dense one.
-    map.review_acceleration();
-    is_confined = is_confined || map.survey_confinement();
   }
   // That gas is rarefied already.
   if (is_confined) return;
