@@ -1,31 +1,10 @@
 #pragma once
 
-#include <limits>
-
 #include "rarefy/solver/steady/fixed_point.hpp"
+#include "rarefy/solver/steady/policy/stagnation.hpp"
 #include "rarefy/solver/steady/policy/tuning.hpp"
 
 namespace rarefy {
-
-/// Counts the iterations since the residual last fell by some factor.
-class StagnationCounter {
- public:
-  explicit StagnationCounter(double factor) : factor_(factor) {}
-  void note(double residual) {
-    ++waited_;
-    if (residual < factor_ * best_) {
-      best_ = residual;
-      waited_ = 0;
-    }
-  }
-  void forget() { best_ = std::numeric_limits<double>::infinity(); }
-  [[nodiscard]] int waited() const { return waited_; }
-
- private:
-  double factor_;
-  double best_ = std::numeric_limits<double>::infinity();
-  int waited_ = 0;
-};
 
 /// Seeks the fixed point of a map: when to mix, and when to change the map.
 /// A steady flow and an implicit step each say when to stop. Every call is collective.

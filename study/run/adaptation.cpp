@@ -114,46 +114,49 @@ bool Adaptation::is_on_the_way(const Flow& flow) const {
          });
 }
 
-bool Adaptation::go_up(const Flow& flow, const std::string& reason) {
+bool Adaptation::go_up(const Flow& flow, std::vector<PatchLoads> loads, const std::string& reason) {
   bool climbs = false;
   for (const std::size_t a : present_gases(flow))
     climbs |= watches_[a].climb(gas_of(flow, a), reason);
-  return climbs;
+  if (!climbs) return false;
+  std::size_t size = 0;
+  for (const SetWatch& watch : watches_) size += setup_.in_use(watch.plan().set.size());
+  climb_.sizes.push_back(size);
+  climb_.loads = std::move(loads);
+  climb_.directions = count_directions(sets());
+  climb_.has_settled = false;
+  return true;
 }
 
 bool Adaptation::check_loads(const Flow& flow) {
   if (!is_automatic_) return false;
   LoadSheet sheet = sheet_of(setup_, measure_loads(flow));
   const SetError found = estimate_set_error(setup_, sets(), sheet, climb_);
-  const WorstLoad& worst = found.worst;
-  const Communicator& ranks = setup_.communicator();
-  const bool has_moved =
-      ranks.any(worst.error > allowed_set_error(setup_) * (climb_.has_settled ? slack : 1));
-  bool may_end = !has_moved;
-  for (const std::size_t a : present_gases(flow)) {
-    const SetWatch& watch = watches_[a];
-    may_end = may_end && (watch.rung() >= 0 || !found.errors.empty()) &&
-              ((climb_.has_settled && watch.rung() >= 0) || watch.may_be_last(gas_of(flow, a)));
+  const double allowed = allowed_set_error(setup_) * (climb_.has_settled ? slack : 1);
+  const bool has_moved = setup_.communicator().any(found.worst.error > allowed);
+  const auto may_end = [&](std::size_t a) {
+    const bool is_small = watches_[a].rung() < 0;
+    if (is_small && found.errors.empty()) return false;
+    return (climb_.has_settled && !is_small) || watches_[a].may_be_last(gas_of(flow, a));
+  };
+  if (has_moved || !std::ranges::all_of(present_gases(flow), may_end)) {
+    const std::string reason =
+        has_moved ? fmt::format("{} may be off by {:.2g} %", describe_load(setup_, found.worst),
+                                100 * found.worst.error)
+                  : "the loads are known for this set";
+    if (go_up(flow, std::move(sheet.loads), reason)) return true;
   }
-  std::size_t size = 0;
-  for (const SetWatch& watch : watches_) size += setup_.in_use(watch.plan().set.size());
-  climb_.has_settled = may_end || !go_up(flow, has_moved ? fmt::format("{} may be off by {:.2g} %",
-                                                                       describe_load(setup_, worst),
-                                                                       100 * worst.error)
-                                                         : "the loads are known for this set");
-  if (climb_.has_settled) return check_states(flow);
-  climb_.sizes.push_back(size);
-  climb_.directions = count_directions(sets());
-  climb_.loads = std::move(sheet.loads);
-  return true;
+  climb_.has_settled = true;
+  return check_states(flow);
 }
 
 bool Adaptation::check_stall(const Flow& flow) {
-  const bool is_low = std::ranges::any_of(present_gases(flow),
-                                          [this](std::size_t a) { return watches_[a].rung() < 0; });
-  if (!is_low || !go_up(flow, "the iteration is slow with this set")) return check_states(flow);
-  climb_ = {};
-  return true;
+  if (!is_automatic_) return false;
+  const bool is_small = std::ranges::any_of(
+      present_gases(flow), [this](std::size_t a) { return watches_[a].rung() < 0; });
+  return (is_small && go_up(flow, sheet_of(setup_, measure_loads(flow)).loads,
+                            "the iteration is slow with this set")) ||
+         check_states(flow);
 }
 
 std::vector<LoadErrors> Adaptation::errors(const Flow& flow,

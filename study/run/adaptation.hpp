@@ -54,7 +54,8 @@ class Adaptation {
   std::vector<LoadErrors> errors(const Flow& flow, std::vector<std::string>& warnings) const;
 
  private:
-  bool go_up(const Flow& flow, const std::string& reason);
+  /// Keeps the `loads` to compare the next rung's with.
+  bool go_up(const Flow& flow, std::vector<PatchLoads> loads, const std::string& reason);
   bool check_states(const Flow& flow);
 
   const Setup& setup_;

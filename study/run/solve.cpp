@@ -8,6 +8,7 @@
 #include "rarefy/core/error.hpp"
 #include "rarefy/io/results/load_checks.hpp"
 #include "rarefy/solver/steady.hpp"
+#include "rarefy/solver/steady/policy/stagnation.hpp"
 #include "rarefy/study/run/adaptation.hpp"
 #include "rarefy/study/run/marcher.hpp"
 #include "rarefy/study/run/output_folder.hpp"
@@ -23,8 +24,8 @@ namespace {
 /// Short enough for a checkpoint between mpirun's SIGTERM and its SIGKILL.
 constexpr double batch_seconds = 0.1;
 constexpr std::int64_t largest_batch = 1'000'000;
-/// Of the iterations with a set that the run only passes through.
-constexpr int most_on_the_way = 80;
+/// A run leaves a set that it only passes through if so many iterations do not halve the residual.
+constexpr int patience_on_the_way = 40;
 
 double clock_seconds() {
   return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count();
@@ -238,15 +239,17 @@ std::optional<Status> Run::iterate_with_one_set() {
       return !has_outgrown_set;
     };
   }
+  StagnationCounter halving(0.5);
   const SteadyResult result = solve_steady(flow_, options, [&](int count, double residual) {
     const int iteration = count - lead;
     record_.residual = residual;
     must_stop = !arrive(iteration);
+    halving.note(residual);
+    const bool is_stuck = halving.waited() >= patience_on_the_way;
     has_outgrown_set =
         !must_stop && count < options.max_iterations && adaptation_.is_due(iteration) &&
-        (count - options.completed_iterations > most_on_the_way && adaptation_.is_on_the_way(flow_)
-             ? adaptation_.check_stall(flow_)
-             : adaptation_.check(flow_));
+        (is_stuck && adaptation_.is_on_the_way(flow_) ? adaptation_.check_stall(flow_)
+                                                      : adaptation_.check(flow_));
     return !must_stop && !has_outgrown_set;
   });
   extra_path_ = has_outgrown_set ? std::optional(result.extra_path) : std::nullopt;

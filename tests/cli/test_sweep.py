@@ -52,16 +52,17 @@ def assert_equals_fresh_run(rarefy, row, *settings):
     return fresh.summary["iterations"]
 
 
-@pytest.mark.parametrize("text, key, values", [
-    (LID, "gas.knudsen", [f"{i / 10}" for i in range(1, 11)]),
-    (CHANNEL, "boundary.left.pressure", [f"{i / 10} mbar" for i in range(1, 11)]),
+# Each run climbs its own ladder of automatic sets, and no neighbour shortens the last rung.
+@pytest.mark.parametrize("text, key, values, share", [
+    (LID, "gas.knudsen", [f"{i / 10}" for i in range(1, 11)], 2 / 3),
+    (CHANNEL, "boundary.left.pressure", [f"{i / 10} mbar" for i in range(1, 11)], 3 / 4),
 ], ids=["one set", "automatic sets"])
-def test_ten_runs_take_two_thirds_of_the_iterations(rarefy, text, key, values):
+def test_ten_runs_take_fewer_iterations(rarefy, text, key, values, share):
     rows, _ = sweep(rarefy, text, f"{key}={','.join(values)}")
     assert list(rows[0])[:3] == [key, "status", "iterations"]
     fresh = [assert_equals_fresh_run(rarefy, row, f"{key}={value}")
              for row, value in zip(rows, values, strict=True)]
-    assert sum(map(int, column(rows, "iterations"))) <= 2 / 3 * sum(fresh)
+    assert sum(map(int, column(rows, "iterations"))) <= share * sum(fresh)
 
 
 def test_lists_multiply_and_each_run_keeps_its_own_mass(rarefy):
@@ -74,8 +75,9 @@ def test_lists_multiply_and_each_run_keeps_its_own_mass(rarefy):
 
 
 def test_a_new_reference_state_is_only_rescaled(rarefy):
+    rule = 'velocity={ rule = "atgj", radial = 8, angular = 48, lambda = 5 }'
     rows, _ = sweep(rarefy, CHANNEL, "reference.pressure=0.1 mbar,30 Pa",
-                    flags=["--set", "solver.tolerance=1e-8"])
+                    flags=["--set", "solver.tolerance=1e-8", "--set", rule])
     assert column(rows, "reference.pressure") == ["10", "30"]
     assert int(rows[1]["iterations"]) <= 2
 

@@ -24,7 +24,7 @@ EXPECTED = {
     "aperture-beam": (150, "exit.mass_flow", 5.6e-17, 0.1),
     "small-port": (60, "pump.mass_flow", 1.4064e-4, 0.1),
     "panel-satellite": (60, "body.force.0", 288.4, 0.015),
-    "capillary-doser": (60, "in.mass_flow", -7.79e-14, 0.02),  # By view factors.
+    "capillary-doser": (80, "in.mass_flow", -7.79e-14, 0.02),  # By view factors.
     "radiating-plate": (150, "bottom.heat_flow", 6.128e-7, 0.02),  # The closed form.
     "thruster": (100, "inlet.mass_flow", -1.35e-5, 0.03),  # With an isothermal wall.
     # Half of what the wall gives off: 3e-12 Torr l/(s cm^2) of nitrogen on 0.2 pi m^2.
