@@ -12,7 +12,7 @@ namespace {
 /// Nothing for a load that is about zero.
 std::string plus_or_minus(double error) {
   if (error == 0 || error >= 0.5) return "";
-  return error < 1e-5 ? "+-0.001 %" : fmt::format("+-{:.2g} %", 100 * error);
+  return fmt::format("+-{:.2g} %", 100 * error);
 }
 
 }  // namespace

@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <deque>
+#include <functional>
 
 #include "rarefy/core/error.hpp"
 #include "rarefy/solver/steady/balance.hpp"
@@ -80,11 +81,11 @@ class OuterLoop final : private Iteration {
     }
   }
 
-  [[nodiscard]] double estimated_error(std::size_t window) const {
+  template <class Estimate>
+  [[nodiscard]] double largest_error(const Estimate& estimate) const {
     double largest = 0;
     for (std::size_t a = 0; a < errors_.size(); ++a) {
-      if (map_.species()[a].pass().is_present())
-        largest = std::max(largest, errors_[a].estimate(window));
+      if (map_.species()[a].pass().is_present()) largest = std::max(largest, estimate(errors_[a]));
     }
     return largest;
   }
@@ -122,8 +123,9 @@ class OuterLoop final : private Iteration {
     imbalance_ = measure_imbalance(map_, strength);
     if (options_.tolerance > 0 && is_on_floor()) return true;
     // If the acceleration undoes each pass, nothing moves, though the kinetic equation is not met.
-    const bool has_settled = estimated_error(tuning::error_window) < options_.iteration_error &&
-                             change_.swept <= tuning::most_undone * change_.rms;
+    const bool has_settled =
+        largest_error(std::mem_fn(&IterationError::estimate)) < options_.iteration_error &&
+        change_.swept <= tuning::most_undone * change_.rms;
     return is_balanced() && (result_.residual <= options_.tolerance || has_settled);
   }
 
@@ -140,8 +142,8 @@ class OuterLoop final : private Iteration {
     const bool converged = has_converged(measures_error);
     if (wanted && !converged && awaits_near_steadiness_ &&
         result_.iterations < options_.max_iterations &&
-        std::max({estimated_error(tuning::quick_window), imbalance_.mass, imbalance_.energy}) <
-            tuning::nearly_steady) {
+        std::max({largest_error(std::mem_fn(&IterationError::rough_estimate)), imbalance_.mass,
+                  imbalance_.energy}) < tuning::nearly_steady) {
       awaits_near_steadiness_ = false;
       wanted = options_.when_nearly_steady();
     }

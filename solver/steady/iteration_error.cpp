@@ -98,7 +98,17 @@ void IterationError::note(std::vector<PatchLoads> loads, std::span<const SourceM
   loads_ = std::move(loads);
 }
 
-double IterationError::estimate(std::size_t window) const {
+double IterationError::estimate() const {
+  // A short history says little of the decay, so takes no credit for it.
+  return movements_.size() < 2 * tuning::error_window ? remainder(tuning::quick_window, 1)
+                                                      : remainder(tuning::error_window, 0);
+}
+
+double IterationError::rough_estimate() const {
+  return remainder(tuning::quick_window, 0);
+}
+
+double IterationError::remainder(std::size_t window, double least_share) const {
   if (movements_.size() < 2 * window) return std::numeric_limits<double>::infinity();
   const auto span = static_cast<std::ptrdiff_t>(window);
   const auto middle = movements_.begin() + span;
@@ -107,7 +117,7 @@ double IterationError::estimate(std::size_t window) const {
   if (lately == 0) return 0;
   const double decay = std::min(lately / earlier, tuning::slowest_decay);
   // The sum of a geometric series. A quick decay may hide a slower one, so it counts for less.
-  return lately * std::max(std::sqrt(decay), decay / (1 - decay));
+  return lately * std::max({least_share, std::sqrt(decay), decay / (1 - decay)});
 }
 
 }  // namespace rarefy

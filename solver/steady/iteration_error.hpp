@@ -22,13 +22,18 @@ class IterationError {
   void note(std::vector<PatchLoads> loads, std::span<const SourceMoments> moments, double strength);
   /// The movements so far say nothing of what is to come.
   void forget() { movements_.clear(); }
-  /// The largest over loads and fields. It is infinite until twice `window` movements are known.
-  [[nodiscard]] double estimate(std::size_t window) const;
+  /// The largest over loads and fields. It is infinite until a few iterations have been noted.
+  [[nodiscard]] double estimate() const;
+  /// From the last few alone, so sooner and less sure.
+  [[nodiscard]] double rough_estimate() const;
 
  private:
   /// Density, pressure, mass flux and heat flux.
   using Fields = std::array<double, 8>;
 
+  /// What is still to come after the last `window` iterations, and at least `least_share` of their
+  /// movement.
+  [[nodiscard]] double remainder(std::size_t window, double least_share) const;
   [[nodiscard]] double load_movement(std::span<const PatchLoads> loads, double strength) const;
   double field_movement(std::span<const SourceMoments> moments, double strength);
 

@@ -90,7 +90,9 @@ void SpeciesMap::set_accelerated(bool accelerates) {
 }
 
 void SpeciesMap::survey_confinement() {
-  if (accelerates_ || !pass_.is_present()) {
+  // A gas that only passes through thinness has time to make up for it, unless it starts empty.
+  const bool is_passing = rules().extra_path() > 0 && !meets_vacuum(flow_);
+  if (accelerates_ || is_passing || !pass_.is_present()) {
     confinement_.forget();
   } else {
     confinement_.survey(rules(), targets_, regime_.collisions);

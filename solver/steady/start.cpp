@@ -33,10 +33,8 @@ void start_again(FixedPointMap& map, double driving) {
   map.fill_open_parts(1);
   map.review_acceleration();
   const bool is_confined = map.survey_confinement();
-  const bool has_vacuum = flow.mesh.communicator.any(std::ranges::any_of(
-      flow.boundaries.faces(), [](const PatchFace& face) { return face.traits->is_empty(); }));
   // A vessel fills to a thousandth of its supply far sooner than it drains to that.
-  if (has_vacuum || (is_confined && driving >= tuning::strong_driving)) {
+  if (meets_vacuum(flow) || (is_confined && driving >= tuning::strong_driving)) {
     map.fill_open_parts(tuning::nearly_empty);
   }
   // That gas is rarefied already.

@@ -65,13 +65,20 @@ Vec3 shear_of(const Vec3& force, const PatchLoads& patch) {
 
 std::vector<double> shear_scales(const Solution& solution, const Communicator& ranks) {
   const std::vector<FaceSums> sums = sum_faces(solution, ranks);
+  // What drives a flow counts for more than what the other walls make of it.
+  constexpr double minor_share = 0.5;
   // Any flow shears its walls a little.
   const double idle = 0.2 * drive_of(sums) + noise_share;
+  double strongest = 0;
+  for (const PatchLoads& patch : solution.loads) {
+    if (patch.area > 0)
+      strongest = std::max(strongest, norm(shear_of(patch.force, patch)) / patch.area);
+  }
   std::vector<double> scales;
   for (const PatchLoads& patch : solution.loads) {
     const FaceSums& sum = sums[scales.size()];
-    scales.push_back(std::max(
-        {norm(shear_of(patch.force, patch)), cancelled * sum.force, idle * sum.gross_force}));
+    scales.push_back(std::max({norm(shear_of(patch.force, patch)), cancelled * sum.force,
+                               idle * sum.gross_force, minor_share * strongest * patch.area}));
   }
   return scales;
 }

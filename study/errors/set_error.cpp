@@ -4,7 +4,7 @@
 #include <array>
 #include <cmath>
 
-#include "rarefy/solver/boundary/traits.hpp"
+#include "rarefy/solver/drivers/load_kinds.hpp"
 #include "rarefy/study/errors/load_scales.hpp"
 
 namespace rarefy {
@@ -73,6 +73,14 @@ double allowed_set_error(const Setup& setup) {
   }
   // A loose tolerance leaves as much in each solution.
   return std::max(allowed, 100 * setup.settings.solver.tolerance);
+}
+
+std::vector<LoadErrors> with_shared_error(const Setup& setup, std::vector<LoadErrors> errors) {
+  const double least = allowed_set_error(setup) / 16;
+  for (LoadErrors& place : errors) {
+    for (const LoadKind& kind : load_kinds) place.*kind.error = std::max(place.*kind.error, least);
+  }
+  return errors;
 }
 
 }  // namespace rarefy

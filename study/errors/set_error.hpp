@@ -23,4 +23,7 @@ SetError estimate_set_error(const Setup& setup, std::span<const SetPlan> sets,
 /// What the case's accuracy allows of the worst.
 double allowed_set_error(const Setup& setup);
 
+/// Raises relative errors to what both sets can have in common, which no change shows.
+std::vector<LoadErrors> with_shared_error(const Setup& setup, std::vector<LoadErrors> errors);
+
 }  // namespace rarefy

@@ -75,7 +75,9 @@ VelocityRules Adaptation::rules() const {
 
 int Adaptation::period(std::int64_t count) const {
   if (!is_automatic_) return 0;
-  if (setup_.settings.solver.mode == SolverMode::steady) return steady_period;
+  // Loads that have settled are checked again when they converge.
+  if (setup_.settings.solver.mode == SolverMode::steady)
+    return climb_.has_settled ? 8 * steady_period : steady_period;
   if (setup_.settings.solver.time_step) return 1;
   // A flow changes fastest at its start.
   return static_cast<int>(
@@ -171,7 +173,7 @@ std::vector<LoadErrors> Adaptation::errors(const Flow& flow,
   // They would leave out the error of a species' own rule.
   if (std::ranges::any_of(watches_, [](const SetWatch& watch) { return !watch.plan().choice; }))
     errors.clear();
-  return relative_errors(std::move(errors), sheet.loads);
+  return with_shared_error(setup_, relative_errors(std::move(errors), sheet.loads));
 }
 
 void Adaptation::change(Flow& flow, const std::string& position, Observer& observer) {

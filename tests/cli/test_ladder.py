@@ -90,7 +90,7 @@ def test_a_transient_run_does_not_go_on_with_a_small_set(rarefy):
 
 
 def test_planes_get_errors_too(rarefy):
-    summary = rarefy.run(rarefy.case(shapes.channel(0.1, 1)), "gas.knudsen=1",
+    summary = rarefy.run(rarefy.case(shapes.channel(0, 1)), "gas.knudsen=1",
                          "output.plane.middle={ centre = [100, 0], normal = [1, 0] }").summary
     assert summary["planes"]["middle"]["errors"]["mass_flow"] == pytest.approx(
         errors_of(summary)["out"]["mass_flow"], abs=1e-3)

@@ -9,7 +9,6 @@
 #include "rarefy/parallel/krylov.hpp"
 #include "rarefy/solver/steady/iteration_error.hpp"
 #include "rarefy/solver/steady/mixer.hpp"
-#include "rarefy/solver/steady/policy/tuning.hpp"
 #include "support/simulation.hpp"
 
 namespace rarefy {
@@ -71,7 +70,7 @@ double overestimate(double rate, bool of_a_load) {
     const SourceMoments cell{{of_a_load ? 1 : 1 + left, {}, 1}, {}};
     error.note({patch}, std::vector(4, cell), 1);
   }
-  return error.estimate(tuning::error_window) / std::abs(left);
+  return error.estimate() / std::abs(left);
 }
 
 TEST(IterationError, BoundsWhatAGeometricSeriesHasLeft) {

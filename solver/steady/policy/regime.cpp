@@ -30,6 +30,11 @@ Hits hits_per_length(const Discretisation& flow) {
   return sums;
 }
 
+bool meets_vacuum(const Discretisation& flow) {
+  return flow.mesh.communicator.any(std::ranges::any_of(
+      flow.boundaries.faces(), [](const PatchFace& face) { return face.traits->is_empty(); }));
+}
+
 Regime measure_regime(const Discretisation& flow, const SteadyRules& rules,
                       std::span<const SourceMoments> moments) {
   const Subdomain& mesh = flow.mesh;

@@ -17,6 +17,9 @@ struct Hits {
 /// Collective.
 Hits hits_per_length(const Discretisation& flow);
 
+/// Whether some boundary sends nothing in. Collective.
+bool meets_vacuum(const Discretisation& flow);
+
 /// What makes passes alone slow, each of which follows a molecule for one flight.
 struct Regime {
   /// Above 1, collisions do, and the Navier-Stokes equations describe what a pass leaves. Below it
