@@ -10,6 +10,7 @@ namespace {
 
 constexpr double cancelled = 0.25;
 constexpr double noise_share = 1e-7;
+constexpr double faint_heat = 0.05;
 
 /// Over a patch's faces.
 struct FaceSums {
@@ -63,22 +64,28 @@ Vec3 shear_of(const Vec3& force, const PatchLoads& patch) {
   return area > 1e-6 * patch.area ? along_plane(force, patch.area_vector / area) : force;
 }
 
-std::vector<double> shear_scales(const Solution& solution, const Communicator& ranks) {
-  const std::vector<FaceSums> sums = sum_faces(solution, ranks);
-  // What drives a flow counts for more than what the other walls make of it.
+std::vector<WallScales> wall_scales(const Solution& solution, const Communicator& ranks) {
+  // What drives a flow counts for more than what the other walls make of it. But a wall in a
+  // shadow is judged by what reaches it.
   constexpr double minor_share = 0.5;
+  constexpr double faint = 0.2;
+  const std::vector<FaceSums> sums = sum_faces(solution, ranks);
   // Any flow shears its walls a little.
-  const double idle = 0.2 * drive_of(sums) + noise_share;
-  double strongest = 0;
+  const double idle = faint * drive_of(sums) + noise_share;
+  WallScales strongest;
   for (const PatchLoads& patch : solution.loads) {
-    if (patch.area > 0)
-      strongest = std::max(strongest, norm(shear_of(patch.force, patch)) / patch.area);
+    if (patch.area == 0) continue;
+    strongest = {std::max(strongest.shear, norm(shear_of(patch.force, patch)) / patch.area),
+                 std::max(strongest.heat_flow, std::abs(patch.heat_flow) / patch.area)};
   }
-  std::vector<double> scales;
+  std::vector<WallScales> scales;
   for (const PatchLoads& patch : solution.loads) {
     const FaceSums& sum = sums[scales.size()];
-    scales.push_back(std::max({norm(shear_of(patch.force, patch)), cancelled * sum.force,
-                               idle * sum.gross_force, minor_share * strongest * patch.area}));
+    const double share = minor_share * patch.area;
+    scales.push_back({std::max({norm(shear_of(patch.force, patch)), cancelled * sum.force,
+                                idle * sum.gross_force,
+                                std::min(share * strongest.shear, faint * sum.gross_force)}),
+                      std::min(share * strongest.heat_flow, faint_heat * sum.gross_energy)});
   }
   return scales;
 }
@@ -91,7 +98,7 @@ std::vector<LoadErrors> load_scales(const Solution& solution, const Communicator
     const FaceSums& sum = sums[patch];
     // Any flow warms and cools its walls a little, which nobody asked about.
     const double heat =
-        std::max(cancelled * sum.heat, (0.05 * drive + noise_share) * sum.gross_energy);
+        std::max(cancelled * sum.heat, (faint_heat * drive + noise_share) * sum.gross_energy);
     const double idle = 1e-4 * drive + noise_share;
     LoadErrors& scale = scales.emplace_back(
         LoadErrors{.mass_flow = std::max(cancelled * sum.mass, idle * sum.gross_mass),

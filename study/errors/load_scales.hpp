@@ -16,7 +16,13 @@ std::vector<LoadErrors> load_scales(const Solution& solution, const Communicator
 /// drag of a lid, or of half a body.
 Vec3 shear_of(const Vec3& force, const PatchLoads& patch);
 
-/// The scale of that for each patch. Collective.
-std::vector<double> shear_scales(const Solution& solution, const Communicator& ranks);
+/// What a wall's loads are held to while a velocity set is chosen, if its own scales are less.
+struct WallScales {
+  double shear = 0;
+  double heat_flow = 0;
+};
+
+/// For each patch. Collective.
+std::vector<WallScales> wall_scales(const Solution& solution, const Communicator& ranks);
 
 }  // namespace rarefy

@@ -7,7 +7,6 @@
 #include "rarefy/core/spelling.hpp"
 #include "rarefy/io/drawing/patches.hpp"
 #include "rarefy/solver/drivers/load_kinds.hpp"
-#include "rarefy/study/errors/load_scales.hpp"
 
 namespace rarefy {
 namespace {
@@ -44,9 +43,9 @@ double amount_of(const Solution& gas) {
 LoadSheet sheet_of(const Setup& setup, const Solution& solution) {
   LoadSheet sheet;
   add_loads(setup, solution, sheet);
-  sheet.shear_scales = shear_scales(solution, setup.communicator());
+  sheet.walls = wall_scales(solution, setup.communicator());
   for (std::size_t patch = 0; patch < solution.loads.size(); ++patch) {
-    if (sheet.scales[patch].force == 0) sheet.shear_scales[patch] = 0;
+    if (sheet.scales[patch].force == 0) sheet.walls[patch] = {};
   }
   // A target holds for a species' flows and partial pressures, unless it is absent.
   for (const Solution& species : solution.species) {

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "rarefy/solver/solution.hpp"
+#include "rarefy/study/errors/load_scales.hpp"
 #include "rarefy/study/setup/setup.hpp"
 
 // The loads of a whole solution, side by side with those of another. Errors here are absolute, and
@@ -17,7 +17,7 @@ struct LoadSheet {
   std::vector<PatchLoads> loads;
   /// See `load_scales`. Zero if no target holds for a load.
   std::vector<LoadErrors> scales;
-  std::vector<double> shear_scales;  ///< The same for each patch's `shear_of`.
+  std::vector<WallScales> walls;  ///< For each patch. Zero unless it is solid.
 };
 
 /// The solution needs no cells. Collective.

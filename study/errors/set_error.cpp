@@ -12,14 +12,15 @@ namespace {
 
 /// By `Accuracy`.
 constexpr std::array allowed_errors{0.03, 0.01, 0.003};
-/// Of the change from the set below. An error is never put lower than the first, since its angular
-/// and radial parts can cancel in a change, nor higher than the second.
-constexpr double least_factor = 0.45;
+/// Of the change from the set below, in two dimensions and in three. In two, the rings' error
+/// rivals that of the angles, and can cancel it in a change.
+constexpr std::array least_factors{0.45, 0.25};
 constexpr double most_factor = 4;
 /// The gas's pressure on a wall and its incident flow may be this much further off than its loads.
 constexpr double leeway = 2;
 
-std::vector<LoadErrors> with_leeway(const Setup& setup, std::vector<LoadErrors> scales) {
+std::vector<LoadErrors> with_leeway(const Setup& setup, const LoadSheet& sheet) {
+  std::vector<LoadErrors> scales = sheet.scales;
   const std::size_t places = scales.size() / (1 + setup.species.size());
   for (std::size_t index = 0; index < scales.size(); ++index) {
     const std::size_t patch = index % places;
@@ -28,19 +29,23 @@ std::vector<LoadErrors> with_leeway(const Setup& setup, std::vector<LoadErrors> 
     const bool is_solid = traits_of(setup.settings.boundaries[patch].type).is_solid();
     scales[index].incident_mass_flow *= is_solid ? leeway : 0;
     // A species' pressure stands for its force.
-    if (index < places) scales[index].mean_pressure *= leeway;
+    if (index >= places) continue;
+    scales[index].mean_pressure *= leeway;
+    scales[index].heat_flow = std::max(scales[index].heat_flow, sheet.walls[index].heat_flow);
   }
   return scales;
 }
 
 }  // namespace
 
-double count_directions(std::span<const SetPlan> sets) {
+double count_angles(std::span<const SetPlan> sets) {
   double count = 0;
   for (const SetPlan& plan : sets) {
     const auto* rule = std::get_if<AtgjRule>(&plan.rule);
-    if (plan.choice && rule != nullptr)
-      count += static_cast<double>(plan.set.size()) / rule->radial;
+    if (!plan.choice || rule == nullptr) continue;
+    // The outer ring holds little gas, and takes the spare nodes.
+    for (int ring = 0; ring + 1 < rule->radial; ++ring)
+      count += rule->angular_at(ring) / (rule->radial - 1.0);
   }
   return count;
 }
@@ -50,15 +55,15 @@ SetError estimate_set_error(const Setup& setup, std::span<const SetPlan> sets,
                             const LoadSheet& sheet, const Climb& climb) {
   SetError found;
   if (climb.loads.size() != sheet.loads.size()) return found;
-  const double gain =
-      std::pow(count_directions(sets) / climb.directions, 2.0 / (setup.conditions.dimension - 1));
-  const double factor = std::clamp(1 / std::max(gain - 1, 1e-9), least_factor, most_factor);
+  const double gain = std::pow(count_angles(sets) / climb.angles, 2);
+  const double factor = std::clamp(1 / std::max(gain - 1, 1e-9),
+                                   least_factors[setup.conditions.dimension - 2], most_factor);
   cover_change(climb.loads, sheet.loads, factor, found.errors);
-  found.worst = worst_load(found.errors, with_leeway(setup, sheet.scales));
-  for (int patch = 0; patch < std::ssize(sheet.shear_scales); ++patch) {
+  found.worst = worst_load(found.errors, with_leeway(setup, sheet));
+  for (int patch = 0; patch < std::ssize(sheet.walls); ++patch) {
     const PatchLoads& now = sheet.loads[patch];
     const double error = factor * norm(shear_of(now.force - climb.loads[patch].force, now));
-    const double scale = sheet.shear_scales[patch];
+    const double scale = sheet.walls[patch].shear;
     if (scale > 0 && error > scale * found.worst.error)
       found.worst = {error / scale, patch, "shear"};
   }

@@ -14,8 +14,8 @@ struct SetError {
   WorstLoad worst;
 };
 
-/// The nodes of the automatic sets over their rings.
-double count_directions(std::span<const SetPlan> sets);
+/// On a ring of each automatic set, on average, and summed over the sets.
+double count_angles(std::span<const SetPlan> sets);
 
 SetError estimate_set_error(const Setup& setup, std::span<const SetPlan> sets,
                             const LoadSheet& sheet, const Climb& climb);

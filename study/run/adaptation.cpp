@@ -125,7 +125,7 @@ bool Adaptation::go_up(const Flow& flow, std::vector<PatchLoads> loads, const st
   for (const SetWatch& watch : watches_) size += setup_.in_use(watch.plan().set.size());
   climb_.sizes.push_back(size);
   climb_.loads = std::move(loads);
-  climb_.directions = count_directions(sets());
+  climb_.angles = count_angles(sets());
   climb_.has_settled = false;
   return true;
 }

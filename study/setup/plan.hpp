@@ -32,7 +32,7 @@ struct SetPlan {
 struct Climb {
   std::vector<std::size_t> sizes;  ///< Of the rungs below, in use and summed over the gases.
   std::vector<PatchLoads> loads;   ///< Of the last of those, as in a LoadSheet.
-  double directions = 0;           ///< Its nodes over its rings.
+  double angles = 0;               ///< On one of its rings, on average.
   bool has_settled = false;        ///< The present sets gave much the same.
 };
 

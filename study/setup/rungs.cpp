@@ -29,14 +29,23 @@ Plan on_rungs(const Setup& setup, const Plan& usual, const RungOf& rung_of) {
   }
 }
 
+/// Whether the set below the usual one could meet the accuracy, by the fluxes that walls emit.
+bool may_thin_out(const GasSetup& gas) {
+  constexpr double largest_flux_error = 0.012;
+  if (gas.settings.accuracy != Accuracy::normal) return false;
+  FlowConditions conditions = gas.conditions;
+  conditions.rung = -1;
+  const VelocitySet set = make_velocity_set(choose_rule(conditions, Accuracy::normal), 3);
+  return assess(set, conditions, {}).flux_error < largest_flux_error;
+}
+
 }  // namespace
 
 Rungs rungs_of(const Setup& setup, const GasSetup& gas) {
   const Case& settings = gas.settings;
   if (settings.rule || settings.solver.mode != SolverMode::steady) return {};
   // On a plane mesh the usual set costs little, and keeps rays out of the fields.
-  const int least =
-      setup.subdomain.dimension == 3 && settings.accuracy == Accuracy::normal ? -1 : 0;
+  const int least = setup.subdomain.dimension == 3 && may_thin_out(gas) ? -1 : 0;
   const RayRisk risk = ray_risk(gas.rule, gas.conditions);
   const int last = risk.is_doubtful || risk.blurs_beam ? least + 1 : least;
   // The first has half the angles of that.

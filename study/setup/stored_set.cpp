@@ -76,8 +76,7 @@ std::string describe_climb(const Case& settings, const Climb& climb) {
   if (settings.solver.mode != SolverMode::steady) return "";
   return fmt::format(
       "{}{}\n{}{}\n{}", case_label, digest_of(settings), below_label,
-      nlohmann::json{
-          {"sizes", climb.sizes}, {"loads", climb.loads}, {"directions", climb.directions}}
+      nlohmann::json{{"sizes", climb.sizes}, {"loads", climb.loads}, {"angles", climb.angles}}
           .dump(),
       climb.has_settled ? settled_line : "");
 }
@@ -95,7 +94,7 @@ std::optional<Climb> climb_in(const std::string& text, const Case& settings) {
     const nlohmann::json json = nlohmann::json::parse(*below);
     json.at("sizes").get_to(climb.sizes);
     json.at("loads").get_to(climb.loads);
-    json.at("directions").get_to(climb.directions);
+    json.at("angles").get_to(climb.angles);
   } catch (const nlohmann::json::exception&) {
     return std::nullopt;
   }
