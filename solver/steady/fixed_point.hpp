@@ -27,6 +27,8 @@ class FixedPointMap {
   [[nodiscard]] const Regime& regime() const { return regime_; }
   /// Whether the flights of confined molecules are followed.
   [[nodiscard]] bool confines() const;
+  /// Whether the Navier-Stokes equations accelerate it.
+  [[nodiscard]] bool accelerates() const { return accelerates_; }
   /// Of the last evaluation.
   [[nodiscard]] SyntheticAcceleration::Quality quality() const {
     return acceleration_ && accelerates_ ? acceleration_->quality()

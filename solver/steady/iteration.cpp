@@ -37,6 +37,17 @@ bool Iteration::plain_steps_stall() {
   return plain_halving_.waited() >= tuning::stagnant_unmixed;
 }
 
+/// Where the Navier-Stokes equations get a few modes wrong, those grow, and so would end each
+/// mixing before it had learnt them. The moments are nearly all of such a gas, so a long history
+/// holds.
+bool Iteration::must_persist() {
+  if (!map_.accelerates()) return false;
+  if (mixed_halving_.waited() < tuning::stagnant_mixed) mixed_halving_.note(change_.rms);
+  if (mixed_halving_.waited() < tuning::stagnant_mixed) return false;
+  mixer_.deepen();
+  return true;
+}
+
 /// The mixing sees only moments. While the rest of the distribution still drifts, its history
 /// misleads it, which shows as a rising residual.
 std::vector<double> Iteration::mix(Evaluation evaluation) {
@@ -45,8 +56,9 @@ std::vector<double> Iteration::mix(Evaluation evaluation) {
     return mixer_.interpolate(std::move(evaluation));
   }
   least_residual_ = mixed_iterations_ == 0 ? change_.rms : std::min(least_residual_, change_.rms);
-  const bool gains = ++mixed_iterations_ <= tuning::unjudged_mixings ||
-                     change_.rms <= tuning::tolerated_rise * least_residual_;
+  const double rise = must_persist() ? tuning::persistent_rise : tuning::tolerated_rise;
+  const bool gains =
+      ++mixed_iterations_ <= tuning::unjudged_mixings || change_.rms <= rise * least_residual_;
   if (gains && change_.largest <= tuning::nearly_linear) {
     Mixer::Mixture mixture = mixer_.extrapolate(std::move(evaluation));
     map_.extend(mixture.further);
@@ -64,6 +76,7 @@ std::vector<double> Iteration::mix(Evaluation evaluation) {
 
 std::vector<double> Iteration::change_map(std::vector<double> image) {
   forget_mixing();
+  mixed_halving_ = StagnationCounter(0.5);
   const bool starts_again = must_start_again();
   prepare_start(image);
   const bool is_new_map = map_.review_acceleration();

@@ -41,9 +41,11 @@ class Iteration {
   std::vector<double> change_map(std::vector<double> image);
   void forget_mixing();
   bool plain_steps_stall();
+  bool must_persist();
 
   Mixer mixer_;
   StagnationCounter plain_halving_{0.5};
+  StagnationCounter mixed_halving_{0.5};
   int mixed_iterations_ = 0;
   double least_residual_ = 0;  ///< Among those.
 };

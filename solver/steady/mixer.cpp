@@ -35,6 +35,10 @@ Mixer::Mixer(const Communicator& ranks) : ranks_(ranks) {
   depth_ = std::max<PetscInt>(depth, 0);
 }
 
+void Mixer::deepen() {
+  if (!std::exchange(is_deep_, true)) depth_ *= tuning::deepening;
+}
+
 std::vector<double> Mixer::best_shares(const Evaluation& latest) const {
   const auto count = static_cast<Eigen::Index>(history_.size());
   if (count == 0) return {};

@@ -33,6 +33,9 @@ class Mixer {
   /// all but the latest.
   std::vector<double> interpolate(Evaluation latest);
 
+  /// From now on it remembers more iterations.
+  void deepen();
+
  private:
   /// Of each earlier image.
   [[nodiscard]] std::vector<double> best_shares(const Evaluation& latest) const;
@@ -42,6 +45,7 @@ class Mixer {
 
   const Communicator& ranks_;
   std::size_t depth_;
+  bool is_deep_ = false;
   std::deque<Evaluation> history_;  ///< The latest first.
 };
 

@@ -82,6 +82,11 @@ inline constexpr int stagnant_unmixed = 8;
 inline constexpr double nearly_linear = 0.3;
 inline constexpr int unjudged_mixings = 2;
 inline constexpr double tolerated_rise = 1.05;
+/// With Navier-Stokes, once so many mixed iterations have not halved the residual, it tolerates
+/// this rise, and has so many times the depth.
+inline constexpr int stagnant_mixed = 7;
+inline constexpr double persistent_rise = 30;
+inline constexpr std::size_t deepening = 3;
 /// In steps: how far the distribution follows it onwards, and how far it may go back.
 inline constexpr double longest_extension = 20;
 inline constexpr double furthest_retreat = 0.95;
