@@ -15,6 +15,7 @@ namespace {
 /// The solver pads a set to a multiple of this, so the nodes up to it cost nothing.
 constexpr std::size_t vector_width = 16;
 
+constexpr double least_plane_beam_knudsen = 1;
 /// Up to this Kn, the molecules that a beam's collisions scatter are a large part of some loads.
 constexpr double collided_knudsen = 5;
 
@@ -112,8 +113,11 @@ AtgjRule choose_around(const Vec3& centre, const FlowConditions& conditions,
 std::optional<GasState> find_beam(const FlowConditions& conditions) {
   const std::vector<GasState> gases = extreme_states(conditions.gas_states);
   const auto beam = std::ranges::find_if(gases, is_narrow);
-  if (beam == gases.end() || !conditions.allows(beam->velocity) || conditions.wall_states.empty() ||
-      !conditions.walls_are_diffuse || std::ranges::any_of(conditions.wall_states, is_narrow)) {
+  // Collisions turn the stream too, out of the focus. On rings, even angles cost little more.
+  const bool pays = conditions.dimension == 3 || conditions.knudsen >= least_plane_beam_knudsen;
+  if (beam == gases.end() || !pays || !conditions.allows(beam->velocity) ||
+      conditions.wall_states.empty() || !conditions.walls_are_diffuse ||
+      std::ranges::any_of(conditions.wall_states, is_narrow)) {
     return std::nullopt;
   }
   const auto is_another = [&](const GasState& gas) {

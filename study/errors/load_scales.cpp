@@ -10,7 +10,6 @@ namespace {
 
 constexpr double cancelled = 0.25;
 constexpr double noise_share = 1e-7;
-constexpr double faint_heat = 0.05;
 
 /// Over a patch's faces.
 struct FaceSums {
@@ -64,28 +63,32 @@ Vec3 shear_of(const Vec3& force, const PatchLoads& patch) {
   return area > 1e-6 * patch.area ? along_plane(force, patch.area_vector / area) : force;
 }
 
-std::vector<WallScales> wall_scales(const Solution& solution, const Communicator& ranks) {
-  // What drives a flow counts for more than what the other walls make of it. But a wall in a
-  // shadow is judged by what reaches it.
+std::vector<MinorScales> minor_scales(const Solution& solution, const Communicator& ranks) {
   constexpr double minor_share = 0.5;
   constexpr double faint = 0.2;
   const std::vector<FaceSums> sums = sum_faces(solution, ranks);
   // Any flow shears its walls a little.
-  const double idle = faint * drive_of(sums) + noise_share;
-  WallScales strongest;
+  const double idle = faint * drive_of(sums);
+  MinorScales strongest;
   for (const PatchLoads& patch : solution.loads) {
     if (patch.area == 0) continue;
-    strongest = {std::max(strongest.shear, norm(shear_of(patch.force, patch)) / patch.area),
-                 std::max(strongest.heat_flow, std::abs(patch.heat_flow) / patch.area)};
+    strongest = {std::max(strongest.mass_flow, std::abs(patch.mass_flow) / patch.area),
+                 std::max(strongest.heat_flow, std::abs(patch.heat_flow) / patch.area),
+                 std::max(strongest.shear, norm(shear_of(patch.force, patch)) / patch.area)};
   }
-  std::vector<WallScales> scales;
+  std::vector<MinorScales> scales;
   for (const PatchLoads& patch : solution.loads) {
     const FaceSums& sum = sums[scales.size()];
-    const double share = minor_share * patch.area;
-    scales.push_back({std::max({norm(shear_of(patch.force, patch)), cancelled * sum.force,
-                                idle * sum.gross_force,
-                                std::min(share * strongest.shear, faint * sum.gross_force)}),
-                      std::min(share * strongest.heat_flow, faint_heat * sum.gross_energy)});
+    // What drives a flow counts for more than what the other patches make of it. But one in a
+    // shadow is judged by what reaches it.
+    const auto minor = [&](double MinorScales::*load, double gross) {
+      return std::min(minor_share * patch.area * strongest.*load, faint * gross);
+    };
+    scales.push_back(
+        {minor(&MinorScales::mass_flow, sum.gross_mass),
+         minor(&MinorScales::heat_flow, sum.gross_energy),
+         std::max({norm(shear_of(patch.force, patch)), cancelled * sum.force,
+                   idle * sum.gross_force, minor(&MinorScales::shear, sum.gross_force)})});
   }
   return scales;
 }
@@ -98,7 +101,7 @@ std::vector<LoadErrors> load_scales(const Solution& solution, const Communicator
     const FaceSums& sum = sums[patch];
     // Any flow warms and cools its walls a little, which nobody asked about.
     const double heat =
-        std::max(cancelled * sum.heat, (faint_heat * drive + noise_share) * sum.gross_energy);
+        std::max(cancelled * sum.heat, (0.05 * drive + noise_share) * sum.gross_energy);
     const double idle = 1e-4 * drive + noise_share;
     LoadErrors& scale = scales.emplace_back(
         LoadErrors{.mass_flow = std::max(cancelled * sum.mass, idle * sum.gross_mass),

@@ -16,13 +16,15 @@ std::vector<LoadErrors> load_scales(const Solution& solution, const Communicator
 /// drag of a lid, or of half a body.
 Vec3 shear_of(const Vec3& force, const PatchLoads& patch);
 
-/// What a wall's loads are held to while a velocity set is chosen, if its own scales are less.
-struct WallScales {
-  double shear = 0;
+/// What a patch's minor loads are held to while a velocity set is chosen. The shear's is no less
+/// than the shear itself.
+struct MinorScales {
+  double mass_flow = 0;
   double heat_flow = 0;
+  double shear = 0;
 };
 
 /// For each patch. Collective.
-std::vector<WallScales> wall_scales(const Solution& solution, const Communicator& ranks);
+std::vector<MinorScales> minor_scales(const Solution& solution, const Communicator& ranks);
 
 }  // namespace rarefy

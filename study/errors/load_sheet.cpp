@@ -43,10 +43,7 @@ double amount_of(const Solution& gas) {
 LoadSheet sheet_of(const Setup& setup, const Solution& solution) {
   LoadSheet sheet;
   add_loads(setup, solution, sheet);
-  sheet.walls = wall_scales(solution, setup.communicator());
-  for (std::size_t patch = 0; patch < solution.loads.size(); ++patch) {
-    if (sheet.scales[patch].force == 0) sheet.walls[patch] = {};
-  }
+  sheet.minor = minor_scales(solution, setup.communicator());
   // A target holds for a species' flows and partial pressures, unless it is absent.
   for (const Solution& species : solution.species) {
     const std::size_t first = sheet.scales.size();

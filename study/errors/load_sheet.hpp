@@ -17,7 +17,7 @@ struct LoadSheet {
   std::vector<PatchLoads> loads;
   /// See `load_scales`. Zero if no target holds for a load.
   std::vector<LoadErrors> scales;
-  std::vector<WallScales> walls;  ///< For each patch. Zero unless it is solid.
+  std::vector<MinorScales> minor;  ///< For each patch.
 };
 
 /// The solution needs no cells. Collective.

@@ -19,19 +19,32 @@ constexpr double most_factor = 4;
 /// The gas's pressure on a wall and its incident flow may be this much further off than its loads.
 constexpr double leeway = 2;
 
-std::vector<LoadErrors> with_leeway(const Setup& setup, const LoadSheet& sheet) {
+/// Of the flow that reaches a patch: loads that are fainter drown in the iteration's noise.
+constexpr double faintest_load = 1e-5;
+
+/// A scale of zero stays so.
+void hold_to(double& scale, double least) {
+  if (scale > 0) scale = std::max(scale, least);
+}
+
+std::vector<LoadErrors> scales_for_sets(const Setup& setup, const LoadSheet& sheet) {
   std::vector<LoadErrors> scales = sheet.scales;
   const std::size_t places = scales.size() / (1 + setup.species.size());
   for (std::size_t index = 0; index < scales.size(); ++index) {
     const std::size_t patch = index % places;
     if (patch >= setup.subdomain.patches.size()) continue;
+    LoadErrors& scale = scales[index];
+    for (const LoadKind& kind : load_kinds)
+      hold_to(scale.*kind.error, faintest_load * sheet.loads[index].incident_mass_flow);
     // What passes an opening or a port is its load, whatever flies to and fro.
     const bool is_solid = traits_of(setup.settings.boundaries[patch].type).is_solid();
-    scales[index].incident_mass_flow *= is_solid ? leeway : 0;
+    scale.incident_mass_flow *= is_solid ? leeway : 0;
     // A species' pressure stands for its force.
     if (index >= places) continue;
-    scales[index].mean_pressure *= leeway;
-    scales[index].heat_flow = std::max(scales[index].heat_flow, sheet.walls[index].heat_flow);
+    scale.mean_pressure *= leeway;
+    hold_to(scale.mass_flow, sheet.minor[patch].mass_flow);
+    hold_to(scale.heat_flow, sheet.minor[patch].heat_flow);
+    hold_to(scale.force, sheet.minor[patch].shear);
   }
   return scales;
 }
@@ -59,11 +72,12 @@ SetError estimate_set_error(const Setup& setup, std::span<const SetPlan> sets,
   const double factor = std::clamp(1 / std::max(gain - 1, 1e-9),
                                    least_factors[setup.conditions.dimension - 2], most_factor);
   cover_change(climb.loads, sheet.loads, factor, found.errors);
-  found.worst = worst_load(found.errors, with_leeway(setup, sheet));
-  for (int patch = 0; patch < std::ssize(sheet.walls); ++patch) {
+  found.worst = worst_load(found.errors, scales_for_sets(setup, sheet));
+  for (int patch = 0; patch < std::ssize(sheet.minor); ++patch) {
+    if (sheet.scales[patch].force == 0) continue;
     const PatchLoads& now = sheet.loads[patch];
     const double error = factor * norm(shear_of(now.force - climb.loads[patch].force, now));
-    const double scale = sheet.walls[patch].shear;
+    const double scale = std::max(sheet.minor[patch].shear, faintest_load * now.incident_mass_flow);
     if (scale > 0 && error > scale * found.worst.error)
       found.worst = {error / scale, patch, "shear"};
   }

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <chrono>
+#include <utility>
 
 #include "rarefy/core/error.hpp"
 #include "rarefy/io/results/load_checks.hpp"
@@ -26,6 +27,8 @@ constexpr double batch_seconds = 0.1;
 constexpr std::int64_t largest_batch = 1'000'000;
 /// A run leaves a set that it only passes through if so many iterations do not halve the residual.
 constexpr int patience_on_the_way = 40;
+/// If it is then above this, that set has misled the flow, which the next may never put right.
+constexpr double astray_residual = 0.01;
 
 double clock_seconds() {
   return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count();
@@ -69,7 +72,9 @@ class Run {
   Status solve();
   /// Writes what a run ends with.
   SolveResult conclude(Status status);
-  /// These two return nothing if they stop for another velocity set.
+  /// These three return nothing if they stop for another velocity set. The first survives a
+  /// breakdown on a set that the run only passes through.
+  std::optional<Status> try_one_set();
   std::optional<Status> iterate_with_one_set();
   std::optional<Status> march_with_one_set(bool is_new);
   void change_set();
@@ -104,6 +109,7 @@ class Run {
   std::vector<std::string> solver_warnings_;
   StepTally tally_;
   std::optional<double> extra_path_;  ///< Of the steady solver, if it stopped for another set.
+  bool has_gone_astray_ = false;      ///< The next set is to start from the initial state.
   double last_batch_seconds_ = 0;     ///< The same on every rank.
   double batch_start_ = clock_seconds();
   double last_checkpoint_ = clock_seconds();
@@ -215,9 +221,26 @@ Status Run::solve() {
   if (adaptation_.check_start(flow_)) change_set();
   for (bool is_new = false;; is_new = true) {
     observer_.busy("Preparing the solver and starting to iterate");
-    const auto status = is_steady ? iterate_with_one_set() : march_with_one_set(is_new);
+    const auto status = is_steady ? try_one_set() : march_with_one_set(is_new);
     if (status) return *status;
     change_set();
+    if (!std::exchange(has_gone_astray_, false)) continue;
+    observer_.note("Starting again from the initial state.");
+    initialise_gases(flow_, starting_states(setup_));
+    extra_path_.reset();
+  }
+}
+
+std::optional<Status> Run::try_one_set() {
+  const bool is_on_the_way = adaptation_.is_on_the_way(flow_);
+  try {
+    return iterate_with_one_set();
+  } catch (const Error& error) {
+    if (error.failure() != Failure::diverged || !is_on_the_way) throw;
+    initialise_gases(flow_, starting_states(setup_));
+    if (!adaptation_.check_stall(flow_)) throw;
+    has_gone_astray_ = true;
+    return std::nullopt;
   }
 }
 
@@ -245,11 +268,12 @@ std::optional<Status> Run::iterate_with_one_set() {
     record_.residual = residual;
     must_stop = !arrive(iteration);
     halving.note(residual);
-    const bool is_stuck = halving.waited() >= patience_on_the_way;
-    has_outgrown_set =
-        !must_stop && count < options.max_iterations && adaptation_.is_due(iteration) &&
-        (is_stuck && adaptation_.is_on_the_way(flow_) ? adaptation_.check_stall(flow_)
-                                                      : adaptation_.check(flow_));
+    const bool is_stuck =
+        halving.waited() >= patience_on_the_way && adaptation_.is_on_the_way(flow_);
+    has_outgrown_set = !must_stop && count < options.max_iterations &&
+                       adaptation_.is_due(iteration) &&
+                       (is_stuck ? adaptation_.check_stall(flow_) : adaptation_.check(flow_));
+    has_gone_astray_ = has_outgrown_set && is_stuck && residual > astray_residual;
     return !must_stop && !has_outgrown_set;
   });
   extra_path_ = has_outgrown_set ? std::optional(result.extra_path) : std::nullopt;

@@ -92,8 +92,7 @@ def test_a_transient_run_does_not_go_on_with_a_small_set(rarefy):
 def test_planes_get_errors_too(rarefy):
     summary = rarefy.run(rarefy.case(shapes.channel(0, 1)), "gas.knudsen=1",
                          "output.plane.middle={ centre = [100, 0], normal = [1, 0] }").summary
-    assert summary["planes"]["middle"]["errors"]["mass_flow"] == pytest.approx(
-        errors_of(summary)["out"]["mass_flow"], abs=1e-3)
+    assert 0 < summary["planes"]["middle"]["errors"]["mass_flow"] < 0.01
     assert 0 < summary["conductance_error"] < 0.01
 
 
@@ -117,3 +116,30 @@ def test_a_faceted_bend_has_no_passage_and_ends_on_a_small_set(rarefy):
     assert "focus" not in tomllib.loads(summary["velocity_rule"])["velocity"]
     assert summary["velocities"] <= min(1200, expected_size(rarefy, case))
     assert summary["boundaries"]["outlet"]["mass_flow"] == pytest.approx(0.19026, rel=0.003)
+
+
+def test_noise_in_a_gas_at_rest_does_not_take_a_run_to_the_top(rarefy):
+    summary = rarefy.run(rarefy.case(shapes.cavity(0, 1)), "gas.knudsen=0.02",
+                         "initial.temperature=1.05", "initial.density=1").summary
+    assert len(summary["smaller_sets"]) <= 2 and summary["warnings"] == []
+
+
+def test_a_cold_duct_converges_though_navier_stokes_lets_a_mode_grow(rarefy):
+    rarefy.run(rarefy.case(shapes.duct(0.95 * math.sqrt(5 / 6), 0.31)), "gas.knudsen=0.023",
+               "solver.max_iterations=100")
+
+
+def test_a_flow_that_the_small_set_misleads_starts_again(rarefy):
+    summary = rarefy.run(rarefy.case("""
+        gas = { knudsen = 0.00345, internal_dof = 2, prandtl = 0.72, omega = 0.74 }
+        [mesh.annulus]
+        inner_radius = 0.5
+        outer_radius = 2
+        radial_cells = 15
+        angular_cells = 23
+        first_size = 0.0328
+        [boundary]
+        inner = { type = "wall", temperature = 1.58, accommodation = 0.51 }
+        outer = { type = "farfield", density = 1, temperature = 1, mach = [23.2, 0] }
+        """), "solver.max_iterations=200").summary
+    assert summary["boundaries"]["inner"]["errors"]["force"] < 0.01
