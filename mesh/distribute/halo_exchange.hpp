@@ -21,8 +21,13 @@ class HaloExchange {
   HaloExchange(const HaloExchange&) = delete;
   HaloExchange& operator=(const HaloExchange&) = delete;
 
-  /// Takes a copy of what it sends, so owned blocks may change before `finish`. Halo blocks must
-  /// be left alone until then.
+  /// Sends straight from the array, and so needs no memory.
+  void exchange(void* blocks);
+
+  /// Allocates what `start` needs, where the caller can handle a failure. Not collective.
+  void reserve_copies();
+  /// Begins the same, but takes a copy of what it sends, so owned blocks may change before
+  /// `finish`. Halo blocks must be left alone until then.
   void start(void* blocks);
   /// Lets MPI move the data meanwhile: most libraries do so only inside a call. Not collective.
   void progress();

@@ -138,10 +138,14 @@ void expect_halo_filled(const Subdomain& part, HaloExchange::Reach reach, std::s
     }
     std::vector<double>& values = arrays[round % 2];
     std::copy_n(expected.begin(), owned, values.begin());
-    exchange.start(values.data());
-    std::fill_n(values.begin(), owned, -1);
-    exchange.finish();
-    std::fill_n(expected.begin(), owned, -1);
+    if (round == 1) {
+      exchange.exchange(values.data());
+    } else {
+      exchange.start(values.data());
+      std::fill_n(values.begin(), owned, -1);
+      exchange.finish();
+      std::fill_n(expected.begin(), owned, -1);
+    }
     EXPECT_TRUE(values == expected) << "width " << width << ", round " << round;
   }
 }

@@ -24,8 +24,7 @@ std::vector<DiffusingCell> diffusing_cells(const Subdomain& mesh, std::span<cons
     cells[cell] = {static_cast<double>(first + cell), flights[cell]};
   }
   HaloExchange halo(mesh, sizeof(DiffusingCell), HaloExchange::Reach::adjacent_cells);
-  halo.start(cells.data());
-  halo.finish();
+  halo.exchange(cells.data());
   return cells;
 }
 

@@ -55,8 +55,7 @@ Labels label_connected_parts(const Subdomain& mesh) {
   for (bool changed = true; changed;) {
     changed = cross_seams();
     changed = mesh.communicator.any(spread_lowest(mesh, labels) || changed);
-    halo.start(labels.data());
-    halo.finish();
+    halo.exchange(labels.data());
   }
   return labels;
 }

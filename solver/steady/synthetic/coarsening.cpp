@@ -103,8 +103,7 @@ Level make_level(const Subdomain& mesh, const Grouping& groups) {
   for (const int group : groups.of) members.push_back({centres[group], level.first + group});
   members.resize(mesh.cells.size());
   HaloExchange halo(mesh, sizeof(Member));
-  halo.start(members.data());
-  halo.finish();
+  halo.exchange(members.data());
   for (const auto& [centre, group] : members) {
     level.groups.push_back(static_cast<PetscInt>(group));
     level.centres.push_back(centre);
