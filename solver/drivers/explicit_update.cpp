@@ -74,7 +74,7 @@ Surroundings ExplicitUpdate::collide_alone(int cell) {
   return {flow_.model->target(gas), std::max(tau, least_time(tau)), tau, stored_.state.pressure()};
 }
 
-Polynomial ExplicitUpdate::prepare(int cell, double* streamed) {
+Loan ExplicitUpdate::prepare(int cell, double* streamed, const double* upcoming) {
   const Surroundings around = flow_.is_mixed() ? flow_.surroundings[cell] : collide_alone(cell);
   const GasState& state = stored_.state;
   double* values = flow_.values[cell];
@@ -83,7 +83,8 @@ Polynomial ExplicitUpdate::prepare(int cell, double* streamed) {
     rules_[cell].knudsen =
         around.true_time * std::sqrt(state.temperature) / flow_.thicknesses[cell];
   }
-  if (around.time == 0 || !flow_.collision.aim_at(around.target, flow_.target_stress(cell))) {
+  if (around.time == 0 || !flow_.collision.aim_at(around.target, flow_.target_stress(cell),
+                                                  {streamed + flow_.grid.block_size, upcoming})) {
     std::copy_n(values, flow_.grid.block_size, streamed);
     return {};
   }
@@ -93,13 +94,15 @@ Polynomial ExplicitUpdate::prepare(int cell, double* streamed) {
   const double whole = dt / (around.time + dt / 2);
   const double half = 0.75 * whole;
   double* kept = advancing_ && cell < flow_.mesh.owned_cell_count ? values : nullptr;
-  flow_.collision.blend(values, {streamed, 1 - half, half}, {kept, 1 - whole, whole});
+  const Relaxation streaming{streamed, half};
+  flow_.kernels.relax(flow_.grid, flow_.collision.filled(), values,
+                      {streaming, kept != nullptr ? Relaxation{kept, whole} : streaming});
   if (const Vec3& acceleration = flow_.problem.acceleration; acceleration != Vec3{}) {
     // The force works on the gas, whose velocity a species' target does not have.
     const double work = dot(acceleration, state.velocity - around.target.state.velocity);
     flow_.collision.add_source(acceleration, work, {streamed, 1, dt / 2}, {kept, 1, dt});
   }
-  return flow_.collision.correction();
+  return flow_.collision.loan();
 }
 
 void ExplicitUpdate::finish(int cell, double* /*slot*/) {

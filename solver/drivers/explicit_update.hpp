@@ -22,7 +22,7 @@ class ExplicitUpdate final : public CellUpdate {
   [[nodiscard]] double least_time(double tau) const;
   [[nodiscard]] Anisotropy anisotropy() const { return anisotropy_of(sums_, flow_.grid.dimension); }
 
-  Polynomial prepare(int cell, double* streamed) override;
+  Loan prepare(int cell, double* streamed, const double* upcoming) override;
   void finish(int cell, double* slot) override;
 
   [[nodiscard]] SlopeRule slope_rule(int cell, std::span<const int> around) const override {

@@ -1,5 +1,6 @@
 #include "rarefy/solver/gas/collision.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <numbers>
 
@@ -58,6 +59,39 @@ std::optional<Polynomial> match_moments(const GaussianMoments& sums, const Polyn
   return result;
 }
 
+/// The logarithm of a gas's Gaussian over a lent one. `unit` is one over the root of its
+/// temperature.
+Polynomial log_ratio(const GasState& state, double unit, const Loan& loan) {
+  const double stretch = state.temperature * loan.coldness;
+  const Vec3 slip = unit * (state.velocity - loan.velocity);
+  return {stretch * dot(slip, slip), 2 * stretch * slip, stretch - 1, {}};
+}
+
+/// Changes the polynomial of a gas, so that the mean of two lent Gaussians can stand for its own.
+/// That errs by the square of their differences, times the `share` of f_S in the face's values.
+/// False, with nothing changed, where that is too much.
+bool adapt_to_gaussians(const GasState& state, const Loan& left, const Loan& right, double share,
+                        Polynomial& shape) {
+  constexpr double tolerance = 1e-7;
+  // Above this, the error would have to be judged against a dense gas's small stress.
+  constexpr double largest_share = 0.05;
+  // This keeps the far tails near the true ones too.
+  constexpr double least_share = 1e-4;
+  if (share > largest_share || left.gaussian == nullptr || right.gaussian == nullptr) return false;
+  const double allowed = tolerance / std::max(share, least_share);
+  if (left.distortion + right.distortion > allowed * allowed) return false;
+  const double unit = 1 / std::sqrt(state.temperature);
+  Polynomial sum = log_ratio(state, unit, left);
+  const Polynomial other = log_ratio(state, unit, right);
+  if (sum.square() + other.square() > 4 * allowed) return false;
+  sum.add(1, other);
+  Polynomial departure = shape;
+  departure.constant -= 1;
+  if (sum.square() * departure.square() > 4 * allowed * allowed) return false;
+  shape.add(0.5, sum);
+  return true;
+}
+
 }  // namespace
 
 Collision::Collision(const VelocityGrid& grid, const Kernels& kernels, const GasModel& model,
@@ -66,7 +100,8 @@ Collision::Collision(const VelocityGrid& grid, const Kernels& kernels, const Gas
       kernels_(kernels),
       model_(model),
       conservative_(conservative),
-      gaussian_(grid.size) {}
+      own_room_(grid.size),
+      gaussian_(own_room_.data()) {}
 
 double Collision::peak(const GasState& state) const {
   const double area = std::numbers::pi * state.temperature;
@@ -93,14 +128,17 @@ std::optional<Polynomial> Collision::match_moments_of(const Polynomial& shape) c
                               : match_moments<3>(sums_, shape, integral);
 }
 
-bool Collision::aim_at(const Target& target, const Anisotropy* anisotropy) {
+bool Collision::aim_at(const Target& target, const Anisotropy* anisotropy, const PassAids& aids) {
+  gaussian_ = aids.gaussian != nullptr ? aids.gaussian : own_room_.data();
   const GasState& state = state_ = target.state;
+  distortion_ = 0;
   if (anisotropy == nullptr) {
-    kernels_.fill_gaussian(grid_, state, gaussian_.data());
+    kernels_.fill_gaussian(grid_, state, gaussian_, aids.upcoming);
   } else {
-    kernels_.fill_ellipsoid(grid_, state, *anisotropy, gaussian_.data());
+    kernels_.fill_ellipsoid(grid_, state, *anisotropy, gaussian_, aids.upcoming);
+    for (const double entry : *anisotropy) distortion_ += entry * entry;
   }
-  if (conservative_) sums_ = kernels_.gaussian_moments(grid_, state, gaussian_.data());
+  if (conservative_) sums_ = kernels_.gaussian_moments(grid_, state, gaussian_, aids.upcoming);
   const Polynomial shape = skewed_shape(target);
   const std::optional<Polynomial> matched = match_moments_of(shape);
   correction_ = matched.value_or(shape);
@@ -111,10 +149,6 @@ bool Collision::aim_at(const Target& target, const Anisotropy* anisotropy) {
   equilibrium_.polynomial.add(peak(state), correction_);
   correction_.add(-1, shape);
   return matched.has_value();
-}
-
-void Collision::blend(const double* values, const Blend& first, const Blend& second) const {
-  kernels_.blend(grid_, equilibrium_, gaussian_.data(), values, first, second);
 }
 
 void Collision::add_source(const Vec3& acceleration, double heating, const Blend& first,
@@ -129,17 +163,33 @@ void Collision::add_source(const Vec3& acceleration, double heating, const Blend
   force.polynomial.add(peak(state_), match_moments_of(shape).value_or(shape));
   for (const Blend& blend : {first, second}) {
     if (blend.target == nullptr) continue;
-    kernels_.blend(grid_, force, gaussian_.data(), blend.target, blend, {});
+    kernels_.blend(grid_, {force, gaussian_}, blend.target, blend);
   }
 }
 
-Equilibrium Collision::borrow(const Target& target, const Polynomial& correction,
-                              double factor) const {
+/// A correction that outweighs its Gaussian belongs to a gas that the set does not resolve, as in a
+/// cell that a wake empties and cools. On a face's other Gaussian it could have any mass.
+Loan Collision::loan() const {
+  const auto& [constant, linear, quadratic, cubic] = correction_;
+  if (!(constant * constant < 1 && dot(linear, linear) < 1 && quadratic * quadratic < 1 &&
+        dot(cubic, cubic) < 1)) {
+    return {};
+  }
+  return {correction_, gaussian_ == own_room_.data() ? nullptr : gaussian_, state_.velocity,
+          1 / state_.temperature, distortion_};
+}
+
+FaceEquilibrium Collision::borrow(const Target& target, const Loan& left, const Loan& right,
+                                  double share, bool wants_gaussians) const {
   const GasState& state = target.state;
   Polynomial shape = skewed_shape(target);
-  shape.add(1, correction);
-  Equilibrium result{state.velocity, state.temperature, {}, internal_part(target, factor)};
-  result.polynomial.add(factor * peak(state), shape);
+  shape.add(0.5, left.correction);
+  shape.add(0.5, right.correction);
+  FaceEquilibrium result{{state.velocity, state.temperature, {}, internal_part(target, share)}};
+  if (wants_gaussians && adapt_to_gaussians(state, left, right, share, shape)) {
+    result.gaussians = {left.gaussian, right.gaussian};
+  }
+  result.equilibrium.polynomial.add(share * peak(state), shape);
   return result;
 }
 

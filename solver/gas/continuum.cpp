@@ -21,16 +21,16 @@ Range weighted(const GasState& state, const Vec3& normal, const Upwinding& upwin
 }
 
 /// The moments of a range of a Maxwellian, weighted by the `k`th power of the normal speed.
+template <int k>
 class RangeMoments {
  public:
-  RangeMoments(const GasState& state, const Vec3& normal, const Gas& gas, const Range& range, int k)
+  RangeMoments(const GasState& state, const Vec3& normal, const Gas& gas, const Range& range)
       : state_(state),
         normal_(normal),
         drift_(dot(state.velocity, normal)),
         sliding_(along_plane(state.velocity, normal)),
         other_heat_((2 + gas.internal_dof) * state.temperature / 4),
         edge_(range.edge),
-        k_(k),
         means_{range.share, drift_ * range.share + edge_ * state.temperature / 2} {
     means_[2] = drift_ * means_[1] + state.temperature / 2 * means_[0];
     means_[3] = drift_ * means_[2] + state.temperature * means_[1];
@@ -40,7 +40,7 @@ class RangeMoments {
 
   [[nodiscard]] Jacobian jacobian() const {
     const double temperature = state_.temperature;
-    const double weight = state_.density * means_[k_];
+    const double weight = state_.density * means_[k];
     const Conserved whole = value();
     const Conserved by_heat = combine({-drift_ * edge_ / 2, temperature * edge_ / 4,
                                        temperature / 2 * means_[0], 1.5 * temperature * means_[1]});
@@ -50,12 +50,14 @@ class RangeMoments {
     result(1, 0) = whole.energy;
     result(0, 1) = by_heat.mass;
     result(1, 1) = by_heat.energy + weight * other_heat_;
+#pragma GCC unroll 3
     for (int i = 0; i < 3; ++i) {
       result(2 + i, 0) = whole.momentum[i];
       result(2 + i, 1) = by_heat.momentum[i];
       result(0, 2 + i) = normal_[i] * by_drift.mass;
       result(1, 2 + i) = normal_[i] * by_drift.energy + weight * sliding_[i];
       const double across = by_drift.momentum[i] - weight * normal_[i];
+#pragma GCC unroll 3
       for (int j = 0; j < 3; ++j)
         result(2 + i, 2 + j) = across * normal_[j] + (i == j ? weight : 0);
     }
@@ -68,10 +70,9 @@ class RangeMoments {
 
   [[nodiscard]] Conserved combine(const Means& of) const {
     const double other_energy = dot(sliding_, sliding_) / 2 + other_heat_;
-    Conserved result;
-    result.add(state_.density, {of[k_], of[k_ + 1] * normal_ + of[k_] * sliding_,
-                                of[k_ + 2] / 2 + of[k_] * other_energy});
-    return result;
+    const double mass = state_.density * of[k];
+    return {mass, state_.density * of[k + 1] * normal_ + mass * sliding_,
+            state_.density * of[k + 2] / 2 + mass * other_energy};
   }
 
   GasState state_;
@@ -80,7 +81,6 @@ class RangeMoments {
   Vec3 sliding_;
   double other_heat_;  ///< Of the degrees of freedom besides the normal one.
   double edge_;
-  int k_;
   Means means_;
 };
 
@@ -99,20 +99,20 @@ Equations carried_by(const GasState& state, const Gas& gas) {
 
 Conserved flux_of(const GasState& state, const Vec3& normal, const Gas& gas,
                   const Upwinding& upwinding) {
-  return RangeMoments(state, normal, gas, weighted(state, normal, upwinding), 1).value();
+  return RangeMoments<1>(state, normal, gas, weighted(state, normal, upwinding)).value();
 }
 
 Jacobian content_of(const GasState& state, const Gas& gas) {
-  return RangeMoments(state, {1, 0, 0}, gas, {1, 0}, 0).jacobian();
+  return RangeMoments<0>(state, {1, 0, 0}, gas, {1, 0}).jacobian();
 }
 
 Jacobian whole_flux(const GasState& state, const Vec3& normal, const Gas& gas) {
-  return RangeMoments(state, normal, gas, {1, 0}, 1).jacobian();
+  return RangeMoments<1>(state, normal, gas, {1, 0}).jacobian();
 }
 
 Jacobian upwind_flux(const GasState& state, const Vec3& normal, const Gas& gas,
                      const Upwinding& upwinding) {
-  return RangeMoments(state, normal, gas, weighted(state, normal, upwinding), 1).jacobian();
+  return RangeMoments<1>(state, normal, gas, weighted(state, normal, upwinding)).jacobian();
 }
 
 Jacobian diffusivity(const GasState& state, const Gas& gas) {

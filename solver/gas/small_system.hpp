@@ -24,9 +24,13 @@ bool solve_in_place(std::array<std::array<double, size + 1>, size>& rows) {
       for (std::size_t j = i + 1; j <= size; ++j) rows[below][j] -= factor * rows[i][j];
     }
   }
-  for (std::size_t i = size; i-- > 0;) {
-    for (std::size_t j = i + 1; j < size; ++j) rows[i][size] -= rows[i][j] * rows[j][size];
-    rows[i][size] *= inverse[i];
+  // By columns, so that the rows need not wait for each other.
+#pragma GCC unroll 8
+  for (std::size_t done = 0; done < size; ++done) {
+    const std::size_t j = size - 1 - done;
+    rows[j][size] *= inverse[j];
+#pragma GCC unroll 8
+    for (std::size_t i = 0; i < j; ++i) rows[i][size] -= rows[i][j] * rows[j][size];
   }
   return true;
 }

@@ -22,7 +22,8 @@ class AlignedArray {
     const std::size_t bytes = (size * sizeof(T) / alignment + 1) * alignment;
     values_.reset(static_cast<T*>(std::aligned_alloc(alignment, bytes)));
     if (!values_) throw std::bad_alloc();
-    if (alignment == huge_page) madvise(values_.get(), bytes, MADV_HUGEPAGE);
+    // The last page is not full, and would be held whole.
+    if (alignment == huge_page) madvise(values_.get(), bytes - huge_page, MADV_HUGEPAGE);
     std::fill_n(values_.get(), size, T{});
   }
 

@@ -40,13 +40,33 @@ class ConservedSums {
   Packs<dimension, Tag> momentum_;
 };
 
-/// Of the block that `load` gives the vectors of, each once.
+/// Adds to the entries below the diagonal.
+template <int dimension>
+HWY_INLINE void add_shear(const Packs<dimension>& xi, const Packs<dimension>& carried,
+                          PackRows<dimension, dimension>& momentum_flux) {
+  RAREFY_UNROLL for (int i = 1; i < dimension; ++i) {
+    RAREFY_UNROLL for (int j = 0; j < i; ++j) {
+      momentum_flux[i][j] = hn::MulAdd(carried[i], xi[j], momentum_flux[i][j]);
+    }
+  }
+}
+
+template <int dimension>
+HWY_INLINE Packs<dimension> operator*(Pack factor, Packs<dimension> vector) {
+  RAREFY_UNROLL for (int i = 0; i < dimension; ++i) vector[i] = hn::Mul(factor, vector[i]);
+  return vector;
+}
+
+/// Of the block that `load` gives the vectors of, each once, and then has as its `values`.
 template <int dimension, int parts, class Load>
 HWY_INLINE Moments sum_moments(const VelocityGrid& grid, const Load load) {
+  // Or the sums would not fit the registers.
+  constexpr bool is_one_loop = registers >= 8 * dimension;
   const std::size_t size = grid.size;
   const Velocities<dimension> velocities(grid.components);
   Pack mass = splat(0);
   Pack twice_energy = splat(0);
+  Pack twice_hidden = splat(0);
   Packs<dimension> momentum;
   Packs<dimension> twice_energy_flux;
   PackRows<dimension, dimension> momentum_flux;
@@ -58,18 +78,24 @@ HWY_INLINE Moments sum_moments(const VelocityGrid& grid, const Load load) {
     Packs<parts> f;
     RAREFY_UNROLL for (int part = 0; part < parts; ++part) f[part] = load(part * size + k);
     const Pack g = f[0];
-    Packs<dimension> carried;
-    RAREFY_UNROLL for (int i = 0; i < dimension; ++i) carried[i] = hn::Mul(g, xi[i]);
-    const Pack energy = parts > 1 ? dot_plus(carried, xi, f[parts > 1 ? 1 : 0]) : dot(carried, xi);
+    const Packs<dimension> carried = g * xi;
+    Pack energy = hn::Mul(carried[0], xi[0]);
+    if constexpr (parts > 1) {
+      energy = hn::MulAdd(carried[0], xi[0], f[1]);
+      twice_hidden = hn::Add(twice_hidden, f[1]);
+    }
+    RAREFY_UNROLL for (int i = 1; i < dimension; ++i) {
+      const Pack along = hn::Mul(carried[i], xi[i]);
+      momentum_flux[i][i] = hn::Add(momentum_flux[i][i], along);
+      energy = hn::Add(energy, along);
+    }
     mass = hn::Add(mass, g);
     twice_energy = hn::Add(twice_energy, energy);
     RAREFY_UNROLL for (int i = 0; i < dimension; ++i) {
       momentum[i] = hn::Add(momentum[i], carried[i]);
       twice_energy_flux[i] = hn::MulAdd(energy, xi[i], twice_energy_flux[i]);
-      RAREFY_UNROLL for (int j = 0; j <= i; ++j) {
-        momentum_flux[i][j] = hn::MulAdd(carried[i], xi[j], momentum_flux[i][j]);
-      }
     }
+    if constexpr (is_one_loop) add_shear(xi, carried, momentum_flux);
     if constexpr (has_internal_part<dimension, parts>) {
       const Pack r = f[parts - 1];
       twice_internal = hn::Add(twice_internal, r);
@@ -78,7 +104,16 @@ HWY_INLINE Moments sum_moments(const VelocityGrid& grid, const Load load) {
       }
     }
   }
+  for (std::size_t k = 0; k < size && !is_one_loop; k += lanes) {
+    const Packs<dimension> xi = velocities(k);
+    add_shear(xi, hn::Load(doubles, load.values + k) * xi, momentum_flux);
+  }
 
+  // The energy has the first normal stress, which saves summing that.
+  momentum_flux[0][0] = hn::Sub(twice_energy, twice_hidden);
+  RAREFY_UNROLL for (int i = 1; i < dimension; ++i) {
+    momentum_flux[0][0] = hn::Sub(momentum_flux[0][0], momentum_flux[i][i]);
+  }
   Moments result;
   if constexpr (has_internal_part<dimension, parts>) {
     result.internal_energy = total(doubles, twice_internal) / 2;
@@ -109,114 +144,41 @@ Moments moments(const VelocityGrid& grid, const double* values) {
   return sum_moments<dimension, parts>(grid, Stored{values});
 }
 
-template <int dimension>
-void fill_gaussian(const VelocityGrid& grid, const GasState& state, double* gaussian) {
-  const std::size_t size = grid.size;
-  const double* weights = grid.weights.data();
-  const Velocities<dimension> velocities(grid.components);
-  const PeculiarVelocity<dimension> peculiar(state.velocity, state.temperature);
-  for (std::size_t k = 0; k < size; k += lanes) {
-    const Packs<dimension> c = peculiar(velocities(k));
-    hn::Store(hn::Mul(hn::Load(doubles, weights + k), exp_of_minus(dot(c, c))), doubles,
-              gaussian + k);
-  }
-}
-
-template <int dimension>
-void fill_ellipsoid(const VelocityGrid& grid, const GasState& state, const Anisotropy& anisotropy,
-                    double* gaussian) {
-  const std::size_t size = grid.size;
-  const double* weights = grid.weights.data();
-  const Velocities<dimension> velocities(grid.components);
-  const PeculiarVelocity<dimension> peculiar(state.velocity, state.temperature);
-  const Packs<3> diagonal({1 - anisotropy[0], 1 - anisotropy[1], 1 - anisotropy[2]});
-  const Packs<3> shear(-2 * Vec3{anisotropy[3], anisotropy[4], anisotropy[5]});
-  for (std::size_t k = 0; k < size; k += lanes) {
-    const Packs<dimension> c = peculiar(velocities(k));
-    Pack exponent = splat(0);
-    RAREFY_UNROLL for (int i = 0; i < dimension; ++i) {
-      Pack row = hn::Mul(diagonal[i], c[i]);
-      if (dimension == 3 || i == 0) row = hn::MulAdd(shear[i], c[(i + 1) % dimension], row);
-      exponent = hn::MulAdd(row, c[i], exponent);
-    }
-    hn::Store(hn::Mul(hn::Load(doubles, weights + k), exp_of_minus(exponent)), doubles,
-              gaussian + k);
-  }
-}
-
-template <int dimension>
-GaussianMoments gaussian_moments(const VelocityGrid& grid, const GasState& state,
-                                 const double* gaussian) {
-  const std::size_t size = grid.size;
-  const Velocities<dimension> velocities(grid.components);
-  const PeculiarVelocity<dimension> peculiar(state.velocity, state.temperature);
-  Pack sum = splat(0);
-  PackRows<3, dimension> first;
-  PackRows<3 * dimension, dimension> second;
-
-  for (std::size_t k = 0; k < size; k += lanes) {
-    const Packs<dimension> c = peculiar(velocities(k));
-    const Pack square = dot(c, c);
-    Pack term = hn::Load(doubles, gaussian + k);
-    sum = hn::Add(sum, term);
-    RAREFY_UNROLL for (int power = 0; power < 3; ++power) {
-      RAREFY_UNROLL for (int i = 0; i < dimension; ++i) {
-        const Pack carried = hn::Mul(term, c[i]);
-        first[power][i] = hn::Add(first[power][i], carried);
-        RAREFY_UNROLL for (int j = 0; j <= i; ++j) {
-          Pack& entry = second[power * dimension + i][j];
-          entry = hn::MulAdd(carried, c[j], entry);
-        }
-      }
-      term = hn::Mul(term, square);
-    }
-  }
-
-  GaussianMoments result;
-  result.sum = total(doubles, sum);
-  RAREFY_UNROLL for (int power = 0; power < 3; ++power) {
-    result.first[power] = first[power].totals();
-    RAREFY_UNROLL for (int i = 0; i < dimension; ++i) {
-      RAREFY_UNROLL for (int j = 0; j <= i; ++j) {
-        result.second[power][i][j] = result.second[power][j][i] =
-            total(doubles, second[power * dimension + i][j]);
-      }
-    }
-  }
-  for (int power = 0; power < 3 && dimension == 3 && grid.is_folded(); ++power) {
-    result.first[power][2] = 0;
-    drop_swirl(result.second[power]);
-  }
-  return result;
-}
-
-/// Evaluates an Equilibrium's parts.
+/// Evaluates the parts of an Equilibrium, times a factor, at c = xi - u.
 template <int dimension, int parts>
 class EquilibriumShape {
  public:
-  HWY_INLINE EquilibriumShape(const VelocityGrid& grid, const Equilibrium& equilibrium)
-      : constant_(splat(equilibrium.polynomial.constant)),
-        quadratic_(splat(equilibrium.polynomial.quadratic)),
-        linear_(equilibrium.polynomial.linear),
-        cubic_(equilibrium.polynomial.cubic),
-        internal_per_g_(splat(grid.internal_dof * equilibrium.internal.temperature / 2)),
-        internal_constant_(splat(equilibrium.internal.constant)),
-        internal_linear_(equilibrium.internal.linear),
-        half_temperature_(splat(equilibrium.temperature / 2)) {}
+  HWY_INLINE EquilibriumShape(const VelocityGrid& grid, const Equilibrium& equilibrium,
+                              double factor = 1) {
+    const auto& [velocity, temperature, polynomial, internal] = equilibrium;
+    const double unit = 1 / std::sqrt(temperature);
+    const double quadratic = factor * unit * unit * polynomial.quadratic;
+    const double internal_per_g = grid.internal_dof * internal.temperature / 2;
+    constant_ = splat(factor * polynomial.constant);
+    linear_ = Packs<dimension>(factor * unit * polynomial.linear);
+    quadratic_ = splat(quadratic);
+    cubic_ = Packs<dimension>(factor * unit * unit * unit * polynomial.cubic);
+    internal_per_g_ = splat(internal_per_g);
+    internal_constant_ = splat(factor * internal.constant);
+    internal_linear_ = Packs<dimension>(factor * unit * internal.linear);
+    hidden_per_g_ = splat(temperature / 2 + (parts == 2 ? internal_per_g : 0));
+    hidden_per_skew_ = splat(temperature * temperature / 2);
+  }
 
   /// The factors that multiply the Gaussian.
   HWY_INLINE Packs<parts> operator()(const Packs<dimension>& c, Pack square) const {
-    const Pack skew = dot(cubic_, c);
+    const Pack growth = dot_plus(cubic_, c, quadratic_);
     Packs<parts> shape;
-    shape[0] = hn::MulAdd(square, hn::Add(quadratic_, skew), dot_plus(linear_, c, constant_));
+    shape[0] = hn::MulAdd(square, growth, dot_plus(linear_, c, constant_));
     if constexpr (has_internal_part<dimension, parts>) {
-      shape[parts - 1] = shape[1] =
+      shape[parts - 1] =
           dot_plus(internal_linear_, c, hn::MulAdd(internal_per_g_, shape[0], internal_constant_));
-    } else if constexpr (parts == 2) {
-      shape[1] = hn::Mul(internal_per_g_, shape[0]);
     }
     if constexpr (dimension == 2) {
-      shape[1] = hn::MulAdd(half_temperature_, hn::Add(shape[0], skew), shape[1]);
+      const Pack skew = hn::Sub(growth, quadratic_);
+      shape[1] = hn::MulAdd(hidden_per_g_, shape[0],
+                            parts == 2 ? hn::Mul(hidden_per_skew_, skew)
+                                       : hn::MulAdd(hidden_per_skew_, skew, shape[parts - 1]));
     }
     return shape;
   }
@@ -229,31 +191,56 @@ class EquilibriumShape {
   Pack internal_per_g_;
   Pack internal_constant_;
   Packs<dimension> internal_linear_;
-  Pack half_temperature_;
+  Pack hidden_per_g_;
+  Pack hidden_per_skew_;
 };
 
 template <int dimension, int parts>
-void blend(const VelocityGrid& grid, const Equilibrium& equilibrium, const double* gaussian,
-           const double* values, const Blend& first, const Blend& second) {
+void blend(const VelocityGrid& grid, const Filled& gas, const double* values, const Blend& blend) {
   const std::size_t size = grid.size;
   const Velocities<dimension> velocities(grid.components);
-  const PeculiarVelocity<dimension> peculiar(equilibrium.velocity, equilibrium.temperature);
-  const EquilibriumShape<dimension, parts> shape_at(grid, equilibrium);
-  const std::array<double*, 2> targets{first.target, second.target};
-  const Packs<2> own({first.own, second.own});
-  const Packs<2> share({first.equilibrium, second.equilibrium});
+  const Packs<dimension> u(gas.equilibrium.velocity);
+  const EquilibriumShape<dimension, parts> shape_at(grid, gas.equilibrium);
+  const double* const gaussian = gas.gaussian;
+  double* const target = blend.target;
+  const Pack own = splat(blend.own);
+  // In the coefficients, its round-off would be the same at every node, and add up in the moments.
+  const Pack share = splat(blend.equilibrium);
 
   for (std::size_t k = 0; k < size; k += lanes) {
-    const Packs<dimension> c = peculiar(velocities(k));
+    const Packs<dimension> c = velocities(k) - u;
+    const Packs<parts> shape = shape_at(c, dot(c, c));
+    const Pack bell = hn::Load(doubles, gaussian + k);
+    RAREFY_UNROLL for (int part = 0; part < parts; ++part) {
+      const std::size_t at = part * size + k;
+      hn::Store(hn::MulAdd(own, hn::Load(doubles, values + at),
+                           hn::Mul(share, hn::Mul(bell, shape[part]))),
+                doubles, target + at);
+    }
+  }
+}
+
+template <int dimension, int parts>
+void relax(const VelocityGrid& grid, const Filled& gas, const double* values,
+           const std::array<Relaxation, 2>& relaxations) {
+  const std::size_t size = grid.size;
+  const Velocities<dimension> velocities(grid.components);
+  const Packs<dimension> u(gas.equilibrium.velocity);
+  const EquilibriumShape<dimension, parts> shape_at(grid, gas.equilibrium);
+  const double* const gaussian = gas.gaussian;
+  const std::array<double*, 2> targets{relaxations[0].target, relaxations[1].target};
+  const Packs<2> shares({relaxations[0].share, relaxations[1].share});
+
+  for (std::size_t k = 0; k < size; k += lanes) {
+    const Packs<dimension> c = velocities(k) - u;
     const Packs<parts> shape = shape_at(c, dot(c, c));
     const Pack bell = hn::Load(doubles, gaussian + k);
     RAREFY_UNROLL for (int part = 0; part < parts; ++part) {
       const std::size_t at = part * size + k;
       const Pack f = hn::Load(doubles, values + at);
-      const Pack relaxed = hn::Mul(bell, shape[part]);
+      const Pack lack = hn::MulSub(bell, shape[part], f);
       RAREFY_UNROLL for (int i = 0; i < 2; ++i) {
-        if (targets[i] == nullptr) continue;
-        hn::Store(hn::MulAdd(own[i], f, hn::Mul(share[i], relaxed)), doubles, targets[i] + at);
+        hn::Store(hn::MulAdd(shares[i], lack, f), doubles, targets[i] + at);
       }
     }
   }
@@ -265,14 +252,14 @@ Conserved move(const VelocityGrid& grid, const Filled& from, const Filled& to, d
   const std::size_t size = grid.size;
   const Velocities<dimension> velocities(grid.components);
   // Two loops, since both equilibria at once would not fit the registers.
-  blend<dimension, parts>(grid, from.equilibrium, from.gaussian, values, {values, kept, -kept}, {});
-  const PeculiarVelocity<dimension> peculiar(to.equilibrium.velocity, to.equilibrium.temperature);
+  blend<dimension, parts>(grid, from, values, {values, kept, -kept});
+  const Packs<dimension> u(to.equilibrium.velocity);
   const EquilibriumShape<dimension, parts> shape_at(grid, to.equilibrium);
   const double* const gaussian = to.gaussian;
   ConservedSums<dimension, parts> sums;
   for (std::size_t k = 0; k < size; k += lanes) {
     const Packs<dimension> xi = velocities(k);
-    const Packs<dimension> c = peculiar(xi);
+    const Packs<dimension> c = xi - u;
     const Packs<parts> shape = shape_at(c, dot(c, c));
     const Pack bell = hn::Load(doubles, gaussian + k);
     Packs<parts> term;

@@ -1,51 +1,76 @@
 // From face values to the cells on both sides. The flux is never stored.
 
-template <int dimension>
+/// Delivers `factor` times the flux of the values that it is given.
+template <int dimension, int parts>
 class Courier {
  public:
-  HWY_INLINE explicit Courier(const FluxDelivery& delivery)
-      : normal_(delivery.normal),
-        factors_({delivery.factors[0], delivery.factors[1]}),
-        targets_(delivery.targets),
-        upcoming_(delivery.upcoming) {}
+  HWY_INLINE Courier(const VelocityGrid& grid, const FluxDelivery& delivery, double factor)
+      : size_(grid.size), targets_(delivery.targets) {
+    std::array<double, 2> factors = delivery.factors;
+    if (factors[0] == 0) {
+      std::swap(factors[0], factors[1]);
+      std::swap(targets_[0], targets_[1]);
+    }
+    normal_ = Packs<dimension>(factor * factors[0] * delivery.normal);
+    ratio_ = splat(factors[0] == 0 ? 0 : factors[1] / factors[0]);
+  }
 
-  HWY_INLINE void deliver(const Packs<dimension>& xi, Pack f, std::size_t at) const {
-    __builtin_prefetch(upcoming_ + at, 0, 2);
-    const Pack flux = hn::Mul(dot(xi, normal_), f);
-    RAREFY_UNROLL for (int side = 0; side < 2; ++side) {
-      double* const target = targets_[side] + at;
-      hn::Store(hn::MulAdd(factors_[side], flux, hn::Load(doubles, target)), doubles, target);
+  HWY_INLINE void deliver(const Packs<dimension>& xi, const Packs<parts>& f, std::size_t k) const {
+    Packs<2> rates;
+    rates[0] = dot(xi, normal_);
+    rates[1] = hn::Mul(rates[0], ratio_);
+    RAREFY_UNROLL for (int part = 0; part < parts; ++part) {
+      const std::size_t at = part * size_ + k;
+      RAREFY_UNROLL for (int side = 0; side < 2; ++side) {
+        double* const target = targets_[side] + at;
+        hn::Store(hn::MulAdd(rates[side], f[part], hn::Load(doubles, target)), doubles, target);
+      }
     }
   }
 
  private:
   Packs<dimension> normal_;
-  Packs<2> factors_;
+  Pack ratio_;
+  std::size_t size_;
   std::array<double*, 2> targets_;
-  const double* upcoming_;
 };
 
-template <int dimension, int parts>
-void deliver_relaxed(const VelocityGrid& grid, const double* values, double own,
-                     const Equilibrium& equilibrium, const FluxDelivery& delivery) {
+template <int dimension, int parts, bool borrows>
+void relax_and_deliver(const VelocityGrid& grid, const double* values, double own,
+                       const FaceEquilibrium& gas, const FluxDelivery& delivery) {
   const std::size_t size = grid.size;
   const double* const weights = grid.weights.data();
+  const auto [left, right] = gas.gaussians;
   const Velocities<dimension> velocities(grid.components);
-  const PeculiarVelocity<dimension> peculiar(equilibrium.velocity, equilibrium.temperature);
-  const EquilibriumShape<dimension, parts> shape_at(grid, equilibrium);
-  const Courier<dimension> courier(delivery);
+  const Packs<dimension> u(gas.equilibrium.velocity);
+  const Decay decay(gas.equilibrium.temperature);
+  const EquilibriumShape<dimension, parts> shape_at(grid, gas.equilibrium,
+                                                    (borrows ? 0.5 : 1) / own);
+  const Courier<dimension, parts> courier(grid, delivery, own);
 
   for (std::size_t k = 0; k < size; k += lanes) {
     const Packs<dimension> xi = velocities(k);
-    const Packs<dimension> c = peculiar(xi);
+    const Packs<dimension> c = xi - u;
     const Pack square = dot(c, c);
-    const Pack bell = hn::Mul(hn::Load(doubles, weights + k), exp_of_minus(square));
-    const Packs<parts> shape = shape_at(c, square);
+    const Pack bell = borrows ? hn::Add(hn::Load(doubles, left + k), hn::Load(doubles, right + k))
+                              : hn::Mul(hn::Load(doubles, weights + k), decay(square));
+    Packs<parts> f = shape_at(c, square);
     RAREFY_UNROLL for (int part = 0; part < parts; ++part) {
-      const std::size_t at = part * size + k;
-      const Pack streamed = hn::Mul(splat(own), hn::Load(doubles, values + at));
-      courier.deliver(xi, hn::MulAdd(bell, shape[part], streamed), at);
+      f[part] = hn::MulAdd(bell, f[part], hn::Load(doubles, values + part * size + k));
     }
+    courier.deliver(xi, f, k);
+  }
+}
+
+template <int dimension, int parts>
+void deliver_relaxed(const VelocityGrid& grid, const double* values, double own,
+                     const FaceEquilibrium& gas, const FluxDelivery& delivery) {
+  // It is divided by.
+  own = std::max(own, 1e-20);
+  if (gas.gaussians[0] != nullptr) {
+    relax_and_deliver<dimension, parts, true>(grid, values, own, gas, delivery);
+  } else {
+    relax_and_deliver<dimension, parts, false>(grid, values, own, gas, delivery);
   }
 }
 
@@ -53,13 +78,13 @@ template <int dimension, int parts>
 void deliver(const VelocityGrid& grid, const double* values, const FluxDelivery& delivery) {
   const std::size_t size = grid.size;
   const Velocities<dimension> velocities(grid.components);
-  const Courier<dimension> courier(delivery);
+  const Courier<dimension, parts> courier(grid, delivery, 1);
   for (std::size_t k = 0; k < size; k += lanes) {
-    const Packs<dimension> xi = velocities(k);
+    Packs<parts> f;
     RAREFY_UNROLL for (int part = 0; part < parts; ++part) {
-      const std::size_t at = part * size + k;
-      courier.deliver(xi, hn::Load(doubles, values + at), at);
+      f[part] = hn::Load(doubles, values + part * size + k);
     }
+    courier.deliver(velocities(k), f, k);
   }
 }
 

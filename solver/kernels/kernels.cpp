@@ -30,6 +30,7 @@ namespace rarefy::HWY_NAMESPACE {
 #include "rarefy/solver/kernels/lanes.hpp"
 
 #include "rarefy/solver/kernels/collision.hpp"
+#include "rarefy/solver/kernels/gaussian.hpp"
 
 #include "rarefy/solver/kernels/boundary.hpp"
 #include "rarefy/solver/kernels/correction.hpp"
@@ -44,10 +45,11 @@ namespace rarefy::HWY_NAMESPACE {
 template <int space, int dimension, int parts>
 Kernels kernels_for() {
   return {moments<dimension, parts>,
-          fill_gaussian<dimension>,
-          fill_ellipsoid<dimension>,
-          gaussian_moments<dimension>,
+          fill_gaussian<dimension, parts>,
+          fill_ellipsoid<dimension, parts>,
+          gaussian_moments<dimension, parts>,
           blend<dimension, parts>,
+          relax<dimension, parts>,
           move<dimension, parts>,
           reconstruct<space, parts>,
           stream<space, parts>,

@@ -24,6 +24,10 @@ struct Polynomial {
     quadratic += factor * other.quadratic;
     cubic += factor * other.cubic;
   }
+  /// Of its size, where a Gaussian has most of its mass.
+  [[nodiscard]] double square() const {
+    return constant * constant + dot(linear, linear) + quadratic * quadratic + dot(cubic, cubic);
+  }
 };
 
 /// A Gaussian times a polynomial. With G = weight exp(-c^2) and D dimensions, g = G polynomial. The
@@ -49,11 +53,17 @@ struct GaussianMoments {
   std::array<std::array<Vec3, 3>, 3> second;
 };
 
-/// target = own * f + equilibrium * f_S. A null target is skipped.
+/// target = own * f + equilibrium * f_S.
 struct Blend {
   double* target = nullptr;
   double own = 0;
   double equilibrium = 0;
+};
+
+/// target = f + share (f_S - f).
+struct Relaxation {
+  double* target;
+  double share;
 };
 
 /// How a run of `upwind_run` velocities crosses a face.
@@ -67,15 +77,33 @@ struct StencilTerm {
   Vec3 weight;
 };
 
+/// Two terms with parallel weights, as opposite sides of a parallelogram have.
+struct StencilPair {
+  const double* first;
+  const double* second;
+  double ratio;  ///< Of the second's weight to the first's.
+  Vec3 weight;
+};
+
+struct Stencil {
+  std::span<const StencilPair> pairs;
+  std::span<const StencilTerm> terms;
+};
+
+/// Where the limiter bounds a cell's values. Empty for none.
+struct LimitedOffsets {
+  std::span<const Vec3> offsets;
+  std::size_t mirrored = 0;  ///< So many of the first also stand for their opposites.
+};
+
 /// A face that a cell extrapolates its upwind velocities to.
 struct FaceTarget {
   double* values;
-  const Crossing* crossings;  ///< For each run of velocities.
+  const Crossing* crossings;  ///< For each run of velocities. All are mixed unless fully upwind.
   Crossing outgoing;          ///< The crossing that leaves this cell.
   bool first;                 ///< The other side has not written yet.
   Vec3 normal;                ///< Out of this cell.
   Vec3 offset;                ///< From the cell's centre.
-  double time;                ///< How far back the characteristic is traced.
   double upwinding;           ///< 1 takes each velocity from upwind, 0 the mean of both sides.
   // These two make the rest of the face's value central and compact.
   double damping = 0;  ///< Times its speed along the normal, it adds to a velocity's share.
@@ -90,9 +118,10 @@ struct Bound {
 
 struct Reconstruction {
   const double* values;
-  std::span<const StencilTerm> stencil;
+  Stencil stencil;
   std::span<const FaceTarget> targets;
-  std::span<const Vec3> limited_offsets;  ///< Where the limiter bounds the value; empty for none.
+  double time;  ///< How far back the characteristics are traced.
+  LimitedOffsets limited;
   double smoothness;  ///< The squared relative variation that the limiter lets pass.
   Bound bound;
 };
@@ -102,7 +131,6 @@ struct FluxDelivery {
   Vec3 normal;
   std::array<double*, 2> targets;
   std::array<double, 2> factors;
-  const double* upcoming;  ///< A block to fetch into cache meanwhile.
 };
 
 /// Rhie and Chow's pressure coupling: a small drift of a face's gas along the normal, as the factor
@@ -125,17 +153,22 @@ struct LinearFace {
 
 struct Streaming {
   const double* values;
-  std::span<const StencilTerm> stencil;
+  Stencil stencil;
   std::span<const LinearFace> faces;
   Bound bound;
-  double* inflow;          ///< Null in the halo.
-  const double* upcoming;  ///< A block to fetch into cache meanwhile.
+  double* inflow;  ///< Null in the halo.
 };
 
 /// An Equilibrium with the values of its Gaussian.
 struct Filled {
   const Equilibrium& equilibrium;
   const double* gaussian;
+};
+
+/// An Equilibrium on a face. The mean of two Gaussians stands for its own, unless they are null.
+struct FaceEquilibrium {
+  Equilibrium equilibrium;
+  std::array<const double*, 2> gaussians{};
 };
 
 /// Adds to `target` the factor times r times the rate at which angular redistribution changes
@@ -173,6 +206,7 @@ struct SweepCell {
   float rate = 0;
   float curvature = 0;  ///< In an axisymmetric flow, 1 / r.
   /// The share of the rise from the cell behind that a face adds. A half would be second order.
+  /// It is zero in a cell without opposite faces.
   float extrapolation = 0;
   bool is_opaque = false;  ///< Too little crosses it for a return sweep to matter.
 };
@@ -191,13 +225,18 @@ struct SweepRun {
 /// aligned blocks of the grid, except `gaussian`, which has one value for each velocity.
 struct Kernels {
   Moments (*moments)(const VelocityGrid&, const double* values);
-  void (*fill_gaussian)(const VelocityGrid&, const GasState&, double* gaussian);
+  /// This and the next two fetch a block into cache meanwhile, unless it is null.
+  void (*fill_gaussian)(const VelocityGrid&, const GasState&, double* gaussian,
+                        const double* upcoming);
   /// The same with exp(c . anisotropy . c - c^2).
-  void (*fill_ellipsoid)(const VelocityGrid&, const GasState&, const Anisotropy&, double* gaussian);
-  GaussianMoments (*gaussian_moments)(const VelocityGrid&, const GasState&, const double* gaussian);
-  /// Either target may be `values`.
-  void (*blend)(const VelocityGrid&, const Equilibrium&, const double* gaussian,
-                const double* values, const Blend& first, const Blend& second);
+  void (*fill_ellipsoid)(const VelocityGrid&, const GasState&, const Anisotropy&, double* gaussian,
+                         const double* upcoming);
+  GaussianMoments (*gaussian_moments)(const VelocityGrid&, const GasState&, const double* gaussian,
+                                      const double* upcoming);
+  /// In these two, a target may be `values`.
+  void (*blend)(const VelocityGrid&, const Filled&, const double* values, const Blend&);
+  void (*relax)(const VelocityGrid&, const Filled&, const double* values,
+                const std::array<Relaxation, 2>&);
   /// Moves `values` to another equilibrium, with the share `kept` of their departure from their
   /// own. Writes the collision term at that `rate`, unless it is null, and returns its sums.
   Conserved (*move)(const VelocityGrid&, const Filled& from, const Filled& to, double kept,
@@ -208,8 +247,8 @@ struct Kernels {
   void (*add_rhie_chow)(const VelocityGrid&, const RhieChowTerm&, const Vec3& normal,
                         double* values);
   /// Delivers the flux of f = own * values + f_S.
-  void (*deliver_relaxed)(const VelocityGrid&, const double* values, double own, const Equilibrium&,
-                          const FluxDelivery&);
+  void (*deliver_relaxed)(const VelocityGrid&, const double* values, double own,
+                          const FaceEquilibrium&, const FluxDelivery&);
   void (*deliver)(const VelocityGrid&, const double* values, const FluxDelivery&);
   void (*redistribute)(const VelocityGrid&, const AngularRedistribution&, const AngularTerm&);
   /// Adds `factor` times `to` less `from`. The target may be either.

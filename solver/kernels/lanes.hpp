@@ -9,6 +9,7 @@ using Pack = hn::Vec<Doubles>;
 inline constexpr Doubles doubles;
 inline constexpr Floats floats;
 inline constexpr std::size_t lanes = hn::MaxLanes(doubles);
+inline constexpr int registers = HWY_ARCH_X86 && lanes < 8 ? 16 : 32;
 
 // Loops over axes and parts must unroll for their arrays to live in registers.
 #define RAREFY_UNROLL _Pragma("GCC unroll 8")
@@ -86,43 +87,44 @@ class Velocities {
   std::array<const hn::TFromD<Tag>*, 3> axes_;
 };
 
-/// Turns xi into c = (xi - u) / sqrt(T).
+/// xi - u. Its unit, sqrt(T), is left to the coefficients that multiply it, since the loops are
+/// bound by their multiplications.
 template <int dimension>
-class PeculiarVelocity {
- public:
-  HWY_INLINE PeculiarVelocity(const Vec3& velocity, double temperature)
-      : scale_(splat(1 / std::sqrt(temperature))),
-        shift_((-1 / std::sqrt(temperature)) * velocity) {}
+HWY_INLINE Packs<dimension> operator-(Packs<dimension> xi, const Packs<dimension>& u) {
+  RAREFY_UNROLL for (int i = 0; i < dimension; ++i) xi[i] = hn::Sub(xi[i], u[i]);
+  return xi;
+}
 
-  HWY_INLINE Packs<dimension> operator()(Packs<dimension> xi) const {
-    RAREFY_UNROLL for (int i = 0; i < dimension; ++i) xi[i] = hn::MulAdd(xi[i], scale_, shift_[i]);
-    return xi;
+/// exp(-x / temperature) for x >= 0. Its error of 4e-11 is continuous in x, so it is no noise to a
+/// faint flow. It levels off at 1e-60, so products of results stay normal.
+class Decay {
+ public:
+  HWY_INLINE explicit Decay(double temperature)
+      : to_base_two_(splat(-std::numbers::log2e / temperature)) {}
+
+  HWY_INLINE Pack operator()(Pack x) const {
+    // The best fit of 2^r on [-1/2, 1/2], highest power first. The first coefficient is divided
+    // out, and goes into the exponent: the whole part of its logarithm last, lest it cost digits.
+    constexpr double whole_log = -16;
+    constexpr double rest_of_log = -0.005386714025132;
+    constexpr std::array<double, 7> fit{10.175878349651581, 87.71208236444798, 632.684939340739,
+                                        3651.124024890654,  15802.37736415771, 45596.02197284951,
+                                        65781.15476598249};
+    // Adding this rounds to a whole number and leaves that in the lowest bits.
+    const Pack rounder = splat(0x1.8p52 + whole_log);
+
+    const Pack log = hn::Max(hn::MulAdd(x, to_base_two_, splat(rest_of_log)), splat(-199));
+    const Pack rounded = hn::Add(log, rounder);
+    const Pack fraction = hn::Sub(log, hn::Sub(rounded, rounder));
+    Pack power = hn::Add(fraction, splat(fit[0]));
+    RAREFY_UNROLL for (std::size_t i = 1; i < fit.size(); ++i) {
+      power = hn::MulAdd(power, fraction, splat(fit[i]));
+    }
+    const hn::RebindToUnsigned<Doubles> bits;
+    const auto exponent = hn::ShiftLeft<52>(hn::BitCast(bits, rounded));
+    return hn::BitCast(doubles, hn::Add(hn::BitCast(bits, power), exponent));
   }
 
  private:
-  Pack scale_;
-  Packs<dimension> shift_;
+  Pack to_base_two_;
 };
-
-/// exp(-x) for x >= 0, to 3e-14. It levels off at 1e-60, so products of results stay normal.
-HWY_INLINE Pack exp_of_minus(Pack x) {
-  // A Chebyshev fit of 2^r on [-1/2, 1/2], highest power first.
-  constexpr std::array<double, 10> fit{
-      1.0203802958130836e-07, 1.325926132267341e-06, 1.5252680714183953e-05, 0.00015403435313601226,
-      0.0013333558193515673,  0.00961812919212548,   0.05550410866466184,    0.24022650695646297,
-      0.6931471805599462,     1.000000000000013};
-  // Adding this rounds to a whole number and leaves that in the lowest bits.
-  const Pack rounder = splat(0x1.8p52);
-  const Pack to_base_two = splat(-std::numbers::log2e);
-
-  x = hn::Min(x, splat(138));
-  const Pack rounded = hn::MulAdd(x, to_base_two, rounder);
-  const Pack fraction = hn::MulAdd(x, to_base_two, hn::Sub(rounder, rounded));
-  Pack power = hn::MulAdd(splat(fit[0]), fraction, splat(fit[1]));
-  RAREFY_UNROLL for (std::size_t i = 2; i < fit.size(); ++i) {
-    power = hn::MulAdd(power, fraction, splat(fit[i]));
-  }
-  const hn::RebindToUnsigned<Doubles> bits;
-  const auto exponent = hn::ShiftLeft<52>(hn::BitCast(bits, rounded));
-  return hn::BitCast(doubles, hn::Add(hn::BitCast(bits, power), exponent));
-}

@@ -5,14 +5,12 @@ template <int dimension, int items, bool bounded>
 void stream_cell(const VelocityGrid& grid, const Streaming cell) {
   const std::size_t size = grid.size;
   const Velocities<dimension> velocities(grid.components);
-  const Reconstruction stencil{cell.values, cell.stencil, {}, {}, 0, {}};
   for (std::size_t k = 0; k < size; k += 2 * lanes) {
     Packs<items> centre;
     RAREFY_UNROLL for (int item = 0; item < items; ++item) {
-      centre[item] = hn::Load(doubles, cell.values + item_offset(item, size, k));
-      __builtin_prefetch(cell.upcoming + item_offset(item, size, k), 0, 2);
+      centre[item] = hn::Load(doubles, cell.values + item_offset<items>(item, size, k));
     }
-    const auto slopes = slopes_at<dimension, items, false>(stencil, centre, size, k);
+    const auto slopes = Fit<dimension, items>(cell.stencil, centre, size, k).slopes;
     PackRows<2, dimension> xi;
     RAREFY_UNROLL for (int half = 0; half < 2; ++half) xi[half] = velocities(k + half * lanes);
 
@@ -45,13 +43,13 @@ void stream_cell(const VelocityGrid& grid, const Streaming cell) {
         const Pack flux = hn::Mul(speeds[item % 2], value);
         outflow[item] = hn::MulAdd(loss, flux, outflow[item]);
         if (receiver == nullptr) continue;
-        double* const target = receiver + item_offset(item, size, k);
+        double* const target = receiver + item_offset<items>(item, size, k);
         hn::Store(hn::MulAdd(gain, flux, hn::Load(doubles, target)), doubles, target);
       }
     }
     if (cell.inflow == nullptr) continue;
     RAREFY_UNROLL for (int item = 0; item < items; ++item) {
-      double* const target = cell.inflow + item_offset(item, size, k);
+      double* const target = cell.inflow + item_offset<items>(item, size, k);
       hn::Store(hn::Sub(hn::Load(doubles, target), outflow[item]), doubles, target);
     }
   }

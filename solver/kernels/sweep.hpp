@@ -14,9 +14,10 @@ void add_redistributed(const VelocityGrid& grid, const Sector& sector, const int
   }
 }
 
-/// Visits cells for one sector. It loads whole aligned vectors, and leaves the lanes outside the
-/// sector as they were.
-template <int dimension, int parts, bool axisymmetric>
+/// Visits cells for one sector. It loads whole vectors, and leaves the lanes outside the sector as
+/// they were. A `narrow` sector fits one vector, so its time goes to the cell and not its
+/// velocities.
+template <int dimension, int parts, bool axisymmetric, class Tag, bool narrow>
 class Sweeper {
  public:
   HWY_INLINE Sweeper(const VelocityGrid& grid, const Sector& sector, const SweepRun& run)
@@ -25,8 +26,7 @@ class Sweeper {
         run_(run),
         velocities_(grid.single_components),
         size_(grid.size),
-        first_(sector.begin / width * width),
-        end_(sector.end) {}
+        first_(first_of(sector)) {}
 
   template <bool returning>
   HWY_INLINE void solve(int cell, int upcoming) const {
@@ -34,42 +34,49 @@ class Sweeper {
     const std::span links = run_.links[cell];
     const SweepCell terms = run_.cells[cell];
     float* const values = block(cell);
-    const auto zero = hn::Zero(floats);
-    for (std::size_t k = first_; k < end_; k += width) {
+    const auto zero = hn::Zero(tag);
+    static constexpr std::array<float, 2> shares{0, 1};
+    for (std::size_t k = first_; k < end(); k += width) {
       const Row xi = velocities_(k);
-      auto diagonal = hn::Set(floats, terms.rate);
+      auto diagonal = hn::Set(tag, terms.rate);
       if constexpr (axisymmetric) {
-        diagonal = hn::MulAdd(hn::Set(floats, terms.curvature),
-                              hn::Load(floats, angular->loss.data() + k), diagonal);
+        diagonal = hn::MulAdd(hn::Set(tag, terms.curvature),
+                              hn::LoadU(tag, angular->loss.data() + k), diagonal);
       }
-      Packs<parts, Floats> inflow;
+      Packs<parts, Tag> inflow;
       for (const SweepLink& link : links) {
         const auto speed = speed_through(link, xi);
         diagonal = hn::Add(diagonal, hn::Max(speed, zero));
         const auto entering = hn::Min(speed, zero);
-        if (run_.known[link.neighbour] != 0) {
+        // On an irregular mesh, a branch would be foreseen no better than by chance.
+        const int known = run_.known[link.neighbour];
+        if (narrow || known != 0) {
+          const float* const upstream = block(cell + known * (link.neighbour - cell)) + k;
+          const auto counted = narrow ? hn::Mul(entering, hn::Set(tag, shares[known])) : entering;
           RAREFY_UNROLL for (int part = 0; part < parts; ++part) {
-            const auto upstream = hn::Load(floats, block(link.neighbour) + part * size_ + k);
-            inflow[part] = hn::NegMulAdd(entering, upstream, inflow[part]);
+            inflow[part] =
+                hn::NegMulAdd(counted, hn::LoadU(tag, upstream + part * size_), inflow[part]);
           }
-        } else if (HWY_UNLIKELY(link.returns_own)) {
+        }
+        if (HWY_UNLIKELY(link.returns_own)) {
           // A trace of the outflow is kept, lest round-off leave nothing to divide by.
-          diagonal = hn::MulAdd(entering, hn::Set(floats, 0.99999F), diagonal);
+          diagonal = hn::MulAdd(entering, hn::Set(tag, 0.99999F), diagonal);
         }
       }
-      const auto inverse = hn::Div(hn::Set(floats, 1), diagonal);
+      const auto inverse = hn::Div(hn::Set(tag, 1), diagonal);
       if constexpr (axisymmetric) {
-        const auto gain = hn::Load(floats, angular->gain.data() + k);
-        hn::Store(hn::Mul(hn::Mul(gain, inverse), hn::Set(floats, terms.curvature)), floats,
-                  run_.work + k);
+        const auto gain = hn::LoadU(tag, angular->gain.data() + k);
+        hn::StoreU(hn::Mul(hn::Mul(gain, inverse), hn::Set(tag, terms.curvature)), tag,
+                   run_.work + k);
       }
       RAREFY_UNROLL for (int part = 0; part < parts; ++part) {
         float* const at = values + part * size_ + k;
         __builtin_prefetch(block(upcoming) + part * size_ + k);
-        const auto source = hn::Load(floats, at);
+        if constexpr (narrow) __builtin_prefetch(block(upcoming) + part * size_ + k + width - 1);
+        const auto source = hn::LoadU(tag, at);
         const auto solution =
             hn::MulAdd(inflow[part], inverse, returning ? source : hn::Mul(source, inverse));
-        hn::Store(hn::IfThenElse(inside(k), solution, source), floats, at);
+        hn::StoreU(hn::IfThenElse(inside(k), solution, source), tag, at);
       }
     }
     if constexpr (axisymmetric && !returning) {
@@ -84,31 +91,31 @@ class Sweeper {
     std::array<Exit, dimension> exits;
     if (!find_exits(cell, exits)) return;
     const float* const values = block(cell);
-    const auto extrapolation = hn::Set(floats, run_.cells[cell].extrapolation);
-    for (std::size_t k = first_; k < end_; k += width) {
+    const auto extrapolation = hn::Set(tag, run_.cells[cell].extrapolation);
+    for (std::size_t k = first_; k < end(); k += width) {
       const Row xi = velocities_(k);
       Row speeds;
-      auto outflow = hn::Set(floats, 1e-30F);
+      auto outflow = hn::Set(tag, 1e-30F);
       RAREFY_UNROLL for (int i = 0; i < dimension; ++i) {
-        speeds[i] = hn::Max(speed_through(exits[i].link, xi), hn::Zero(floats));
+        speeds[i] = hn::Max(speed_through(exits[i].link, xi), hn::Zero(tag));
         outflow = hn::Add(outflow, speeds[i]);
       }
-      const auto inverse = hn::Div(hn::Set(floats, 1), outflow);
+      const auto inverse = hn::Div(hn::Set(tag, 1), outflow);
       const auto share = hn::IfThenElseZero(inside(k), extrapolation);
       RAREFY_UNROLL for (int part = 0; part < parts; ++part) {
         const std::size_t at = part * size_ + k;
         Row rises;
         RAREFY_UNROLL for (int i = 0; i < dimension; ++i) {
-          rises[i] = hn::Sub(hn::Load(floats, values + at), hn::Load(floats, exits[i].behind + at));
+          rises[i] = hn::Sub(hn::LoadU(tag, values + at), hn::LoadU(tag, exits[i].behind + at));
         }
         const auto mean = hn::Mul(dot(speeds, rises), inverse);
         RAREFY_UNROLL for (int i = 0; i < dimension; ++i) {
           if (exits[i].ahead == nullptr) continue;
           const auto factor =
-              hn::Mul(hn::Mul(speeds[i], share), hn::Set(floats, exits[i].link.volume_ratio));
+              hn::Mul(hn::Mul(speeds[i], share), hn::Set(tag, exits[i].link.volume_ratio));
           float* const target = exits[i].ahead + at;
-          hn::Store(hn::MulAdd(factor, hn::Sub(rises[i], mean), hn::Load(floats, target)), floats,
-                    target);
+          hn::StoreU(hn::MulAdd(factor, hn::Sub(rises[i], mean), hn::LoadU(tag, target)), tag,
+                     target);
         }
       }
     }
@@ -117,7 +124,7 @@ class Sweeper {
   HWY_INLINE void fetch_around(int cell) const {
     for (const SweepLink& link : run_.links[cell]) {
       if (link.neighbour < 0 || run_.known[link.neighbour] != 0) continue;
-      for (std::size_t k = first_; k < end_; k += width) {
+      for (std::size_t k = first_; k < end(); k += width) {
         RAREFY_UNROLL for (int part = 0; part < parts; ++part) {
           __builtin_prefetch(block(link.neighbour) + part * size_ + k);
         }
@@ -126,8 +133,9 @@ class Sweeper {
   }
 
  private:
-  using Row = Packs<dimension, Floats>;
-  static constexpr std::size_t width = hn::MaxLanes(floats);
+  static constexpr Tag tag{};
+  using Row = Packs<dimension, Tag>;
+  static constexpr std::size_t width = hn::MaxLanes(tag);
 
   struct Exit {
     SweepLink link;
@@ -135,18 +143,26 @@ class Sweeper {
     float* ahead;  ///< Null on a patch.
   };
 
+  /// It is aligned, unless that would take a second vector.
+  static HWY_INLINE std::size_t first_of(const Sector& sector) {
+    const std::size_t aligned = sector.begin / width * width;
+    return narrow && aligned + width < sector.end ? sector.begin : aligned;
+  }
+
+  [[nodiscard]] HWY_INLINE std::size_t end() const { return narrow ? first_ + 1 : sector_.end; }
+
   [[nodiscard]] HWY_INLINE float* block(int cell) const {
     return run_.blocks + static_cast<std::size_t>(cell) * parts * size_;
   }
 
   [[nodiscard]] HWY_INLINE auto inside(std::size_t k) const {
-    return hn::AndNot(hn::FirstN(floats, sector_.begin > k ? sector_.begin - k : 0),
-                      hn::FirstN(floats, std::min(end_ - k, width)));
+    return hn::AndNot(hn::FirstN(tag, sector_.begin > k ? sector_.begin - k : 0),
+                      hn::FirstN(tag, std::min(sector_.end - k, width)));
   }
 
-  static HWY_INLINE hn::Vec<Floats> speed_through(const SweepLink& link, const Row& xi) {
+  static HWY_INLINE hn::Vec<Tag> speed_through(const SweepLink& link, const Row& xi) {
     Row normal;
-    RAREFY_UNROLL for (int i = 0; i < dimension; ++i) normal[i] = hn::Set(floats, link.normal[i]);
+    RAREFY_UNROLL for (int i = 0; i < dimension; ++i) normal[i] = hn::Set(tag, link.normal[i]);
     return dot(xi, normal);
   }
 
@@ -172,17 +188,17 @@ class Sweeper {
   const VelocityGrid& grid_;
   const Sector sector_;
   const SweepRun run_;
-  const Velocities<dimension, Floats> velocities_;
+  const Velocities<dimension, Tag> velocities_;
   const std::size_t size_;
   const std::size_t first_;
-  const std::size_t end_;
 };
 
-template <int dimension, int parts, bool axisymmetric>
-void sweep(const VelocityGrid& grid, const Sector& sector, const SweepRun& run, bool returning) {
-  constexpr std::size_t look_ahead = 12;
+template <int dimension, int parts, bool axisymmetric, class Tag, bool narrow>
+void sweep_with(const VelocityGrid& grid, const Sector& sector, const SweepRun& run,
+                bool returning) {
+  constexpr std::size_t look_ahead = narrow ? 24 : 12;
   constexpr std::size_t look_around = 3;
-  const Sweeper<dimension, parts, axisymmetric> sweeper(grid, sector, run);
+  const Sweeper<dimension, parts, axisymmetric, Tag, narrow> sweeper(grid, sector, run);
   const std::size_t last = run.order.size() - 1;
   const auto cell_at = [&](std::size_t i) {
     return run.order[returning ? last - std::min(i, last) : std::min(i, last)];
@@ -202,5 +218,18 @@ void sweep(const VelocityGrid& grid, const Sector& sector, const SweepRun& run, 
       sweeper.template solve<true>(cell, upcoming);
     }
     run.known[cell] = 1;
+  }
+}
+
+template <int dimension, int parts, bool axisymmetric>
+void sweep(const VelocityGrid& grid, const Sector& sector, const SweepRun& run, bool returning) {
+  using Few = hn::CappedTag<float, 8>;
+  const std::size_t count = sector.end - sector.begin;
+  if (count <= hn::Lanes(Few())) {
+    sweep_with<dimension, parts, axisymmetric, Few, true>(grid, sector, run, returning);
+  } else if (count <= hn::Lanes(floats)) {
+    sweep_with<dimension, parts, axisymmetric, Floats, true>(grid, sector, run, returning);
+  } else {
+    sweep_with<dimension, parts, axisymmetric, Floats, false>(grid, sector, run, returning);
   }
 }

@@ -124,7 +124,7 @@ void JointPass::pass(double duration) {
     switch (task.stage) {
       case Stage::prepare_cell:
         meet_in_cell_(index);
-        for (const auto [transport, update] : parties_) transport->prepare(*update, index);
+        for (const auto [transport, update] : parties_) transport->prepare(*update, task);
         break;
       case Stage::reconstruct_cell:
         reconstruct(task, reconstructed++, duration);

@@ -121,17 +121,12 @@ class ScheduleBuilder {
   std::vector<int> free_slots_;
 };
 
-/// Lets each preparation's block be fetched during the last task of some stage before it, where
-/// arithmetic hides the wait for memory.
-void plan_prefetch(std::vector<Task>& tasks, Stage fetching) {
-  std::vector<int> wanted;
-  for (std::size_t position = tasks.size(); position-- > 0;) {
-    Task& task = tasks[position];
-    if (task.stage == Stage::prepare_cell) wanted.push_back(task.index);
-    if (task.stage == Stage::await_halo) wanted.clear();
-    if (task.stage != fetching || wanted.empty()) continue;
-    task.upcoming = wanted.back();
-    wanted.pop_back();
+void link_preparations(std::vector<Task>& tasks) {
+  Task* last = nullptr;
+  for (Task& task : tasks) {
+    if (task.stage != Stage::prepare_cell) continue;
+    if (last != nullptr) last->upcoming = task.index;
+    last = &task;
   }
 }
 
@@ -146,14 +141,14 @@ Schedule::Schedule(const Subdomain& mesh, std::size_t block_bytes, PassKind purp
   std::vector<int> interior;
   std::vector<int> rim;
   for (int cell = 0; cell < mesh.reconstructed_cell_count; ++cell) {
-    (builder.needs_halo(cell) ? rim : interior).push_back(cell);
+    (kind == PassKind::step && builder.needs_halo(cell) ? rim : interior).push_back(cell);
   }
   const int width = strip_width(mesh.dimension, block_bytes);
   for (const int cell : order_in_strips(mesh, interior, width)) builder.reconstruct(cell);
   tasks.push_back({Stage::await_halo, no_cell});
   for (const int cell : order_in_strips(mesh, rim, width)) builder.reconstruct(cell);
   builder.close_seams();
-  plan_prefetch(tasks, kind == PassKind::step ? Stage::face_flux : Stage::reconstruct_cell);
+  link_preparations(tasks);
 }
 
 }  // namespace rarefy

@@ -19,7 +19,7 @@ enum class Stage : std::uint8_t {
 struct Task {
   Stage stage;
   int index;               ///< A cell or a face.
-  int upcoming = no_cell;  ///< The next cell to be prepared, if this task is to fetch it.
+  int upcoming = no_cell;  ///< In a preparation, the cell of the next.
 };
 
 /// What a pass is for.
@@ -34,7 +34,9 @@ enum class PassKind : std::uint8_t {
 
 /// The order of all the work in one pass over the distribution. Each task runs as soon as its
 /// inputs exist, so intermediate values are needed only along a moving front, and share a small
-/// pool of slots that stays in cache. Work that needs the halo comes last.
+/// pool of slots that stays in cache. In a step, work that needs the halo comes last. A
+/// residual waits for the halo first: to overlap the two would take a copy of what is sent, and a
+/// slot for each cell of the rim.
 struct Schedule {
   Schedule(const Subdomain& mesh, std::size_t block_bytes, PassKind purpose);
 

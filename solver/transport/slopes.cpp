@@ -73,6 +73,22 @@ bool may_curve(const Subdomain& mesh, const Problem& problem, int cell) {
   return is_on_wall;
 }
 
+/// Moves the terms with parallel weights to the front, two by two, and counts those pairs.
+int pair_parallels(std::span<GradientTerm> terms) {
+  auto single = terms.begin();
+  for (auto first = single; first != terms.end(); ++first) {
+    const auto second = std::find_if(first + 1, terms.end(), [&](const GradientTerm& other) {
+      return norm(cross(first->weight, other.weight)) <
+             -geometric_round_off * dot(first->weight, other.weight);
+    });
+    if (second == terms.end()) continue;
+    std::iter_swap(single++, first);
+    std::iter_swap(single++, second);
+    first = single - 1;
+  }
+  return static_cast<int>(single - terms.begin()) / 2;
+}
+
 }  // namespace
 
 Slopes::Slopes(const Subdomain& mesh, const Problem& problem)
@@ -95,7 +111,20 @@ Slopes::Slopes(const Subdomain& mesh, const Problem& problem)
         for (Vec3& curvature : curvatures_[cell]) curvature = along_plane(curvature, face.normal);
       }
     }
+    pair_counts_.push_back(curvatures_[cell].empty() ? pair_parallels(gradients_[cell]) : 0);
   }
+}
+
+std::span<const GradientTerm> Slopes::weighted(int cell, const SlopeRule& rule,
+                                               std::vector<GradientTerm>& room) const {
+  const std::span used = terms(cell, rule);
+  if (!is_changed_by(cell, rule)) return used;
+  room.assign(used.begin(), used.end());
+  const std::span curvatures = is_curved(cell, rule) ? curvatures_[cell] : std::span<const Vec3>{};
+  for (std::size_t i = 0; i < curvatures.size(); ++i)
+    room[i].weight += rule.curvature * curvatures[i];
+  for (GradientTerm& term : room) term.weight = rule.factor * term.weight;
+  return room;
 }
 
 double Slopes::viscous_share(int cell, const GasState& state, double cell_knudsen) const {

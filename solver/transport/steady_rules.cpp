@@ -1,5 +1,6 @@
 #include "rarefy/solver/transport/steady_rules.hpp"
 
+#include <Eigen/Core>
 #include <algorithm>
 #include <cmath>
 #include <utility>
@@ -34,6 +35,7 @@ double root_mean_square(double a, double b) {
 SteadyRules::SteadyRules(const Discretisation& flow)
     : flow_(flow),
       mesh_(flow.mesh),
+      whole_states_(mesh_.cells.size()),
       log_pressures_(mesh_.cells.size()),
       log_fractions_(flow.surroundings.size()),
       cell_knudsens_(mesh_.reconstructed_cell_count),
@@ -46,9 +48,13 @@ SteadyRules::SteadyRules(const Discretisation& flow)
 
 void SteadyRules::choose(std::span<const SourceMoments> moments) {
   for (int cell = 0; cell < std::ssize(mesh_.cells); ++cell) {
+    whole_states_[cell] = moments[cell].state;
     log_pressures_[cell] = std::log(moments[cell].state.pressure());
     if (!flow_.is_mixed()) continue;
-    const double whole = std::log(flow_.surroundings[cell].pressure);
+    const Surroundings& around = flow_.surroundings[cell];
+    whole_states_[cell] = {around.number_density, around.velocity,
+                           2 * around.pressure / around.number_density};
+    const double whole = std::log(around.pressure);
     log_fractions_[cell] = std::exchange(log_pressures_[cell], whole) - whole;
   }
   for (int cell = 0; cell < mesh_.reconstructed_cell_count; ++cell) {
@@ -56,9 +62,10 @@ void SteadyRules::choose(std::span<const SourceMoments> moments) {
     cell_knudsens_[cell] = free_path(cell, state) / flow_.thicknesses[cell];
     SlopeRule& rule =
         slopes_[cell] = {.curvature = flow_.curvature_share(cell, state, cell_knudsens_[cell])};
-    moment_slopes_[cell] = find_moment_slopes(cell, rule, moments);
-    if (flow_.is_mixed()) pressure_slopes_[cell] = find_pressure_slopes(cell, rule, moments);
-    if (flow_.problem.scheme.limiter != Limiter::none) rule = limited(cell, rule, moments);
+    const std::span terms = flow_.slopes.weighted(cell, rule, changed_terms_);
+    moment_slopes_[cell] = find_moment_slopes(cell, terms);
+    if (flow_.is_mixed()) pressure_slopes_[cell] = find_pressure_slopes(cell, terms, moments);
+    if (flow_.problem.scheme.limiter != Limiter::none) rule = limited(cell, rule, terms, moments);
     rule.bound.strength = bound_strengths_[cell].follow(rule.bound.strength);
   }
   for (int index = 0; index < mesh_.active_face_count; ++index) {
@@ -88,16 +95,10 @@ void SteadyRules::choose_seams(std::span<const SourceMoments> moments) {
   }
 }
 
-GasState SteadyRules::whole_state(int cell, std::span<const SourceMoments> moments) const {
-  if (!flow_.is_mixed()) return moments[cell].state;
-  const Surroundings& around = flow_.surroundings[cell];
-  return {around.number_density, around.velocity, 2 * around.pressure / around.number_density};
-}
-
 /// Diffusion needs no upwinding, so a species takes that from the motion of the whole gas.
 SteadyRules::Side SteadyRules::side_of(int cell, const Vec3& centre,
                                        std::span<const SourceMoments> moments) const {
-  const GasState state = whole_state(cell, moments);
+  const GasState state = whole_states_[cell];
   const Vec3 offset = slopes_[cell].factor * (centre - mesh_.cells[cell].centre);
   const auto& [log_pressure, velocity] = moment_slopes_[cell];
   Side side{state,
@@ -122,26 +123,25 @@ SteadyRules::Side SteadyRules::side_of(int cell, const Vec3& centre,
 }
 
 SteadyRules::MomentSlopes SteadyRules::find_moment_slopes(
-    int cell, const SlopeRule& rule, std::span<const SourceMoments> moments) const {
-  MomentSlopes slopes;
-  const Vec3 velocity = whole_state(cell, moments).velocity;
-  const std::span terms = flow_.slopes.terms(cell, rule);
-  for (std::size_t i = 0; i < terms.size(); ++i) {
-    const Vec3 weight = flow_.slopes.weight(cell, i, rule);
-    const Vec3 gain = whole_state(terms[i].cell, moments).velocity - velocity;
-    slopes.log_pressure += (log_pressures_[terms[i].cell] - log_pressures_[cell]) * weight;
-    for (int axis = 0; axis < 3; ++axis) slopes.velocity[axis] += gain[axis] * weight;
+    int cell, std::span<const GradientTerm> terms) const {
+  Vec3 log_pressure;
+  Vec3 x;
+  Vec3 y;
+  Vec3 z;
+  for (const auto& [other, weight] : terms) {
+    const Vec3 gain = whole_states_[other].velocity - whole_states_[cell].velocity;
+    log_pressure += (log_pressures_[other] - log_pressures_[cell]) * weight;
+    x += gain[0] * weight;
+    y += gain[1] * weight;
+    z += gain[2] * weight;
   }
-  return slopes;
+  return {log_pressure, {x, y, z}};
 }
 
 SteadyRules::PressureSlopes SteadyRules::find_pressure_slopes(
-    int cell, const SlopeRule& rule, std::span<const SourceMoments> moments) const {
+    int cell, std::span<const GradientTerm> terms, std::span<const SourceMoments> moments) const {
   PressureSlopes slopes;
-  const std::span terms = flow_.slopes.terms(cell, rule);
-  for (std::size_t i = 0; i < terms.size(); ++i) {
-    const Vec3 weight = flow_.slopes.weight(cell, i, rule);
-    const int other = terms[i].cell;
+  for (const auto& [other, weight] : terms) {
     slopes.own += (moments[other].state.pressure() - moments[cell].state.pressure()) * weight;
     slopes.whole +=
         (flow_.surroundings[other].pressure - flow_.surroundings[cell].pressure) * weight;
@@ -151,8 +151,9 @@ SteadyRules::PressureSlopes SteadyRules::find_pressure_slopes(
 
 /// Where molecules cross the cell freely, each velocity must stay positive on its own. Where they
 /// collide, only the moments must, and a bound on each velocity would stall the iteration.
-SlopeRule SteadyRules::limited(int cell, SlopeRule rule, std::span<const SourceMoments> moments) {
-  const GasState state = whole_state(cell, moments);
+SlopeRule SteadyRules::limited(int cell, SlopeRule rule, std::span<const GradientTerm> terms,
+                               std::span<const SourceMoments> moments) {
+  const GasState state = whole_states_[cell];
   // Of a fast molecule on its way across the cell.
   const double collisions = 1 / (cell_knudsens_[cell] * (speed_of(state) + 3));
   constexpr double few = 0.1;
@@ -163,7 +164,7 @@ SlopeRule SteadyRules::limited(int cell, SlopeRule rule, std::span<const SourceM
                             rise(0.05, 0.15, std::max(step, fraction_step(cell)))};
   // This falls to zero inside a shock that the mesh does not resolve.
   const double shock_factor = 1 / (1 + squared(squared(step / 0.45)));
-  double factor = shock_factor * positivity_factor(cell, rule, moments);
+  double factor = shock_factor * positivity_factor(cell, terms);
   if (flow_.is_mixed()) factor = species_factor(cell, factor, moments);
   const double cut = 1 - factor;
   rule.factor = 1 - cut / (1 + few / collisions);
@@ -267,39 +268,31 @@ double SteadyRules::species_factor(int cell, double factor,
 }
 
 /// Keeps the whole gas's density and thermal energy on every face well above zero.
-double SteadyRules::positivity_factor(int cell, const SlopeRule& rule,
-                                      std::span<const SourceMoments> moments) const {
+double SteadyRules::positivity_factor(int cell, std::span<const GradientTerm> terms) const {
   constexpr double most_change = 0.6;
-  const double capacity = flow_.problem.gas.heat_capacity();
-  const auto whole_gas = [&](int at) {
-    GasState state = whole_state(at, moments);
-    if (flow_.is_mixed())
-      state.velocity = std::sqrt(flow_.surroundings[cell].mean_mass) * state.velocity;
-    return state;
-  };
-  const GasState own = whole_gas(cell);
-  // The slopes of mass, momentum and energy in the gas's frame, over the cell's own values.
-  Vec3 mass;
-  std::array<Vec3, 3> momentum;
-  Vec3 energy;
-  const std::span terms = flow_.slopes.terms(cell, rule);
-  for (std::size_t i = 0; i < terms.size(); ++i) {
-    const GasState other = whole_gas(terms[i].cell);
-    const Vec3 weight = flow_.slopes.weight(cell, i, rule);
-    const double ratio = other.density / own.density;
-    const Vec3 slip = (other.velocity - own.velocity) / std::sqrt(own.temperature);
-    mass += (ratio - 1) * weight;
-    for (int axis = 0; axis < 3; ++axis) momentum[axis] += ratio * slip[axis] * weight;
-    energy +=
-        (ratio * (other.temperature / own.temperature + dot(slip, slip) / (2 * capacity)) - 1) *
-        weight;
+  const double per_heat = 1 / (2 * flow_.problem.gas.heat_capacity());
+  const GasState& own = whole_states_[cell];
+  const double per_density = 1 / own.density;
+  const double per_temperature = 1 / own.temperature;
+  const double per_speed =
+      std::sqrt((flow_.is_mixed() ? flow_.surroundings[cell].mean_mass : 1) * per_temperature);
+  // The slopes of mass, energy and momentum in the gas's frame, over the cell's own values. The
+  // sixth makes whole vectors.
+  using Contents = Eigen::Matrix<double, 6, 1>;
+  Eigen::Matrix<double, 6, 3> slopes = Eigen::Matrix<double, 6, 3>::Zero();
+  for (const auto& [index, weight] : terms) {
+    const GasState& other = whole_states_[index];
+    const double ratio = other.density * per_density;
+    const Vec3 slip = per_speed * (other.velocity - own.velocity);
+    const double heat = other.temperature * per_temperature + dot(slip, slip) * per_heat;
+    const Contents gain{ratio - 1,       ratio * heat - 1, ratio * slip[0],
+                        ratio * slip[1], ratio * slip[2],  0};
+    slopes.noalias() += gain * Eigen::RowVector3d(weight.components.data());
   }
   double sum = 0;
   for (const FaceSide& side : mesh_.cell_faces[cell]) {
-    const Vec3 offset = offset_to_face(mesh_, cell, side);
-    double change = squared(dot(mass, offset)) + squared(dot(energy, offset));
-    for (const Vec3& slope : momentum) change += squared(dot(slope, offset));
-    sum += squared(change / squared(most_change));
+    const Eigen::Vector3d offset(offset_to_face(mesh_, cell, side).components.data());
+    sum += squared((slopes * offset).squaredNorm() / squared(most_change));
   }
   return 1 / std::sqrt(std::sqrt(1 + sum));
 }
@@ -327,7 +320,7 @@ SteadyRules::FaceTerms SteadyRules::choose_boundary(int index,
                                                     std::span<const SourceMoments> moments) const {
   const PatchFace& boundary = flow_.boundaries.at(index);
   const Face& face = mesh_.faces[index];
-  const GasState gas = whole_state(face.owner, moments);
+  const GasState gas = whole_states_[face.owner];
   BoundaryFlow beside{viscous_upwinding(cell_knudsens_[face.owner]), speed_of(gas),
                       speed_along(gas, boundary.normal)};
   if (flow_.is_mixed() && boundary.surface.outgassing > 0) {

@@ -123,21 +123,19 @@ class SteadyRules {
         0;  ///< Of a species through the rest, in its thermal speeds. Diffusion's is small.
   };
 
-  [[nodiscard]] MomentSlopes find_moment_slopes(int cell, const SlopeRule& rule,
-                                                std::span<const SourceMoments> moments) const;
-  [[nodiscard]] PressureSlopes find_pressure_slopes(int cell, const SlopeRule& rule,
+  [[nodiscard]] MomentSlopes find_moment_slopes(int cell,
+                                                std::span<const GradientTerm> terms) const;
+  [[nodiscard]] PressureSlopes find_pressure_slopes(int cell, std::span<const GradientTerm> terms,
                                                     std::span<const SourceMoments> moments) const;
-  [[nodiscard]] SlopeRule limited(int cell, SlopeRule rule, std::span<const SourceMoments> moments);
-  /// In a mixture, the whole gas's: its number density, velocity and temperature.
-  [[nodiscard]] GasState whole_state(int cell, std::span<const SourceMoments> moments) const;
+  [[nodiscard]] SlopeRule limited(int cell, SlopeRule rule, std::span<const GradientTerm> terms,
+                                  std::span<const SourceMoments> moments);
   [[nodiscard]] Vec3 centrifugal_slope(int cell, const GasState& state) const;
   [[nodiscard]] double pressure_step(int cell, const Vec3& balanced) const;
   [[nodiscard]] double fraction_step(int cell) const;
   [[nodiscard]] double flux_fall(int cell, std::span<const SourceMoments> moments) const;
   [[nodiscard]] double species_factor(int cell, double factor,
                                       std::span<const SourceMoments> moments);
-  [[nodiscard]] double positivity_factor(int cell, const SlopeRule& rule,
-                                         std::span<const SourceMoments> moments) const;
+  [[nodiscard]] double positivity_factor(int cell, std::span<const GradientTerm> terms) const;
   [[nodiscard]] double extrapolated_pressure(const Face& face, double linear,
                                              std::span<const SourceMoments> moments) const;
   [[nodiscard]] FaceTerms choose_boundary(int index, std::span<const SourceMoments> moments) const;
@@ -152,7 +150,10 @@ class SteadyRules {
   const Subdomain& mesh_;
   double extra_path_ = 0;
   double time_rate_ = 0;
-  // For each local cell: the whole gas's pressure, and in a mixture this species' share of it.
+  std::vector<GradientTerm> changed_terms_;
+  // For each local cell: the whole gas's state and pressure, and in a mixture this species' share
+  // of that. A mixture's density is its number density.
+  std::vector<GasState> whole_states_;
   std::vector<double> log_pressures_;
   std::vector<double> log_fractions_;
 

@@ -35,13 +35,6 @@ double limiter_smoothness(const Subdomain& mesh, const Cell& cell) {
   return std::min(most, std::pow(constant * size / diameter(mesh), 3));
 }
 
-/// A correction that outweighs its Gaussian belongs to a gas that the set does not resolve, as in a
-/// cell that a wake empties and cools. On a face's other Gaussian it could have any mass.
-bool can_be_borrowed(const Polynomial& correction) {
-  return std::max({std::abs(correction.constant), norm(correction.linear),
-                   std::abs(correction.quadratic), norm(correction.cubic)}) < 1;
-}
-
 /// The distribution drives the plans out of cache, and too many are read at once for the processor
 /// to foresee them.
 template <class T>
@@ -58,6 +51,7 @@ Transport::Transport(Discretisation& flow, PassKind kind, std::size_t block_size
       mesh_(flow.mesh),
       schedule_(mesh_, block_size * sizeof(double), kind),
       halo_(mesh_, flow.grid.block_size * sizeof(double)),
+      all_mixed_(flow.grid.size / upwind_run, Crossing::mixed),
       gaussian_(flow.grid.size),
       copy_(flow.is_mixed() ? flow.grid.block_size : 0) {
   int stored = 0;
@@ -65,10 +59,18 @@ Transport::Transport(Discretisation& flow, PassKind kind, std::size_t block_size
     crossing_rows_.push_back(schedule_.stores(mesh_.faces[face]) ? stored++ : -1);
   }
   mesh_.communicator.together([&] {
-    slots_ = BlockArray<double>(schedule_.slot_count, flow.grid.block_size);
+    slots_ = BlockArray<double>(
+        schedule_.slot_count, flow.grid.block_size + (kind == PassKind::step ? flow.grid.size : 0));
     crossings_ = BlockArray<Crossing>(stored, flow.grid.size / upwind_run);
-    stencils_.values.reserve(mesh_.gradients.values.size());
-    if (kind == PassKind::step) corrections_.resize(mesh_.cells.size());
+    std::size_t pairs = 0;
+    for (int cell = 0; cell < mesh_.reconstructed_cell_count; ++cell)
+      pairs += flow.slopes.pairs(cell);
+    pairs_.values.reserve(pairs);
+    terms_.values.reserve(mesh_.gradients.values.size() - 2 * pairs);
+    if (kind == PassKind::step) {
+      loans_.resize(mesh_.cells.size());
+      halo_.reserve_copies();
+    }
     if (!flow.grid.angular) return;
     centre_ = AlignedArray<double>(flow.grid.block_size);
     angular_work_ = AlignedArray<double>(AngularTerm::work_size(*flow.grid.angular));
@@ -81,7 +83,7 @@ Transport::Transport(Discretisation& flow, PassKind kind, std::size_t block_size
   mesh_.communicator.together([&] {
     for (const Task& task : schedule_.tasks) {
       if (task.stage == Stage::reconstruct_cell) plan_reconstruction(task.index);
-      if (task.stage == Stage::face_flux) plan_flux(task.index, task.upcoming);
+      if (task.stage == Stage::face_flux) plan_flux(task.index);
     }
   });
 }
@@ -101,58 +103,80 @@ double* Transport::inflow_of(int cell) {
 }
 
 void Transport::plan_reconstruction(int cell) {
-  const bool is_step = schedule_.kind == PassKind::step;
-  for (const GradientTerm& term : flow_.slopes.terms(cell)) {
-    stencils_.values.push_back({streamed_of(term.cell), term.weight});
+  const std::span terms = flow_.slopes.terms(cell);
+  const std::size_t paired = 2 * flow_.slopes.pairs(cell);
+  for (std::size_t i = 0; i < paired; i += 2) {
+    const Vec3& weight = terms[i].weight;
+    pairs_.values.push_back({streamed_of(terms[i].cell), streamed_of(terms[i + 1].cell),
+                             dot(weight, terms[i + 1].weight) / dot(weight, weight), weight});
   }
-  if (is_step) {
-    for (const GradientTerm& term : flow_.slopes.terms(cell, {}))
-      cells_around_.values.push_back(term.cell);
+  for (const GradientTerm& term : terms.subspan(paired)) {
+    terms_.values.push_back({streamed_of(term.cell), term.weight});
   }
   for (const FaceSide& side : mesh_.cell_faces[cell]) {
-    const Face& face = mesh_.faces[side.face];
-    // No neighbour bounds the value on a boundary, so limiting there would flatten every slope.
-    if (is_step && !face.is_boundary()) {
-      limited_offsets_.values.push_back(offset_to_face(mesh_, cell, side));
+    if (side.face < mesh_.active_face_count && schedule_.stores(mesh_.faces[side.face]))
+      plan_target(cell, side);
+  }
+  if (schedule_.kind == PassKind::step) {
+    plan_limiter(cell);
+    if (mesh_.axisymmetric) {
+      targets_.values.push_back(
+          {centre_.data(), all_leave_.data(), Crossing::from_owner, true, {}, {}, 1});
     }
-    if (side.face < mesh_.active_face_count && schedule_.stores(face)) plan_target(cell, side);
   }
-  if (is_step && mesh_.axisymmetric) {
-    targets_.values.push_back(
-        {centre_.data(), all_leave_.data(), Crossing::from_owner, true, {}, {}, 0, 1});
-  }
-  stencils_.close_row();
+  pairs_.close_row();
+  terms_.close_row();
   cells_around_.close_row();
   targets_.close_row();
   target_plans_.close_row();
-  limited_offsets_.close_row();
-  smoothness_.push_back(limiter_smoothness(mesh_, mesh_.cells[cell]));
+}
+
+void Transport::plan_limiter(int cell) {
+  for (const GradientTerm& term : flow_.slopes.terms(cell, {}))
+    cells_around_.values.push_back(term.cell);
+  std::vector<Vec3> offsets;
+  std::size_t mirrored = 0;
+  for (const FaceSide& side : mesh_.cell_faces[cell]) {
+    // No neighbour bounds the value on a boundary, so limiting there would flatten every slope.
+    if (mesh_.faces[side.face].is_boundary()) continue;
+    const Vec3 offset = offset_to_face(mesh_, cell, side);
+    const std::span single = std::span(offsets).subspan(mirrored);
+    const auto opposite = std::ranges::find_if(single, [&](const Vec3& other) {
+      return norm(offset + other) <= geometric_round_off * norm(offset);
+    });
+    if (opposite == single.end()) {
+      offsets.push_back(offset);
+    } else {
+      *opposite = 0.5 * (*opposite - offset);
+      std::swap(*opposite, offsets[mirrored++]);
+    }
+  }
+  limited_offsets_.append_row(offsets);
+  limiters_.push_back({limiter_smoothness(mesh_, mesh_.cells[cell]), mirrored});
 }
 
 void Transport::plan_target(int cell, const FaceSide& side) {
   const Face& face = mesh_.faces[side.face];
-  const bool flat = copies_gas(flow_.problem, face);
-  targets_.values.push_back({slots_[schedule_.face_slots[side.face]],
-                             crossings_[crossing_rows_[side.face]],
+  const Crossing* crossings = crossings_[crossing_rows_[side.face]];
+  targets_.values.push_back({slots_[schedule_.face_slots[side.face]], crossings,
                              side.is_owner ? Crossing::from_owner : Crossing::from_neighbour,
                              schedule_.owner_writes_first[side.face] == side.is_owner,
                              side.is_owner ? face.normal : -face.normal,
-                             flat ? Vec3{} : offset_to_face(mesh_, cell, side), 0, 1});
+                             offset_to_face(mesh_, cell, side), 1});
   const Vec3 span = face.is_boundary() ? Vec3{} : span_of(mesh_, face);
-  target_plans_.values.push_back({side.face,
+  target_plans_.values.push_back({crossings,
+                                  side.face,
                                   {face.owner, neighbour_or_owner(face)},
                                   face.is_boundary(),
-                                  flat,
                                   side.is_owner ? span : -span,
                                   face.is_boundary() ? 0 : 1 / distance_across(face, span)});
 }
 
-void Transport::plan_flux(int index, int upcoming) {
+void Transport::plan_flux(int index) {
   const Face& face = mesh_.faces[index];
   double* values = slots_[schedule_.face_slots[index]];
   // A side that takes no flux adds nothing to the face's own block.
-  FluxDelivery delivery{
-      face.normal, {values, values}, {0, 0}, upcoming == no_cell ? values : flow_.values[upcoming]};
+  FluxDelivery delivery{face.normal, {values, values}, {0, 0}};
   for (int side = 0; side < 2; ++side) {
     const int cell = side == 0 ? face.owner : face.neighbour;
     if (cell == no_cell || cell >= mesh_.owned_cell_count || face.owner == face.neighbour) continue;
@@ -165,7 +189,11 @@ void Transport::plan_flux(int index, int upcoming) {
 
 void Transport::begin_pass() {
   flow_.meters.clear();
-  halo_.start(flow_.values[0]);
+  if (schedule_.kind == PassKind::step) {
+    halo_.start(flow_.values[0]);
+  } else {
+    halo_.exchange(flow_.values[0]);
+  }
 }
 
 void Transport::pass(CellUpdate& update, double duration) {
@@ -177,7 +205,7 @@ void Transport::pass(CellUpdate& update, double duration) {
     const int index = task.index;
     switch (task.stage) {
       case Stage::prepare_cell:
-        prepare(update, index);
+        prepare(update, task);
         break;
       case Stage::reconstruct_cell: {
         const Bound bound = reconstruct(update, task, reconstructed++, duration);
@@ -205,11 +233,13 @@ void Transport::pass(CellUpdate& update, double duration) {
   }
 }
 
-void Transport::prepare(CellUpdate& update, int cell) {
+void Transport::prepare(CellUpdate& update, const Task& task) {
+  const int cell = task.index;
   double* streamed = slot_of(cell);
-  const Polynomial correction = update.prepare(cell, streamed);
+  const Loan loan = update.prepare(
+      cell, streamed, task.upcoming == no_cell ? nullptr : flow_.values[task.upcoming]);
   if (schedule_.kind == PassKind::residual) return;
-  corrections_[cell] = can_be_borrowed(correction) ? correction : Polynomial{};
+  loans_[cell] = loan;
   const std::optional<AngularRedistribution>& angular = flow_.grid.angular;
   // A characteristic turns on its way to a face.
   if (const double time = angular ? update.centre_rule().time : 0; angular && time > 0) {
@@ -231,15 +261,22 @@ void Transport::redistribute(int cell, const FaceRule& rule, const Bound& bound,
                               false, bound, angular_work_.data()});
 }
 
-std::span<const StencilTerm> Transport::stencil_of(int cell, std::size_t row,
-                                                   const SlopeRule& rule) {
-  const std::span stencil = stencils_[row].first(flow_.slopes.terms(cell, rule).size());
-  if (!flow_.slopes.is_changed_by(cell, rule)) return stencil;
-  changed_stencil_.assign(stencil.begin(), stencil.end());
-  for (std::size_t term = 0; term < stencil.size(); ++term) {
-    changed_stencil_[term].weight = flow_.slopes.weight(cell, term, rule);
+Stencil Transport::stencil_of(int cell, std::size_t row, const SlopeRule& rule) {
+  const std::span pairs = pairs_[row];
+  const std::size_t paired = 2 * pairs.size();
+  const std::span terms = terms_[row].first(flow_.slopes.terms(cell, rule).size() - paired);
+  if (!flow_.slopes.is_changed_by(cell, rule)) return {pairs, terms};
+  changed_pairs_.assign(pairs.begin(), pairs.end());
+  for (StencilPair& pair : changed_pairs_) pair.weight = rule.factor * pair.weight;
+  changed_terms_.assign(terms.begin(), terms.end());
+  if (flow_.slopes.is_curved(cell, rule)) {
+    for (std::size_t term = 0; term < terms.size(); ++term) {
+      changed_terms_[term].weight = flow_.slopes.weight(cell, paired + term, rule);
+    }
+  } else {
+    for (StencilTerm& term : changed_terms_) term.weight = rule.factor * term.weight;
   }
-  return changed_stencil_;
+  return {changed_pairs_, changed_terms_};
 }
 
 Bound Transport::reconstruct(const CellUpdate& update, const Task& task, std::size_t row,
@@ -248,41 +285,39 @@ Bound Transport::reconstruct(const CellUpdate& update, const Task& task, std::si
   if ((row + 1) % cells_between_polls == 0) halo_.progress();
   const int cell = task.index;
   const SlopeRule rule = update.slope_rule(cell, cells_around_[row]);
-  const FaceRule centre = mesh_.axisymmetric ? update.centre_rule() : FaceRule{};
+  const double time = update.centre_rule().time;
   const std::size_t faces = target_plans_[row].size();
-  const std::span<FaceTarget> targets = targets_[row].first(centre.time > 0 ? faces + 1 : faces);
-  if (centre.time > 0) targets.back().time = centre.time;
+  const std::span<FaceTarget> targets = time > 0 ? targets_[row] : targets_[row].first(faces);
   for (std::size_t i = 0; i < faces; ++i) {
     const TargetPlan& plan = target_plans_[row][i];
-    const FaceRule face = update.face_rule(plan.face, plan.cells);
-    targets[i].time = plan.flat ? 0 : face.time;
-    targets[i].upwinding = plan.on_boundary ? 1 : face.upwinding;
+    targets[i].upwinding = plan.on_boundary ? 1 : update.face_rule(plan.face, plan.cells).upwinding;
+    targets[i].crossings = targets[i].upwinding < 1 ? all_mixed_.data() : plan.crossings;
     if (schedule_.kind == PassKind::residual) continue;
     // The mean of two extrapolations smears a slow vortex, and interpolation delays a fast wave.
     const double central = 1 - targets[i].upwinding;
-    targets[i].damping = central / 4 * face.time * plan.nearness;
+    targets[i].damping = central / 4 * time * plan.nearness;
     targets[i].retreat = central * central * central / 4 * plan.span;
   }
-  if (row + 1 < stencils_.size()) {
-    fetch(std::as_const(stencils_)[row + 1]);
+  if (row + 1 < terms_.size()) {
+    fetch(std::as_const(pairs_)[row + 1]);
+    fetch(std::as_const(terms_)[row + 1]);
     fetch(std::as_const(targets_)[row + 1]);
     fetch(std::as_const(target_plans_)[row + 1]);
     fetch(std::as_const(cells_around_)[row + 1]);
   }
   const double* values = streamed_of(cell);
-  const std::span stencil = stencil_of(cell, row, rule);
+  const Stencil stencil = stencil_of(cell, row, rule);
   if (schedule_.kind == PassKind::residual) {
-    const double* upcoming = task.upcoming == no_cell ? values : flow_.values[task.upcoming];
     const std::span linear = linear_faces_of(update, cell, duration);
-    flow_.kernels.stream(flow_.grid,
-                         {values, stencil, linear, rule.bound, inflow_of(cell), upcoming});
+    flow_.kernels.stream(flow_.grid, {values, stencil, linear, rule.bound, inflow_of(cell)});
   }
-  if (!targets.empty()) {
-    flow_.kernels.reconstruct(
-        flow_.grid,
-        {values, stencil, targets, rule.monotone ? limited_offsets_[row] : std::span<Vec3>{},
-         rule.monotone ? smoothness_[row] : 0, rule.bound});
+  if (targets.empty()) return rule.bound;
+  Reconstruction reconstruction{values, stencil, targets, time, {}, 0, rule.bound};
+  if (rule.monotone) {
+    reconstruction.limited = {limited_offsets_[row], limiters_[row].mirrored};
+    reconstruction.smoothness = limiters_[row].smoothness;
   }
+  flow_.kernels.reconstruct(flow_.grid, reconstruction);
   return rule.bound;
 }
 
@@ -343,16 +378,15 @@ GasState Transport::collide(double* values, const FaceRule& rule, const std::arr
     for (const FluxDelivery& delivery : deliveries) kernels.deliver(grid, values, delivery);
     return met_.state;
   }
-  Polynomial correction;
-  for (const int cell : cells) correction.add(0.5, corrections_[cell]);
   const double share = rule.implicit / (met_.around.time + rule.implicit);
-  const Equilibrium target = flow_.collision.borrow(met_.around.target, correction, share);
+  const FaceEquilibrium target = flow_.collision.borrow(
+      met_.around.target, loans_[cells[0]], loans_[cells[1]], share, !deliveries.empty());
   for (const FluxDelivery& delivery : deliveries) {
     kernels.deliver_relaxed(grid, values, 1 - share, target, delivery);
   }
   if (deliveries.empty()) {
-    kernels.fill_gaussian(grid, {1, target.velocity, target.temperature}, gaussian_.data());
-    kernels.blend(grid, target, gaussian_.data(), values, {values, 1 - share, 1}, {});
+    kernels.fill_gaussian(grid, met_.around.target.state, gaussian_.data(), nullptr);
+    kernels.blend(grid, {target.equilibrium, gaussian_.data()}, values, {values, 1 - share, 1});
   }
   return met_.state;
 }
@@ -383,7 +417,7 @@ void Transport::deliver_flux(int face, const FluxPlan& plan, const FaceRule& rul
       !taps.empty() && plan.cells[0] < mesh_.owned_cell_count) {
     deliveries_.assign(1, delivery);
     for (const PlaneMeters::Tap& tap : taps) {
-      deliveries_.push_back({delivery.normal, {tap.block, tap.block}, {tap.factor, 0}, tap.block});
+      deliveries_.push_back({delivery.normal, {tap.block, tap.block}, {tap.factor, 0}});
     }
     deliveries = deliveries_;
   }

@@ -15,9 +15,10 @@ class CellUpdate {
  public:
   virtual ~CellUpdate() = default;
   /// Fills the cell's slot: in a step with the values that stream to the faces, and in a residual
-  /// with its own terms, unless it is in the halo and has none. A step returns the conservative
-  /// correction of the cell's equilibrium.
-  virtual Polynomial prepare(int cell, double* slot) = 0;
+  /// with its own terms, unless it is in the halo and has none. In a step the slot ends with room
+  /// for a Gaussian, and the result is what the cell lends to its faces. `upcoming` is the next
+  /// cell's block, or null.
+  virtual Loan prepare(int cell, double* slot, const double* upcoming) = 0;
   /// Called once all the cell's fluxes have been added.
   virtual void finish(int cell, double* slot) = 0;
 
@@ -26,7 +27,8 @@ class CellUpdate {
   [[nodiscard]] virtual SlopeRule slope_rule(int cell, std::span<const int> around) const = 0;
   /// Asked once the face's cells are prepared. On a boundary, both are its one cell.
   [[nodiscard]] virtual FaceRule face_rule(int face, const std::array<int, 2>& cells) const = 0;
-  /// The same for the centre of any cell, where the velocities of an axisymmetric flow turn.
+  /// The same for the centre of any cell, where the velocities of an axisymmetric flow turn. Its
+  /// times are those of every face.
   [[nodiscard]] virtual FaceRule centre_rule() const { return {}; }
 };
 
@@ -62,18 +64,23 @@ class Transport {
   };
   /// What completes a FaceTarget in each pass.
   struct TargetPlan {
+    const Crossing* crossings;
     int face;
     std::array<int, 2> cells;
     bool on_boundary;
-    bool flat;        ///< It takes the cell's own value.
     Vec3 span;        ///< From the cell's centre to the other's.
     double nearness;  ///< One over their distance along the normal.
   };
+  struct LimiterPlan {
+    double smoothness;
+    std::size_t mirrored;
+  };
 
   void plan_reconstruction(int cell);
+  void plan_limiter(int cell);
   void plan_target(int cell, const FaceSide& side);
-  void plan_flux(int index, int upcoming);
-  std::span<const StencilTerm> stencil_of(int cell, std::size_t row, const SlopeRule& rule);
+  void plan_flux(int index);
+  Stencil stencil_of(int cell, std::size_t row, const SlopeRule& rule);
   void begin_pass();
   /// Returns the bound on the cell's values.
   Bound reconstruct(const CellUpdate& update, const Task& task, std::size_t row, double duration);
@@ -83,7 +90,7 @@ class Transport {
   /// Applies a boundary to a copy of its face's values.
   void rehearse(int face, const FluxPlan& plan, const FaceRule& rule);
   void deliver_flux(int face, const FluxPlan& plan, const FaceRule& rule, double duration);
-  void prepare(CellUpdate& update, int cell);
+  void prepare(CellUpdate& update, const Task& task);
   void redistribute(int cell, const FaceRule& rule, const Bound& bound, double duration);
   /// Lets values that have been traced to a face collide, in place unless `deliveries` take their
   /// flux. Returns their state.
@@ -102,8 +109,9 @@ class Transport {
 
   BlockArray<double> slots_;
   BlockArray<Crossing> crossings_;  ///< For each stored face.
+  std::vector<Crossing> all_mixed_;
   std::vector<int> crossing_rows_;
-  std::vector<Polynomial> corrections_;  ///< In a step.
+  std::vector<Loan> loans_;  ///< In a step, for each cell.
   AlignedArray<double> gaussian_;
   AlignedArray<double> copy_;  ///< Of a face, in a mixture.
   Met met_;
@@ -113,14 +121,16 @@ class Transport {
   AlignedArray<Crossing> all_leave_;
 
   // The kernels' arguments in the order of the tasks, so that a pass reads them as a stream.
-  Ragged<StencilTerm> stencils_;
+  Ragged<StencilPair> pairs_;
+  Ragged<StencilTerm> terms_;
   Ragged<int> cells_around_;
   Ragged<FaceTarget> targets_;
   Ragged<TargetPlan> target_plans_;
   Ragged<Vec3> limited_offsets_;
-  std::vector<double> smoothness_;
+  std::vector<LimiterPlan> limiters_;
   std::vector<FluxPlan> fluxes_;
-  std::vector<StencilTerm> changed_stencil_;
+  std::vector<StencilPair> changed_pairs_;
+  std::vector<StencilTerm> changed_terms_;
   std::vector<LinearFace> linear_faces_;
   std::vector<FluxDelivery> deliveries_;  ///< Of one face: to its cells, and then to any planes.
 };

@@ -171,5 +171,30 @@ TEST(Accuracy, ShearDecaysAtTheNavierStokesRateInThickCells) {
   }
 }
 
+TEST(Accuracy, AFaintFlowIsMarchedInProportionToItsDrive) {
+  const auto response_to = [](double speed) {
+    Scenario box = make_scenario(distorted_box(2, 6), {.viscosity = 0.1}, coarse_atgj(2),
+                                 uniform({}), wall(1));
+    box.problem.boundaries[3] = wall(1, {speed, 0});
+    Simulation simulation(box);
+    simulation.march(100);
+    std::vector<Vec3> velocities;
+    for (const CellFields& cell : simulation.flow.cell_fields()) {
+      velocities.push_back(cell.state.velocity / speed);
+    }
+    return velocities;
+  };
+  const std::vector<Vec3> faint = response_to(1e-6);
+  const std::vector<Vec3> fainter = response_to(1e-8);
+  Largest size;
+  Largest error;
+  for (std::size_t cell = 0; cell < faint.size(); ++cell) {
+    size.add(faint[cell]);
+    error.add(faint[cell] - fainter[cell]);
+  }
+  EXPECT_GT(size.value(), 0.1);
+  EXPECT_LT(measured("difference over the drive", error.value()), 2e-6);
+}
+
 }  // namespace
 }  // namespace rarefy

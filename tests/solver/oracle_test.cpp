@@ -61,6 +61,18 @@ std::vector<Scenario> scenarios() {
       open_box(periodic(distorted_box(3, 3), 2), dense, coarse_atgj(3, 8), limited)};
 }
 
+/// Its cells differ so little that most faces borrow their Gaussians, but not all.
+Scenario gentle(Mesh box, const Gas& gas, VelocitySet velocities) {
+  const StateField waves = [strong = wavy(box.dimension)](const Vec3& point) {
+    constexpr double share = 0.02;
+    const GasState state = strong(point);
+    return GasState{1 + share * (state.density - 1), Vec3{0.3, 0} + share * state.velocity,
+                    1 + share * (state.temperature - 1)};
+  };
+  return make_scenario(std::move(box), gas, std::move(velocities), waves,
+                       {BoundaryType::farfield, waves});
+}
+
 /// Relative to the largest value.
 double difference(const Simulation& simulation, const oracle::ScalarDugks& scalar) {
   Largest error;
@@ -83,29 +95,46 @@ class Oracle : public testing::Test {
   void TearDown() override { hwy::SetSupportedTargetsForTest(0); }
 };
 
-TEST_F(Oracle, MatchesTheVectorStepOnEveryInstructionSet) {
+/// Returns how often the oracle stopped a beam.
+int expect_match_on_every_instruction_set(const Scenario& scenario, double tolerance) {
   instruction_set();  // Applies any cap from the environment.
+  hwy::SetSupportedTargetsForTest(0);
   std::vector<std::int64_t> targets = hwy::SupportedAndGeneratedTargets();
   std::erase(targets, HWY_SSSE3);  // The solver has no kernels for it.
+  const double time_step = Simulation(scenario).march(1);
+  oracle::ScalarDugks scalar(scenario.mesh, scenario.problem, scenario.initial, time_step);
+  for (int step = 0; step < steps; ++step) scalar.step();
+
+  std::set<std::string> tried;
+  for (const std::int64_t target : targets) {
+    hwy::SetSupportedTargetsForTest(target);
+    EXPECT_TRUE(tried.insert(instruction_set()).second) << hwy::TargetName(target);
+    Simulation simulation(scenario);
+    TransientSolver(simulation.flow).advance(steps, time_step);
+    EXPECT_LT(
+        measured(describe(scenario) + ", " + instruction_set(), difference(simulation, scalar)),
+        tolerance);
+  }
+  return scalar.beams_stopped();
+}
+
+TEST_F(Oracle, MatchesTheVectorStepOnEveryInstructionSet) {
   int beams_stopped = 0;
   for (const Scenario& scenario : scenarios()) {
-    const double time_step = Simulation(scenario).march(1);
-    oracle::ScalarDugks scalar(scenario.mesh, scenario.problem, scenario.initial, time_step);
-    for (int step = 0; step < steps; ++step) scalar.step();
-    beams_stopped += scalar.beams_stopped();
-
-    std::set<std::string> tried;
-    for (const std::int64_t target : targets) {
-      hwy::SetSupportedTargetsForTest(target);
-      EXPECT_TRUE(tried.insert(instruction_set()).second) << hwy::TargetName(target);
-      Simulation simulation(scenario);
-      TransientSolver(simulation.flow).advance(steps, time_step);
-      EXPECT_LT(
-          measured(describe(scenario) + ", " + instruction_set(), difference(simulation, scalar)),
-          1e-12);
-    }
+    // The kernels' exponential is good to 4e-11.
+    beams_stopped += expect_match_on_every_instruction_set(scenario, 1e-9);
   }
   EXPECT_GT(beams_stopped, 0);
+}
+
+TEST_F(Oracle, IsCloseWhereFacesBorrowTheGaussiansOfTheirCells) {
+  const Gas thin{.viscosity = 0.1};
+  const Gas thicker{.viscosity = 0.03, .internal_dof = 2};
+  for (const Scenario& scenario : {gentle(make_box({.cells = {12, 12, 1}}), thin, coarse_atgj(2)),
+                                   gentle(distorted_box(2, 10), thicker, coarse_atgj(2)),
+                                   gentle(distorted_box(3, 4), thin, coarse_atgj(3, 8))}) {
+    expect_match_on_every_instruction_set(scenario, 1e-6);
+  }
 }
 
 }  // namespace

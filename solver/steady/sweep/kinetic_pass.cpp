@@ -133,7 +133,7 @@ Target KineticPass::origin_of(int cell, const SourceMoments& own) const {
 /// Leaves the collision and force terms in `residual`. A synthetic change of equilibrium is added
 /// to f at once, or the sweep's first-order diffusion would act on it; any other is left to the
 /// sweep. Returns 1 / tau.
-double KineticPass::collide(int cell, double* residual) {
+double KineticPass::collide(int cell, double* residual, const double* upcoming) {
   if (residual == nullptr && !accelerated_) return 0;
   double* values = flow_.values[cell];
   const SourceMoments own = residual != nullptr ? moments_[cell] : flow_.measure(cell);
@@ -144,7 +144,8 @@ double KineticPass::collide(int cell, double* residual) {
   if (!is_physical(target.state) ||
       (moves && !restarts &&
        !origin_gas_.aim_at(origin_of(cell, own), flow_.target_stress(cell))) ||
-      !target_gas_.aim_at(target_of(cell, target), flow_.target_stress(cell))) {
+      !target_gas_.aim_at(target_of(cell, target), flow_.target_stress(cell),
+                          {.upcoming = upcoming})) {
     if (residual != nullptr) std::fill_n(residual, flow_.grid.block_size, 0.0);
     return 0;
   }
@@ -178,8 +179,8 @@ double KineticPass::collide(int cell, double* residual) {
   return rate;
 }
 
-Polynomial KineticPass::prepare(int cell, double* residual) {
-  const double rate = collide(cell, residual) + rules_.time_rate();
+Loan KineticPass::prepare(int cell, double* residual, const double* upcoming) {
+  const double rate = collide(cell, residual, upcoming) + rules_.time_rate();
   if (residual == nullptr) return {};
   if (origin_ != nullptr) {
     flow_.kernels.add_difference(flow_.grid, rules_.time_rate(), (*origin_)[cell],
@@ -198,8 +199,7 @@ void KineticPass::finish(int cell, double* residual) {
 }
 
 void KineticPass::share_targets(std::vector<SourceMoments>& targets) {
-  target_halo_.start(targets.data());
-  target_halo_.finish();
+  target_halo_.exchange(targets.data());
 }
 
 void KineticPass::find_fluxes(std::span<const SourceMoments> targets, bool accelerated) {
@@ -337,8 +337,7 @@ Vec3 KineticPass::swept_heat(int cell) const {
 }
 
 void KineticPass::share_moments() {
-  target_halo_.start(moments_.data());
-  target_halo_.finish();
+  target_halo_.exchange(moments_.data());
 }
 
 /// What the sweep's correction in a cell carries along a normal, less its withdrawn part.

@@ -100,8 +100,8 @@ class KineticPass final : private CellUpdate {
   [[nodiscard]] const SteadyRules& rules() const { return rules_; }
 
  private:
-  Polynomial prepare(int cell, double* residual) override;
-  double collide(int cell, double* residual);
+  Loan prepare(int cell, double* residual, const double* upcoming) override;
+  double collide(int cell, double* residual, const double* upcoming);
   void finish(int cell, double* residual) override;
   [[nodiscard]] Target target_of(int cell, const SourceMoments& gas) const;
   [[nodiscard]] Target origin_of(int cell, const SourceMoments& own) const;
