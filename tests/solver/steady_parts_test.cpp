@@ -6,9 +6,11 @@
 #include <cmath>
 #include <numeric>
 
+#include "rarefy/mesh/cell_geometry.hpp"
 #include "rarefy/parallel/krylov.hpp"
 #include "rarefy/solver/steady/iteration_error.hpp"
 #include "rarefy/solver/steady/mixer.hpp"
+#include "rarefy/solver/steady/sweep/upstream_order.hpp"
 #include "support/simulation.hpp"
 
 namespace rarefy {
@@ -79,6 +81,24 @@ TEST(IterationError, BoundsWhatAGeometricSeriesHasLeft) {
       EXPECT_GT(overestimate(rate, of_a_load), 0.99) << rate;
     }
     EXPECT_LT(overestimate(0.99, of_a_load), 1.01);
+  }
+}
+
+TEST(UpstreamOrders, PutEveryCellAfterThoseUpstreamOfIt) {
+  const Mesh triangles = distorted_box(2, 20, CellPattern::simplices);
+  const Subdomain mesh = distribute(&triangles, Communicator(MPI_COMM_SELF));
+  UpstreamOrders orders(mesh);
+  for (const Vec3& direction : {Vec3{1, 0.3}, Vec3{0.2, 1}, Vec3{-1, 0.7}, Vec3{0, -1}}) {
+    std::vector<int> visits(mesh.owned_cell_count);
+    int early = 0;
+    for (const int cell : orders.along(direction)) {
+      for (const FaceSide& side : mesh.cell_faces[cell]) {
+        if (leaving(mesh, side, direction) < 0 && visits[cell_across(mesh, side)] == 0) ++early;
+      }
+      ++visits[cell];
+    }
+    EXPECT_EQ(early, 0);
+    EXPECT_EQ(visits, std::vector<int>(visits.size(), 1));
   }
 }
 

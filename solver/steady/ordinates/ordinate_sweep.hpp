@@ -1,5 +1,7 @@
 #pragma once
 
+#include <Eigen/Core>
+#include <array>
 #include <functional>
 #include <span>
 #include <vector>
@@ -53,9 +55,14 @@ class OrdinateSweep {
   void run(const Sources& sources, const Results& results);
 
  private:
-  struct Link {
-    Vec3 area;  ///< Along the outward normal.
-    int other;  ///< A cell, or after the reconstructed ones an exit.
+  /// Four faces of a cell, as one vector. Those that it lacks have no area.
+  struct Links {
+    std::array<Eigen::Array4d, 3> areas;  ///< Along the outward normals, for each axis.
+    std::array<int, 4> others;            ///< Cells, or after the reconstructed ones exits.
+
+    [[nodiscard]] Eigen::Array4d flows(const Vec3& direction) const {
+      return areas[0] * direction[0] + areas[1] * direction[1] + areas[2] * direction[2];
+    }
   };
 
   void add_links();
@@ -67,7 +74,7 @@ class OrdinateSweep {
   std::vector<Exit> exits_;
   HaloExchange halo_;
   Vec3 inverse_spread_;  ///< One over the mean square of each component of the directions.
-  Ragged<Link> links_;
+  Ragged<Links> links_;
   std::vector<double> hoops_;  ///< About an axis, a cell's volume over its radius.
   std::vector<std::vector<int>> orders_;
   std::vector<Slot> slots_;

@@ -81,6 +81,10 @@ bool is_axis_aligned(const Subdomain& mesh) {
   return !mesh.communicator.any(oblique);
 }
 
+bool is_one_ray(const VelocityGrid& grid, const Sector& sector) {
+  return find_cut(grid, sector) == 0;
+}
+
 std::vector<Sector> choose_sectors(const Subdomain& mesh, const VelocityGrid& grid) {
   // Narrower ones spend their time on the cell, and not on its velocities.
   constexpr std::size_t narrowest = 8;

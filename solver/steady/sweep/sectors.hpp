@@ -14,4 +14,7 @@ bool is_axis_aligned(const Subdomain& mesh);
 /// narrow ones, and many ranks need many, to have other work while they wait. Collective.
 std::vector<Sector> choose_sectors(const Subdomain& mesh, const VelocityGrid& grid);
 
+/// Whether all the velocities of a sector cross the mesh in the same direction.
+bool is_one_ray(const VelocityGrid& grid, const Sector& sector);
+
 }  // namespace rarefy

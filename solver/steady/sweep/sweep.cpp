@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "rarefy/mesh/cell_geometry.hpp"
+#include "rarefy/parallel/runtime.hpp"
 #include "rarefy/solver/kernels/face_rule.hpp"
 #include "rarefy/solver/steady/sweep/sectors.hpp"
 
@@ -12,6 +13,11 @@ namespace rarefy {
 namespace {
 
 static_assert(no_cell == -1);
+
+void await(std::vector<MPI_Request>& requests) {
+  MPI_Waitall(static_cast<int>(requests.size()), requests.data(), MPI_STATUSES_IGNORE);
+  requests.clear();
+}
 
 void pair_opposites(std::span<SweepLink> links) {
   const auto direction = [](const SweepLink& link) {
@@ -40,6 +46,7 @@ Sweep::Sweep(const Discretisation& flow)
       plan_(plan_sweep(mesh_, sectors_)),
       known_(sectors_.size()),
       work_(flow.grid.size) {
+  release_free_memory();
   mesh_.communicator.together([&] {
     blocks_ = BlockArray<float>(mesh_.reconstructed_cell_count, flow.grid.block_size);
     links_.values.reserve(mesh_.cell_faces.offsets[mesh_.owned_cell_count]);
@@ -47,10 +54,10 @@ Sweep::Sweep(const Discretisation& flow)
     std::size_t sent = 0;
     std::size_t received = 0;
     for (const SweepPlan::Round& round : plan_.rounds) {
-      for (const SweepPlan::Message& message : round.sent) sent += count_values(message);
-      for (const SweepPlan::Message& message : round.received) received += count_values(message);
+      sent = std::max(sent, count_values(round.sent));
+      received = std::max(received, count_values(round.received));
     }
-    outbox_.resize(sent);
+    for (Outbox& outbox : outboxes_) outbox.values.resize(sent);
     inbox_.resize(received);
   });
 }
@@ -80,14 +87,14 @@ void Sweep::set_cell(int cell, double rate, double knudsen, double slope_share) 
   constexpr double opaque = 0.1;
   SweepCell& terms = cells_[cell];
   terms.rate = static_cast<float>(rate);
+  if (!has_opposite_faces(mesh_, cell)) slope_share = 0;
   terms.extrapolation =
       static_cast<float>(most_extrapolation * slope_share * rise(opaque, 1, knudsen));
   terms.is_opaque = knudsen < opaque;
 }
 
 void Sweep::share() {
-  halo_.start(blocks_[0]);
-  halo_.finish();
+  halo_.exchange(blocks_[0]);
 }
 
 template <class Visit>
@@ -109,6 +116,12 @@ int Sweep::count_values(const SweepPlan::Message& message) const {
       count += sectors_[sector].end - sectors_[sector].begin;
   }
   return static_cast<int>(flow_.grid.parts * count);
+}
+
+std::size_t Sweep::count_values(std::span<const SweepPlan::Message> messages) const {
+  std::size_t count = 0;
+  for (const SweepPlan::Message& message : messages) count += count_values(message);
+  return count;
 }
 
 /// Until it is known, a halo cell's block gathers what this rank adds to its source. A cell that
@@ -137,43 +150,41 @@ const float* Sweep::unpack(const SweepPlan::Message& message, const float* buffe
   return buffer;
 }
 
-void Sweep::solve() {
+void Sweep::run_round(const SweepPlan::Round& round, Outbox& outbox) {
   constexpr int tag = 3;
   MPI_Comm ranks = mesh_.communicator.handle();
+  float* incoming = inbox_.data();
+  for (const SweepPlan::Message& message : round.received) {
+    const int count = count_values(message);
+    MPI_Irecv(incoming, count, MPI_FLOAT, message.rank, tag, ranks, &receipts_.emplace_back());
+    incoming += count;
+  }
+  for (const SweepPlan::Run& run : round.runs) sweep(run, false);
+  await(outbox.dispatches);
+  float* outgoing = outbox.values.data();
+  for (const SweepPlan::Message& message : round.sent) {
+    float* end = pack(message, outgoing);
+    MPI_Isend(outgoing, static_cast<int>(end - outgoing), MPI_FLOAT, message.rank, tag, ranks,
+              &outbox.dispatches.emplace_back());
+    outgoing = end;
+  }
+  await(receipts_);
+  const float* arrived = inbox_.data();
+  for (const SweepPlan::Message& message : round.received) arrived = unpack(message, arrived);
+}
+
+void Sweep::solve() {
   const FlushDenormals flush;
   for (auto& cells : known_) cells.assign(mesh_.reconstructed_cell_count + 1, 0);
   std::fill(blocks_[mesh_.owned_cell_count], blocks_[mesh_.reconstructed_cell_count], 0.0F);
-
-  std::vector<MPI_Request> receipts;
-  float* incoming = inbox_.data();
-  for (const SweepPlan::Round& round : plan_.rounds) {
-    for (const SweepPlan::Message& message : round.received) {
-      const int count = count_values(message);
-      MPI_Irecv(incoming, count, MPI_FLOAT, message.rank, tag, ranks, &receipts.emplace_back());
-      incoming += count;
-    }
+  for (std::size_t round = 0; round < plan_.rounds.size(); ++round) {
+    run_round(plan_.rounds[round], outboxes_[round % outboxes_.size()]);
   }
-  std::vector<MPI_Request> dispatches;
-  auto receipt = receipts.begin();
-  const float* arrived = inbox_.data();
-  float* outgoing = outbox_.data();
-  for (const SweepPlan::Round& round : plan_.rounds) {
-    for (const SweepPlan::Run& run : round.runs) sweep(run, false);
-    for (const SweepPlan::Message& message : round.sent) {
-      float* end = pack(message, outgoing);
-      MPI_Isend(outgoing, static_cast<int>(end - outgoing), MPI_FLOAT, message.rank, tag, ranks,
-                &dispatches.emplace_back());
-      outgoing = end;
-    }
-    for (const SweepPlan::Message& message : round.received) {
-      MPI_Wait(&*receipt++, MPI_STATUS_IGNORE);
-      arrived = unpack(message, arrived);
-    }
-  }
-  MPI_Waitall(static_cast<int>(dispatches.size()), dispatches.data(), MPI_STATUSES_IGNORE);
+  for (Outbox& outbox : outboxes_) await(outbox.dispatches);
 
   if (axis_aligned_ || std::ranges::all_of(cells_, &SweepCell::is_opaque)) return;
   for (int sector = 0; sector < std::ssize(sectors_); ++sector) {
+    if (is_one_ray(flow_.grid, sectors_[sector])) continue;
     std::ranges::fill(known_[sector], 0);
     sweep({sector, 0, mesh_.owned_cell_count}, true);
   }

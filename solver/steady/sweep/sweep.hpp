@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <vector>
 
 #include "rarefy/mesh/distribute/halo_exchange.hpp"
@@ -32,9 +33,17 @@ class Sweep {
   void share();
 
  private:
+  /// What one round sends.
+  struct Outbox {
+    std::vector<float> values;
+    std::vector<MPI_Request> dispatches;
+  };
+
   void add_links(int cell);
+  void run_round(const SweepPlan::Round& round, Outbox& outbox);
   void sweep(const SweepPlan::Run& run, bool returning);
   [[nodiscard]] int count_values(const SweepPlan::Message& message) const;
+  [[nodiscard]] std::size_t count_values(std::span<const SweepPlan::Message> messages) const;
   template <class Visit>
   void for_each_part(std::span<const SweepPlan::Slice> slices, const Visit& visit);
   // These return where the message ends in the buffer.
@@ -53,8 +62,10 @@ class Sweep {
   /// For each sector: a zero for `no_cell`, and then each cell.
   std::vector<std::vector<std::uint8_t>> known_;
   AlignedArray<float> work_;
-  std::vector<float> outbox_;
+  std::array<Outbox, 3>
+      outboxes_;  ///< Used in turn, so a rank may be some rounds ahead of another.
   std::vector<float> inbox_;
+  std::vector<MPI_Request> receipts_;
 };
 
 }  // namespace rarefy

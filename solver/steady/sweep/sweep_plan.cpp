@@ -22,10 +22,10 @@ constexpr int plan_tag = 2;
 class Front {
  public:
   /// If it `follows` another sector, each cell also waits to be released by that.
-  Front(const Subdomain& mesh, const Vec3& direction, bool follows)
+  Front(const Subdomain& mesh, const Vec3& direction, std::vector<int> order, bool follows)
       : mesh_(mesh),
         direction_(direction),
-        order_(upstream_first(mesh, direction)),
+        order_(std::move(order)),
         places_(mesh.reconstructed_cell_count, -1),
         awaited_(order_.size(), follows ? 1 : 0) {
     for (int place = 0; place < std::ssize(order_); ++place) places_[order_[place]] = place;
@@ -88,8 +88,10 @@ class Rehearsal {
   Rehearsal(const Subdomain& mesh, std::span<const Sector> sectors)
       : mesh_(mesh), ranks_(mesh.communicator), sectors_(sectors), urgent_first_(sectors.size()) {
     ranks_.together([&] {
+      UpstreamOrders orders(mesh);
       for (std::size_t sector = 0; sector < sectors.size(); ++sector) {
-        fronts_.emplace_back(mesh, sectors[sector].direction, follows(sector));
+        const Vec3& direction = sectors[sector].direction;
+        fronts_.emplace_back(mesh, direction, orders.along(direction), follows(sector));
       }
     });
     for (int cell = mesh.owned_cell_count; cell < mesh.reconstructed_cell_count; ++cell) {
@@ -244,8 +246,9 @@ class Rehearsal {
 SweepPlan plan_sweep(const Subdomain& mesh, std::span<const Sector> sectors) {
   if (mesh.communicator.size() > 1) return Rehearsal(mesh, sectors).run();
   SweepPlan plan{.orders = {}, .rounds = {{}}};
+  UpstreamOrders orders(mesh);
   for (int sector = 0; sector < std::ssize(sectors); ++sector) {
-    plan.orders.push_back(upstream_first(mesh, sectors[sector].direction));
+    plan.orders.push_back(orders.along(sectors[sector].direction));
     plan.rounds[0].runs.push_back({sector, 0, mesh.owned_cell_count});
   }
   return plan;

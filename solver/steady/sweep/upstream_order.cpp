@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <numeric>
 #include <utility>
 
 #include "rarefy/mesh/cell_geometry.hpp"
@@ -25,36 +26,80 @@ std::uint64_t place_on_curve(const Subdomain& mesh, const Vec3& point, const Vec
 
 }  // namespace
 
-std::vector<int> upstream_first(const Subdomain& mesh, const Vec3& direction) {
-  const int count = mesh.owned_cell_count;
-  std::vector<std::pair<std::uint64_t, int>> seeds;
-  seeds.reserve(count);
-  for (int cell = 0; cell < count; ++cell) {
-    seeds.emplace_back(place_on_curve(mesh, mesh.cells[cell].centre, direction), cell);
+UpstreamOrders::UpstreamOrders(const Subdomain& mesh) : mesh_(mesh) {
+  for (int cell = 0; cell < mesh.owned_cell_count; ++cell) {
+    for (const FaceSide& side : mesh.cell_faces[cell]) {
+      const int other = cell_across(mesh, side);
+      if (other == no_cell || other >= mesh.owned_cell_count) continue;
+      const Face& face = mesh.faces[side.face];
+      links_.values.push_back({(face.patch != no_patch ? 0
+                                : side.is_owner        ? 1
+                                                       : -1) *
+                                   face.normal,
+                               other});
+    }
+    links_.close_row();
   }
-  std::ranges::sort(seeds);
+}
 
-  std::vector<bool> seen(count);
-  const auto is_new_upstream = [&](const FaceSide& side) {
-    const int other = cell_across(mesh, side);
-    return other != no_cell && other < count && !seen[other] && leaving(mesh, side, direction) < 0;
+const std::vector<int>& UpstreamOrders::seeds_for(const Vec3& direction) {
+  int orthant = 0;
+  for (int axis = 0; axis < mesh_.dimension; ++axis) orthant += direction[axis] < 0 ? 1 << axis : 0;
+  std::vector<int>& seeds = seeds_[orthant];
+  if (!seeds.empty()) return seeds;
+  std::vector<std::pair<std::uint64_t, int>> places;
+  places.reserve(mesh_.owned_cell_count);
+  for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
+    places.emplace_back(place_on_curve(mesh_, mesh_.cells[cell].centre, direction), cell);
+  }
+  std::ranges::sort(places);
+  for (const auto& [place, cell] : places) seeds.push_back(cell);
+  return seeds;
+}
+
+/// The walk puts a cell right after one that it waits for, which leaves the processor nothing to do
+/// meanwhile. So each short stretch is sorted by depth. Neighbours keep their order.
+void UpstreamOrders::part_neighbours(std::vector<int>& order) const {
+  constexpr std::size_t stretch = 128;
+  std::vector<std::uint8_t> depths(order.size());
+  std::array<int, stretch> walked{};
+  for (std::size_t begin = 0; begin < order.size(); begin += stretch) {
+    const std::span cells = std::span(walked).first(std::min(stretch, order.size() - begin));
+    std::copy_n(&order[begin], cells.size(), cells.begin());
+    std::array<std::size_t, stretch + 1> starts{begin};
+    for (const int cell : cells) {
+      std::uint8_t depth = 0;
+      for (const Link& link : links_[cell]) depth = std::max(depth, depths[link.other]);
+      ++starts[depths[cell] = depth + 1];
+    }
+    std::partial_sum(starts.begin(), starts.end(), starts.begin());
+    for (const int cell : cells) order[starts[std::exchange(depths[cell], 0) - 1]++] = cell;
+  }
+}
+
+std::vector<int> UpstreamOrders::along(const Vec3& direction) {
+  std::vector<std::uint8_t> seen(mesh_.owned_cell_count);
+  const auto is_new_upstream = [&](const Link& link) {
+    return seen[link.other] == 0 && dot(link.normal, direction) <= -least_crossing;
   };
   std::vector<int> order;
+  order.reserve(seen.size());
   std::vector<int> path;
-  for (const auto& [position, seed] : seeds) {
-    if (seen[seed]) continue;
+  for (const int seed : seeds_for(direction)) {
+    if (seen[seed] != 0) continue;
     path.push_back(seed);
     while (!path.empty()) {
-      seen[path.back()] = true;
-      const std::span sides = mesh.cell_faces[path.back()];
-      if (const auto next = std::ranges::find_if(sides, is_new_upstream); next != sides.end()) {
-        path.push_back(cell_across(mesh, *next));
+      seen[path.back()] = 1;
+      const std::span links = links_[path.back()];
+      if (const auto next = std::ranges::find_if(links, is_new_upstream); next != links.end()) {
+        path.push_back(next->other);
       } else {
         order.push_back(path.back());
         path.pop_back();
       }
     }
   }
+  part_neighbours(order);
   return order;
 }
 
