@@ -52,7 +52,7 @@ class FixedPointMap {
   /// Says that the next point lies beyond the last image by so many times that step. A confined
   /// gas's whole distribution then follows it.
   void extend(double factor);
-  /// The next synthetic update linearises again, however little the state has moved.
+  /// The next synthetic update linearises again, unless the state has all but stood still.
   void renew_linearisation() {
     if (acceleration_) acceleration_->expire();
   }

@@ -66,6 +66,8 @@ inline constexpr double steepest_fall = 0.8;
 /// Its system is linearised again when the state has moved this far, on average or anywhere.
 inline constexpr double mean_drift = 0.2;
 inline constexpr double local_drift = 0.4;
+/// This share of those is enough once the residual has risen.
+inline constexpr double suspect_drift_share = 1e-3;
 /// One over the pseudo time step's Courant number: when it is first applied, and at most.
 inline constexpr double least_inverse_cfl = 0.05;
 inline constexpr double largest_inverse_cfl = 3;

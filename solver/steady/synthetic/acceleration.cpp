@@ -55,7 +55,9 @@ bool SyntheticAcceleration::has_drifted(const SyntheticPart& part, int a) const 
                      std::pow(norm(now.velocity - then.velocity) / speed, 2));
   }
   const double mean = std::sqrt(mesh_.communicator.sum(sum) / mesh_.global_cell_count);
-  return mesh_.communicator.any(mean > tuning::mean_drift || largest > tuning::local_drift);
+  const double share = is_suspect_ ? tuning::suspect_drift_share : 1;
+  return mesh_.communicator.any(mean > share * tuning::mean_drift ||
+                                largest > share * tuning::local_drift);
 }
 
 bool SyntheticAcceleration::is_outdated(std::span<const SyntheticPart> parts) const {
@@ -191,6 +193,7 @@ std::vector<std::vector<LimitedUpdate>> SyntheticAcceleration::solve(
   for (int tries = 0;
        tries == 0 || (tries < most_tries && pseudo_step_.inverse_cfl() > inverse_cfl_); ++tries) {
     if (is_outdated(parts)) linearise(parts);
+    is_suspect_ = false;
     changes = system_->solve(inflows);
     length = length_of(changes);
     pseudo_step_.follow(length);

@@ -38,8 +38,8 @@ class SyntheticAcceleration {
   std::vector<std::vector<LimitedUpdate>> solve(std::span<SyntheticPart> parts,
                                                 const std::function<GasState(int, int)>& swept,
                                                 bool is_trial);
-  /// The next synthetic update linearises again, however little the state has moved.
-  void expire() { is_stale_ = true; }
+  /// The next synthetic update linearises again, unless the state has all but stood still.
+  void expire() { is_suspect_ = true; }
   /// Forgets the pseudo time step and the state, but keeps the matrices' layout.
   void start_afresh();
 
@@ -69,6 +69,7 @@ class SyntheticAcceleration {
   std::optional<MacroscopicSystem> system_;
   // Where it was linearised.
   bool is_stale_ = true;
+  bool is_suspect_ = false;
   std::vector<std::vector<GasState>> states_;
   double extra_path_ = 0;
   double time_rate_ = 0;    ///< Of the first species.

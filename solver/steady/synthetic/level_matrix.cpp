@@ -1,6 +1,7 @@
 #include "rarefy/solver/steady/synthetic/level_matrix.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace rarefy {
 namespace {
@@ -45,11 +46,20 @@ void LevelMatrix::add_pressure_block(std::size_t place, int a, int b,
   }
 }
 
+void LevelMatrix::take_entries_of_one_gas() {
+  values_.resize(entries_[0].size() * width_ * width_);
+  double* value = values_.data();
+  for (const Linearisation::Entry& entry : entries_[0]) {
+    columns_.push_back(level_.groups[entry.cell]);
+    for (int j = 0; j < width_; ++j) {
+      for (int i = 0; i < width_; ++i) *value++ = scale_ * entry.block(i, j);
+    }
+  }
+}
+
 void LevelMatrix::add_entries(std::span<const Linearisation> species, double evenness) {
   if (species_ == 1) {
-    for (const Linearisation::Entry& entry : entries_[0]) {
-      add_block(append(level_.groups[entry.cell]), 0, 0, entry.block);
-    }
+    take_entries_of_one_gas();
     return;
   }
   if (entries_[0].empty()) return;
@@ -101,6 +111,7 @@ void LevelMatrix::assemble() const {
 void LevelMatrix::lay_out(const Couplings& couplings) {
   std::vector<std::vector<PetscInt>> rows(level_.count);
   std::vector<int> cells;
+  std::vector<int> last_askers(level_.groups.size(), no_cell);
   for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
     cells.assign({cell});
     for (const FaceSide& side : mesh_.cell_faces[cell]) {
@@ -108,6 +119,7 @@ void LevelMatrix::lay_out(const Couplings& couplings) {
     }
     std::vector<PetscInt>& row = rows[level_.groups[cell] - level_.first];
     for (const int other : cells) {
+      if (std::exchange(last_askers[other], cell) == cell) continue;
       if (std::ranges::find(row, level_.groups[other]) == row.end())
         row.push_back(level_.groups[other]);
     }

@@ -45,6 +45,7 @@ class LevelMatrix {
   void add_block(std::size_t place, int a, int b, const Jacobian& block);
   /// Adds what the species' entries for a face hold.
   void add_entries(std::span<const Linearisation> species, double evenness);
+  void take_entries_of_one_gas();
   void add_pressure_block(std::size_t place, int a, int b, const Equations& by_log_pressure);
   void add_row(PetscInt row) const;
   void assemble() const;

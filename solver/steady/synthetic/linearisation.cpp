@@ -101,12 +101,10 @@ void Linearisation::find_shares(int index, bool owner_side, std::vector<Share>& 
   if (!point_.slopes || copies_gas(flow_.problem, face)) return;
   const Vec3 offset = offset_to_face(mesh_, cell, {index, owner_side});
   if (!slope_matters(point_.rules.cell_path(cell), offset)) return;
-  const SlopeRule& rule = point_.rules.slope(cell);
-  const std::span terms = flow_.slopes.terms(cell, rule);
-  for (std::size_t i = 0; i < terms.size(); ++i) {
-    const Vec3 weight = flow_.slopes.weight(cell, i, rule);
+  for (const auto& [other, weight] :
+       flow_.slopes.weighted(cell, point_.rules.slope(cell), terms_)) {
     if (!reaches(weight, offset, face.normal)) continue;
-    const Share share{terms[i].cell, dot(weight, offset), dot(weight, face.normal)};
+    const Share share{other, dot(weight, offset), dot(weight, face.normal)};
     shares.push_back(share);
     shares[0].value -= share.value;
     shares[0].slope -= share.slope;

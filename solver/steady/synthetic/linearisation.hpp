@@ -94,6 +94,7 @@ class Linearisation {
   LinearisationPoint point_;
   std::vector<Beyond> beyond_;
   std::vector<double> heat_potentials_;
+  mutable std::vector<GradientTerm> terms_;
   mutable std::vector<Share> shares_;
   mutable std::vector<Response> responses_;
 };
