@@ -76,8 +76,9 @@ std::optional<std::string> missed_balance(std::span<const PatchLoads> loads) {
   }
   const double least = std::min(in, out);
   const double miss = std::abs(in - out) / least;
-  // Where the two are tiny and nothing alike, there is no flow through at all.
-  if (!(least > (miss < 1 ? 1e-10 : 1e-7) * incident && incident > 0 && miss > 0.005))
+  // Where the two are tiny and nothing alike, there is no flow through at all. The iteration may
+  // leave 1e-8 at each opening of a closed part, and two such can be alike by chance.
+  if (!(least > (miss < 1 ? 1e-8 : 1e-7) * incident && incident > 0 && miss > 0.005))
     return std::nullopt;
   return fmt::format(
       "the mass flows in and out differ by {:.2g} %, so they are no surer than that. Lower "

@@ -111,21 +111,31 @@ bool Adaptation::is_climbing() const {
 }
 
 bool Adaptation::is_on_the_way(const Flow& flow) const {
-  return is_climbing() && std::ranges::any_of(present_gases(flow), [this](std::size_t a) {
+  return is_automatic_ && std::ranges::any_of(present_gases(flow), [this](std::size_t a) {
            return watches_[a].is_on_the_way();
          });
 }
 
+std::vector<SetPlan> Adaptation::present_sets(const Flow& flow) const {
+  std::vector<SetPlan> present;
+  for (const std::size_t a : present_gases(flow)) present.push_back(watches_[a].plan());
+  return present;
+}
+
 bool Adaptation::go_up(const Flow& flow, std::vector<PatchLoads> loads, const std::string& reason) {
-  bool climbs = false;
-  for (const std::size_t a : present_gases(flow))
-    climbs |= watches_[a].climb(gas_of(flow, a), reason);
-  if (!climbs) return false;
+  // A gas that stayed would be compared with itself.
+  std::vector<std::size_t> gases = present_gases(flow);
+  std::erase_if(gases, [this](std::size_t a) { return !watches_[a].plan().choice; });
+  const auto climbs = [&](std::size_t a) { return watches_[a].climb(gas_of(flow, a), reason); };
+  if (gases.empty() || !std::ranges::all_of(gases, climbs)) {
+    for (const std::size_t a : gases) watches_[a].stay();
+    return false;
+  }
   std::size_t size = 0;
   for (const SetWatch& watch : watches_) size += setup_.in_use(watch.plan().set.size());
   climb_.sizes.push_back(size);
   climb_.loads = std::move(loads);
-  climb_.angles = count_angles(sets());
+  climb_.angles = count_angles(present_sets(flow));
   climb_.has_settled = false;
   return true;
 }
@@ -133,13 +143,14 @@ bool Adaptation::go_up(const Flow& flow, std::vector<PatchLoads> loads, const st
 bool Adaptation::check_loads(const Flow& flow) {
   if (!is_automatic_) return false;
   LoadSheet sheet = sheet_of(setup_, measure_loads(flow));
-  const SetError found = estimate_set_error(setup_, sets(), sheet, climb_);
+  const SetError found = estimate_set_error(setup_, present_sets(flow), sheet, climb_);
   const double allowed = allowed_set_error(setup_) * (climb_.has_settled ? slack : 1);
   const bool has_moved = setup_.communicator().any(found.worst.error > allowed);
   const auto may_end = [&](std::size_t a) {
     const bool is_small = watches_[a].rung() < 0;
     if (is_small && found.errors.empty()) return false;
-    return (climb_.has_settled && !is_small) || watches_[a].may_be_last(gas_of(flow, a));
+    return (climb_.has_settled && !is_small && !watches_[a].is_on_the_way()) ||
+           watches_[a].may_be_last(gas_of(flow, a));
   };
   if (has_moved || !std::ranges::all_of(present_gases(flow), may_end)) {
     const std::string reason =
@@ -154,8 +165,10 @@ bool Adaptation::check_loads(const Flow& flow) {
 
 bool Adaptation::check_stall(const Flow& flow) {
   if (!is_automatic_) return false;
-  const bool is_small = std::ranges::any_of(
-      present_gases(flow), [this](std::size_t a) { return watches_[a].rung() < 0; });
+  const bool is_small =
+      is_on_the_way(flow) || std::ranges::any_of(present_gases(flow), [this](std::size_t a) {
+        return watches_[a].rung() < 0;
+      });
   return (is_small && go_up(flow, sheet_of(setup_, measure_loads(flow)).loads,
                             "the iteration is slow with this set")) ||
          check_states(flow);
@@ -164,7 +177,7 @@ bool Adaptation::check_stall(const Flow& flow) {
 std::vector<LoadErrors> Adaptation::errors(const Flow& flow,
                                            std::vector<std::string>& warnings) const {
   const LoadSheet sheet = sheet_of(setup_, measure_loads(flow));
-  auto [errors, worst] = estimate_set_error(setup_, sets(), sheet, climb_);
+  auto [errors, worst] = estimate_set_error(setup_, present_sets(flow), sheet, climb_);
   if (worst.error > slack * allowed_set_error(setup_)) {
     warnings.push_back(fmt::format("The velocity set leaves an error of about {:.2g} % in {}. {}",
                                    100 * worst.error, describe_load(setup_, worst),

@@ -57,6 +57,7 @@ class Adaptation {
   /// Keeps the `loads` to compare the next rung's with.
   bool go_up(const Flow& flow, std::vector<PatchLoads> loads, const std::string& reason);
   bool check_states(const Flow& flow);
+  [[nodiscard]] std::vector<SetPlan> present_sets(const Flow& flow) const;
 
   const Setup& setup_;
   Climb climb_;

@@ -182,7 +182,10 @@ bool SetWatch::climb(const Flow& flow, const std::string& reason) {
   if (!plan_.choice || rung() >= rungs_.highest) return false;
   FlowConditions conditions = conditions_;
   conditions.rung = std::max(rung() + 1, rungs_.lowest_last);
-  if (!propose(conditions, reason)) return false;
+  // A lower one may fit in memory.
+  while (!propose(conditions, reason)) {
+    if (--conditions.rung == rung()) return false;
+  }
   // Only if they matter, since their last digits depend on the way that the iteration took.
   const auto [quality, states, found] =
       conditions.rung < 0 ? survey(flow, {})
@@ -192,6 +195,12 @@ bool SetWatch::climb(const Flow& flow, const std::string& reason) {
   wider.found_states = anticipated(states, true, {});
   conditions_ = is_outgrown(quality) && propose(wider, reason) ? wider : conditions;
   return true;
+}
+
+void SetWatch::stay() {
+  expect(std::nullopt);
+  usual_.reset();
+  conditions_.rung = plan_.choice.value_or(Choice{}).rung;
 }
 
 bool SetWatch::change(const std::string& position, Observer& observer) {

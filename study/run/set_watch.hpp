@@ -30,9 +30,15 @@ class SetWatch {
   /// To the next rung of the ladder.
   bool climb(const Flow& flow, const std::string& reason);
 
+  /// Takes back what `climb` chose.
+  void stay();
+
   [[nodiscard]] int rung() const { return conditions_.rung; }
-  /// Whether the set is one that a run only passes through.
-  [[nodiscard]] bool is_on_the_way() const { return rung() < rungs_.lowest_last; }
+  /// Whether the set is one that a run only passes through. A checkpoint's may have more angles
+  /// than its rung.
+  [[nodiscard]] bool is_on_the_way() const {
+    return rung() < rungs_.lowest_last && conditions_.angle_factor == 1;
+  }
   /// Whether the run may end with it, if the loads have settled.
   [[nodiscard]] bool may_be_last(const Flow& flow) const;
 

@@ -455,7 +455,11 @@ SolveResult Run::conclude(Status status) {
   if (is_complete) review_loads(results, warnings);
   if (status == Status::converged) results.errors = adaptation_.errors(flow_, warnings);
   if (adaptation_.is_on_the_way(flow_)) {
-    warnings.emplace_back("the run ended on a smaller velocity set than the flow needs.");
+    warnings.push_back(fmt::format(
+        "the run ended on a smaller velocity set than the flow needs. {}",
+        status == Status::converged ? "The next does not fit in memory, or is beyond the automatic "
+                                      "choice. With more memory, --resume goes on."
+                                    : "Resuming will change it."));
   }
   Summary summary = summarise();
   std::ranges::copy(warnings, std::back_inserter(summary.warnings));

@@ -81,10 +81,11 @@ std::string describe_climb(const Case& settings, const Climb& climb) {
       climb.has_settled ? settled_line : "");
 }
 
-/// Nothing if it is that of another steady case, whose loads do not compare.
+/// Nothing if it is that of another case, whose loads do not compare.
 std::optional<Climb> climb_in(const std::string& text, const Case& settings) {
   if (settings.solver.mode != SolverMode::steady) return Climb{};
-  if (const auto digest = labelled(text, case_label); digest && digest != digest_of(settings))
+  // A transient run's has no digest. One with no rung either is from before there was a ladder.
+  if (labelled(text, rung_label) && labelled(text, case_label) != digest_of(settings))
     return std::nullopt;
   Climb climb;
   climb.has_settled = labelled(text, settled_line).has_value();

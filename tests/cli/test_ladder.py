@@ -143,3 +143,9 @@ def test_a_flow_that_the_small_set_misleads_starts_again(rarefy):
         outer = { type = "farfield", density = 1, temperature = 1, mach = [23.2, 0] }
         """), "solver.max_iterations=200").summary
     assert summary["boundaries"]["inner"]["errors"]["force"] < 0.01
+
+
+def test_a_steady_run_from_a_marched_one_measures_its_errors(rarefy):
+    case = rarefy.case(CUBE)
+    rarefy.run(case, "solver.mode=transient", "solver.max_steps=3")
+    assert 0 < errors_of(rarefy.run(case, flags=["--resume"]).summary)["wall"]["heat_flow"] < 0.01
