@@ -44,7 +44,7 @@ def ladder(runner: Runner) -> Report:
         ("`lid-cube`, tetrahedra, Kn = 0.001", cube, [*TETRAHEDRA, "gas.knudsen=0.001"], 2),
         *((f"`lid`, Kn = {knudsen}", lid, ["mesh.box.cells=[80, 80]", f"gas.knudsen={knudsen}"], 1)
           for knudsen in (0.001, 0.1, 10)),
-        *((f"`{name}`", CASES / f"{name}.toml", [], 1)
+        *((f"`{name}`", CASES / f"{name}.toml", list[str](), 1)
           for name in ("channel/case", "axisymmetric/nozzle", "circular-cylinder/case"))]
     report = Report(["case", "velocities", "iterations", "CPU seconds", "times as fast", "aim",
                      "forces differ by"])
