@@ -157,5 +157,5 @@ def test_a_slice_of_the_random_sample_converges(rarefy):
 
 def test_a_flow_with_no_steady_state_says_why(rarefy):
     case = rarefy.case(faint_cavity(600, 0, 1e10))
-    results = rarefy.run(case, "mesh.box.cells=[24, 24]", "solver.max_iterations=100", expect=4)
+    results = rarefy.run(case, "mesh.box.cells=[24, 24]", "solver.max_iterations=200", expect=4)
     assert re.search(r"changes most at \(.*transient", results.summary["warnings"][0])
