@@ -5,7 +5,7 @@
 namespace rarefy {
 
 /// Prints the mesh, patches, gas, velocity set and memory, then the warnings. Collective.
-void report_plan(const Setup& setup, const Plan& plan);
+void report_plan(const Setup& setup, const Plan& usual);
 
 /// The same for a run that begins with rays.
 void report_ray_plan(const Setup& setup);

@@ -41,7 +41,7 @@ bool Iteration::plain_steps_stall() {
 /// mixing before it had learnt them. The moments are nearly all of such a gas, so a long history
 /// holds.
 bool Iteration::must_persist() {
-  // The norm of a mixture's residual follows its traces, so its old ones mislead.
+  // A mixture with a trace converges more slowly that way.
   if (!map_.accelerates() || map_.gases().are_mixed()) return false;
   if (mixed_halving_.waited() < tuning::stagnant_mixed) mixed_halving_.note(change_.rms);
   if (mixed_halving_.waited() < tuning::stagnant_mixed) return false;
