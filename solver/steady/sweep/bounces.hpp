@@ -46,9 +46,9 @@ class Bounces {
   SeamBlocks<float> seams_;
   std::vector<int> rim_;  ///< The owned cells that have such faces.
   Ragged<Return> returns_;
-  double bounces_per_length_ = 0;
+  double bounces_per_length_ = 0;  ///< Zero unless some of the faces oppose each other.
   bool relay_most_flights_ = false;
-  bool has_inflows_ = false;  ///< Zero unless some of the faces oppose each other.
+  bool has_inflows_ = false;
 
   BlockArray<float> first_flight_;
   BlockArray<float> inflows_;
