@@ -2,11 +2,9 @@
 
 #include <petscksp.h>
 
-#include <functional>
 #include <span>
 
-#include "rarefy/parallel/communicator.hpp"
-#include "rarefy/parallel/runtime.hpp"
+#include "rarefy/parallel/matrix_free.hpp"
 
 namespace rarefy {
 
@@ -14,7 +12,7 @@ namespace rarefy {
 /// collective.
 class KrylovSolver {
  public:
-  using Map = std::function<void(std::span<const double> x, std::span<double> image)>;
+  using Map = LinearMap;
   struct Limits {
     double tolerance;  ///< On the residual, over b.
     int restart;
@@ -32,14 +30,8 @@ class KrylovSolver {
   void solve(std::span<double> values);
 
  private:
-  static PetscErrorCode multiply(Mat matrix, Vec values, Vec product);
-  static PetscErrorCode precondition(PC shell, Vec values, Vec result);
-  PetscErrorCode apply(const Map& map, Vec values, Vec result) const;
-
-  std::size_t size_;
-  Map map_;
   Map preconditioner_;
-  PetscOwner<Mat, MatDestroy> matrix_;
+  MatrixFree matrix_;
   PetscOwner<Vec, VecDestroy> vector_;
   PetscOwner<KSP, KSPDestroy> solver_;
 };

@@ -115,6 +115,18 @@ Jacobian upwind_flux(const GasState& state, const Vec3& normal, const Gas& gas,
   return RangeMoments<1>(state, normal, gas, weighted(state, normal, upwinding)).jacobian();
 }
 
+Jacobian by_content(Jacobian response, const GasState& state, const Gas& gas) {
+  const double heat = gas.heat_capacity() * state.temperature;
+  response /= state.density;
+  response.col(1) /= heat;
+  response.col(0) += (dot(state.velocity, state.velocity) / 2 - heat) * response.col(1);
+  for (int axis = 0; axis < 3; ++axis) {
+    response.col(0) -= state.velocity[axis] * response.col(2 + axis);
+    response.col(2 + axis) -= state.velocity[axis] * response.col(1);
+  }
+  return response;
+}
+
 Jacobian diffusivity(const GasState& state, const Gas& gas) {
   Jacobian block = Jacobian::Zero();
   block.col(0) = block.col(1) = carried_by(state, gas) / 2;

@@ -35,6 +35,9 @@ Jacobian whole_flux(const GasState& state, const Vec3& normal, const Gas& gas);
 Jacobian upwind_flux(const GasState& state, const Vec3& normal, const Gas& gas,
                      const Upwinding& upwinding = {});
 
+/// A response to the unknowns of a state, as one to its mass, energy and momentum.
+Jacobian by_content(Jacobian response, const GasState& state, const Gas& gas);
+
 /// The flux per unit of gradient and of viscosity, against the gradient. Besides viscosity and
 /// conduction, mass diffuses down a pressure gradient for half a collision time: that is negligible
 /// in a continuum, and keeps the pressure's response bounded on scales below the mean free path.

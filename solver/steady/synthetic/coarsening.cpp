@@ -116,6 +116,14 @@ Level make_level(const Subdomain& mesh, const Grouping& groups) {
 
 }  // namespace
 
+double Level::stretch(const Subdomain& mesh, const Face& face) const {
+  if (face.is_boundary()) return 1;
+  const Vec3 wide = centres[face.neighbour] + face.shift - centres[face.owner];
+  const Vec3 narrow =
+      mesh.cells[face.neighbour].centre + face.shift - mesh.cells[face.owner].centre;
+  return std::sqrt(std::max(1.0, dot(wide, wide) / dot(narrow, narrow)));
+}
+
 std::vector<Level> coarsen(const Subdomain& mesh) {
   // A smoother works within each rank, and does little for a rank of few cells.
   const double few =

@@ -17,6 +17,11 @@ struct Level {
   std::vector<PetscInt> groups;
   std::vector<Vec3> centres;
 
+  [[nodiscard]] bool is_inside_a_group(const Face& face) const {
+    return !face.is_boundary() && groups[face.owner] == groups[face.neighbour];
+  }
+  /// The distance between the groups on a face's two sides, over that between its cells.
+  [[nodiscard]] double stretch(const Subdomain& mesh, const Face& face) const;
   [[nodiscard]] bool owns(PetscInt group) const { return group >= first && group < first + count; }
 };
 

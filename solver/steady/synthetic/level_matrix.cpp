@@ -1,25 +1,10 @@
 #include "rarefy/solver/steady/synthetic/level_matrix.hpp"
 
 #include <algorithm>
-#include <utility>
+#include "rarefy/mesh/cell_geometry.hpp"
+#include "rarefy/mesh/distribute/seam_exchange.hpp"
 
 namespace rarefy {
-namespace {
-
-/// The distance between the groups on a face's two sides, over that between its cells.
-double stretch_of(const Subdomain& mesh, const Level& level, const Face& face) {
-  if (face.is_boundary()) return 1;
-  const Vec3 groups = level.centres[face.neighbour] + face.shift - level.centres[face.owner];
-  const Vec3 cells = mesh.cells[face.neighbour].centre + face.shift - mesh.cells[face.owner].centre;
-  return std::max(1.0, norm(groups) / norm(cells));
-}
-
-bool is_inside_a_group(const Level& level, const Face& face) {
-  return !face.is_boundary() && level.groups[face.owner] == level.groups[face.neighbour];
-}
-
-}  // namespace
-
 void LevelMatrix::begin_row() {
   columns_.clear();
   values_.clear();
@@ -46,58 +31,6 @@ void LevelMatrix::add_pressure_block(std::size_t place, int a, int b,
   }
 }
 
-void LevelMatrix::take_entries_of_one_gas() {
-  values_.resize(entries_[0].size() * width_ * width_);
-  double* value = values_.data();
-  for (const Linearisation::Entry& entry : entries_[0]) {
-    columns_.push_back(level_.groups[entry.cell]);
-    for (int j = 0; j < width_; ++j) {
-      for (int i = 0; i < width_; ++i) *value++ = scale_ * entry.block(i, j);
-    }
-  }
-}
-
-void LevelMatrix::add_entries(std::span<const Linearisation> species, double evenness) {
-  if (species_ == 1) {
-    take_entries_of_one_gas();
-    return;
-  }
-  if (entries_[0].empty()) return;
-  const auto pressure_in = [&](int cell) {
-    double sum = 0;
-    for (const Linearisation& own : species) sum += own.state_of(cell).pressure();
-    return sum;
-  };
-  const int owner = entries_[0][0].cell;
-  const double on_face = pressure_in(owner);
-  mends_.clear();
-  for (int a = 0; a < species_; ++a) {
-    const double fraction = species[a].state_of(owner).pressure() / on_face;
-    by_density_[a].setZero();
-    for (const auto& [cell, block, by_pressure, value] : entries_[a]) {
-      const PetscInt column = level_.groups[cell];
-      const auto found = std::ranges::find(columns_, column);
-      const std::size_t place = found == columns_.end() ? append(column) : found - columns_.begin();
-      add_block(place, a, a, block);
-      by_density_[a] += block.col(0);
-      mends_.resize(columns_.size() * species_);
-      const double pressure = pressure_in(cell);
-      for (int b = 0; b < species_; ++b) {
-        const double partial = species[b].state_of(cell).pressure();
-        add_pressure_block(place, a, b, partial / pressure * by_pressure);
-        // The face has the mean of all species' extrapolations of each partial pressure.
-        mends_[place * species_ + b] += value * partial / on_face * (fraction - (a == b ? 1 : 0));
-      }
-    }
-  }
-  for (std::size_t at = 0; at < mends_.size() && evenness > 0; ++at) {
-    for (int a = 0; a < species_; ++a) {
-      add_pressure_block(at / species_, a, static_cast<int>(at % species_),
-                         evenness * mends_[at] * by_density_[a]);
-    }
-  }
-}
-
 void LevelMatrix::add_row(PetscInt row) const {
   check_petsc(MatSetValuesBlocked(matrix_, 1, &row, static_cast<PetscInt>(columns_.size()),
                                   columns_.data(), values_.data(), ADD_VALUES));
@@ -108,20 +41,26 @@ void LevelMatrix::assemble() const {
   check_petsc(MatAssemblyEnd(matrix_, MAT_FINAL_ASSEMBLY));
 }
 
-void LevelMatrix::lay_out(const Couplings& couplings) {
+LevelMatrix::LevelMatrix(const Subdomain& mesh, const Level& level, int species, int unknowns,
+                         double scale)
+    : mesh_(mesh),
+      level_(level),
+      species_(species),
+      unknowns_(unknowns),
+      width_(species * unknowns),
+      scale_(scale) {
   std::vector<std::vector<PetscInt>> rows(level_.count);
-  std::vector<int> cells;
-  std::vector<int> last_askers(level_.groups.size(), no_cell);
   for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
-    cells.assign({cell});
-    for (const FaceSide& side : mesh_.cell_faces[cell]) {
-      if (!is_inside_a_group(level_, mesh_.faces[side.face])) couplings.list(side.face, cells);
-    }
     std::vector<PetscInt>& row = rows[level_.groups[cell] - level_.first];
-    for (const int other : cells) {
-      if (std::exchange(last_askers[other], cell) == cell) continue;
+    const auto couple = [&](std::size_t other) {
       if (std::ranges::find(row, level_.groups[other]) == row.end())
         row.push_back(level_.groups[other]);
+    };
+    couple(cell);
+    for (const FaceSide& side : mesh_.cell_faces[cell]) {
+      if (const int other = cell_across(mesh_, side); other != no_cell) couple(other);
+      if (const int seam = seam_index(mesh_, side.face); seam >= 0)
+        couple(mesh_.cells.size() + seam);
     }
   }
   std::vector<PetscInt> own_counts(level_.count);
@@ -132,7 +71,7 @@ void LevelMatrix::lay_out(const Couplings& couplings) {
 
   const PetscInt size = level_.count * width_;
   check_petsc(MatCreate(mesh_.communicator.handle(), matrix_.receive()));
-  release_free_memory();
+
   check_petsc(MatSetSizes(matrix_, size, size, PETSC_DETERMINE, PETSC_DETERMINE));
   check_petsc(MatSetType(matrix_, MATBAIJ));
   check_petsc(MatSetOptionsPrefix(matrix_, "macro_"));
@@ -159,22 +98,26 @@ void LevelMatrix::add_sources(int cell, std::span<const Jacobian> sources) {
   add_row(level_.groups[cell]);
 }
 
-void LevelMatrix::add_fluxes(std::span<const Linearisation> species) {
-  const int owned = mesh_.owned_cell_count;
-  for (int index = 0; index < mesh_.active_face_count; ++index) {
-    const Face& face = mesh_.faces[index];
-    if (is_inside_a_group(level_, face)) continue;
-    begin_row();
-    for (int a = 0; a < species_; ++a) {
-      species[a].flux(index, stretch_of(mesh_, level_, face), entries_[a]);
+void LevelMatrix::add_flux(const Face& face, std::span<const Linearisation> species,
+                           std::span<const Entries> entries) {
+  begin_row();
+  for (std::size_t at = 0; at < entries[0].size(); ++at) {
+    const int cell = entries[0][at].cell;
+    append(level_.groups[cell]);
+    for (int a = 0; a < species_; ++a) add_block(at, a, a, entries[a][at].block);
+    if (species_ == 1) continue;
+    double pressure = 0;
+    for (const Linearisation& own : species) pressure += own.state_of(cell).pressure();
+    for (int b = 0; b < species_; ++b) {
+      const double fraction = species[b].state_of(cell).pressure() / pressure;
+      for (int a = 0; a < species_; ++a)
+        add_pressure_block(at, a, b, fraction * entries[a][at].by_pressure);
     }
-    add_entries(species, species[0].evenness(index));
-    if (face.owner < owned) add_row(level_.groups[face.owner]);
-    if (face.is_boundary() || face.neighbour >= owned) continue;
-    for (double& value : values_) value = -value;
-    add_row(level_.groups[face.neighbour]);
   }
-  assemble();
+  if (face.owner < mesh_.owned_cell_count) add_row(level_.groups[face.owner]);
+  if (face.is_boundary() || face.neighbour >= mesh_.owned_cell_count) return;
+  for (double& value : values_) value = -value;
+  add_row(level_.groups[face.neighbour]);
 }
 
 }  // namespace rarefy

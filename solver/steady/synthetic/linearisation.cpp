@@ -1,7 +1,7 @@
 #include "rarefy/solver/steady/synthetic/linearisation.hpp"
 
 #include <Eigen/Geometry>
-#include <Eigen/LU>
+
 #include <algorithm>
 #include <cmath>
 #include <numbers>
@@ -9,7 +9,6 @@
 #include "rarefy/mesh/cell_geometry.hpp"
 #include "rarefy/mesh/periodic.hpp"
 #include "rarefy/solver/boundary/boundary.hpp"
-#include "rarefy/solver/steady/synthetic/couplings.hpp"
 
 namespace rarefy {
 namespace {
@@ -19,8 +18,12 @@ GasState mean(const GasState& a, const GasState& b) {
           (a.temperature + b.temperature) / 2};
 }
 
-/// Heat flows down its gradient.
-double heat_potential(const GasState& state, const Gas& gas) {
+/// Whether a weight of the slope adds anything to a face's value or to its normal slope.
+bool reaches(const Vec3& weight, const Vec3& offset, const Vec3& normal) {
+  return std::abs(dot(weight, offset)) + norm(offset) * std::abs(dot(weight, normal)) >= 1e-9;
+}
+
+double heat_potential_of(const GasState& state, const Gas& gas) {
   return std::pow(state.temperature, 1 + gas.omega);
 }
 
@@ -43,12 +46,8 @@ Linearisation::Linearisation(const Discretisation& flow, const LinearisationPoin
   });
   heat_potentials_.resize(mesh_.cells.size() + beyond_.size());
   for (int cell = 0; cell < std::ssize(heat_potentials_); ++cell) {
-    heat_potentials_[cell] = heat_potential(state_of(cell), gas_);
+    heat_potentials_[cell] = heat_potential_of(state_of(cell), gas_);
   }
-}
-
-bool Linearisation::has_two_sides(int index) const {
-  return !mesh_.faces[index].is_boundary() || seam_index(mesh_, index) >= 0;
 }
 
 const GasState& Linearisation::state_of(int cell) const {
@@ -90,63 +89,34 @@ Jacobian Linearisation::sources(int cell) const {
   return mesh_.cells[cell].volume * block;
 }
 
-void Linearisation::find_shares(int index, bool owner_side, std::vector<Share>& shares) const {
+void Linearisation::find_shares(int index, bool slopes) const {
   const Face& face = mesh_.faces[index];
-  if (const int seam = seam_index(mesh_, index); seam >= 0) {
-    shares.assign({{owner_side ? face.owner : static_cast<int>(mesh_.cells.size()) + seam, 1, 0}});
-    return;
-  }
-  const int cell = owner_side ? face.owner : face.neighbour;
-  shares.assign({{cell, 1, 0}});
-  if (!point_.slopes || copies_gas(flow_.problem, face)) return;
-  const Vec3 offset = offset_to_face(mesh_, cell, {index, owner_side});
-  if (!slope_matters(point_.rules.cell_path(cell), offset)) return;
-  for (const auto& [other, weight] :
-       flow_.slopes.weighted(cell, point_.rules.slope(cell), terms_)) {
+  const int cell = face.owner;
+  shares_.assign({{cell, 1, 0}});
+  const Vec3 offset = offset_to_face(mesh_, cell, {index, true});
+  if (!slopes || copies_gas(flow_.problem, face) || !slope_matters(cell, offset)) return;
+  for (const auto& [other, weight] : flow_.slopes.weighted(cell, rules().slope(cell), terms_)) {
     if (!reaches(weight, offset, face.normal)) continue;
     const Share share{other, dot(weight, offset), dot(weight, face.normal)};
-    shares.push_back(share);
-    shares[0].value -= share.value;
-    shares[0].slope -= share.slope;
-  }
-}
-
-void Linearisation::flux(int index, double stretch, std::vector<Entry>& entries) const {
-  entries.clear();
-  const Face& face = mesh_.faces[index];
-  if (!has_two_sides(index)) {
-    boundary_flux(index, entries);
-  } else if (face.owner != face.neighbour) {
-    interior_flux(index, stretch, entries);
-  }
-  for (Entry& entry : entries) {
-    entry.block *= face.area;
-    entry.by_pressure *= face.area;
-  }
-  if (const int seam = seam_index(mesh_, index); seam >= 0) {
-    const SeamFace& turn = mesh_.seam_faces[seam];
-    const Eigen::Vector3d axis(turn.axis.components.data());
-    entries.back().block.rightCols<3>() *= Eigen::AngleAxisd(turn.angle, axis).toRotationMatrix();
+    shares_.push_back(share);
+    shares_[0].value -= share.value;
+    shares_[0].slope -= share.slope;
   }
 }
 
 /// A slope that is limited to a share of its cell's amount follows that, and not its neighbours'.
-/// It acts on the side whose shares were found last, which has this weight in the face.
-template <class FluxOf>
-void Linearisation::add_saturation(const FluxOf& flux_of_share, double weight,
+/// Each share has an entry, and the flux that its gas would give.
+void Linearisation::add_saturation(std::span<const Equations> fluxes,
                                    std::vector<Entry>& entries) const {
-  if (shares_.size() == 1) return;
-  const double saturation = point_.rules.saturation(shares_[0].cell);
-  if (saturation == 0) return;
-  Entry& own = *std::ranges::find(entries, shares_[0].cell, &Entry::cell);
-  for (const Share& share : std::span(shares_).subspan(1)) {
-    Entry& other = *std::ranges::find(entries, share.cell, &Entry::cell);
-    const double moved = saturation * share.value;
-    const Equations flux = moved * flux_of_share(state_of(share.cell));
-    other.block.leftCols<2>().colwise() -= flux;
-    own.block.leftCols<2>().colwise() += flux;
-    other.value -= weight * moved;
-    own.value += weight * moved * state_of(other.cell).pressure() / state_of(own.cell).pressure();
+  Entry& own = entries[0];
+  const double saturation = rules().saturation(own.cell);
+  for (std::size_t i = 1; i < shares_.size() && saturation != 0; ++i) {
+    Entry& other = entries[i];
+    const double moved = saturation * shares_[i].value;
+    other.block.leftCols<2>().colwise() -= moved * fluxes[i];
+    own.block.leftCols<2>().colwise() += moved * fluxes[i];
+    other.value -= moved;
+    own.value += moved * state_of(other.cell).pressure() / state_of(own.cell).pressure();
   }
 }
 
@@ -161,96 +131,90 @@ GasState Linearisation::extrapolated_state() const {
   return is_physical(state) && presence_of(state.density / own.density) == 1 ? state : own;
 }
 
-void Linearisation::boundary_flux(int index, std::vector<Entry>& entries) const {
+void Linearisation::boundary_flux(int index, bool slopes, std::vector<Entry>& entries) const {
   const Face& face = mesh_.faces[index];
   const PatchFace& boundary = flow_.boundaries.at(index);
-  const double upwinding = point_.rules.face(index).rule.upwinding;
   const GasState& own = point_.states[face.owner];
-  find_shares(index, true, shares_);
+  find_shares(index, slopes);
   const bool extrapolates = flow_.is_mixed() && boundary.traits->gives_gas;
   const GasState on_face = extrapolates ? extrapolated_state() : own;
-  BoundaryResponse response = boundary.kind->respond(boundary, on_face, upwinding);
+  BoundaryResponse response =
+      boundary.kind->respond(boundary, on_face, rules().face(index).rule.upwinding);
   response.by_slope *= viscosity_of(own, face.owner, face.owner);
   response.by_slope(1, 1) *= conduction_of(face.owner, face.owner);
   // A species' density may differ severalfold between the cells.
-  if (extrapolates) response.by_value *= content_of(on_face, gas_).inverse();
-  const auto by_value = [&](const GasState& state) -> Jacobian {
-    return response.net * upwind_flux(state, face.normal, gas_, {1, response.passed}) +
-           (extrapolates ? response.by_value * content_of(state, gas_) : response.by_value);
-  };
-  for (const Share& share : shares_) {
-    entries.push_back(
-        {share.cell, share.value * by_value(state_of(share.cell)) + share.slope * response.by_slope,
-         share.value * response.by_pressure, share.value});
+  if (extrapolates) response.by_value = by_content(response.by_value, on_face, gas_);
+  entries.clear();
+  share_fluxes_.clear();
+  for (const auto& [cell, value, slope] : shares_) {
+    const GasState& state = state_of(cell);
+    const Jacobian by_value =
+        face.area *
+        (response.net * upwind_flux(state, face.normal, gas_, {1, response.passed}) +
+         (extrapolates ? response.by_value * content_of(state, gas_) : response.by_value));
+    entries.push_back({cell, value * by_value + face.area * slope * response.by_slope,
+                       face.area * value * response.by_pressure, value});
+    share_fluxes_.emplace_back(by_value.col(0));
   }
-  add_saturation([&](const GasState& state) -> Equations { return by_value(state).col(0); }, 1,
-                 entries);
+  add_saturation(share_fluxes_, entries);
 }
 
-/// The scheme interpolates the distribution, so each cell answers with its own Maxwellian.
-void Linearisation::interior_flux(int index, double stretch, std::vector<Entry>& entries) const {
+FaceGas Linearisation::face_gas(int index) const {
   const Face& face = mesh_.faces[index];
-  const auto on_this_level = [&](Dissipation dissipation) {
-    dissipation.viscous /= stretch;
-    if (point_.smooths) dissipation.convective += dissipation.speed;
-    return dissipation;
-  };
-  const double upwinding = on_this_level(point_.rules.face(index).dissipation).upwinding();
-  const double rhie_chow_drift = on_this_level(point_.rules.face(index).whole).rhie_chow_drift();
   const int seam = seam_index(mesh_, index);
-  const GasState middle = mean(point_.states[face.owner],
-                               seam < 0 ? point_.states[face.neighbour] : beyond_[seam].state);
+  const auto side_of = [&](int cell, const Vec3& normal) {
+    return FaceGas::Side{cell, face.area * whole_flux(state_of(cell), normal, gas_),
+                         face.area * upwind_flux(state_of(cell), normal, gas_)};
+  };
+  const int other = seam < 0 ? face.neighbour : static_cast<int>(mesh_.cells.size()) + seam;
+  const GasState middle = mean(state_of(face.owner), state_of(other));
   const Vec3 span = (seam < 0 ? mesh_.cells[face.neighbour].centre + face.shift
                               : face.centre - beyond_[seam].offset) -
                     mesh_.cells[face.owner].centre;
-  const double distance = stretch * distance_across(face, span);
-  const double viscosity = viscosity_of(middle, face.owner, neighbour_or_owner(face));
-  const Jacobian diffusion = diffusivity(middle, gas_);
-  // Viscosity damps the jump between the two sides as far as the upwinding does not.
-  const double upwind_damping =
-      upwinding * middle.density * std::sqrt(middle.temperature / std::numbers::pi) / 2;
-  const double jump_damping = std::max(0.0, viscosity / distance - upwind_damping);
-  const Equations rhie_chow = rhie_chow_drift * middle.density * carried_by(middle, gas_);
-  const double conduction = conduction_of(face.owner, neighbour_or_owner(face)) *
-                            conductivity(middle, gas_) / heat_potential(middle, gas_);
+  return {index,
+          {side_of(face.owner, face.normal), side_of(other, -face.normal)},
+          middle,
+          carried_by(middle, gas_),
+          viscosity_of(middle, face.owner, neighbour_or_owner(face)),
+          conduction_of(face.owner, neighbour_or_owner(face)) * conductivity(middle, gas_) /
+              heat_potential_of(middle, gas_),
+          distance_across(face, span)};
+}
 
-  // A cell can have a share on both sides.
-  responses_.clear();
-  for (const bool owner_side : {true, false}) {
-    const double sign = owner_side ? 1 : -1;
-    const Upwinding weights = Upwinding::of_side(sign * upwinding);
-    find_shares(index, owner_side, shares_);
-    for (const Share& share : shares_) {
-      const auto found = std::ranges::find(responses_, share.cell, &Response::cell);
-      Response& response =
-          found != responses_.end() ? *found : responses_.emplace_back(Response{share.cell});
-      response.convection.along += share.value * weights.along;
-      response.convection.against += share.value * weights.against;
-      response.jump += sign * share.value;
-      response.value += share.value / 2;
-      response.slope += share.slope / 2;
-    }
+FaceGas::Damping Linearisation::damping(const FaceGas& between, double stretch,
+                                        bool smooths) const {
+  const auto on_this_level = [&](Dissipation dissipation) {
+    dissipation.viscous /= stretch;
+    if (smooths) dissipation.convective += dissipation.speed;
+    return dissipation;
+  };
+  const SteadyRules::FaceTerms& terms = rules().face(between.face);
+  const double area = mesh_.faces[between.face].area;
+  const GasState& middle = between.middle;
+  const double upwinding = on_this_level(terms.dissipation).upwinding();
+  const double by_upwinding =
+      upwinding * middle.density * std::sqrt(middle.temperature / std::numbers::pi) / 2;
+  return {upwinding,
+          area * std::max(0.0, between.viscosity / (stretch * between.distance) - by_upwinding),
+          area * middle.density * on_this_level(terms.whole).rhie_chow_drift()};
+}
+
+void Linearisation::first_order_flux(const FaceGas& between, const FaceGas::Damping& damping,
+                                     std::vector<Entry>& entries) const {
+  const Equations rhie_chow = damping.rhie_chow * between.carried;
+  Jacobian diffusion = damping.viscous * diffusivity(between.middle, gas_);
+  if (!flow_.is_mixed()) diffusion.leftCols<2>().colwise() += rhie_chow;
+  entries.clear();
+  for (const auto& [cell, whole, leaving] : between.sides) {
+    const double sign = entries.empty() ? 1 : -1;
+    Jacobian block = (1 - damping.upwinding) / 2 * whole + damping.upwinding * leaving + diffusion;
+    block(1, 1) += damping.viscous * between.conduction * heat_potentials_[cell];
+    entries.push_back({cell, sign * block, sign * rhie_chow});
   }
-  for (const auto& [cell, convection, jump, value, slope] : responses_) {
-    const GasState& state = state_of(cell);
-    const double diffusive = jump * jump_damping - slope * viscosity;
-    Jacobian block = upwind_flux(state, face.normal, gas_, convection) + diffusive * diffusion;
-    if (!flow_.is_mixed()) block.leftCols<2>().colwise() += jump * rhie_chow;
-    block(1, 1) += diffusive * conduction * heat_potentials_[cell];
-    entries.push_back({cell, block, jump * rhie_chow, value});
-  }
-  for (const bool owner_side : {true, false}) {
-    if (seam >= 0 || !point_.slopes ||
-        point_.rules.saturation(owner_side ? face.owner : face.neighbour) == 0) {
-      continue;
-    }
-    const Upwinding weights = Upwinding::of_side(owner_side ? upwinding : -upwinding);
-    find_shares(index, owner_side, shares_);
-    add_saturation(
-        [&](const GasState& state) -> Equations {
-          return upwind_flux(state, face.normal, gas_, weights).col(0);
-        },
-        0.5, entries);
+  if (const int seam = seam_index(mesh_, between.face); seam >= 0) {
+    const SeamFace& turn = mesh_.seam_faces[seam];
+    const Eigen::Vector3d axis(turn.axis.components.data());
+    entries.back().block.rightCols<3>() *= Eigen::AngleAxisd(turn.angle, axis).toRotationMatrix();
   }
 }
 

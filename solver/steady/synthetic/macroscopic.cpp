@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "rarefy/mesh/cell_geometry.hpp"
+#include "rarefy/mesh/distribute/seam_exchange.hpp"
 
 namespace rarefy {
 namespace {
@@ -51,60 +52,90 @@ MacroscopicSystem::MacroscopicSystem(const Gases& gases, std::span<const Level> 
       unknowns_(gases[0].grid.moving_axes + 2),
       scale_(std::pow(diameter(mesh_), 1 - gases[0].grid.dimension)),
       tolerance_factor_(gases.are_mixed() ? mixture_factor : 1),
-      couplings_(gases[0]),
-      matrix_(mesh_, levels.front(), gases.size(), unknowns_, scale_) {
-  const Couplings neighbours(gases[0]);
-  for (const Level& level : levels) {
-    compact_matrices_.emplace_back(mesh_, level, gases.size(), unknowns_, scale_)
-        .lay_out(neighbours);
-  }
+      response_(make_outflow_response(gases)),
+      matrix_(mesh_.communicator,
+              static_cast<std::size_t>(mesh_.owned_cell_count) * gases.size() * unknowns_,
+              [this](std::span<const double> changes, std::span<double> outflows) {
+                response_->apply(changes, outflows);
+                for (double& value : outflows) value *= scale_;
+              }),
+      face_gases_(gases.size()),
+      entries_(gases.size()) {
+  for (const Level& level : levels)
+    compact_matrices_.emplace_back(mesh_, level, gases.size(), unknowns_, scale_);
 }
 
-void MacroscopicSystem::linearise(std::span<const LinearisationPoint> points,
-                                  const std::function<const MixtureModel&(int)>& exchange_in) {
-  bool has_grown = false;
-  for (const LinearisationPoint& point : points)
-    has_grown = couplings_.grow(point.states, point.rules) || has_grown;
-  if (has_grown || solver_ == nullptr) {
-    // The solver lets go of the old matrix, so that both never exist at once.
-    if (solver_ != nullptr) {
-      check_petsc(KSPSetOperators(solver_, compact_matrices_.front(), compact_matrices_.front()));
-    }
-    matrix_.lay_out(couplings_);
-  }
+void MacroscopicSystem::add_sources(std::span<const Linearisation> species,
+                                    const std::function<const MixtureModel&(int)>& exchange_in) {
   const int count = gases_.size();
-  std::vector<Linearisation> whole;
-  std::vector<Linearisation> compact;
-  for (int a = 0; a < count; ++a) {
-    LinearisationPoint point = points[a];
-    whole.emplace_back(gases_[a], point);
-    point.slopes = false;
-    point.smooths = levels_.size() > 1;
-    compact.emplace_back(gases_[a], point);
-  }
-
-  matrix_.clear();
-  for (LevelMatrix& matrix : compact_matrices_) matrix.clear();
   std::vector<Jacobian> sources(static_cast<std::size_t>(count) * count);
   for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
     const MixtureModel* model = gases_.are_mixed() ? &exchange_in(cell) : nullptr;
     for (int at = 0; at < std::ssize(sources); ++at) {
       const int a = at / count;
-      sources[at] = a == at % count ? whole[a].sources(cell) : Jacobian::Zero();
+      sources[at] = a == at % count ? species[a].sources(cell) : Jacobian::Zero();
       if (model != nullptr)
         sources[at] -= mesh_.cells[cell].volume * model->response(a, at % count);
     }
-    matrix_.add_sources(cell, sources);
+    response_->set_sources(cell, sources);
     for (LevelMatrix& matrix : compact_matrices_) matrix.add_sources(cell, sources);
   }
-  matrix_.add_fluxes(whole);
-  for (LevelMatrix& matrix : compact_matrices_) matrix.add_fluxes(compact);
+}
+
+void MacroscopicSystem::add_boundary(std::span<const Linearisation> species, int index) {
+  for (int a = 0; a < gases_.size(); ++a) {
+    species[a].boundary_flux(index, true, entries_[a]);
+    response_->set_entries(a, species[a], index, entries_[a]);
+    if (entries_[a].size() > 1) species[a].boundary_flux(index, false, entries_[a]);
+  }
+  for (LevelMatrix& matrix : compact_matrices_)
+    matrix.add_flux(mesh_.faces[index], species, entries_);
+}
+
+void MacroscopicSystem::add_two_sides(std::span<const Linearisation> species, int index) {
+  const Face& face = mesh_.faces[index];
+  for (int a = 0; a < gases_.size(); ++a) {
+    const FaceGas& between = face_gases_[a] = species[a].face_gas(index);
+    if (face.is_boundary()) {
+      species[a].first_order_flux(between, species[a].damping(between), entries_[a]);
+      response_->set_entries(a, species[a], index, entries_[a]);
+    } else {
+      response_->set_inner_face(a, species[a], between);
+    }
+  }
+  for (std::size_t at = 0; at < levels_.size() && !levels_[at].is_inside_a_group(face); ++at) {
+    const double stretch = levels_[at].stretch(mesh_, face);
+    for (int a = 0; a < gases_.size(); ++a) {
+      species[a].first_order_flux(face_gases_[a],
+                                  species[a].damping(face_gases_[a], stretch, levels_.size() > 1),
+                                  entries_[a]);
+    }
+    compact_matrices_[at].add_flux(face, species, entries_);
+  }
+}
+
+void MacroscopicSystem::linearise(std::span<const LinearisationPoint> points,
+                                  const std::function<const MixtureModel&(int)>& exchange_in) {
+  std::vector<Linearisation> species;
+  for (int a = 0; a < gases_.size(); ++a) species.emplace_back(gases_[a], points[a]);
+  response_->start(species);
+  for (LevelMatrix& matrix : compact_matrices_) matrix.clear();
+  add_sources(species, exchange_in);
+  for (int index = 0; index < mesh_.active_face_count; ++index) {
+    const Face& face = mesh_.faces[index];
+    if (face.is_boundary() && seam_index(mesh_, index) < 0) {
+      add_boundary(species, index);
+    } else if (face.owner != face.neighbour) {
+      add_two_sides(species, index);
+    }
+  }
+  for (const LevelMatrix& matrix : compact_matrices_) matrix.assemble();
   if (solver_ == nullptr) set_up_solver();
   check_petsc(KSPSetOperators(solver_, matrix_, compact_matrices_.front()));
 }
 
 void MacroscopicSystem::set_up_solver() {
-  check_petsc(MatCreateVecs(matrix_, solution_.receive(), right_side_.receive()));
+  check_petsc(MatCreateVecs(compact_matrices_.front(), solution_.receive(), right_side_.receive()));
   check_petsc(KSPCreate(mesh_.communicator.handle(), solver_.receive()));
   check_petsc(KSPSetOptionsPrefix(solver_, "macro_"));
   check_petsc(KSPSetOperators(solver_, matrix_, compact_matrices_.front()));

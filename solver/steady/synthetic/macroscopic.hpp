@@ -6,7 +6,9 @@
 #include <functional>
 #include <vector>
 
+#include "rarefy/parallel/matrix_free.hpp"
 #include "rarefy/solver/steady/synthetic/level_matrix.hpp"
+#include "rarefy/solver/steady/synthetic/outflow_response.hpp"
 #include "rarefy/solver/transport/gases.hpp"
 
 namespace rarefy {
@@ -19,7 +21,7 @@ class MacroscopicSystem {
   /// `levels` must outlive it.
   MacroscopicSystem(const Gases& gases, std::span<const Level> levels);
 
-  /// It keeps the matrices and the solver's set-up, as far as the same cells couple.
+  /// It keeps the matrices and the solver's set-up.
   /// There is a point for each species. `exchange_in` has a mixture's model take up an owned cell.
   void linearise(std::span<const LinearisationPoint> points,
                  const std::function<const MixtureModel&(int)>& exchange_in);
@@ -37,6 +39,10 @@ class MacroscopicSystem {
   using Matrix = PetscOwner<Mat, MatDestroy>;
   void make_interpolation(const Level& coarse, const Level& fine, Matrix& matrix) const;
   void set_up_solver();
+  void add_sources(std::span<const Linearisation> species,
+                   const std::function<const MixtureModel&(int)>& exchange_in);
+  void add_boundary(std::span<const Linearisation> species, int index);
+  void add_two_sides(std::span<const Linearisation> species, int index);
 
   const Gases& gases_;
   const Subdomain& mesh_;
@@ -44,12 +50,15 @@ class MacroscopicSystem {
   int unknowns_;  ///< Of one species.
   double scale_;  ///< Of all equations, which frees them of the mesh's unit.
   double tolerance_factor_;
-  Couplings couplings_;
-  LevelMatrix matrix_;
+  std::unique_ptr<OutflowResponse> response_;
+  MatrixFree matrix_;                         ///< That applies it.
   std::deque<LevelMatrix> compact_matrices_;  ///< For each level.
   PetscOwner<Vec, VecDestroy> right_side_;
   PetscOwner<Vec, VecDestroy> solution_;
   PetscOwner<KSP, KSPDestroy> solver_;
+  // For each species, on one face.
+  std::vector<FaceGas> face_gases_;
+  std::vector<LevelMatrix::Entries> entries_;
   bool chooses_tolerance_ = true;
   bool solved_ = false;
 };

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <petscmat.h>
+
+#include <functional>
+#include <span>
+
+#include "rarefy/parallel/communicator.hpp"
+#include "rarefy/parallel/runtime.hpp"
+
+namespace rarefy {
+
+/// Of this rank's part of a vector. Every rank calls it at the same time.
+using LinearMap = std::function<void(std::span<const double> x, std::span<double> image)>;
+
+/// For PETSc to call: it returns an error in place of an exception.
+PetscErrorCode apply_map(const LinearMap& map, Vec values, Vec result);
+
+/// A linear map, as a square PETSc matrix.
+class MatrixFree {
+ public:
+  /// `size` is this rank's. Collective.
+  MatrixFree(const Communicator& ranks, std::size_t size, LinearMap map);
+
+  operator Mat() const { return matrix_; }  // NOLINT(google-explicit-constructor)
+
+ private:
+  LinearMap map_;
+  PetscOwner<Mat, MatDestroy> matrix_;
+};
+
+}  // namespace rarefy
