@@ -67,6 +67,28 @@ TEST(Transfer, ConservesAndKeepsTheShape) {
   }
 }
 
+/// Else a flow that is fainter than the small set's error would start again on the next.
+TEST(Transfer, TakesOneDiscreteEquilibriumToTheOther) {
+  const GasState state{1, {0.2, 0.1}, 1.1};
+  for (const int dimension : {2, 3}) {
+    const auto equilibrium_on = [&](const VelocitySet& set) {
+      const MomentMatch match(set);
+      std::vector<double> values(match.padded());
+      match.fill_maxwellian(state, values);
+      match.impose(state, {1, 0, 0, 0, dimension / 2.0}, values);
+      values.resize(set.size());
+      return values;
+    };
+    const VelocitySet from = make_velocity_set(atgj(4, 8, 5), dimension);
+    const VelocitySet to = make_velocity_set(atgj(6, 16, 5), dimension);
+    EXPECT_GT(std::abs(conserved(from, values_of(from, {state}))[3] - 1), 1e-4);
+    std::vector<double> after(to.size());
+    Transfer(from, to).apply(equilibrium_on(from), after);
+    const std::vector<double> exact = equilibrium_on(to);
+    for (std::size_t k = 0; k < exact.size(); ++k) EXPECT_NEAR(after[k], exact[k], 1e-13);
+  }
+}
+
 TEST(Recognition, FindsARuleThatGivesTheSet) {
   AtgjRule uneven = atgj(5, 8, 0.95);
   uneven.angular = {8, 20, 36, 20, 12};
