@@ -21,9 +21,10 @@ struct SteadyOptions {
   /// It also stops when the estimated iteration error of each load and field is below this share
   /// of its own size. Zero leaves it to the tolerance.
   double iteration_error = 0;
-  /// Called once, when the loads are good to a part in a thousand, unless the solve has then
+  /// Called once, when the loads are good to the share `nearly_steady`, unless the solve has then
   /// ended. Returning false, on all ranks alike, interrupts it.
   std::function<bool()> when_nearly_steady{};
+  double nearly_steady = 1e-3;
 };
 
 enum class SteadyStatus { converged, out_of_iterations, interrupted };

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
-#include <numeric>
 #include <utility>
 
 #include "rarefy/mesh/cell_geometry.hpp"
@@ -93,27 +92,34 @@ double IterationError::field_movement(std::span<const SourceMoments> moments, do
 void IterationError::note(std::vector<PatchLoads> loads, std::span<const SourceMoments> moments,
                           double strength) {
   const double fields = field_movement(moments, strength);
-  if (!loads_.empty()) movements_.push_front(std::max(fields, load_movement(loads, strength)));
+  if (!loads_.empty()) {
+    const double of_loads = load_movement(loads, strength);
+    movements_.push_front({of_loads, std::max(fields, of_loads)});
+  }
   if (movements_.size() > 2 * tuning::error_window) movements_.pop_back();
   loads_ = std::move(loads);
 }
 
 double IterationError::estimate() const {
   // A short history says little of the decay, so takes no credit for it.
-  return movements_.size() < 2 * tuning::error_window ? remainder(tuning::quick_window, 1)
-                                                      : remainder(tuning::error_window, 0);
+  return movements_.size() < 2 * tuning::error_window
+             ? remainder(&Movement::all, tuning::quick_window, 1)
+             : remainder(&Movement::all, tuning::error_window, 0);
 }
 
 double IterationError::rough_estimate() const {
-  return remainder(tuning::quick_window, 0);
+  return remainder(&Movement::loads, tuning::quick_window, 0);
 }
 
-double IterationError::remainder(std::size_t window, double least_share) const {
+double IterationError::remainder(double Movement::*kind, std::size_t window,
+                                 double least_share) const {
   if (movements_.size() < 2 * window) return std::numeric_limits<double>::infinity();
-  const auto span = static_cast<std::ptrdiff_t>(window);
-  const auto middle = movements_.begin() + span;
-  const double lately = std::accumulate(movements_.begin(), middle, 0.0);
-  const double earlier = std::accumulate(middle, middle + span, 0.0);
+  double lately = 0;
+  double earlier = 0;
+  for (std::size_t age = 0; age < window; ++age) {
+    lately += movements_[age].*kind;
+    earlier += movements_[window + age].*kind;
+  }
   if (lately == 0) return 0;
   const double decay = std::min(lately / earlier, tuning::slowest_decay);
   // The sum of a geometric series. A quick decay may hide a slower one, so it counts for less.

@@ -24,23 +24,29 @@ class IterationError {
   void forget() { movements_.clear(); }
   /// The largest over loads and fields. It is infinite until a few iterations have been noted.
   [[nodiscard]] double estimate() const;
-  /// From the last few alone, so sooner and less sure.
+  /// Of the loads, from the last few alone, so sooner and less sure.
   [[nodiscard]] double rough_estimate() const;
 
  private:
   /// Density, pressure, mass flux and heat flux.
   using Fields = std::array<double, 8>;
 
+  struct Movement {
+    double loads;
+    double all;  ///< With the fields.
+  };
+
   /// What is still to come after the last `window` iterations, and at least `least_share` of their
   /// movement.
-  [[nodiscard]] double remainder(std::size_t window, double least_share) const;
+  [[nodiscard]] double remainder(double Movement::*kind, std::size_t window,
+                                 double least_share) const;
   [[nodiscard]] double load_movement(std::span<const PatchLoads> loads, double strength) const;
   double field_movement(std::span<const SourceMoments> moments, double strength);
 
   const Subdomain& mesh_;
   std::vector<PatchLoads> loads_;
   std::vector<Fields> fields_;
-  std::deque<double> movements_;  ///< Of each recent iteration, the latest first.
+  std::deque<Movement> movements_;  ///< Of each recent iteration, the latest first.
 };
 
 }  // namespace rarefy

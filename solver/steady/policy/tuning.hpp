@@ -118,8 +118,6 @@ inline constexpr double most_undone = 10;
 /// Mass and energy must balance to this share of what passes through, or to so many tolerances.
 inline constexpr double largest_imbalance = 1e-5;
 inline constexpr double imbalance_per_tolerance = 100;
-/// With this iteration error and imbalance, the loads will do to judge a velocity set.
-inline constexpr double nearly_steady = 1e-3;
 /// What is nearly zero is judged against this share of what the molecules bring. The fields of
 /// velocity and heat flux take that of a heat flow.
 inline constexpr double least_mass_flow = 1e-3;
