@@ -9,9 +9,9 @@ namespace rarefy {
 
 namespace {
 
-/// Nothing for a load that is about zero.
+/// Nothing if it is not known, or the load is about zero.
 std::string plus_or_minus(double error) {
-  if (error == 0 || error >= 0.5) return "";
+  if (error == 0 || error >= 1) return "";
   return fmt::format("+-{:.2g} %", 100 * error);
 }
 

@@ -245,8 +245,8 @@ void report_plan(const Setup& setup, const Plan& usual) {
   for (std::size_t a = 0; a < plan.sets.size(); ++a)
     report_velocities(setup, setup.gases()[a], plan.sets[a]);
   if (climbs(setup, usual)) {
-    say("The run starts on a smaller set, and climbs until the loads settle. That is the largest "
-        "that it expects.\n");
+    say("The run climbs through ever larger sets until the loads settle. That is the largest that "
+        "it expects.\n");
   }
   say_warnings(setup.settings.warnings);
   say_warnings(plan.warnings());

@@ -83,7 +83,12 @@ bool SetWatch::may_be_last(const Flow& flow) const {
 
 VelocitySet SetWatch::usual_set(FlowConditions conditions) const {
   conditions.rung = 0;
-  const bool is_as_planned = conditions.found_states.size() == gas_.conditions.found_states.size();
+  const auto is_same = [](const GasState& a, const GasState& b) {
+    return a.velocity == b.velocity && a.temperature == b.temperature;
+  };
+  const bool is_as_planned =
+      std::ranges::equal(conditions.found_states, gas_.conditions.found_states, is_same) &&
+      std::ranges::equal(conditions.wall_states, gas_.conditions.wall_states, is_same);
   return make_velocity_set(
       is_as_planned ? gas_.rule : choose_rule(conditions, gas_.settings.accuracy),
       conditions.dimension);
@@ -211,9 +216,7 @@ bool SetWatch::change(const std::string& position, Observer& observer) {
                             setup_.in_use(next_->set.size()), setup_.in_use(plan_.set.size()),
                             gas_.table_of(next_->rule)));
   plan_ = std::move(*next_);
-  next_.reset();
-  usual_.reset();
-  conditions_.rung = plan_.choice.value_or(Choice{}).rung;
+  stay();
   ++changes_;
   failures_ = 0;
   return true;

@@ -30,7 +30,7 @@ class SetWatch {
   /// To the next rung of the ladder.
   bool climb(const Flow& flow, const std::string& reason);
 
-  /// Takes back what `climb` chose.
+  /// Goes on with the present set, whatever `climb` chose.
   void stay();
 
   [[nodiscard]] int rung() const { return conditions_.rung; }

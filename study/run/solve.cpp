@@ -7,15 +7,13 @@
 #include <utility>
 
 #include "rarefy/core/error.hpp"
-#include "rarefy/io/results/load_checks.hpp"
-#include "rarefy/solver/steady.hpp"
-#include "rarefy/solver/steady/policy/stagnation.hpp"
 #include "rarefy/study/run/adaptation.hpp"
+#include "rarefy/study/run/load_review.hpp"
 #include "rarefy/study/run/marcher.hpp"
 #include "rarefy/study/run/output_folder.hpp"
+#include "rarefy/study/run/steady_iterator.hpp"
 #include "rarefy/study/run/time_plan.hpp"
 #include "rarefy/study/setup/stored_set.hpp"
-#include "rarefy/study/survey/signal_checks.hpp"
 
 #include "rarefy/study/version.hpp"
 
@@ -25,10 +23,6 @@ namespace {
 /// Short enough for a checkpoint between mpirun's SIGTERM and its SIGKILL.
 constexpr double batch_seconds = 0.1;
 constexpr std::int64_t largest_batch = 1'000'000;
-/// A run leaves a set that it only passes through if so many iterations do not halve the residual.
-constexpr int patience_on_the_way = 40;
-/// If it is then above this, that set has misled the flow, which the next may never put right.
-constexpr double astray_residual = 0.01;
 
 double clock_seconds() {
   return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count();
@@ -56,7 +50,13 @@ class Run {
         observer_(observer),
         record_(starting_record(options, settings_, flow)),
         folder_(options.folder, setup, observer),
-        adaptation_(setup, plan) {
+        adaptation_(setup, plan),
+        iterator_(setup, flow, adaptation_, record_, options.starts_near_answer,
+                  {[this](int iteration, double residual) {
+                     record_.residual = residual;
+                     return arrive(iteration);
+                   },
+                   [this] { note_sets(); }}) {
     record_.velocity_rules = describe_sets(setup, plan.sets, plan.climb);
   }
 
@@ -72,10 +72,7 @@ class Run {
   Status solve();
   /// Writes what a run ends with.
   SolveResult conclude(Status status);
-  /// These three return nothing if they stop for another velocity set. The first survives a
-  /// breakdown on a set that the run only passes through.
-  std::optional<Status> try_one_set();
-  std::optional<Status> iterate_with_one_set();
+  /// Returns nothing if it stops for another velocity set.
   std::optional<Status> march_with_one_set(bool is_new);
   void change_set();
   /// Keeps them for the next checkpoint.
@@ -93,9 +90,7 @@ class Run {
   /// Throws at once if it fails, since the work of a run that went on could not be kept.
   void save_checkpoint();
   /// Adds what only the whole run shows.
-  void review_loads(Summary::Results& results, std::vector<std::string>& warnings) const;
-  void review_gas(std::size_t index, const Summary::Results& results,
-                  std::vector<std::string>& warnings) const;
+  void review(Summary::Results& results, std::vector<std::string>& warnings) const;
 
   const Setup& setup_;
   const Case& settings_;
@@ -106,11 +101,9 @@ class Run {
   OutputFolder folder_;
   Folder folder_state_ = Folder::untouched;
   Adaptation adaptation_;
-  std::vector<std::string> solver_warnings_;
+  SteadyIterator iterator_;
   StepTally tally_;
-  std::optional<double> extra_path_;  ///< Of the steady solver, if it stopped for another set.
-  bool has_gone_astray_ = false;      ///< The next set is to start from the initial state.
-  double last_batch_seconds_ = 0;     ///< The same on every rank.
+  double last_batch_seconds_ = 0;  ///< The same on every rank.
   double batch_start_ = clock_seconds();
   double last_checkpoint_ = clock_seconds();
   double checkpoint_seconds_ = 0;
@@ -168,7 +161,9 @@ bool Run::arrive(std::int64_t iterations) {
 }
 
 std::string Run::append_history() {
-  Solution loads = measure_loads(flow_);
+  Solution loads = settings_.is_mixture()
+                       ? measure_loads(flow_)
+                       : Solution{{}, {}, flow_.patch_loads(), flow_.totals(), flow_.plane_flows()};
   return folder_.append_history({record_.iterations, record_.time, record_.residual, loads.totals,
                                  std::move(loads.loads), std::move(loads.planes),
                                  std::move(loads.species)});
@@ -221,78 +216,11 @@ Status Run::solve() {
   if (adaptation_.check_start(flow_)) change_set();
   for (bool is_new = false;; is_new = true) {
     observer_.busy("Preparing the solver and starting to iterate");
-    const auto status = is_steady ? try_one_set() : march_with_one_set(is_new);
+    const auto status = is_steady ? iterator_.iterate() : march_with_one_set(is_new);
     if (status) return *status;
     change_set();
-    if (!std::exchange(has_gone_astray_, false)) continue;
-    observer_.note("Starting again from the initial state.");
-    initialise_gases(flow_, starting_states(setup_));
-    extra_path_.reset();
+    iterator_.take_up_set(observer_);
   }
-}
-
-std::optional<Status> Run::try_one_set() {
-  const bool is_on_the_way = adaptation_.is_on_the_way(flow_);
-  try {
-    return iterate_with_one_set();
-  } catch (const Error& error) {
-    if (error.failure() != Failure::diverged || !is_on_the_way) throw;
-    initialise_gases(flow_, starting_states(setup_));
-    if (!adaptation_.check_stall(flow_)) throw;
-    has_gone_astray_ = true;
-    return std::nullopt;
-  }
-}
-
-std::optional<Status> Run::iterate_with_one_set() {
-  // The solver keeps a converged distribution's wall fluxes only in a run that it takes as begun.
-  const int lead = options_.starts_near_answer && record_.iterations == 0 ? 1 : 0;
-  SteadyOptions options{.tolerance = settings_.solver.tolerance,
-                        .max_iterations = settings_.solver.max_iterations + lead,
-                        .completed_iterations = static_cast<int>(record_.iterations) + lead,
-                        .mass = record_.initial_mass,
-                        .extra_path = extra_path_,
-                        .iteration_error = settings_.solver.iteration_error};
-  bool must_stop = false;
-  bool has_outgrown_set = false;
-  if (adaptation_.is_climbing()) {
-    options.when_nearly_steady = [&] {
-      has_outgrown_set = adaptation_.check_loads(flow_);
-      if (!has_outgrown_set) note_sets();
-      return !has_outgrown_set;
-    };
-  }
-  StagnationCounter halving(0.5);
-  const SteadyResult result = solve_steady(flow_, options, [&](int count, double residual) {
-    const int iteration = count - lead;
-    record_.residual = residual;
-    must_stop = !arrive(iteration);
-    halving.note(residual);
-    const bool is_stuck =
-        halving.waited() >= patience_on_the_way && adaptation_.is_on_the_way(flow_);
-    has_outgrown_set = !must_stop && count < options.max_iterations &&
-                       adaptation_.is_due(iteration) &&
-                       (is_stuck ? adaptation_.check_stall(flow_) : adaptation_.check(flow_));
-    has_gone_astray_ = has_outgrown_set && is_stuck && residual > astray_residual;
-    return !must_stop && !has_outgrown_set;
-  });
-  extra_path_ = has_outgrown_set ? std::optional(result.extra_path) : std::nullopt;
-  if (has_outgrown_set) return std::nullopt;
-  if (result.iterations - lead > record_.iterations) {
-    record_.residual = result.residual;
-    arrive(result.iterations - lead);
-  }
-  solver_warnings_ = result.warnings;
-  if (result.status == SteadyStatus::interrupted) return Status::interrupted;
-  const bool has_converged = result.status == SteadyStatus::converged;
-  const bool has_iterations = result.iterations < options.max_iterations;
-  if (!has_converged && !has_iterations) return Status::max_iterations;
-  if (has_converged ? adaptation_.check_loads(flow_) : adaptation_.check_stall(flow_)) {
-    if (must_stop) return Status::interrupted;
-    return has_iterations ? std::nullopt : std::optional(Status::max_iterations);
-  }
-  note_sets();
-  return has_converged ? Status::converged : Status::stalled;
 }
 
 std::optional<Status> Run::reached_end() const {
@@ -361,35 +289,8 @@ std::optional<Status> Run::march_with_one_set(bool is_new) {
   return reached_end().value_or(Status::interrupted);
 }
 
-void Run::review_gas(std::size_t index, const Summary::Results& results,
-                     std::vector<std::string>& warnings) const {
-  const GasSetup& gas = setup_.gases()[index];
-  const Flow& flow = gas_of(flow_, index);
-  if (settings_.is_mixture() && record_.mode == SolverMode::steady) {
-    if (const auto miss = missed_balance(results.species[index].loads))
-      warnings.push_back(gas.about(*miss));
-  }
-  const auto* given = gas.settings.rule ? std::get_if<AtgjRule>(&*gas.settings.rule) : nullptr;
-  if (given != nullptr && given->centre != Vec3{}) {
-    if (const auto shear = false_shear(flow)) warnings.push_back(gas.about(*shear));
-  }
-  for (const std::string& warning : unresolved_drives(settings_, index, flow)) {
-    warnings.push_back(gas.about(warning));
-  }
-}
-
-void Run::review_loads(Summary::Results& results, std::vector<std::string>& warnings) const {
-  std::ranges::copy(missed_targets(settings_, results.loads), std::back_inserter(warnings));
-  std::ranges::copy(squeezed_gas(settings_, results.loads), std::back_inserter(warnings));
-  for (const auto& miss :
-       {missed_balance(results.loads), missed_torque(settings_, results.loads)}) {
-    if (miss && record_.mode == SolverMode::steady) warnings.push_back(*miss);
-  }
-  for (const std::size_t gas : present_gases(flow_)) review_gas(gas, results, warnings);
-  const double renewal_rate =
-      record_.mode == SolverMode::steady ? 0 : record_.initial_mass / (2 * record_.time);
-  std::ranges::copy(subsonic_outflows(settings_, results.loads, renewal_rate),
-                    std::back_inserter(warnings));
+void Run::review(Summary::Results& results, std::vector<std::string>& warnings) const {
+  std::ranges::copy(review_loads(setup_, flow_, record_, results), std::back_inserter(warnings));
   std::ranges::copy(tally_.warnings(settings_.units), std::back_inserter(warnings));
   if (!settings_.output.frequency || !setup_.communicator().is_root()) return;
   results.harmonics = find_harmonics(record_.history, *settings_.output.frequency);
@@ -449,10 +350,10 @@ SolveResult Run::conclude(Status status) {
 
   Summary::Results results = folder_.write_results(flow_.solution());
 
-  std::vector<std::string> warnings = solver_warnings_;
+  std::vector<std::string> warnings = iterator_.warnings();
   const bool is_complete = is_finished(status) || status == Status::stalled;
   const std::vector<SetQuality> qualities = adaptation_.review(flow_, is_complete, warnings);
-  if (is_complete) review_loads(results, warnings);
+  if (is_complete) review(results, warnings);
   if (status == Status::converged) results.errors = adaptation_.errors(flow_, warnings);
   if (adaptation_.is_on_the_way(flow_)) {
     warnings.push_back(fmt::format(

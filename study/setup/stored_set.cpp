@@ -34,8 +34,8 @@ void add_to_digest(const Setting& setting, std::uint64_t& digest) {
     digest = (digest ^ static_cast<unsigned char>(letter)) * 0x100000001b3;
   }
   for (const Setting& child : setting.children) {
-    const bool is_allowance = child.key == "max_iterations" || child.key == "tolerance";
-    if (is_allowance || (setting.key == "output" && child.key != "plane")) continue;
+    const bool says_when_to_stop = child.key == "max_iterations" || child.key == "tolerance";
+    if (says_when_to_stop || (setting.key == "output" && child.key != "plane")) continue;
     add_to_digest(child, digest);
   }
 }
