@@ -76,6 +76,8 @@ struct PatchFace : FaceSurface {
   // On a pressure boundary.
   MeanInflow inflow;
   double excess_stress = 0;  ///< The normal stress that the gas's departure from equilibrium adds.
+  /// What the steady solver expects its gas's outward speed still to gain.
+  double expected_gain = 0;
 
   /// The share of the arriving molecules that are gone for good.
   [[nodiscard]] double lost_share() const { return traits->is_open() ? 1 : surface.sticking; }

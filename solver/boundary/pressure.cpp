@@ -5,7 +5,7 @@
 namespace rarefy {
 
 double Pressure::drift_of(const PatchFace& face, const GasState& gas, const Gas& species) {
-  return subsonic_drift(dot(gas.velocity, face.normal),
+  return subsonic_drift(dot(gas.velocity, face.normal) + face.expected_gain,
                         species.sound_speed(face.imposed.temperature / face.mean_mass()));
 }
 

@@ -67,6 +67,7 @@ Kernels kernels_for() {
           to_single<dimension, parts>,
           add_single<dimension, parts>,
           sweep<space, parts, space != dimension>,
+          temper<space, parts>,
           add_inflow<space, parts>,
           single_outflow<space>,
           single_flux<dimension, parts>};

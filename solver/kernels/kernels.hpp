@@ -275,6 +275,9 @@ struct Kernels {
   /// the values are such a solution already: it goes backwards, and adds what further inflow
   /// brings.
   void (*sweep)(const VelocityGrid&, const Sector&, const SweepRun&, bool returning);
+  /// Scales a cell's residual as if the sweep's diagonal had the outflow along `excess` too.
+  void (*temper)(const VelocityGrid&, std::span<const SweepLink>, float rate, const Vec3& excess,
+                 float* residual);
   /// Adds max(0, xi . inwards) times the values.
   void (*add_inflow)(const VelocityGrid&, const float* values, const Vec3& inwards, float* target);
   /// `outflow` in single precision.

@@ -233,3 +233,24 @@ void sweep(const VelocityGrid& grid, const Sector& sector, const SweepRun& run, 
     sweep_with<dimension, parts, axisymmetric, Floats, false>(grid, sector, run, returning);
   }
 }
+
+template <int dimension, int parts>
+void temper(const VelocityGrid& grid, std::span<const SweepLink> links, float rate,
+            const Vec3& excess, float* residual) {
+  const Velocities<dimension, Floats> velocities(grid.single_components);
+  const Packs<dimension, Floats> beyond(excess);
+  const auto zero = hn::Zero(floats);
+  for (std::size_t k = 0; k < grid.size; k += hn::Lanes(floats)) {
+    const Packs<dimension, Floats> xi = velocities(k);
+    auto diagonal = hn::Set(floats, rate);
+    for (const SweepLink& link : links) {
+      const Packs<dimension, Floats> normal({link.normal[0], link.normal[1], link.normal[2]});
+      diagonal = hn::Add(diagonal, hn::Max(dot(xi, normal), zero));
+    }
+    const auto share = hn::Div(diagonal, hn::Add(diagonal, hn::Max(dot(xi, beyond), zero)));
+    RAREFY_UNROLL for (int part = 0; part < parts; ++part) {
+      float* const at = residual + part * grid.size + k;
+      hn::Store(hn::Mul(share, hn::Load(floats, at)), floats, at);
+    }
+  }
+}

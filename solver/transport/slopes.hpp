@@ -18,6 +18,9 @@ struct SlopeRule {
   double curvature = 0;  ///< The share of the correction that makes a one-sided slope second order.
   Bound bound{};
   bool monotone = false;  ///< Venkatakrishnan's limiter acts on each velocity.
+
+  /// Of the slopes, that a steady pass can count on.
+  [[nodiscard]] double share() const { return factor * (1 - bound.strength); }
 };
 
 /// The mesh's gradients of the reconstructed cells, less the slopes that would make the scheme

@@ -71,7 +71,8 @@ std::optional<Status> SteadyIterator::solve_with_this_set() {
   const SteadyResult result = solve_steady(flow_, options, [&](int count, double residual) {
     const int iteration = count - lead;
     must_stop = !duties_.arrive(iteration, residual);
-    halving.note(residual);
+    // A uniform gas may have a small residual, however far it is from the flow.
+    if (iteration > 1) halving.note(residual);
     const bool is_stuck =
         halving.waited() >= patience_on_the_way && adaptation_.is_on_the_way(flow_);
     has_outgrown_set = !must_stop && count < options.max_iterations &&

@@ -186,20 +186,32 @@ Loan KineticPass::prepare(int cell, double* residual, const double* upcoming) {
     flow_.kernels.add_difference(flow_.grid, rules_.time_rate(), (*origin_)[cell],
                                  flow_.values[cell], residual);
   }
-  const SlopeRule& slope = rules_.slope(cell);
+
   // The floor keeps a velocity at rest finite where nothing collides.
   sweep_.set_cell(cell, std::max(rate, 1e-12 / flow_.crossing_times[cell]),
-                  rules_.cell_knudsen(cell), slope.factor * (1 - slope.bound.strength));
+                  rules_.cell_knudsen(cell), rules_.slope(cell).share());
   return {};
 }
 
 void KineticPass::finish(int cell, double* residual) {
   const Conserved sums = flow_.kernels.to_single(flow_.grid, residual, sweep_[cell]);
   inflows_[cell].add(mesh_.cells[cell].volume, sums);
+  sweep_.temper(cell, rules_.slope(cell).share());
 }
 
 void KineticPass::share_targets(std::vector<SourceMoments>& targets) {
   target_halo_.exchange(targets.data());
+}
+
+/// A pressure boundary follows its gas's speed. In a thin gas the targets hardly move that, so
+/// the boundary must follow them itself, or no acceleration could reach it.
+void KineticPass::lead_openings() {
+  for (PatchFace& boundary : flow_.boundaries.faces()) {
+    const int cell = mesh_.faces[boundary.face].owner;
+    const GasState& own = moments_[cell].state;
+    if (!boundary.traits->feeds_back || !is_physical(own) || is_vacuum(cell, own)) continue;
+    boundary.expected_gain = dot(targets_[cell].state.velocity - own.velocity, boundary.normal);
+  }
 }
 
 void KineticPass::find_fluxes(std::span<const SourceMoments> targets, bool accelerated) {
@@ -208,7 +220,9 @@ void KineticPass::find_fluxes(std::span<const SourceMoments> targets, bool accel
   if (!flow_.is_mixed()) rules_.choose(targets);
   flow_.boundaries.measure_inlets([&](int cell) { return targets[cell].state; });
   inflows_.assign(mesh_.owned_cell_count, {});
+  if (!accelerated) lead_openings();
   transport_.pass(*this, 1);
+  for (PatchFace& boundary : flow_.boundaries.faces()) boundary.expected_gain = 0;
   shortening_ = 0;
 }
 

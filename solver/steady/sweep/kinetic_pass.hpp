@@ -112,6 +112,7 @@ class KineticPass final : private CellUpdate {
   [[nodiscard]] FaceRule face_rule(int face, const std::array<int, 2>& /*cells*/) const override {
     return rules_.face(face).rule;
   }
+  void lead_openings();
   /// Adds the sweep's correction to the distribution, and to what the walls absorb.
   void take_correction();
   void correct(int cell);

@@ -93,6 +93,22 @@ void Sweep::set_cell(int cell, double rate, double knudsen, double slope_share) 
   terms.is_opaque = knudsen < opaque;
 }
 
+void Sweep::temper(int cell, double slope_share) {
+  if (has_opposite_faces(mesh_, cell)) return;
+  for (const FaceSide& side : mesh_.cell_faces[cell]) {
+    const Face& face = mesh_.faces[side.face];
+    if (!face.is_boundary()) continue;
+    const Vec3 offset = offset_to_face(mesh_, cell, side);
+    double excess = 0;
+    for (const GradientTerm& term : flow_.slopes.terms(cell, {}))
+      excess -= dot(term.weight, offset);
+    excess *= slope_share * face.area / mesh_.cells[cell].volume;
+    if (excess > 0)
+      flow_.kernels.temper(flow_.grid, links_[cell], cells_[cell].rate, excess * face.normal,
+                           blocks_[cell]);
+  }
+}
+
 void Sweep::share() {
   halo_.exchange(blocks_[0]);
 }

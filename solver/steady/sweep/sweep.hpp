@@ -27,6 +27,9 @@ class Sweep {
   /// the share of its slopes that the limiter leaves.
   void set_cell(int cell, double rate, double knudsen, double slope_share);
   [[nodiscard]] double rate(int cell) const { return cells_[cell].rate; }
+  /// A simplex on a patch may extrapolate twice its own value to that face, so that the sweep would
+  /// correct it twice over, and the iteration swing for ever. This scales its residual to match.
+  void temper(int cell, double slope_share);
   /// Every rank calls it, but waits for its neighbours only.
   void solve();
   /// Brings the adjacent halo cells up to date.
