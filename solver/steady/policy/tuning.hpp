@@ -68,6 +68,9 @@ inline constexpr double mean_drift = 0.2;
 inline constexpr double local_drift = 0.4;
 /// This share of those is enough once the residual has risen.
 inline constexpr double suspect_drift_share = 1e-3;
+/// Neighbours differ too much to share a Maxwellian beyond this share of T, or of the thermal
+/// speed.
+inline constexpr double unlike_gas = 0.1;
 /// One over the pseudo time step's Courant number: when it is first applied, and at most.
 inline constexpr double least_inverse_cfl = 0.05;
 inline constexpr double largest_inverse_cfl = 3;

@@ -5,6 +5,7 @@
 #include "rarefy/mesh/cell_geometry.hpp"
 #include "rarefy/mesh/distribute/halo_exchange.hpp"
 #include "rarefy/mesh/distribute/seam_exchange.hpp"
+#include "rarefy/solver/steady/policy/tuning.hpp"
 #include "rarefy/solver/steady/synthetic/perturbation.hpp"
 
 namespace rarefy {
@@ -47,6 +48,7 @@ class ResponseAlong final : public OutflowResponse {
     for (int a = 0; a < count_; ++a) {
       Species& own = species_[a];
       own.entries.clear();
+      own.strangers.clear();
       std::ranges::fill(own.by_density, Vector::Zero());
       for (int cell = 0; cell < std::ssize(own.gas); ++cell) {
         own.gas[cell] = {species[a].state_of(cell), species[a].heat_potential(cell)};
@@ -78,6 +80,7 @@ class ResponseAlong final : public OutflowResponse {
           reach * between.viscosity / 2,
           between.conduction,
           damping.rhie_chow};
+      if (reach > 0) list_strangers(a, {between.face, is_owner}, damping.upwinding, upwind);
       const Equations flux = central * whole.col(0) + damping.upwinding * leaving.col(0);
       add_by_density(a, gas, between.face, is_owner ? flux : Equations(-flux));
     }
@@ -144,6 +147,14 @@ class ResponseAlong final : public OutflowResponse {
     int face;
   };
 
+  /// What a side's upwind response misses of a neighbour's, whose gas is unlike its own.
+  struct Stranger {
+    Block block;
+    int cell;
+    int from;  ///< The flux goes from this cell to the next.
+    int to;
+  };
+
   struct Species {
     std::vector<CellGas> gas;
     // For each reconstructed cell.
@@ -151,6 +162,7 @@ class ResponseAlong final : public OutflowResponse {
     std::vector<double> saturations;
     std::vector<SideResponse> sides;
     std::vector<Entry> entries;
+    std::vector<Stranger> strangers;
     /// In a mixture: what one factor on the density adds to a face's flux, as far as it is evened.
     std::vector<Vector> by_density;
   };
@@ -210,6 +222,34 @@ class ResponseAlong final : public OutflowResponse {
         }
       }
       own.terms.close_row();
+    }
+  }
+
+  /// The molecules that leave are taken as those of the cell's own Maxwellian, with the content
+  /// that it extrapolates. Across a shock or a thermal layer that is too far off, and modes grow.
+  void list_strangers(int a, const FaceSide& side, double upwinding, const Jacobian& by_content) {
+    constexpr double unlike = tuning::unlike_gas;
+    Species& own = species_[a];
+    const Gas& gas = gases_[a].problem.gas;
+    const Face& face = mesh_.faces[side.face];
+    const int cell = side.is_owner ? face.owner : face.neighbour;
+    const GasState& state = own.gas[cell].state;
+    const Vec3 offset = offset_to_face(mesh_, cell, side);
+    for (const auto& [other, weight] : own.terms[cell]) {
+      const GasState& stranger = own.gas[other].state;
+      const double colder = std::min(state.temperature, stranger.temperature);
+      const Vec3 slip = stranger.velocity - state.velocity;
+      if (std::abs(stranger.temperature - state.temperature) < unlike * colder &&
+          dot(slip, slip) < unlike * unlike * colder) {
+        continue;
+      }
+      const double share = upwinding * dot({weight[0], weight[1], weight[2]}, offset);
+      if (std::abs(share) < 1e-6 * upwinding) continue;
+      const Jacobian leaving =
+          upwind_flux(stranger, side.is_owner ? face.normal : -face.normal, gas);
+      own.strangers.push_back(
+          {share * cropped(face.area * leaving - by_content * content_of(stranger, gas)), other,
+           cell, cell_across(mesh_, side)});
     }
   }
 
@@ -302,6 +342,8 @@ class ResponseAlong final : public OutflowResponse {
   }
 
   void add_entries(int a) {
+    for (const auto& [block, cell, from, to] : species_[a].strangers)
+      add_flux(a, from, to, block * changes_[place(cell, a)]);
     for (const auto& [block, by_pressure, value, cell, face] : species_[a].entries) {
       add_flux(
           a, mesh_.faces[face].owner, no_cell,
