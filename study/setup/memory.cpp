@@ -87,8 +87,8 @@ void require_indices(double cells, std::size_t rank_cells, int dimension, const 
         "species. Build rarefy with a PETSc that has --with-64-bit-indices.",
         largest / unknowns));
   }
-  // A cell's equations reach the neighbours of its neighbours.
-  const double entries = (dimension == 3 ? 25 : 13) * unknowns * unknowns;
+  // A cell's row has a block for itself and for each neighbour.
+  const double entries = (1 + 2 * dimension) * unknowns * unknowns;
   if (static_cast<double>(rank_cells) * entries > largest) {
     throw_bad_input(fmt::format(
         "the case is too large for PETSc's 32-bit indices: a rank has {} cells, and they allow "
