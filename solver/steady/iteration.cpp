@@ -50,14 +50,19 @@ bool Iteration::must_persist() {
 }
 
 /// The mixing sees only moments. While the rest of the distribution still drifts, its history
-/// misleads it, which shows as a rising residual.
+/// misleads it, which shows as a residual that creeps or rises.
 std::vector<double> Iteration::mix(Evaluation evaluation) {
   if (map_.confines() && change_.largest <= tuning::nearly_linear && !plain_steps_stall()) {
     forget_mixing();
     return mixer_.interpolate(std::move(evaluation));
   }
+  const bool persists = must_persist();
+  const double rise = persists ? tuning::persistent_rise : tuning::tolerated_rise;
+  const double ratio =
+      mixed_iterations_ < tuning::unjudged_mixings ? 0 : change_.rms / least_residual_;
+  if (map_.accelerates() && !persists && ratio > tuning::creeping_ratio && ratio <= rise)
+    forget_mixing();
   least_residual_ = mixed_iterations_ == 0 ? change_.rms : std::min(least_residual_, change_.rms);
-  const double rise = must_persist() ? tuning::persistent_rise : tuning::tolerated_rise;
   const bool gains =
       ++mixed_iterations_ <= tuning::unjudged_mixings || change_.rms <= rise * least_residual_;
   if (gains && change_.largest <= tuning::nearly_linear) {
