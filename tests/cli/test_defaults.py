@@ -159,3 +159,21 @@ def test_a_flow_with_no_steady_state_says_why(rarefy):
     case = rarefy.case(faint_cavity(600, 0, 1e10))
     results = rarefy.run(case, "mesh.box.cells=[24, 24]", "solver.max_iterations=200", expect=4)
     assert re.search(r"changes most at \(.*transient", results.summary["warnings"][0])
+
+
+def test_no_mode_grows_in_a_strong_shock_that_the_mesh_does_not_resolve(rarefy):
+    """The synthetic equations must give each side of it its own Maxwellian."""
+    rarefy.run(rarefy.case("""
+        gas.knudsen = 0.00025
+        [mesh.annulus]
+        inner_radius = 0.5
+        outer_radius = 4
+        radial_cells = 13
+        angular_cells = 20
+        first_size = 0.0374
+        half = true
+        [boundary]
+        inner = { type = "wall", temperature = 1 }
+        outer = { type = "farfield", density = 1, temperature = 1, mach = [22.2, 0] }
+        symmetry = { type = "symmetry" }
+        """), "solver.max_iterations=110", "output.fields=false")

@@ -5,7 +5,9 @@ import re
 import tomllib
 
 import pytest
+from cluster_faults import environment
 from test_mesh import gmsh
+from test_thin_gas import thin_case
 from test_velocity_sets import PLATES, PLATES_HEAT
 
 from validation import velocity_shapes as shapes
@@ -149,3 +151,16 @@ def test_a_steady_run_from_a_marched_one_measures_its_errors(rarefy):
     case = rarefy.case(CUBE)
     rarefy.run(case, "solver.mode=transient", "solver.max_steps=3")
     assert 0 < errors_of(rarefy.run(case, flags=["--resume"]).summary)["wall"]["heat_flow"] < 0.01
+
+
+def test_a_run_that_cannot_afford_the_next_set_says_so_and_resumes(rarefy):
+    case = thin_case(rarefy, "radiating-plate")
+    finer = "mesh.box.cells=[1, 800]"
+    checked = rarefy("check", case, "--set", finer, "--set", "solver.method=velocities").stdout
+    megabytes = int(float(re.search(r"^memory +about ([\d.]+) MB", checked, re.M)[1]))
+    limited = environment(rarefy, SLURM_MEM_PER_NODE=megabytes + 40)
+    tight = rarefy.run(case, finer, env=limited).summary
+    assert any("leaves an error of about" in text for text in tight["warnings"])
+    ample = rarefy.run(case, finer, flags=["--resume"]).summary
+    assert ample["warnings"] == []
+    assert ample["velocities"] > tight["velocities"]

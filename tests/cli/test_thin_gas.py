@@ -146,3 +146,24 @@ def test_a_slice_of_the_random_parts_converges(rarefy):
                              "solver.method=velocities", "velocity.accuracy=coarse",
                              "output.fields=false", flags=["--overwrite"]).summary
         assert imbalance(summary) < 1e-4, part.label
+
+
+def test_tetrahedra_on_a_wall_are_not_corrected_twice_over(rarefy):
+    *_, bend = random_parts(1, 50, rarefy.folder)
+    assert bend.label.startswith("3D bend")
+    rarefy.run(rarefy.case(bend.text), "solver.max_iterations=60", "solver.method=velocities",
+               "output.fields=false")
+
+
+@pytest.mark.parametrize("length, knudsen", [(0.3, 2), (1, 4), (10, 30)])
+def test_wide_pressure_boundaries_converge_in_a_thin_gas(rarefy, length, knudsen):
+    summary = rarefy.run(rarefy.case(f"""
+        mesh.box = {{ size = [{length}, 1], cells = [24, 10] }}
+        gas.knudsen = {knudsen}
+        [boundary]
+        left = {{ type = "pressure", pressure = 0.5, temperature = 1 }}
+        right = {{ type = "pressure", pressure = 0.45, temperature = 1 }}
+        top = {{ type = "wall", temperature = 1 }}
+        bottom = {{ type = "wall", temperature = 1 }}
+        """), "solver.max_iterations=35", "solver.method=velocities").summary
+    assert imbalance(summary) < 1e-4
