@@ -3,15 +3,6 @@
 #include <utility>
 
 namespace rarefy {
-namespace {
-
-PetscErrorCode precondition(PC shell, Vec values, Vec result) {
-  LinearMap* map = nullptr;
-  PetscCall(PCShellGetContext(shell, &map));
-  return apply_map(*map, values, result);
-}
-
-}  // namespace
 
 KrylovSolver::KrylovSolver(const Communicator& ranks, std::size_t size, const char* prefix,
                            const Limits& limits, Map map, Map preconditioner)
@@ -33,11 +24,8 @@ KrylovSolver::KrylovSolver(const Communicator& ranks, std::size_t size, const ch
       KSPSetTolerances(solver_, limits.tolerance, 0, PETSC_DEFAULT, limits.most_iterations));
   PC shell = nullptr;
   check_petsc(KSPGetPC(solver_, &shell));
-  check_petsc(PCSetType(shell, preconditioner_ ? PCSHELL : PCNONE));
-  if (preconditioner_) {
-    check_petsc(PCShellSetContext(shell, &preconditioner_));
-    check_petsc(PCShellSetApply(shell, precondition));
-  }
+  check_petsc(PCSetType(shell, PCNONE));
+  if (preconditioner_) precondition_by(preconditioner_, shell);
   check_petsc(KSPSetFromOptions(solver_));
 }
 

@@ -14,14 +14,7 @@ void set_product(PetscErrorCode (*set)(Mat, MatOperation, Operation), Mat matrix
       set(matrix, MATOP_MULT, reinterpret_cast<Operation>(reinterpret_cast<void (*)()>(product))));
 }
 
-PetscErrorCode multiply(Mat matrix, Vec values, Vec product) {
-  LinearMap* map = nullptr;
-  PetscCall(MatShellGetContext(matrix, &map));
-  return apply_map(*map, values, product);
-}
-
-}  // namespace
-
+/// No exception may pass through PETSc.
 PetscErrorCode apply_map(const LinearMap& map, Vec values, Vec result) {
   const double* x = nullptr;
   double* image = nullptr;
@@ -36,6 +29,26 @@ PetscErrorCode apply_map(const LinearMap& map, Vec values, Vec result) {
   }
   PetscCall(VecRestoreArrayWrite(result, &image));
   return VecRestoreArrayRead(values, &x);
+}
+
+PetscErrorCode precondition(PC shell, Vec values, Vec result) {
+  LinearMap* map = nullptr;
+  PetscCall(PCShellGetContext(shell, &map));
+  return apply_map(*map, values, result);
+}
+
+PetscErrorCode multiply(Mat matrix, Vec values, Vec product) {
+  LinearMap* map = nullptr;
+  PetscCall(MatShellGetContext(matrix, &map));
+  return apply_map(*map, values, product);
+}
+
+}  // namespace
+
+void precondition_by(LinearMap& map, PC preconditioner) {
+  check_petsc(PCSetType(preconditioner, PCSHELL));
+  check_petsc(PCShellSetContext(preconditioner, &map));
+  check_petsc(PCShellSetApply(preconditioner, precondition));
 }
 
 MatrixFree::MatrixFree(const Communicator& ranks, std::size_t size, LinearMap map)

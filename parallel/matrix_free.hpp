@@ -1,6 +1,6 @@
 #pragma once
 
-#include <petscmat.h>
+#include <petscpc.h>
 
 #include <functional>
 #include <span>
@@ -13,8 +13,8 @@ namespace rarefy {
 /// Of this rank's part of a vector. Every rank calls it at the same time.
 using LinearMap = std::function<void(std::span<const double> x, std::span<double> image)>;
 
-/// For PETSc to call: it returns an error in place of an exception.
-PetscErrorCode apply_map(const LinearMap& map, Vec values, Vec result);
+/// The `map` must outlive the preconditioner.
+void precondition_by(LinearMap& map, PC preconditioner);
 
 /// A linear map, as a square PETSc matrix.
 class MatrixFree {

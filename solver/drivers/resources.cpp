@@ -34,9 +34,9 @@ double coupling_memory(const RankSize& size, std::size_t species, SolverMode mod
   const auto count = static_cast<double>(species);
   double bytes_per_cell = count * sizeof(Surroundings);
   if (mode == SolverMode::steady || is_implicit) {
-    // The macroscopic matrices have a block for each two species, wherever one gas has one.
+    // The synthetic equations have some four blocks in a cell for each two species.
     const double unknowns = size.axisymmetric ? 5 : size.dimension + 2;
-    const double blocks = size.dimension == 2 ? 16 : 20;
+    constexpr double blocks = 4;
     bytes_per_cell += count * (count - 1) * blocks * unknowns * unknowns * sizeof(double);
   }
   return bytes_per_cell * static_cast<double>(size.owned_cells + size.halo_cells);

@@ -41,8 +41,6 @@ bool Iteration::plain_steps_stall() {
 /// mixing before it had learnt them. The moments are nearly all of such a gas, so a long history
 /// holds.
 bool Iteration::must_persist() {
-  // A mixture with a trace converges more slowly that way.
-  if (!map_.accelerates() || map_.gases().are_mixed()) return false;
   if (mixed_halving_.waited() < tuning::stagnant_mixed) mixed_halving_.note(change_.rms);
   if (mixed_halving_.waited() < tuning::stagnant_mixed) return false;
   mixer_.deepen();
@@ -56,11 +54,13 @@ std::vector<double> Iteration::mix(Evaluation evaluation) {
     forget_mixing();
     return mixer_.interpolate(std::move(evaluation));
   }
-  const bool persists = must_persist();
+  // A mixture converges more slowly with either remedy.
+  const bool is_one_dense_gas = map_.accelerates() && !map_.gases().are_mixed();
+  const bool persists = is_one_dense_gas && must_persist();
   const double rise = persists ? tuning::persistent_rise : tuning::tolerated_rise;
   const double ratio =
       mixed_iterations_ < tuning::unjudged_mixings ? 0 : change_.rms / least_residual_;
-  if (map_.accelerates() && !persists && ratio > tuning::creeping_ratio && ratio <= rise)
+  if (is_one_dense_gas && !persists && ratio > tuning::creeping_ratio && ratio <= rise)
     forget_mixing();
   least_residual_ = mixed_iterations_ == 0 ? change_.rms : std::min(least_residual_, change_.rms);
   const bool gains =

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <numeric>
 
+#include "rarefy/mesh/cell_geometry.hpp"
 #include "rarefy/mesh/distribute/halo_exchange.hpp"
 #include "rarefy/mesh/distribute/seam_exchange.hpp"
 
@@ -122,6 +123,23 @@ double Level::stretch(const Subdomain& mesh, const Face& face) const {
   const Vec3 narrow =
       mesh.cells[face.neighbour].centre + face.shift - mesh.cells[face.owner].centre;
   return std::sqrt(std::max(1.0, dot(wide, wide) / dot(narrow, narrow)));
+}
+
+std::vector<std::vector<PetscInt>> Level::couplings(const Subdomain& mesh) const {
+  std::vector<std::vector<PetscInt>> rows(count);
+  for (int cell = 0; cell < mesh.owned_cell_count; ++cell) {
+    std::vector<PetscInt>& row = rows[groups[cell] - first];
+    const auto couple = [&](std::size_t other) {
+      const auto place = std::lower_bound(row.begin(), row.end(), groups[other]);
+      if (place == row.end() || *place != groups[other]) row.insert(place, groups[other]);
+    };
+    couple(cell);
+    for (const FaceSide& side : mesh.cell_faces[cell]) {
+      if (const int other = cell_across(mesh, side); other != no_cell) couple(other);
+      if (const int seam = seam_index(mesh, side.face); seam >= 0) couple(mesh.cells.size() + seam);
+    }
+  }
+  return rows;
 }
 
 std::vector<Level> coarsen(const Subdomain& mesh) {

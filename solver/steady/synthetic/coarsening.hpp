@@ -22,6 +22,8 @@ struct Level {
   }
   /// The distance between the groups on a face's two sides, over that between its cells.
   [[nodiscard]] double stretch(const Subdomain& mesh, const Face& face) const;
+  /// For each of this rank's groups: it and those that it touches, in rising order.
+  [[nodiscard]] std::vector<std::vector<PetscInt>> couplings(const Subdomain& mesh) const;
   [[nodiscard]] bool owns(PetscInt group) const { return group >= first && group < first + count; }
 };
 

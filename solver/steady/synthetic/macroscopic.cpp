@@ -5,6 +5,8 @@
 
 #include "rarefy/mesh/cell_geometry.hpp"
 #include "rarefy/mesh/distribute/seam_exchange.hpp"
+#include "rarefy/solver/steady/synthetic/block_matrix.hpp"
+#include "rarefy/solver/steady/synthetic/species_matrix.hpp"
 
 namespace rarefy {
 namespace {
@@ -38,6 +40,12 @@ bool has_reduced_residual(KSP solver) {
   return history.size() > 1 && history.back() < history[0] / 10;
 }
 
+bool is_given(const char* option) {
+  PetscBool found = PETSC_FALSE;
+  check_petsc(PetscOptionsHasName(nullptr, "macro_", option, &found));
+  return found == PETSC_TRUE;
+}
+
 /// Each rank factorises the whole of a small matrix.
 void solve_directly(PC preconditioner) {
   check_petsc(PCSetType(preconditioner, PCREDUNDANT));
@@ -61,8 +69,15 @@ MacroscopicSystem::MacroscopicSystem(const Gases& gases, std::span<const Level> 
               }),
       face_gases_(gases.size()),
       entries_(gases.size()) {
-  for (const Level& level : levels)
-    compact_matrices_.emplace_back(mesh_, level, gases.size(), unknowns_, scale_);
+  // PETSc's own preconditioners need its own format.
+  const bool is_by_species =
+      gases.are_mixed() && !is_given("-pc_type") && !is_given("-mg_levels_pc_type");
+  for (const Level& level : levels) {
+    const LevelMatrix::Shape shape{mesh_, level, gases.size(), unknowns_, scale_};
+    compact_matrices_.push_back(is_by_species && &level != &levels.back()
+                                    ? make_species_matrix(shape)
+                                    : std::make_unique<BlockMatrix>(shape));
+  }
 }
 
 void MacroscopicSystem::add_sources(std::span<const Linearisation> species,
@@ -78,7 +93,7 @@ void MacroscopicSystem::add_sources(std::span<const Linearisation> species,
         sources[at] -= mesh_.cells[cell].volume * model->response(a, at % count);
     }
     response_->set_sources(cell, sources);
-    for (LevelMatrix& matrix : compact_matrices_) matrix.add_sources(cell, sources);
+    for (const auto& matrix : compact_matrices_) matrix->add_sources(cell, sources);
   }
 }
 
@@ -88,8 +103,8 @@ void MacroscopicSystem::add_boundary(std::span<const Linearisation> species, int
     response_->set_entries(a, species[a], index, entries_[a]);
     if (entries_[a].size() > 1) species[a].boundary_flux(index, false, entries_[a]);
   }
-  for (LevelMatrix& matrix : compact_matrices_)
-    matrix.add_flux(mesh_.faces[index], species, entries_);
+  for (const auto& matrix : compact_matrices_)
+    matrix->add_flux(mesh_.faces[index], species, entries_);
 }
 
 void MacroscopicSystem::add_two_sides(std::span<const Linearisation> species, int index) {
@@ -110,7 +125,7 @@ void MacroscopicSystem::add_two_sides(std::span<const Linearisation> species, in
                                   species[a].damping(face_gases_[a], stretch, levels_.size() > 1),
                                   entries_[a]);
     }
-    compact_matrices_[at].add_flux(face, species, entries_);
+    compact_matrices_[at]->add_flux(face, species, entries_);
   }
 }
 
@@ -119,7 +134,7 @@ void MacroscopicSystem::linearise(std::span<const LinearisationPoint> points,
   std::vector<Linearisation> species;
   for (int a = 0; a < gases_.size(); ++a) species.emplace_back(gases_[a], points[a]);
   response_->start(species);
-  for (LevelMatrix& matrix : compact_matrices_) matrix.clear();
+  for (const auto& matrix : compact_matrices_) matrix->clear();
   add_sources(species, exchange_in);
   for (int index = 0; index < mesh_.active_face_count; ++index) {
     const Face& face = mesh_.faces[index];
@@ -129,16 +144,17 @@ void MacroscopicSystem::linearise(std::span<const LinearisationPoint> points,
       add_two_sides(species, index);
     }
   }
-  for (const LevelMatrix& matrix : compact_matrices_) matrix.assemble();
+  for (const auto& matrix : compact_matrices_) matrix->assemble();
   if (solver_ == nullptr) set_up_solver();
-  check_petsc(KSPSetOperators(solver_, matrix_, compact_matrices_.front()));
+  check_petsc(KSPSetOperators(solver_, matrix_, compact_matrices_.front()->handle()));
 }
 
 void MacroscopicSystem::set_up_solver() {
-  check_petsc(MatCreateVecs(compact_matrices_.front(), solution_.receive(), right_side_.receive()));
+  check_petsc(MatCreateVecs(compact_matrices_.front()->handle(), solution_.receive(),
+                            right_side_.receive()));
   check_petsc(KSPCreate(mesh_.communicator.handle(), solver_.receive()));
   check_petsc(KSPSetOptionsPrefix(solver_, "macro_"));
-  check_petsc(KSPSetOperators(solver_, matrix_, compact_matrices_.front()));
+  check_petsc(KSPSetOperators(solver_, matrix_, compact_matrices_.front()->handle()));
   check_petsc(KSPSetType(solver_, KSPGMRES));
   check_petsc(KSPGMRESSetRestart(solver_, 100));
   check_petsc(
@@ -159,7 +175,8 @@ void MacroscopicSystem::set_up_solver() {
       KSP smoother = nullptr;
       PC step = nullptr;
       check_petsc(PCMGGetSmoother(cycle, height, &smoother));
-      check_petsc(KSPSetOperators(smoother, compact_matrices_[level], compact_matrices_[level]));
+      check_petsc(KSPSetOperators(smoother, compact_matrices_[level]->handle(),
+                                  compact_matrices_[level]->handle()));
       check_petsc(KSPGetPC(smoother, &step));
       if (height == 0) {
         solve_directly(step);
@@ -167,17 +184,15 @@ void MacroscopicSystem::set_up_solver() {
       }
       check_petsc(KSPSetType(smoother, KSPRICHARDSON));
       check_petsc(KSPSetTolerances(smoother, 0, 0, PETSC_DEFAULT, 1));
-      check_petsc(PCSetType(step, PCBJACOBI));
+      compact_matrices_[level]->set_smoother(step);
       Matrix interpolation;
       make_interpolation(levels_[level + 1], levels_[level], interpolation);
       check_petsc(PCMGSetInterpolation(cycle, height, interpolation));
     }
   }
   check_petsc(KSPSetFromOptions(solver_));
-  PetscBool is_given = PETSC_FALSE;
-  check_petsc(PetscOptionsHasName(nullptr, "macro_", "-ksp_rtol", &is_given));
   // On one level a tight solve costs little.
-  chooses_tolerance_ = is_given == PETSC_FALSE && count > 1;
+  chooses_tolerance_ = !is_given("-ksp_rtol") && count > 1;
 }
 
 /// Each group takes the change of the larger one that it is in.

@@ -2,7 +2,6 @@
 
 #include <petscksp.h>
 
-#include <deque>
 #include <functional>
 #include <vector>
 
@@ -51,8 +50,8 @@ class MacroscopicSystem {
   double scale_;  ///< Of all equations, which frees them of the mesh's unit.
   double tolerance_factor_;
   std::unique_ptr<OutflowResponse> response_;
-  MatrixFree matrix_;                         ///< That applies it.
-  std::deque<LevelMatrix> compact_matrices_;  ///< For each level.
+  MatrixFree matrix_;                                           ///< That applies it.
+  std::vector<std::unique_ptr<LevelMatrix>> compact_matrices_;  ///< For each level.
   PetscOwner<Vec, VecDestroy> right_side_;
   PetscOwner<Vec, VecDestroy> solution_;
   PetscOwner<KSP, KSPDestroy> solver_;

@@ -1,29 +1,25 @@
-#include "rarefy/solver/steady/synthetic/level_matrix.hpp"
-
-#include <algorithm>
-#include "rarefy/mesh/cell_geometry.hpp"
-#include "rarefy/mesh/distribute/seam_exchange.hpp"
+#include "rarefy/solver/steady/synthetic/block_matrix.hpp"
 
 namespace rarefy {
-void LevelMatrix::begin_row() {
+void BlockMatrix::begin_row() {
   columns_.clear();
   values_.clear();
 }
 
-std::size_t LevelMatrix::append(PetscInt column) {
+std::size_t BlockMatrix::append(PetscInt column) {
   columns_.push_back(column);
   values_.resize(values_.size() + static_cast<std::size_t>(width_) * width_);
   return columns_.size() - 1;
 }
 
-void LevelMatrix::add_block(std::size_t place, int a, int b, const Jacobian& block) {
+void BlockMatrix::add_block(std::size_t place, int a, int b, const Jacobian& block) {
   double* column = &values_[(place * width_ + static_cast<std::size_t>(b) * unknowns_) * width_];
   for (int j = 0; j < unknowns_; ++j, column += width_) {
     for (int i = 0; i < unknowns_; ++i) column[a * unknowns_ + i] += scale_ * block(i, j);
   }
 }
 
-void LevelMatrix::add_pressure_block(std::size_t place, int a, int b,
+void BlockMatrix::add_pressure_block(std::size_t place, int a, int b,
                                      const Equations& by_log_pressure) {
   double* column = &values_[(place * width_ + static_cast<std::size_t>(b) * unknowns_) * width_];
   for (int j = 0; j < 2; ++j, column += width_) {
@@ -31,38 +27,24 @@ void LevelMatrix::add_pressure_block(std::size_t place, int a, int b,
   }
 }
 
-void LevelMatrix::add_row(PetscInt row) const {
+void BlockMatrix::add_row(PetscInt row) const {
   check_petsc(MatSetValuesBlocked(matrix_, 1, &row, static_cast<PetscInt>(columns_.size()),
                                   columns_.data(), values_.data(), ADD_VALUES));
 }
 
-void LevelMatrix::assemble() const {
+void BlockMatrix::assemble() {
   check_petsc(MatAssemblyBegin(matrix_, MAT_FINAL_ASSEMBLY));
   check_petsc(MatAssemblyEnd(matrix_, MAT_FINAL_ASSEMBLY));
 }
 
-LevelMatrix::LevelMatrix(const Subdomain& mesh, const Level& level, int species, int unknowns,
-                         double scale)
-    : mesh_(mesh),
-      level_(level),
-      species_(species),
-      unknowns_(unknowns),
-      width_(species * unknowns),
-      scale_(scale) {
-  std::vector<std::vector<PetscInt>> rows(level_.count);
-  for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) {
-    std::vector<PetscInt>& row = rows[level_.groups[cell] - level_.first];
-    const auto couple = [&](std::size_t other) {
-      if (std::ranges::find(row, level_.groups[other]) == row.end())
-        row.push_back(level_.groups[other]);
-    };
-    couple(cell);
-    for (const FaceSide& side : mesh_.cell_faces[cell]) {
-      if (const int other = cell_across(mesh_, side); other != no_cell) couple(other);
-      if (const int seam = seam_index(mesh_, side.face); seam >= 0)
-        couple(mesh_.cells.size() + seam);
-    }
-  }
+BlockMatrix::BlockMatrix(const Shape& shape)
+    : mesh_(shape.mesh),
+      level_(shape.level),
+      species_(shape.species),
+      unknowns_(shape.unknowns),
+      width_(species_ * unknowns_),
+      scale_(shape.scale) {
+  const std::vector<std::vector<PetscInt>> rows = level_.couplings(mesh_);
   std::vector<PetscInt> own_counts(level_.count);
   std::vector<PetscInt> halo_counts(level_.count);
   for (int row = 0; row < level_.count; ++row) {
@@ -82,7 +64,6 @@ LevelMatrix::LevelMatrix(const Subdomain& mesh, const Level& level, int species,
   check_petsc(MatSetOption(matrix_, MAT_ROW_ORIENTED, PETSC_FALSE));
   // PETSc would drop the room for blocks that the first assembly leaves out.
   for (int row = 0; row < level_.count; ++row) {
-    std::ranges::sort(rows[row]);
     begin_row();
     for (const PetscInt group : rows[row]) append(group);
     add_row(level_.first + row);
@@ -90,7 +71,7 @@ LevelMatrix::LevelMatrix(const Subdomain& mesh, const Level& level, int species,
   assemble();
 }
 
-void LevelMatrix::add_sources(int cell, std::span<const Jacobian> sources) {
+void BlockMatrix::add_sources(int cell, std::span<const Jacobian> sources) {
   begin_row();
   append(level_.groups[cell]);
   for (int at = 0; at < std::ssize(sources); ++at)
@@ -98,7 +79,7 @@ void LevelMatrix::add_sources(int cell, std::span<const Jacobian> sources) {
   add_row(level_.groups[cell]);
 }
 
-void LevelMatrix::add_flux(const Face& face, std::span<const Linearisation> species,
+void BlockMatrix::add_flux(const Face& face, std::span<const Linearisation> species,
                            std::span<const Entries> entries) {
   begin_row();
   for (std::size_t at = 0; at < entries[0].size(); ++at) {
