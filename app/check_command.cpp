@@ -45,8 +45,10 @@ void report_partition(const Setup& setup, std::span<const std::size_t> velocitie
   double most_bytes = 0;
   double halo_cells = 0;
   for (const PartStatistics& part : parts) {
-    const double bytes = rank_memory({dimension, static_cast<std::size_t>(part.cells),
-                                      static_cast<std::size_t>(part.halo_cells)},
+    const double bytes = rank_memory({.dimension = dimension,
+                                      .owned_cells = static_cast<std::size_t>(part.cells),
+                                      .halo_cells = static_cast<std::size_t>(part.halo_cells),
+                                      .ranks = static_cast<int>(parts.size())},
                                      velocities, setup.settings);
     total_bytes += bytes;
     if (&part == parts.data()) root_bytes = bytes + whole_bytes;

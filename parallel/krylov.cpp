@@ -5,7 +5,7 @@
 namespace rarefy {
 
 KrylovSolver::KrylovSolver(const Communicator& ranks, std::size_t size, const char* prefix,
-                           const Limits& limits, Map map, Map preconditioner)
+                           const Limits& limits, LinearMap map, LinearMap preconditioner)
     : preconditioner_(std::move(preconditioner)),
       matrix_(ranks, size,
               [scatter = std::move(map)](std::span<const double> x, std::span<double> image) {

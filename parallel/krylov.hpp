@@ -12,7 +12,6 @@ namespace rarefy {
 /// collective.
 class KrylovSolver {
  public:
-  using Map = LinearMap;
   struct Limits {
     double tolerance;  ///< On the residual, over b.
     int restart;
@@ -22,7 +21,7 @@ class KrylovSolver {
   /// `size` is this rank's. PETSc's options with the `prefix` overrule the limits. A
   /// `preconditioner` approximates x from b, and the tolerance then holds for what it gives.
   KrylovSolver(const Communicator& ranks, std::size_t size, const char* prefix,
-               const Limits& limits, Map map, Map preconditioner = {});
+               const Limits& limits, LinearMap map, LinearMap preconditioner = {});
   KrylovSolver(const KrylovSolver&) = delete;
   KrylovSolver& operator=(const KrylovSolver&) = delete;
 
@@ -30,7 +29,7 @@ class KrylovSolver {
   void solve(std::span<double> values);
 
  private:
-  Map preconditioner_;
+  LinearMap preconditioner_;
   MatrixFree matrix_;
   PetscOwner<Vec, VecDestroy> vector_;
   PetscOwner<KSP, KSPDestroy> solver_;

@@ -42,6 +42,8 @@ class PetscOwner {
     destroy(&handle_);
     return &handle_;
   }
+  /// Lets go of an object that cannot safely be destroyed.
+  void abandon() { handle_ = nullptr; }
   operator Handle() const { return handle_; }  // NOLINT(google-explicit-constructor)
 
  private:

@@ -15,6 +15,7 @@ struct RankSize {
   std::size_t halo_cells = 0;
   std::size_t velocities = 0;  ///< Those in use.
   bool axisymmetric = false;
+  int ranks = 1;  ///< That share the mesh.
 };
 
 /// An estimate of the memory that one rank's solver needs, in bytes.

@@ -26,7 +26,7 @@ class MomentMatch {
   /// At unit density.
   void fill_maxwellian(const GasState& state, std::span<double> values) const;
   /// Multiplies g by the factor 1 + a + b c + c^2 (d + e c) that gives it these moments. That
-  /// changes no sign; if it would have to, the heat flux is given up.
+  /// changes no sign; if it would have to, it is bounded, and only the conserved moments are met.
   void impose(const GasState& frame, const NodeMoments& wanted, std::span<double> g) const;
 
   /// The nodes in a state's frame, for the vectorised loops.

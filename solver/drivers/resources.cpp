@@ -5,6 +5,7 @@
 
 #include "rarefy/solver/gas/surroundings.hpp"
 #include "rarefy/solver/kernels/velocity_grid.hpp"
+#include "rarefy/solver/steady/synthetic/coarsening.hpp"
 
 namespace rarefy {
 
@@ -32,14 +33,16 @@ double solver_memory(const RankSize& size, const Gas& gas, SolverMode mode, bool
 double coupling_memory(const RankSize& size, std::size_t species, SolverMode mode,
                        bool is_implicit) {
   const auto count = static_cast<double>(species);
-  double bytes_per_cell = count * sizeof(Surroundings);
-  if (mode == SolverMode::steady || is_implicit) {
-    // The synthetic equations have some four blocks in a cell for each two species.
-    const double unknowns = size.axisymmetric ? 5 : size.dimension + 2;
-    constexpr double blocks = 4;
-    bytes_per_cell += count * (count - 1) * blocks * unknowns * unknowns * sizeof(double);
-  }
-  return bytes_per_cell * static_cast<double>(size.owned_cells + size.halo_cells);
+  const auto cells = static_cast<double>(size.owned_cells + size.halo_cells);
+  const double bytes = cells * count * sizeof(Surroundings);
+  if (mode != SolverMode::steady && !is_implicit) return bytes;
+  // For each two species, the synthetic equations have some four blocks in a cell. Each rank also
+  // factorises their whole coarsest level.
+  const double coarsest =
+      std::min<double>(size.ranks * cells, most_coarse_groups(size.ranks, size.dimension));
+  const double blocks = 4 * cells + (size.dimension == 2 ? 25 : 50) * coarsest;
+  const double unknowns = size.axisymmetric ? 5 : size.dimension + 2;
+  return bytes + count * (count - 1) * blocks * unknowns * unknowns * sizeof(double);
 }
 
 }  // namespace rarefy

@@ -161,6 +161,7 @@ bool Run::arrive(std::int64_t iterations) {
 }
 
 std::string Run::append_history() {
+  // Only a mixture needs the fields on its faces for them.
   Solution loads = settings_.is_mixture()
                        ? measure_loads(flow_)
                        : Solution{{}, {}, flow_.patch_loads(), flow_.totals(), flow_.plane_flows()};

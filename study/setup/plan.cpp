@@ -55,8 +55,11 @@ Footprint require_room(const Setup& setup, std::span<const std::size_t> sizes) {
   const auto owned = static_cast<std::size_t>(subdomain.owned_cell_count);
   const double cells = subdomain.global_cell_count;
   const double bytes =
-      rank_memory({subdomain.dimension, owned, subdomain.cells.size() - owned}, setup.in_use(sizes),
-                  settings) +
+      rank_memory({.dimension = subdomain.dimension,
+                   .owned_cells = owned,
+                   .halo_cells = subdomain.cells.size() - owned,
+                   .ranks = world.size()},
+                  setup.in_use(sizes), settings) +
       (world.is_root() ? whole_mesh_memory(cells, subdomain.dimension, settings) : 0);
   const double machine_bytes = sum_on_machine(bytes, world);
   world.together([&] {

@@ -277,3 +277,19 @@ def test_refining_and_a_target_measure_each_species(rarefy):
     own = summary["boundaries"]["right"]["species"]["helium"]
     assert 0 < own["errors"]["mass_flow"] < 0.05
     assert own["mass_flow"] == near(refined["refined"], rel=0.05)
+
+
+@pytest.mark.parametrize("options", [
+    "-macro_pc_type redundant", "-macro_mg_levels_1_pc_type bjacobi",
+    "-macro_mg_levels_sub_pc_type lu", "-macro_ksp_type bicg"])
+def test_petsc_s_options_change_the_way_and_not_the_answer(rarefy, options):
+    case, mesh = CASES / "mixture-dense-channel.toml", "mesh.box.cells=[40, 10]"
+    plain = rarefy.run(case, mesh, ranks=2).summary
+    tuned = rarefy.run(case, mesh, output="tuned", flags=["--petsc", options]).summary
+    assert outflows(tuned) == near(outflows(plain), 1e-4)
+
+
+def test_a_failure_inside_the_multigrid_is_reported(rarefy):
+    failed = rarefy.run(CASES / "mixture-dense-channel.toml", "mesh.box.cells=[40, 10]", expect=1,
+                        flags=["--petsc", "-macro_mg_levels_pc_type shell"])
+    assert "PETSc failed" in failed.process.stderr

@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "rarefy/mesh/periodic.hpp"
-#include "rarefy/solver/boundary/boundary.hpp"
+#include "rarefy/solver/boundary/pressure.hpp"
 #include "rarefy/solver/steady/policy/tuning.hpp"
 
 namespace rarefy {
@@ -209,7 +209,7 @@ void KineticPass::lead_openings() {
   for (PatchFace& boundary : flow_.boundaries.faces()) {
     const int cell = mesh_.faces[boundary.face].owner;
     const GasState& own = moments_[cell].state;
-    if (!boundary.traits->feeds_back || !is_physical(own) || is_vacuum(cell, own)) continue;
+    if (boundary.traits != &Pressure::traits || !is_physical(own) || is_vacuum(cell, own)) continue;
     boundary.expected_gain = dot(targets_[cell].state.velocity - own.velocity, boundary.normal);
   }
 }

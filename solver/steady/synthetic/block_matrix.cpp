@@ -1,6 +1,39 @@
 #include "rarefy/solver/steady/synthetic/block_matrix.hpp"
 
 namespace rarefy {
+BlockMatrix::BlockMatrix(const Shape& shape)
+    : mesh_(shape.mesh),
+      level_(shape.level),
+      species_(shape.species),
+      unknowns_(shape.unknowns),
+      width_(species_ * unknowns_),
+      scale_(shape.scale) {
+  const std::vector<std::vector<PetscInt>> rows = level_.couplings(mesh_);
+  std::vector<PetscInt> own_counts(level_.count);
+  std::vector<PetscInt> halo_counts(level_.count);
+  for (int row = 0; row < level_.count; ++row) {
+    for (const PetscInt group : rows[row]) ++(level_.owns(group) ? own_counts : halo_counts)[row];
+  }
+
+  const PetscInt size = level_.count * width_;
+  check_petsc(MatCreate(mesh_.communicator.handle(), matrix_.receive()));
+  check_petsc(MatSetSizes(matrix_, size, size, PETSC_DETERMINE, PETSC_DETERMINE));
+  check_petsc(MatSetType(matrix_, MATBAIJ));
+  check_petsc(MatSetOptionsPrefix(matrix_, "macro_"));
+  check_petsc(MatSetFromOptions(matrix_));
+  check_petsc(MatXAIJSetPreallocation(matrix_, width_, own_counts.data(), halo_counts.data(),
+                                      nullptr, nullptr));
+  check_petsc(MatSetOption(matrix_, MAT_NO_OFF_PROC_ENTRIES, PETSC_TRUE));
+  check_petsc(MatSetOption(matrix_, MAT_ROW_ORIENTED, PETSC_FALSE));
+  // PETSc would drop the room for blocks that the first assembly leaves out.
+  for (int row = 0; row < level_.count; ++row) {
+    begin_row();
+    for (const PetscInt group : rows[row]) append(group);
+    add_row(level_.first + row);
+  }
+  assemble();
+}
+
 void BlockMatrix::begin_row() {
   columns_.clear();
   values_.clear();
@@ -37,40 +70,6 @@ void BlockMatrix::assemble() {
   check_petsc(MatAssemblyEnd(matrix_, MAT_FINAL_ASSEMBLY));
 }
 
-BlockMatrix::BlockMatrix(const Shape& shape)
-    : mesh_(shape.mesh),
-      level_(shape.level),
-      species_(shape.species),
-      unknowns_(shape.unknowns),
-      width_(species_ * unknowns_),
-      scale_(shape.scale) {
-  const std::vector<std::vector<PetscInt>> rows = level_.couplings(mesh_);
-  std::vector<PetscInt> own_counts(level_.count);
-  std::vector<PetscInt> halo_counts(level_.count);
-  for (int row = 0; row < level_.count; ++row) {
-    for (const PetscInt group : rows[row]) ++(level_.owns(group) ? own_counts : halo_counts)[row];
-  }
-
-  const PetscInt size = level_.count * width_;
-  check_petsc(MatCreate(mesh_.communicator.handle(), matrix_.receive()));
-
-  check_petsc(MatSetSizes(matrix_, size, size, PETSC_DETERMINE, PETSC_DETERMINE));
-  check_petsc(MatSetType(matrix_, MATBAIJ));
-  check_petsc(MatSetOptionsPrefix(matrix_, "macro_"));
-  check_petsc(MatSetFromOptions(matrix_));
-  check_petsc(MatXAIJSetPreallocation(matrix_, width_, own_counts.data(), halo_counts.data(),
-                                      nullptr, nullptr));
-  check_petsc(MatSetOption(matrix_, MAT_NO_OFF_PROC_ENTRIES, PETSC_TRUE));
-  check_petsc(MatSetOption(matrix_, MAT_ROW_ORIENTED, PETSC_FALSE));
-  // PETSc would drop the room for blocks that the first assembly leaves out.
-  for (int row = 0; row < level_.count; ++row) {
-    begin_row();
-    for (const PetscInt group : rows[row]) append(group);
-    add_row(level_.first + row);
-  }
-  assemble();
-}
-
 void BlockMatrix::add_sources(int cell, std::span<const Jacobian> sources) {
   begin_row();
   append(level_.groups[cell]);
@@ -80,7 +79,7 @@ void BlockMatrix::add_sources(int cell, std::span<const Jacobian> sources) {
 }
 
 void BlockMatrix::add_flux(const Face& face, std::span<const Linearisation> species,
-                           std::span<const Entries> entries) {
+                           std::span<const FluxEntries> entries) {
   begin_row();
   for (std::size_t at = 0; at < entries[0].size(); ++at) {
     const int cell = entries[0][at].cell;

@@ -16,7 +16,7 @@ class BlockMatrix final : public LevelMatrix {
   void clear() override { check_petsc(MatZeroEntries(matrix_)); }
   void add_sources(int cell, std::span<const Jacobian> sources) override;
   void add_flux(const Face& face, std::span<const Linearisation> species,
-                std::span<const Entries> entries) override;
+                std::span<const FluxEntries> entries) override;
   void assemble() override;
 
   [[nodiscard]] Mat handle() const override { return matrix_; }

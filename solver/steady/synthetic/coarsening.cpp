@@ -143,9 +143,7 @@ std::vector<std::vector<PetscInt>> Level::couplings(const Subdomain& mesh) const
 }
 
 std::vector<Level> coarsen(const Subdomain& mesh) {
-  // A smoother works within each rank, and does little for a rank of few cells.
-  const double few =
-      std::clamp(100 * mesh.communicator.size(), 300, mesh.dimension == 2 ? 3000 : 800);
+  const double few = most_coarse_groups(mesh.communicator.size(), mesh.dimension);
   Grouping groups{std::vector<int>(mesh.owned_cell_count), mesh.owned_cell_count};
   std::iota(groups.of.begin(), groups.of.end(), 0);
   std::vector<Level> levels{make_level(mesh, groups)};

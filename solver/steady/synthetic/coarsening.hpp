@@ -2,6 +2,7 @@
 
 #include <petscsys.h>
 
+#include <algorithm>
 #include <vector>
 
 #include "rarefy/mesh/subdomain.hpp"
@@ -26,6 +27,12 @@ struct Level {
   [[nodiscard]] std::vector<std::vector<PetscInt>> couplings(const Subdomain& mesh) const;
   [[nodiscard]] bool owns(PetscInt group) const { return group >= first && group < first + count; }
 };
+
+/// The most groups that the coarsest level has. A smoother works within each rank, and does little
+/// for a rank of few cells.
+inline int most_coarse_groups(int ranks, int dimension) {
+  return std::clamp(100 * ranks, 300, dimension == 2 ? 3000 : 800);
+}
 
 /// The cells themselves, then ever larger groups of them, until a direct solve is cheap. Cells join
 /// their closest neighbours first, so thin ones make rounder groups. Collective.

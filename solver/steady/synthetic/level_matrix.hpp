@@ -12,8 +12,6 @@ namespace rarefy {
 /// The linearised equations of one level's groups of cells, without slopes.
 class LevelMatrix {
  public:
-  using Entries = std::vector<Linearisation::Entry>;
-
   struct Shape {
     const Subdomain& mesh;
     const Level& level;
@@ -30,7 +28,7 @@ class LevelMatrix {
   virtual void add_sources(int cell, std::span<const Jacobian> sources) = 0;
   /// Each species has its `entries` for that face.
   virtual void add_flux(const Face& face, std::span<const Linearisation> species,
-                        std::span<const Entries> entries) = 0;
+                        std::span<const FluxEntries> entries) = 0;
   virtual void assemble() = 0;
 
   [[nodiscard]] virtual Mat handle() const = 0;

@@ -125,4 +125,7 @@ class Linearisation {
   mutable std::vector<Equations> share_fluxes_;
 };
 
+/// Of one face.
+using FluxEntries = std::vector<Linearisation::Entry>;
+
 }  // namespace rarefy

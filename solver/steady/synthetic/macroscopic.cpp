@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <string>
 
 #include "rarefy/mesh/cell_geometry.hpp"
 #include "rarefy/mesh/distribute/seam_exchange.hpp"
@@ -40,10 +41,28 @@ bool has_reduced_residual(KSP solver) {
   return history.size() > 1 && history.back() < history[0] / 10;
 }
 
-bool is_given(const char* option) {
-  PetscBool found = PETSC_FALSE;
-  check_petsc(PetscOptionsHasName(nullptr, "macro_", option, &found));
-  return found == PETSC_TRUE;
+/// Whether any of PETSc's options begins so.
+bool is_given(const char* opening) {
+  char* text = nullptr;
+  check_petsc(PetscOptionsGetAll(nullptr, &text));
+  const std::string all = text;
+  check_petsc(PetscFree(text));
+  return all.find(opening) != std::string::npos;
+}
+
+/// PETSc's own preconditioners need its own format.
+bool needs_full_blocks() {
+  return is_given("-macro_pc_") || is_given("-macro_mg_levels_") || is_given("-macro_mat_") ||
+         is_given("-macro_ksp_diagonal");
+}
+
+/// The equations have no matrix to transpose.
+void avoid_transposes(KSP solver) {
+  KSPType type = nullptr;
+  check_petsc(KSPGetType(solver, &type));
+  const std::string name = type;
+  if (name == KSPBICG || name == KSPLSQR || name == KSPCGNE || name == KSPCGLS)
+    check_petsc(KSPSetType(solver, KSPGMRES));
 }
 
 /// Each rank factorises the whole of a small matrix.
@@ -69,9 +88,7 @@ MacroscopicSystem::MacroscopicSystem(const Gases& gases, std::span<const Level> 
               }),
       face_gases_(gases.size()),
       entries_(gases.size()) {
-  // PETSc's own preconditioners need its own format.
-  const bool is_by_species =
-      gases.are_mixed() && !is_given("-pc_type") && !is_given("-mg_levels_pc_type");
+  const bool is_by_species = gases.are_mixed() && !needs_full_blocks();
   for (const Level& level : levels) {
     const LevelMatrix::Shape shape{mesh_, level, gases.size(), unknowns_, scale_};
     compact_matrices_.push_back(is_by_species && &level != &levels.back()
@@ -191,8 +208,9 @@ void MacroscopicSystem::set_up_solver() {
     }
   }
   check_petsc(KSPSetFromOptions(solver_));
+  avoid_transposes(solver_);
   // On one level a tight solve costs little.
-  chooses_tolerance_ = !is_given("-ksp_rtol") && count > 1;
+  chooses_tolerance_ = !is_given("-macro_ksp_rtol") && count > 1;
 }
 
 /// Each group takes the change of the larger one that it is in.
@@ -230,7 +248,10 @@ std::vector<Unknowns> MacroscopicSystem::solve(std::span<const Conserved> inflow
     for (int i = 0; i < unknowns_; ++i) right[cell * unknowns_ + i] = scale_ * equations[i];
   }
   check_petsc(VecRestoreArrayWrite(right_side_, &right));
-  check_petsc(KSPSolve(solver_, right_side_, solution_));
+  const PetscErrorCode outcome = KSPSolve(solver_, right_side_, solution_);
+  // A multigrid cycle that has failed would free the vectors that it had borrowed.
+  if (outcome != 0) solver_.abandon();
+  check_petsc(outcome);
   if (chooses_tolerance_) {
     const double tolerance = tolerance_factor_ * (gains_quickly(solver_) ? loose : tight);
     check_petsc(KSPSetTolerances(solver_, tolerance, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT));

@@ -57,7 +57,7 @@ class MacroscopicSystem {
   PetscOwner<KSP, KSPDestroy> solver_;
   // For each species, on one face.
   std::vector<FaceGas> face_gases_;
-  std::vector<LevelMatrix::Entries> entries_;
+  std::vector<FluxEntries> entries_;
   bool chooses_tolerance_ = true;
   bool solved_ = false;
 };

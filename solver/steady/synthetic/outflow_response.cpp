@@ -15,6 +15,7 @@ template <int axes>
 class ResponseAlong final : public OutflowResponse {
   using P = Perturbation<axes>;
   static constexpr int unknowns = P::unknowns;
+  static_assert(P::size == 16 || P::size == 24, "BlockGradient has no other sizes");
   using Vector = typename P::Vector;
   using Direction = typename P::Direction;
   using Values = typename P::Values;
@@ -86,7 +87,7 @@ class ResponseAlong final : public OutflowResponse {
     }
   }
 
-  void set_entries(int a, const Linearisation& gas, int face, const Entries& entries) override {
+  void set_entries(int a, const Linearisation& gas, int face, const FluxEntries& entries) override {
     for (const auto& [cell, block, by_pressure, value] : entries) {
       const Equations added = gases_.are_mixed() ? by_pressure : Equations::Zero();
       species_[a].entries.push_back({cropped(block), added.head<unknowns>(), value, cell, face});
@@ -227,7 +228,7 @@ class ResponseAlong final : public OutflowResponse {
 
   /// The molecules that leave are taken as those of the cell's own Maxwellian, with the content
   /// that it extrapolates. Across a shock or a thermal layer that is too far off, and modes grow.
-  void list_strangers(int a, const FaceSide& side, double upwinding, const Jacobian& by_content) {
+  void list_strangers(int a, const FaceSide& side, double upwinding, const Jacobian& assumed) {
     constexpr double unlike = tuning::unlike_gas;
     Species& own = species_[a];
     const Gas& gas = gases_[a].problem.gas;
@@ -248,14 +249,14 @@ class ResponseAlong final : public OutflowResponse {
       const Jacobian leaving =
           upwind_flux(stranger, side.is_owner ? face.normal : -face.normal, gas);
       own.strangers.push_back(
-          {share * cropped(face.area * leaving - by_content * content_of(stranger, gas)), other,
-           cell, cell_across(mesh_, side)});
+          {share * cropped(face.area * leaving - assumed * content_of(stranger, gas)), other, cell,
+           cell_across(mesh_, side)});
     }
   }
 
   /// To the halo, and beyond the seams.
   void spread(std::span<const double> changes) {
-    std::ranges::copy(changes, changes_.data()->data());
+    if (!changes.empty()) std::ranges::copy(changes, changes_[0].data());
     halo_.exchange(changes_.data());
     std::vector<Vector> own;
     for (const SeamFace& seam : mesh_.seam_faces) {

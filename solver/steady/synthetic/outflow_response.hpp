@@ -13,8 +13,6 @@ namespace rarefy {
 /// tetrahedron, so they are applied as the scheme is: by extrapolating a change to the faces.
 class OutflowResponse {
  public:
-  using Entries = std::vector<Linearisation::Entry>;
-
   virtual ~OutflowResponse() = default;
 
   // To linearise, call the first, and then the others for each owned cell and active face.
@@ -25,7 +23,8 @@ class OutflowResponse {
   /// Of species a, on an inner face.
   virtual void set_inner_face(int a, const Linearisation& gas, const FaceGas& between) = 0;
   /// Of species a, on a boundary or a seam.
-  virtual void set_entries(int a, const Linearisation& gas, int face, const Entries& entries) = 0;
+  virtual void set_entries(int a, const Linearisation& gas, int face,
+                           const FluxEntries& entries) = 0;
 
   /// Both have the unknowns of each owned cell's species. Collective.
   virtual void apply(std::span<const double> changes, std::span<double> outflows) = 0;

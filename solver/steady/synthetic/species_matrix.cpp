@@ -45,7 +45,7 @@ class SpeciesMatrix final : public LevelMatrix {
   }
 
   void add_flux(const Face& face, std::span<const Linearisation> species,
-                std::span<const Entries> entries) override {
+                std::span<const FluxEntries> entries) override {
     for (std::size_t at = 0; at < entries[0].size(); ++at) {
       const int cell = entries[0][at].cell;
       for (int a = 0; a < count_; ++a) fractions_[a] = species[a].state_of(cell).pressure();
@@ -110,12 +110,12 @@ class SpeciesMatrix final : public LevelMatrix {
     return (row * count_ + a) * count_ + b;
   }
 
-  void add(PetscInt group, PetscInt column, double factor, std::span<const Entries> entries,
+  void add(PetscInt group, PetscInt column, double factor, std::span<const FluxEntries> entries,
            std::size_t at) {
     const std::size_t row = group - level_.first;
     const std::span parts = group == column ? std::span<Part>{} : parts_of(link_of(row, column));
     double strength = 0;
-    for (const Entries& own : entries) strength += std::abs(own[at].by_pressure[0]);
+    for (const FluxEntries& own : entries) strength += std::abs(own[at].by_pressure[0]);
     for (int a = 0; a < count_; ++a) {
       const Block own = factor * entries[a][at].block.topLeftCorner<unknowns, unknowns>();
       const Vector by_pressure = factor * entries[a][at].by_pressure.head<unknowns>();
