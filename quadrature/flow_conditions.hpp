@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <complex>
 #include <optional>
 #include <span>
 #include <vector>
@@ -27,6 +28,14 @@ struct SmallestView {
   bool has_beams = false;
 };
 
+/// What an oscillating boundary sends across the gas, in the molecules that do not collide. One of
+/// c thermal speeds along `direction` brings it with the factor exp(-depth / c).
+struct Signal {
+  std::complex<double> depth;  ///< (1 / tau + i omega) times the gap, over the thermal speed.
+  double temperature = 1;
+  Vec3 direction;
+};
+
 /// What is known about a flow before it is solved, in reduced units. Lists may repeat themselves.
 struct FlowConditions {
   int dimension = 2;
@@ -49,6 +58,7 @@ struct FlowConditions {
   /// Of the ladder of sets, on which the accuracy's usual one is zero. Each rung has more rings and
   /// about twice the directions of the one below.
   int rung = 0;
+  std::vector<Signal> signals{};
 
   /// Whether a focus or a centre in this direction keeps that.
   [[nodiscard]] bool allows(const Vec3& direction) const {

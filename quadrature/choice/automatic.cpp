@@ -81,7 +81,19 @@ AtgjRule choose_rings(std::span<const ServedState> states, const FlowConditions&
   }
   RadialTolerance tolerance = targets.radial;
   tolerance.fluxes *= std::min(2.5, 1 + 0.01 / conditions.knudsen);
-  return search_radial_rule(distinct, tolerance, conditions.dimension, conditions.rung);
+  const int dimension = conditions.dimension;
+  const std::vector<SignalError> signals(conditions.signals.begin(), conditions.signals.end());
+  for (std::size_t i = 0; i < signals.size(); ++i) {
+    distinct.push_back({.temperature = conditions.signals[i].temperature, .signal = &signals[i]});
+  }
+  AtgjRule rule = search_radial_rule(distinct, tolerance, dimension, conditions.rung);
+  // A signal that even the most rings lose is not worth them.
+  const auto is_lost = [&](const RadialState& state) {
+    return state.signal != nullptr &&
+           state.signal->of(atgj_rings(rule, dimension), dimension) > signal_limit;
+  };
+  if (std::erase_if(distinct, is_lost) == 0) return rule;
+  return search_radial_rule(distinct, tolerance, dimension, conditions.rung);
 }
 
 AtgjRule with_one_count_if_equal(AtgjRule rule) {
@@ -196,7 +208,9 @@ AtgjRule choose_rule(const FlowConditions& conditions, Accuracy accuracy) {
   };
   const Vec3 centre = stream_centre(conditions);
   if (!is_cut_at_zero(conditions) && norm(centre) >= 0.5) {
-    consider(choose_around(centre, conditions, targets));
+    FlowConditions carried = conditions;
+    carried.signals.clear();  // They are known only for a gas at rest.
+    consider(choose_around(centre, carried, targets));
   }
   if (const std::optional<GasState> beam = find_beam(conditions)) {
     consider(choose_for_beam(*beam, conditions, targets));

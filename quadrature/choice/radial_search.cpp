@@ -16,7 +16,6 @@ namespace {
 
 using std::numbers::pi;
 
-constexpr int most_rings = 80;
 constexpr double most_outer_share = 0.005;
 /// A Maxwellian is taken as zero where its exponent is below minus this.
 constexpr double negligible_exponent = 24;
@@ -74,6 +73,7 @@ Moments radial_moments_on(const AtgjRing& ring, const RadialState& state, int di
 /// The largest ratio of an error to its tolerance.
 double excess(std::span<const AtgjRing> rings, const RadialState& state,
               const RadialTolerance& tolerance, int dimension) {
+  if (state.signal != nullptr) return state.signal->of(rings, dimension) / tolerance.signals;
   Moments sums{};
   Moments part{};
   for (const AtgjRing& ring : rings) {
@@ -140,6 +140,9 @@ Candidate best_with(int ring_count, std::span<const RadialState> states,
 
 AtgjRule search_radial_rule(std::span<const RadialState> states, const RadialTolerance& tolerance,
                             int dimension) {
+  const bool carries_signals =
+      std::ranges::any_of(states, [](const RadialState& state) { return state.signal != nullptr; });
+  const int most_rings = carries_signals ? 128 : 80;
   int too_few = tolerance.fewest_rings - 1;
   Candidate enough = best_with(2 * tolerance.fewest_rings, states, tolerance, dimension);
   while (enough.excess > 1) {

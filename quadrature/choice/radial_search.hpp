@@ -3,6 +3,7 @@
 #include <span>
 
 #include "rarefy/quadrature/atgj.hpp"
+#include "rarefy/quadrature/choice/signal.hpp"
 
 namespace rarefy {
 
@@ -10,8 +11,9 @@ namespace rarefy {
 struct RadialState {
   double speed = 0;
   double temperature = 1;
-  bool emits = false;     ///< A boundary emits it, so its half-range fluxes matter.
-  double importance = 1;  ///< Its errors are scaled by this.
+  bool emits = false;                   ///< A boundary emits it, so its half-range fluxes matter.
+  double importance = 1;                ///< Its errors are scaled by this.
+  const SignalError* signal = nullptr;  ///< One that it carries.
 };
 
 /// Relative errors that the radial rule alone may have, with exact integration over directions.
@@ -20,6 +22,7 @@ struct RadialTolerance {
   double fluxes = 0;
   double reach = 0;      ///< The outer ring lies at most this many thermal speeds beyond any state.
   int fewest_rings = 4;  ///< Maxwellians alone can be met by too few for a gas out of equilibrium.
+  double signals = 1;
 };
 
 /// The rule with the fewest rings that meets the tolerance, with the alpha and lambda that meet it

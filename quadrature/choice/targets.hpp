@@ -26,12 +26,12 @@ struct Targets {
 
 inline Targets targets_for(Accuracy accuracy) {
   if (accuracy == Accuracy::coarse) {
-    return {{3e-3, 3e-3, 3.9, 5}, 12, {40, 24}, 2e-2, 3e-2, {0.5, 0.7}, 8e-3, 0.7, 0.8};
+    return {{3e-3, 3e-3, 3.9, 5, 3e-2}, 12, {40, 24}, 2e-2, 3e-2, {0.5, 0.7}, 8e-3, 0.7, 0.8};
   }
   if (accuracy == Accuracy::normal) {
-    return {{1e-3, 1e-3, 4.2, 6}, 18, {86, 34}, 7e-3, 3e-3, {0.3, 0.58}, 3e-3, 0.35, 0.6};
+    return {{1e-3, 1e-3, 4.2, 6, 1e-2}, 18, {86, 34}, 7e-3, 3e-3, {0.3, 0.58}, 3e-3, 0.35, 0.6};
   }
-  return {{1e-4, 2e-4, 4.8, 10}, 28, {256, 60}, 1.5e-3, 1e-4, {0.14, 0.28}, 6e-4, 0.15, 0.3};
+  return {{1e-4, 2e-4, 4.8, 10, 3e-3}, 28, {256, 60}, 1.5e-3, 1e-4, {0.14, 0.28}, 6e-4, 0.15, 0.3};
 }
 
 /// Those for the directions on a rung of the ladder.

@@ -11,7 +11,9 @@
 #include "rarefy/mesh/size_limit.hpp"
 
 #include "rarefy/study/setup/memory.hpp"
+#include "rarefy/study/setup/plan.hpp"
 #include "rarefy/study/survey/ray_effects.hpp"
+#include "rarefy/study/survey/signal_checks.hpp"
 #include "rarefy/study/survey/species_survey.hpp"
 #include "rarefy/study/survey/velocity_survey.hpp"
 
@@ -75,6 +77,31 @@ AtgjRule first_choice(FlowConditions& conditions, const Case& settings) {
     rule = choose_rule(conditions, settings.accuracy);
   }
   return rule;
+}
+
+void choose_rules(Setup& setup) {
+  const auto choose = [&] {
+    for (GasSetup& gas : setup.gases()) {
+      gas.rule =
+          gas.settings.rule ? *gas.settings.rule : first_choice(gas.conditions, gas.settings);
+    }
+  };
+  for (std::size_t a = 0; a < setup.gases().size(); ++a) {
+    setup.gases()[a].conditions.signals = survey_signals(setup.settings, a, setup.subdomain);
+  }
+  choose();
+  if (setup.gases().front().conditions.signals.empty()) return;
+  std::vector<std::size_t> sizes;
+  for (const GasSetup& gas : setup.gases())
+    sizes.push_back(count_nodes(gas.rule, gas.conditions.dimension));
+  try {
+    require_room(setup, sizes);
+  } catch (const Error& error) {
+    // A run that warns of its signals is worth more than none.
+    if (error.failure() != Failure::bad_input) throw;
+    for (GasSetup& gas : setup.gases()) gas.conditions.signals.clear();
+    choose();
+  }
 }
 
 bool any_swirls(const std::vector<GasState>& states, const Communicator& ranks) {
@@ -198,12 +225,10 @@ void Setup::load(Observer& observer, const MeshChange& change) {
   if (loaded.mesh) mesh = MeshSpool(std::move(*loaded.mesh));
   malloc_trim(0);  // Gives the whole mesh's memory back to the system.
   samplers = make_samplers(subdomain, settings);
-  for (GasSetup& gas : gases()) {
-    gas.rule = gas.settings.rule ? *gas.settings.rule : first_choice(gas.conditions, gas.settings);
-  }
   is_swirl_free = subdomain.axisymmetric && !settings.may_swirl();
   if (is_swirl_free && settings.start_from)
     continue_from(checkpoint_in(*settings.start_from, world));
+  choose_rules(*this);
 }
 
 void Setup::continue_from(const std::filesystem::path& checkpoint) {

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "rarefy/io/case/case.hpp"
+#include "rarefy/quadrature/flow_conditions.hpp"
 #include "rarefy/solver/flow.hpp"
 
 // A set that integrates every Maxwellian well may still err by more than a faint load.
@@ -15,10 +16,12 @@ namespace rarefy {
 /// Collective.
 std::optional<std::string> false_shear(const Flow& flow);
 
-/// A warning for each oscillating boundary whose signal the set misplaces by over 10 %, in the
-/// molecules that carry it across the gas without a collision. Their phase turns by omega L /
-/// speed. Collective.
-/// For a mixture, `flow` is that of one `species`.
+/// That of each oscillating boundary; in a mixture, as one `species` carries it. Collective.
+std::vector<Signal> survey_signals(const Case& settings, std::size_t species,
+                                   const Subdomain& mesh);
+
+/// A warning for each of those that the set misplaces. For a mixture, `flow` is that of the
+/// species. Collective.
 std::vector<std::string> unresolved_drives(const Case& settings, std::size_t species,
                                            const Flow& flow);
 

@@ -132,9 +132,43 @@ def test_a_set_with_too_few_speeds_for_a_drive_warns(rarefy):
         summary = rarefy.run(rarefy.case(), *sound, *rule, flags=["--overwrite"]).summary
         return any("too few speeds" in warning for warning in summary["warnings"])
 
-    assert warns(20, 'velocity={ rule = "auto" }')
-    assert not warns(2, 'velocity={ rule = "auto" }')
+    assert warns(200, 'velocity={ rule = "auto" }')
+    assert not warns(20, 'velocity={ rule = "auto" }')
+    assert warns(20, 'velocity={ rule = "atgj", radial = 8, angular = 64, lambda = 5 }')
     assert not warns(20, 'velocity={ rule = "atgj", radial = 96, angular = 64, lambda = 5 }')
+
+
+SOUND = """\
+[mesh]
+box = { size = [1, 1], cells = [60, 1] }
+[gas]
+knudsen = 1e6
+[boundary]
+right = { type = "wall", temperature = 1 }
+bottom = { type = "periodic", partner = "top" }
+[solver]
+mode = "transient"
+"""
+
+
+def collisionless_sound(frequency):
+    """The amplitude of the stress on the far wall, over the speed of the moving one."""
+    c = np.arange(0.5, 200_000) * 3e-5
+    j = [3e-5 * np.sum(c**n * np.exp(-c * c - 1j * frequency / c)) for n in range(4)]
+    root = math.sqrt(math.pi)
+    # The densities that the two walls emit, so that no gas passes them.
+    near, far = np.linalg.solve([[0.5, -j[1]], [-j[1], 0.5]], [root / 2, 2 * j[2]])
+    return abs(near * j[2] + 2 * j[3] + far * root / 4) / root
+
+
+@pytest.mark.parametrize("frequency", [5, 10, 20])
+def test_an_automatic_set_carries_sound_across_a_collisionless_gas(rarefy, frequency):
+    wall = f'type = "wall", temperature = 1, velocity = ["1e-4 * sin({frequency} * t)", 0]'
+    summary = rarefy.run(rarefy.case(SOUND), f"boundary.left={{ {wall} }}", "solver.end_time=8",
+                         f"output.frequency={frequency / (2 * math.pi)}").summary
+    amplitude = summary["boundaries"]["right"]["harmonics"]["force_x"]["amplitude"]
+    assert amplitude == pytest.approx(1e-4 * collisionless_sound(frequency), rel=0.01)
+    assert not any("too few speeds" in warning for warning in summary["warnings"])
 
 
 def test_a_step_that_loses_most_of_the_gas_warns(rarefy):
