@@ -1,5 +1,5 @@
-// Each message is a run of halo cells from one home. MPI datatypes list its blocks on both sides,
-// so nothing is packed here, and MPI's 32-bit counts are of blocks, never of numbers.
+// Each message is a run of halo cells from one home. An MPI datatype lists its blocks there, so
+// nothing is packed here, and MPI's 32-bit counts are of blocks or of one block's numbers.
 
 #include "rarefy/mesh/distribute/halo_exchange.hpp"
 
@@ -41,10 +41,14 @@ class BlockType {
     MPI_Type_contiguous(static_cast<int>(bytes / sizeof(double)), MPI_DOUBLE, &type_);
     MPI_Type_commit(&type_);
   }
-  /// The blocks of these cells in an array.
-  BlockType(const BlockType& block, std::span<const int> cells) {
-    MPI_Type_create_indexed_block(static_cast<int>(cells.size()), 1, cells.data(), block.handle(),
-                                  &type_);
+  /// The blocks of these cells in an array. Open MPI would take several times the memory to
+  /// describe them by the type of one block.
+  BlockType(std::size_t bytes, std::span<const int> cells) {
+    std::vector<MPI_Aint> places;
+    for (const int cell : cells) places.push_back(static_cast<MPI_Aint>(cell * bytes));
+    MPI_Type_create_hindexed_block(static_cast<int>(cells.size()),
+                                   static_cast<int>(bytes / sizeof(double)), places.data(),
+                                   MPI_DOUBLE, &type_);
     MPI_Type_commit(&type_);
   }
   ~BlockType() { MPI_Type_free(&type_); }
@@ -57,10 +61,17 @@ class BlockType {
   MPI_Datatype type_ = MPI_DATATYPE_NULL;
 };
 
-/// The local cells of one message.
+/// The halo cells of one message.
+struct HaloRun {
+  int rank;
+  int first;
+  int count;
+};
+
+/// The owned cells of one message.
 struct HaloRoute {
-  HaloRoute(int other_rank, std::span<const int> local_cells, const BlockType& block)
-      : rank(other_rank), cells(local_cells.begin(), local_cells.end()), type(block, cells) {}
+  HaloRoute(int other_rank, std::span<const int> local_cells, std::size_t bytes)
+      : rank(other_rank), cells(local_cells.begin(), local_cells.end()), type(bytes, cells) {}
 
   int rank;
   std::vector<int> cells;
@@ -71,37 +82,41 @@ struct HaloRoute {
 
 struct HaloExchange::Implementation {
   Implementation(const Subdomain& subdomain, std::size_t bytes)
-      : ranks(subdomain.communicator.handle()), block_bytes(bytes), block(bytes) {}
+      : ranks(subdomain.communicator.handle()),
+        block_bytes(bytes),
+        owned_bytes(subdomain.owned_cell_count * bytes),
+        block(bytes) {}
 
-  /// For the local cells from `first` up to `end`.
+  /// For the local cells from `first` up to `end`, which are sorted by their homes.
   void add_routes(const Subdomain& subdomain, int first, int end) {
     const int size = subdomain.communicator.size();
-    std::vector<std::vector<int>> here(size);
     std::vector<std::vector<int>> at_home(size);
     for (int cell = first; cell < end; ++cell) {
-      const RemoteCell& home = subdomain.halo_homes[cell - subdomain.owned_cell_count];
-      here[home.rank].push_back(cell);
+      const int index = cell - subdomain.owned_cell_count;
+      const RemoteCell& home = subdomain.halo_homes[index];
+      if (at_home[home.rank].empty()) incoming.push_back({home.rank, index, 0});
+      ++incoming.back().count;
       at_home[home.rank].push_back(home.cell);
     }
     const Ragged<int> wanted = transpose_lists(at_home, ranks);
     for (int rank = 0; rank < size; ++rank) {
-      if (!here[rank].empty()) incoming.emplace_back(rank, here[rank], block);
-      if (!wanted[rank].empty()) outgoing.emplace_back(rank, wanted[rank], block);
+      if (!wanted[rank].empty()) outgoing.emplace_back(rank, wanted[rank], block_bytes);
     }
     sent_blocks += wanted.values.size();
   }
 
-  void receive(void* blocks) {
-    for (const HaloRoute& route : incoming) {
-      MPI_Irecv(blocks, 1, route.type.handle(), route.rank, halo_tag, ranks,
-                &requests.emplace_back());
+  void receive(void* halo) {
+    for (const HaloRun& run : incoming) {
+      MPI_Irecv(static_cast<std::byte*>(halo) + run.first * block_bytes, run.count, block.handle(),
+                run.rank, halo_tag, ranks, &requests.emplace_back());
     }
   }
 
   MPI_Comm ranks;
   std::size_t block_bytes;
+  std::size_t owned_bytes;
   BlockType block;
-  std::list<HaloRoute> incoming;
+  std::vector<HaloRun> incoming;
   std::list<HaloRoute> outgoing;
   std::size_t sent_blocks = 0;
   std::vector<std::byte> copies;
@@ -122,10 +137,15 @@ HaloExchange::~HaloExchange() = default;
 
 void HaloExchange::exchange(void* blocks) {
   if (!implementation_) return;
+  exchange(blocks, static_cast<std::byte*>(blocks) + implementation_->owned_bytes);
+}
+
+void HaloExchange::exchange(const void* owned, void* halo) {
+  if (!implementation_) return;
   Implementation& own = *implementation_;
-  own.receive(blocks);
+  own.receive(halo);
   for (const HaloRoute& route : own.outgoing) {
-    MPI_Isend(blocks, 1, route.type.handle(), route.rank, halo_tag, own.ranks,
+    MPI_Isend(owned, 1, route.type.handle(), route.rank, halo_tag, own.ranks,
               &own.requests.emplace_back());
   }
   finish();
@@ -140,7 +160,7 @@ void HaloExchange::start(void* blocks) {
   if (!implementation_) return;
   Implementation& own = *implementation_;
   reserve_copies();
-  own.receive(blocks);
+  own.receive(static_cast<std::byte*>(blocks) + own.owned_bytes);
   std::byte* copy = own.copies.data();
   for (const HaloRoute& route : own.outgoing) {
     const std::byte* const message = copy;

@@ -23,6 +23,8 @@ class HaloExchange {
 
   /// Sends straight from the array, and so needs no memory.
   void exchange(void* blocks);
+  /// The same where the halo's blocks lie apart from the owned ones.
+  void exchange(const void* owned, void* halo);
 
   /// Allocates what `start` needs, where the caller can handle a failure. Not collective.
   void reserve_copies();

@@ -17,13 +17,13 @@ double solver_memory(const RankSize& size, const Gas& gas, SolverMode mode, bool
   const auto halo = static_cast<double>(size.halo_cells);
 
   // The front of a pass is a cut through the rank's cells. A step adds the rim that awaits the
-  // halo, a Gaussian in each slot, and a copy of what it sends. A sweep reaches the adjacent cells,
-  // which are at most half of the halo.
+  // halo, a Gaussian in each slot, and a copy of what it sends. A sweep keeps its halo in the
+  // distribution's.
   const double cut = std::pow(owned, 1 - 1.0 / size.dimension);
   const double front =
       steady ? std::min(owned, 8 * cut) : (1 + 1 / parts) * std::min(4 * owned, 8 * cut + 3 * halo);
-  const double blocks = (steady ? 1.5 * owned + 1.25 * halo : owned + 2 * halo) + front +
-                        (is_implicit ? 2 * owned : 0);
+  const double blocks =
+      (steady ? 1.5 * owned + halo : owned + 2 * halo) + front + (is_implicit ? 2 * owned : 0);
   // Geometry and schedule; in steady mode also the mixing history and the macroscopic matrices.
   const double bytes_per_cell =
       steady ? (size.dimension == 2 ? 7.5e3 : 20e3) : 800 * size.dimension;

@@ -216,7 +216,8 @@ struct SweepRun {
   std::span<const int> order;
   const Ragged<SweepLink>& links;
   std::span<const SweepCell> cells;  ///< The owned ones.
-  float* blocks;
+  float* blocks;                     ///< Theirs,
+  float* halo;                       ///< and those of the adjacent cells.
   std::uint8_t* known;  ///< Whether a cell has been visited. Negative neighbours index a zero.
   float* work;          ///< A part of a block.
 };

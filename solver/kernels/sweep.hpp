@@ -51,7 +51,7 @@ class Sweeper {
         // On an irregular mesh, a branch would be foreseen no better than by chance.
         const int known = run_.known[link.neighbour];
         if (narrow || known != 0) {
-          const float* const upstream = block(cell + known * (link.neighbour - cell)) + k;
+          const float* const upstream = near_block(cell + known * (link.neighbour - cell)) + k;
           const auto counted = narrow ? hn::Mul(entering, hn::Set(tag, shares[known])) : entering;
           RAREFY_UNROLL for (int part = 0; part < parts; ++part) {
             inflow[part] =
@@ -126,7 +126,7 @@ class Sweeper {
       if (link.neighbour < 0 || run_.known[link.neighbour] != 0) continue;
       for (std::size_t k = first_; k < end(); k += width) {
         RAREFY_UNROLL for (int part = 0; part < parts; ++part) {
-          __builtin_prefetch(block(link.neighbour) + part * size_ + k);
+          __builtin_prefetch(near_block(link.neighbour) + part * size_ + k);
         }
       }
     }
@@ -155,6 +155,12 @@ class Sweeper {
     return run_.blocks + static_cast<std::size_t>(cell) * parts * size_;
   }
 
+  /// Of an owned or an adjacent cell.
+  [[nodiscard]] HWY_INLINE float* near_block(int cell) const {
+    const std::ptrdiff_t beyond = cell - std::ssize(run_.cells);
+    return HWY_LIKELY(beyond < 0) ? block(cell) : run_.halo + beyond * parts * size_;
+  }
+
   [[nodiscard]] HWY_INLINE auto inside(std::size_t k) const {
     return hn::AndNot(hn::FirstN(tag, sector_.begin > k ? sector_.begin - k : 0),
                       hn::FirstN(tag, std::min(sector_.end - k, width)));
@@ -178,8 +184,8 @@ class Sweeper {
       }
       if (count == dimension) return false;
       const int behind = links[link.opposite].neighbour;
-      exits[count++] = {link, block(run_.known[behind] != 0 ? behind : cell),
-                        link.neighbour < 0 ? nullptr : block(link.neighbour)};
+      exits[count++] = {link, near_block(run_.known[behind] != 0 ? behind : cell),
+                        link.neighbour < 0 ? nullptr : near_block(link.neighbour)};
     }
     for (int i = count; i < dimension; ++i) exits[i] = {{}, block(cell), nullptr};
     return count > 1;

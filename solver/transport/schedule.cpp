@@ -59,8 +59,7 @@ class ScheduleBuilder {
     }
     schedule_.tasks.push_back({Stage::reconstruct_cell, cell});
     for_each_input(cell, [&](int input) {
-      if (--cell_readers_[input] == 0 && is_step_)
-        free_slots_.push_back(schedule_.cell_slots[input]);
+      if (--cell_readers_[input] == 0) release(input);
     });
     for (const int face : completed) {
       if (seam_index(mesh_, face) < 0) compute_flux(face);
@@ -82,10 +81,20 @@ class ScheduleBuilder {
 
   /// The slot freed last is the likeliest to be in cache.
   int take_slot() {
-    if (free_slots_.empty()) return schedule_.slot_count++;
-    const int slot = free_slots_.back();
-    free_slots_.pop_back();
+    std::vector<int>& pool = free_slots_.empty() ? spent_halo_ : free_slots_;
+    if (pool.empty()) return schedule_.slot_count++;
+    const int slot = pool.back();
+    pool.pop_back();
     return slot;
+  }
+
+  /// Once nothing more streams from a cell.
+  void release(int cell) {
+    if (is_step_) {
+      free_slots_.push_back(schedule_.cell_slots[cell]);
+    } else if (cell >= mesh_.owned_cell_count) {
+      spent_halo_.push_back(cell - mesh_.owned_cell_count);
+    }
   }
 
   void prepare(int cell) {
@@ -119,7 +128,14 @@ class ScheduleBuilder {
   std::vector<int> cell_readers_;
   std::vector<int> missing_faces_;
   std::vector<int> free_slots_;
+  std::vector<int> spent_halo_;
 };
+
+int count_slots(const Subdomain& mesh, Schedule trial, std::span<const int> order) {
+  ScheduleBuilder builder(mesh, trial);
+  for (const int cell : order) builder.reconstruct(cell);
+  return trial.slot_count;
+}
 
 void link_preparations(std::vector<Task>& tasks) {
   Task* last = nullptr;
@@ -134,6 +150,8 @@ void link_preparations(std::vector<Task>& tasks) {
 
 Schedule::Schedule(const Subdomain& mesh, std::size_t block_bytes, PassKind purpose)
     : kind(purpose),
+      halo_slots(kind == PassKind::step ? 0 : static_cast<int>(mesh.halo_homes.size())),
+      slot_count(halo_slots),
       cell_slots(mesh.cells.size(), no_slot),
       face_slots(mesh.active_face_count, no_slot),
       owner_writes_first(mesh.active_face_count) {
@@ -144,7 +162,14 @@ Schedule::Schedule(const Subdomain& mesh, std::size_t block_bytes, PassKind purp
     (kind == PassKind::step && builder.needs_halo(cell) ? rim : interior).push_back(cell);
   }
   const int width = strip_width(mesh.dimension, block_bytes);
-  for (const int cell : order_in_strips(mesh, interior, width)) builder.reconstruct(cell);
+  interior = order_in_strips(mesh, interior, width);
+  // The end that has more of the halo frees its blocks before the front is at its widest.
+  if (halo_slots > 0) {
+    const std::vector<int> backwards(interior.rbegin(), interior.rend());
+    if (count_slots(mesh, *this, backwards) < count_slots(mesh, *this, interior))
+      interior = backwards;
+  }
+  for (const int cell : interior) builder.reconstruct(cell);
   tasks.push_back({Stage::await_halo, no_cell});
   for (const int cell : order_in_strips(mesh, rim, width)) builder.reconstruct(cell);
   builder.close_seams();

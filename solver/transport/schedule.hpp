@@ -46,7 +46,10 @@ struct Schedule {
 
   PassKind kind;
   std::vector<Task> tasks;
-  int slot_count = 0;
+  /// So many of the first slots are the halo's blocks of the distribution. A residual uses each
+  /// once it has been read, and so leaves the halo undefined.
+  int halo_slots;
+  int slot_count;
   std::vector<int> cell_slots;
   std::vector<int> face_slots;
   std::vector<bool> owner_writes_first;  ///< For each active face.

@@ -59,8 +59,9 @@ Transport::Transport(Discretisation& flow, PassKind kind, std::size_t block_size
     crossing_rows_.push_back(schedule_.stores(mesh_.faces[face]) ? stored++ : -1);
   }
   mesh_.communicator.together([&] {
-    slots_ = BlockArray<double>(
-        schedule_.slot_count, flow.grid.block_size + (kind == PassKind::step ? flow.grid.size : 0));
+    slots_ =
+        BlockArray<double>(schedule_.slot_count - schedule_.halo_slots,
+                           flow.grid.block_size + (kind == PassKind::step ? flow.grid.size : 0));
     crossings_ = BlockArray<Crossing>(stored, flow.grid.size / upwind_run);
     std::size_t pairs = 0;
     for (int cell = 0; cell < mesh_.reconstructed_cell_count; ++cell)
@@ -88,9 +89,14 @@ Transport::Transport(Discretisation& flow, PassKind kind, std::size_t block_size
   });
 }
 
+double* Transport::block_of(int slot) {
+  return slot < schedule_.halo_slots ? flow_.values[mesh_.owned_cell_count + slot]
+                                     : slots_[slot - schedule_.halo_slots];
+}
+
 double* Transport::slot_of(int cell) {
   const int slot = schedule_.cell_slots[cell];
-  return slot < 0 ? nullptr : slots_[slot];
+  return slot < 0 ? nullptr : block_of(slot);
 }
 
 double* Transport::streamed_of(int cell) {
@@ -158,7 +164,7 @@ void Transport::plan_limiter(int cell) {
 void Transport::plan_target(int cell, const FaceSide& side) {
   const Face& face = mesh_.faces[side.face];
   const Crossing* crossings = crossings_[crossing_rows_[side.face]];
-  targets_.values.push_back({slots_[schedule_.face_slots[side.face]], crossings,
+  targets_.values.push_back({block_of(schedule_.face_slots[side.face]), crossings,
                              side.is_owner ? Crossing::from_owner : Crossing::from_neighbour,
                              schedule_.owner_writes_first[side.face] == side.is_owner,
                              side.is_owner ? face.normal : -face.normal,
@@ -174,7 +180,7 @@ void Transport::plan_target(int cell, const FaceSide& side) {
 
 void Transport::plan_flux(int index) {
   const Face& face = mesh_.faces[index];
-  double* values = slots_[schedule_.face_slots[index]];
+  double* values = block_of(schedule_.face_slots[index]);
   // A side that takes no flux adds nothing to the face's own block.
   FluxDelivery delivery{face.normal, {values, values}, {0, 0}};
   for (int side = 0; side < 2; ++side) {

@@ -97,6 +97,7 @@ class Transport {
   GasState collide(double* values, const FaceRule& rule, const std::array<int, 2>& cells,
                    const Vec3& normal, std::span<const FluxDelivery> deliveries);
   void meet_alone(const double* values, const FaceRule& rule);
+  double* block_of(int slot);
   double* slot_of(int cell);
   double* streamed_of(int cell);
   /// Where the fluxes of a cell go. Null in the halo.

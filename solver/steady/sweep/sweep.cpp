@@ -37,9 +37,10 @@ void pair_opposites(std::span<SweepLink> links) {
 
 }  // namespace
 
-Sweep::Sweep(const Discretisation& flow)
+Sweep::Sweep(Discretisation& flow)
     : flow_(flow),
       mesh_(flow.mesh),
+      halo_blocks_(reinterpret_cast<float*>(flow.values[mesh_.owned_cell_count])),
       halo_(mesh_, flow.grid.block_size * sizeof(float), HaloExchange::Reach::adjacent_cells),
       axis_aligned_(is_axis_aligned(mesh_)),
       sectors_(choose_sectors(mesh_, flow.grid)),
@@ -48,18 +49,32 @@ Sweep::Sweep(const Discretisation& flow)
       work_(flow.grid.size) {
   release_free_memory();
   mesh_.communicator.together([&] {
-    blocks_ = BlockArray<float>(mesh_.reconstructed_cell_count, flow.grid.block_size);
+    blocks_ = BlockArray<float>(mesh_.owned_cell_count, flow.grid.block_size);
     links_.values.reserve(mesh_.cell_faces.offsets[mesh_.owned_cell_count]);
     for (int cell = 0; cell < mesh_.owned_cell_count; ++cell) add_links(cell);
-    std::size_t sent = 0;
-    std::size_t received = 0;
-    for (const SweepPlan::Round& round : plan_.rounds) {
-      sent = std::max(sent, count_values(round.sent));
-      received = std::max(received, count_values(round.received));
-    }
-    for (Outbox& outbox : outboxes_) outbox.values.resize(sent);
-    inbox_.resize(received);
+    place_messages();
   });
+}
+
+/// A vector may run past the end of the last block.
+std::size_t Sweep::halo_size() const {
+  const std::size_t adjacent = mesh_.reconstructed_cell_count - mesh_.owned_cell_count;
+  return adjacent * flow_.grid.block_size + VelocityGrid::padding;
+}
+
+void Sweep::place_messages() {
+  std::size_t sent = 0;
+  std::size_t received = 0;
+  for (const SweepPlan::Round& round : plan_.rounds) {
+    sent = std::max(sent, count_values(round.sent));
+    received = std::max(received, count_values(round.received));
+  }
+  const std::size_t needed = received + outboxes_.size() * sent;
+  const bool fits = halo_size() + needed <= 2 * mesh_.halo_homes.size() * flow_.grid.block_size;
+  if (!fits) more_room_.resize(needed);
+  inbox_ = fits ? halo_blocks_ + halo_size() : more_room_.data();
+  for (std::size_t i = 0; i < outboxes_.size(); ++i)
+    outboxes_[i].values = inbox_ + received + i * sent;
 }
 
 void Sweep::add_links(int cell) {
@@ -110,7 +125,7 @@ void Sweep::temper(int cell, double slope_share) {
 }
 
 void Sweep::share() {
-  halo_.exchange(blocks_[0]);
+  halo_.exchange(blocks_[0], halo_blocks_);
 }
 
 template <class Visit>
@@ -119,7 +134,7 @@ void Sweep::for_each_part(std::span<const SweepPlan::Slice> slices, const Visit&
   for (const auto& [index, cell] : slices) {
     const Sector& sector = sectors_[index];
     for (std::size_t part = 0; part < grid.block_size; part += grid.size) {
-      visit(std::span(blocks_[cell] + part + sector.begin, sector.end - sector.begin),
+      visit(std::span((*this)[cell] + part + sector.begin, sector.end - sector.begin),
             known_[index][cell + 1]);
     }
   }
@@ -169,7 +184,7 @@ const float* Sweep::unpack(const SweepPlan::Message& message, const float* buffe
 void Sweep::run_round(const SweepPlan::Round& round, Outbox& outbox) {
   constexpr int tag = 3;
   MPI_Comm ranks = mesh_.communicator.handle();
-  float* incoming = inbox_.data();
+  float* incoming = inbox_;
   for (const SweepPlan::Message& message : round.received) {
     const int count = count_values(message);
     MPI_Irecv(incoming, count, MPI_FLOAT, message.rank, tag, ranks, &receipts_.emplace_back());
@@ -177,7 +192,7 @@ void Sweep::run_round(const SweepPlan::Round& round, Outbox& outbox) {
   }
   for (const SweepPlan::Run& run : round.runs) sweep(run, false);
   await(outbox.dispatches);
-  float* outgoing = outbox.values.data();
+  float* outgoing = outbox.values;
   for (const SweepPlan::Message& message : round.sent) {
     float* end = pack(message, outgoing);
     MPI_Isend(outgoing, static_cast<int>(end - outgoing), MPI_FLOAT, message.rank, tag, ranks,
@@ -185,14 +200,14 @@ void Sweep::run_round(const SweepPlan::Round& round, Outbox& outbox) {
     outgoing = end;
   }
   await(receipts_);
-  const float* arrived = inbox_.data();
+  const float* arrived = inbox_;
   for (const SweepPlan::Message& message : round.received) arrived = unpack(message, arrived);
 }
 
 void Sweep::solve() {
   const FlushDenormals flush;
   for (auto& cells : known_) cells.assign(mesh_.reconstructed_cell_count + 1, 0);
-  std::fill(blocks_[mesh_.owned_cell_count], blocks_[mesh_.reconstructed_cell_count], 0.0F);
+  std::fill_n(halo_blocks_, halo_size(), 0.0F);
   for (std::size_t round = 0; round < plan_.rounds.size(); ++round) {
     run_round(plan_.rounds[round], outboxes_[round % outboxes_.size()]);
   }
@@ -209,9 +224,10 @@ void Sweep::solve() {
 void Sweep::sweep(const SweepPlan::Run& run, bool returning) {
   const std::span order =
       std::span(plan_.orders[run.sector]).subspan(run.begin, run.end - run.begin);
-  flow_.kernels.sweep(
-      flow_.grid, sectors_[run.sector],
-      {order, links_, cells_, blocks_[0], known_[run.sector].data() + 1, work_.data()}, returning);
+  flow_.kernels.sweep(flow_.grid, sectors_[run.sector],
+                      {order, links_, cells_, blocks_[0], halo_blocks_,
+                       known_[run.sector].data() + 1, work_.data()},
+                      returning);
 }
 
 }  // namespace rarefy

@@ -17,11 +17,15 @@ namespace rarefy {
 /// outflow, is taken as zero, and left to the next iteration.
 class Sweep {
  public:
-  /// Collective.
-  explicit Sweep(const Discretisation& flow);
+  /// Collective. The distribution's halo is idle between passes, so the sweep keeps its own halo
+  /// and its messages there.
+  explicit Sweep(Discretisation& flow);
 
   /// For each local cell: the residual before `solve`, and the correction after it.
-  float* operator[](int cell) { return blocks_[cell]; }
+  float* operator[](int cell) {
+    const int beyond = cell - mesh_.owned_cell_count;
+    return beyond < 0 ? blocks_[cell] : halo_blocks_ + beyond * flow_.grid.block_size;
+  }
 
   /// Says what the next sweeps solve with in an owned cell: 1 / tau, the cell's Knudsen number, and
   /// the share of its slopes that the limiter leaves.
@@ -38,10 +42,12 @@ class Sweep {
  private:
   /// What one round sends.
   struct Outbox {
-    std::vector<float> values;
+    float* values = nullptr;
     std::vector<MPI_Request> dispatches;
   };
 
+  [[nodiscard]] std::size_t halo_size() const;
+  void place_messages();
   void add_links(int cell);
   void run_round(const SweepPlan::Round& round, Outbox& outbox);
   void sweep(const SweepPlan::Run& run, bool returning);
@@ -56,6 +62,7 @@ class Sweep {
   const Discretisation& flow_;
   const Subdomain& mesh_;
   BlockArray<float> blocks_;
+  float* halo_blocks_;
   HaloExchange halo_;
   Ragged<SweepLink> links_;
   std::vector<SweepCell> cells_;
@@ -67,7 +74,8 @@ class Sweep {
   AlignedArray<float> work_;
   std::array<Outbox, 3>
       outboxes_;  ///< Used in turn, so a rank may be some rounds ahead of another.
-  std::vector<float> inbox_;
+  float* inbox_ = nullptr;
+  std::vector<float> more_room_;  ///< For messages that the halo has no room for.
   std::vector<MPI_Request> receipts_;
 };
 

@@ -111,6 +111,7 @@ class Rehearsal {
       return dot(offset, direction) / (norm(direction) + 1e-300);
     });
     plan_.orders.resize(sectors.size());
+    for (std::vector<int>& order : plan_.orders) order.reserve(mesh.owned_cell_count);
   }
 
   SweepPlan run() {
@@ -214,8 +215,9 @@ class Rehearsal {
     MPI_Waitall(static_cast<int>(requests.size()), requests.data(), MPI_STATUSES_IGNORE);
     for (auto& [rank, neighbour] : neighbours_) {
       neighbour.outgoing.rank = rank;
-      if (!neighbour.outgoing.solved.empty())
-        round.sent.push_back(std::exchange(neighbour.outgoing, {}));
+      if (neighbour.outgoing.solved.empty()) continue;
+      round.sent.push_back(neighbour.outgoing);  // A copy has no spare room.
+      neighbour.outgoing = {};
     }
   }
 
