@@ -31,9 +31,9 @@ struct Corrected {
   }
 };
 
-template <int dimension, int parts>
+template <int dimension, int parts, int ways>
 Moments add_single(const VelocityGrid& grid, const float* change, double* values) {
-  return sum_moments<dimension, parts>(grid, Corrected{change, values});
+  return sum_moments<dimension, parts, ways>(grid, Corrected{change, values});
 }
 
 template <int dimension, int parts>

@@ -6,18 +6,33 @@ HWY_INLINE void fetch_for_later(const double* block, std::size_t at) {
   if (block != nullptr) __builtin_prefetch(block + at, 0, 2);
 }
 
-template <int dimension, int parts>
+template <int dimension, int parts, int ways>
 void fill_gaussian(const VelocityGrid& grid, const GasState& state, double* gaussian,
                    const double* upcoming) {
+  constexpr int count = 4;
   const std::size_t size = grid.size;
+  const std::size_t end = size / ways;
   const double* weights = grid.weights.data();
-  const Velocities<dimension> velocities(grid.components);
-  const Packs<dimension> u(state.velocity);
+  GasFrame<dimension, ways> frame(grid, state.velocity);
   const Decay decay(state.temperature);
-  for (std::size_t k = 0; k < size; k += lanes) {
-    if constexpr (parts > 1) fetch_for_later(upcoming, (parts - 1) * size + k);
-    const Packs<dimension> c = velocities(k) - u;
-    hn::Store(hn::Mul(hn::Load(doubles, weights + k), decay(dot(c, c))), doubles, gaussian + k);
+  for (std::size_t first = 0; first < end; first += count / ways * lanes) {
+    Packs<count> squares;
+    std::array<std::size_t, count> places{};
+    RAREFY_UNROLL for (int i = 0; i < count; i += ways) {
+      // The last turn may do a vector twice.
+      const std::size_t k = std::min(first + i / ways * lanes, end - lanes);
+      Seen<dimension, ways> seen = frame(k);
+      RAREFY_UNROLL for (int way = 0; way < ways; ++way) {
+        squares[i + way] = seen.squares[way];
+        places[i + way] = way * end + k;
+      }
+    }
+    Packs<count> bells = decay(squares);
+    RAREFY_UNROLL for (int i = 0; i < count; ++i) {
+      const std::size_t k = places[i];
+      if constexpr (parts > 1) fetch_for_later(upcoming, (parts - 1) * size + k);
+      hn::Store(hn::Mul(hn::Load(doubles, weights + k), bells[i]), doubles, gaussian + k);
+    }
   }
 }
 
@@ -27,19 +42,21 @@ void fill_ellipsoid(const VelocityGrid& grid, const GasState& state, const Aniso
   const std::size_t size = grid.size;
   const double* weights = grid.weights.data();
   const Velocities<dimension> velocities(grid.components);
-  const Packs<dimension> u(state.velocity);
+  Packs<dimension> u(state.velocity);
   const Decay decay(state.temperature);
-  const Packs<3> diagonal({1 - anisotropy[0], 1 - anisotropy[1], 1 - anisotropy[2]});
-  const Packs<3> shear(-2 * Vec3{anisotropy[3], anisotropy[4], anisotropy[5]});
+  Packs<3> diagonal({1 - anisotropy[0], 1 - anisotropy[1], 1 - anisotropy[2]});
+  Packs<3> shear(-2 * Vec3{anisotropy[3], anisotropy[4], anisotropy[5]});
   for (std::size_t k = 0; k < size; k += lanes) {
     if constexpr (parts > 1) fetch_for_later(upcoming, (parts - 1) * size + k);
-    const Packs<dimension> c = velocities(k) - u;
+    Packs<dimension> c = velocities(k) - u;
     Packs<dimension> rows;
     RAREFY_UNROLL for (int i = 0; i < dimension; ++i) {
       rows[i] = hn::Mul(diagonal[i], c[i]);
       if (dimension == 3 || i == 0) rows[i] = hn::MulAdd(shear[i], c[(i + 1) % dimension], rows[i]);
     }
-    hn::Store(hn::Mul(hn::Load(doubles, weights + k), decay(dot(rows, c))), doubles, gaussian + k);
+    Packs<1> form;
+    form[0] = dot(rows, c);
+    hn::Store(hn::Mul(hn::Load(doubles, weights + k), decay(form)[0]), doubles, gaussian + k);
   }
 }
 
@@ -50,7 +67,7 @@ HWY_INLINE void sum_gaussian(const VelocityGrid& grid, const GasState& state,
                              GaussianMoments& result) {
   const std::size_t size = grid.size;
   const Velocities<dimension> velocities(grid.components);
-  const Packs<dimension> u(state.velocity);
+  Packs<dimension> u(state.velocity);
   constexpr int fetched_parts = end < 3 ? 0 : std::max(1, parts - 1);
   Pack sum = splat(0);
   PackRows<end, dimension> vectors;
@@ -60,7 +77,7 @@ HWY_INLINE void sum_gaussian(const VelocityGrid& grid, const GasState& state,
     RAREFY_UNROLL for (int part = 0; part < fetched_parts; ++part) {
       fetch_for_later(upcoming, part * size + k);
     }
-    const Packs<dimension> c = velocities(k) - u;
+    Packs<dimension> c = velocities(k) - u;
     const Pack square = dot(c, c);
     Pack term = hn::Load(doubles, gaussian + k);
     sum = hn::Add(sum, term);

@@ -42,19 +42,19 @@ namespace rarefy::HWY_NAMESPACE {
 #include "rarefy/solver/kernels/circles.hpp"
 
 /// `space` is the dimension of the mesh, and `dimension` that of the velocities.
-template <int space, int dimension, int parts>
+template <int space, int dimension, int parts, int ways>
 Kernels kernels_for() {
-  return {moments<dimension, parts>,
-          fill_gaussian<dimension, parts>,
+  return {moments<dimension, parts, ways>,
+          fill_gaussian<dimension, parts, ways>,
           fill_ellipsoid<dimension, parts>,
           gaussian_moments<dimension, parts>,
-          blend<dimension, parts>,
-          relax<dimension, parts>,
-          move<dimension, parts>,
+          blend<dimension, parts, ways>,
+          relax<dimension, parts, ways>,
+          move<dimension, parts, ways>,
           reconstruct<space, parts>,
           stream<space, parts>,
           add_rhie_chow<space, parts>,
-          deliver_relaxed<dimension, parts>,
+          deliver_relaxed<dimension, parts, ways>,
           deliver<space, parts>,
           redistribute,
           add_difference,
@@ -65,7 +65,7 @@ Kernels kernels_for() {
           clip_upstream<dimension, parts>,
 
           to_single<dimension, parts>,
-          add_single<dimension, parts>,
+          add_single<dimension, parts, ways>,
           sweep<space, parts, space != dimension>,
           temper<space, parts>,
           add_inflow<space, parts>,
@@ -73,13 +73,19 @@ Kernels kernels_for() {
           single_flux<dimension, parts>};
 }
 
+template <int dimension, int parts>
+Kernels kernels_for(const VelocityGrid& grid) {
+  return grid.is_paired ? kernels_for<dimension, dimension, parts, 2>()
+                        : kernels_for<dimension, dimension, parts, 1>();
+}
+
 void choose_kernels(const VelocityGrid& grid, Kernels& kernels) {
   if (grid.dimension == 2) {
-    kernels = grid.parts == 3 ? kernels_for<2, 2, 3>() : kernels_for<2, 2, 2>();
+    kernels = grid.parts == 3 ? kernels_for<2, 3>(grid) : kernels_for<2, 2>(grid);
   } else if (grid.angular) {
-    kernels = grid.has_h() ? kernels_for<2, 3, 2>() : kernels_for<2, 3, 1>();
+    kernels = grid.has_h() ? kernels_for<2, 3, 2, 1>() : kernels_for<2, 3, 1, 1>();
   } else {
-    kernels = grid.has_h() ? kernels_for<3, 3, 2>() : kernels_for<3, 3, 1>();
+    kernels = grid.has_h() ? kernels_for<3, 2>(grid) : kernels_for<3, 1>(grid);
   }
 }
 

@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <numbers>
+#include <span>
 #include <tuple>
 
 namespace rarefy {
@@ -76,6 +78,30 @@ std::vector<SortKey> sort_by_direction(const VelocitySet& set, VelocityGrid::Sym
   return keys;
 }
 
+/// Puts the opposites of the first half of the sorted nodes in the place of the second. False, with
+/// nothing changed, unless they are the same nodes.
+bool pair_with_opposites(const VelocitySet& set, std::vector<SortKey>& keys) {
+  const auto rough = [](const Vec3& node) {
+    return std::array{static_cast<float>(node[0]), static_cast<float>(node[1]),
+                      static_cast<float>(node[2])};
+  };
+  const std::size_t half = keys.size() / 2;
+  std::map<std::array<float, 3>, std::size_t> unpaired;
+  for (const SortKey& key : std::span(keys).subspan(half))
+    unpaired[rough(set.nodes[key.node])] = key.node;
+  std::vector<SortKey> opposites;
+  for (SortKey key : std::span(keys).first(half)) {
+    const Vec3& node = set.nodes[key.node];
+    const auto found = unpaired.extract(rough(-node));
+    if (!found || norm(node + set.nodes[found.mapped()]) > 1e-14 * norm(node)) return false;
+    key.node = found.mapped();
+    key.orthant ^= (1 << set.dimension) - 1;
+    opposites.push_back(key);
+  }
+  std::ranges::copy(opposites, &keys[half]);
+  return true;
+}
+
 std::vector<std::size_t> find_images(const Ragged<int>& circles,
                                      const std::vector<std::size_t>& origin) {
   std::vector<std::size_t> of_node(circles.values.size());
@@ -98,6 +124,7 @@ VelocityGrid::VelocityGrid(const VelocitySet& set, const Gas& gas, Symmetry symm
       parts(parts_of(dimension, gas)),
       size(padded(is_folded() ? set.size() / 2 : set.size())),
       block_size(parts * size),
+      squares(size),
       weights(size) {
   const Ragged<int> circles = symmetry == Symmetry::none ? Ragged<int>{} : find_circles(set);
   for (int axis = 0; axis < 3; ++axis) {
@@ -105,10 +132,13 @@ VelocityGrid::VelocityGrid(const VelocitySet& set, const Gas& gas, Symmetry symm
     single_components[axis] = AlignedArray<float>(size + padding);
   }
   sorted.dimension = dimension;
-  const std::vector<SortKey> keys = sort_by_direction(set, symmetry);
+  std::vector<SortKey> keys = sort_by_direction(set, symmetry);
+  is_paired = symmetry == Symmetry::none && keys.size() == size && pair_with_opposites(set, keys);
   for (std::size_t k = 0; k < keys.size(); ++k) {
     const SortKey& key = keys[k];
-    const Vec3& node = set.nodes[key.node];
+    const Vec3 node =
+        is_paired && k >= size / 2 ? -sorted.nodes[k - size / 2] : set.nodes[key.node];
+    squares[k] = dot(node, node);
     origin.push_back(key.node);
     sorted.nodes.push_back(node);
     weights[k] = (is_folded() ? 2 : 1) * set.weights[key.node];

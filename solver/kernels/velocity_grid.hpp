@@ -55,6 +55,8 @@ struct VelocityGrid {
   std::optional<AngularRedistribution> angular;  ///< In an axisymmetric flow.
   std::size_t size;                              ///< With the padding.
   std::size_t block_size;
+  /// The second half of the velocities are the opposites of the first, in the same order.
+  bool is_paired = false;
 
   VelocitySet sorted;               ///< Without the padding.
   std::vector<std::size_t> origin;  ///< Each sorted node's index in the set.
@@ -63,6 +65,7 @@ struct VelocityGrid {
 
   std::array<AlignedArray<double>, 3> components;
   std::array<AlignedArray<float>, 3> single_components;
+  AlignedArray<double> squares;  ///< Of the speeds.
   AlignedArray<double> weights;
 };
 
