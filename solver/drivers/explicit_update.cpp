@@ -75,6 +75,8 @@ Surroundings ExplicitUpdate::collide_alone(int cell) {
 }
 
 Loan ExplicitUpdate::prepare(int cell, double* streamed, const double* upcoming) {
+  rules_.fetch(cell);
+  if (cell < flow_.mesh.reconstructed_cell_count) __builtin_prefetch(&flow_.thicknesses[cell]);
   const Surroundings around = flow_.is_mixed() ? flow_.surroundings[cell] : collide_alone(cell);
   const GasState& state = stored_.state;
   double* values = flow_.values[cell];

@@ -22,7 +22,7 @@ inline double shock_share(double departure) {
 class ExplicitRules {
  public:
   /// What the rules need of a cell. By default, a vacuum's.
-  struct CellGas {
+  struct alignas(64) CellGas {
     GasState state{};
     double knudsen = std::numeric_limits<double>::infinity();  ///< Of the cell's thickness.
     double pressure = state.pressure();                        ///< Of the whole gas.
@@ -32,6 +32,7 @@ class ExplicitRules {
 
   /// For a local cell, at the start of the step.
   CellGas& operator[](int cell) { return cells_[cell]; }
+  void fetch(int cell) const { __builtin_prefetch(&cells_[cell]); }
 
   [[nodiscard]] SlopeRule slope(int cell, std::span<const int> around) const {
     const Limiter limiter = flow_.problem.scheme.limiter;

@@ -134,7 +134,7 @@ void JointPass::pass(double duration) {
         break;
       case Stage::finish_cell:
         for (const auto [transport, update] : parties_)
-          update->finish(index, transport->slot_of(index));
+          update->finish(index, transport->block_of(task.slot));
         break;
       case Stage::await_halo:
         for (const Party& party : parties_) party.transport->halo_.finish();

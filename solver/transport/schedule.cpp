@@ -9,15 +9,13 @@
 namespace rarefy {
 namespace {
 
-constexpr int no_slot = -1;
-
 /// The widest strip whose front fits the cache that one core can count on. In a very narrow one,
 /// too many cells lie on its edge, and wait in memory for the next strip.
 int strip_width(int dimension, std::size_t block_bytes) {
   constexpr double cache_bytes = 768 << 10;
   constexpr double blocks_per_front_cell = 8;
   const double front = cache_bytes / (blocks_per_front_cell * static_cast<double>(block_bytes));
-  return static_cast<int>(dimension == 2 ? std::max(16.0, front) : std::max(8.0, std::sqrt(front)));
+  return static_cast<int>(dimension == 2 ? std::max(32.0, front) : std::max(8.0, std::sqrt(front)));
 }
 
 class ScheduleBuilder {
@@ -101,7 +99,7 @@ class ScheduleBuilder {
     if (is_prepared_[cell]) return;
     is_prepared_[cell] = true;
     if (is_step_ || cell < mesh_.owned_cell_count) schedule_.cell_slots[cell] = take_slot();
-    schedule_.tasks.push_back({Stage::prepare_cell, cell});
+    schedule_.tasks.push_back({Stage::prepare_cell, cell, no_cell, schedule_.cell_slots[cell]});
   }
 
   void compute_flux(int face) {
@@ -116,7 +114,7 @@ class ScheduleBuilder {
   }
 
   void finish(int cell) {
-    schedule_.tasks.push_back({Stage::finish_cell, cell});
+    schedule_.tasks.push_back({Stage::finish_cell, cell, no_cell, schedule_.cell_slots[cell]});
     if (!is_step_) free_slots_.push_back(schedule_.cell_slots[cell]);
   }
 

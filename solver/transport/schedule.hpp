@@ -16,10 +16,13 @@ enum class Stage : std::uint8_t {
   exchange_seams  ///< All the faces after it are on seams, in their order.
 };
 
+inline constexpr int no_slot = -1;
+
 struct Task {
   Stage stage;
   int index;               ///< A cell or a face.
   int upcoming = no_cell;  ///< In a preparation, the cell of the next.
+  int slot = no_slot;      ///< The cell's, in its preparation and its finish.
 };
 
 /// What a pass is for.

@@ -90,27 +90,26 @@ Transport::Transport(Discretisation& flow, PassKind kind, std::size_t block_size
 }
 
 double* Transport::block_of(int slot) {
+  if (slot == no_slot) return nullptr;
   return slot < schedule_.halo_slots ? flow_.values[mesh_.owned_cell_count + slot]
                                      : slots_[slot - schedule_.halo_slots];
 }
 
-double* Transport::slot_of(int cell) {
-  const int slot = schedule_.cell_slots[cell];
-  return slot < 0 ? nullptr : block_of(slot);
-}
-
 double* Transport::streamed_of(int cell) {
-  return schedule_.kind == PassKind::step ? slot_of(cell) : flow_.values[cell];
+  return schedule_.kind == PassKind::step ? block_of(schedule_.cell_slots[cell])
+                                          : flow_.values[cell];
 }
 
 double* Transport::inflow_of(int cell) {
   if (cell >= mesh_.owned_cell_count) return nullptr;
-  return schedule_.kind == PassKind::step ? flow_.values[cell] : slot_of(cell);
+  return schedule_.kind == PassKind::step ? flow_.values[cell]
+                                          : block_of(schedule_.cell_slots[cell]);
 }
 
 void Transport::plan_reconstruction(int cell) {
   const std::span terms = flow_.slopes.terms(cell);
   const std::size_t paired = 2 * flow_.slopes.pairs(cell);
+  cells_.push_back({streamed_of(cell), flow_.slopes.terms(cell, {}).size() - paired});
   for (std::size_t i = 0; i < paired; i += 2) {
     const Vec3& weight = terms[i].weight;
     pairs_.values.push_back({streamed_of(terms[i].cell), streamed_of(terms[i + 1].cell),
@@ -225,7 +224,7 @@ void Transport::pass(CellUpdate& update, double duration) {
         break;
       }
       case Stage::finish_cell:
-        update.finish(index, slot_of(index));
+        update.finish(index, block_of(task.slot));
         break;
       case Stage::await_halo:
         halo_.finish();
@@ -241,7 +240,7 @@ void Transport::pass(CellUpdate& update, double duration) {
 
 void Transport::prepare(CellUpdate& update, const Task& task) {
   const int cell = task.index;
-  double* streamed = slot_of(cell);
+  double* streamed = block_of(task.slot);
   const Loan loan = update.prepare(
       cell, streamed, task.upcoming == no_cell ? nullptr : flow_.values[task.upcoming]);
   if (schedule_.kind == PassKind::residual) return;
@@ -270,7 +269,9 @@ void Transport::redistribute(int cell, const FaceRule& rule, const Bound& bound,
 Stencil Transport::stencil_of(int cell, std::size_t row, const SlopeRule& rule) {
   const std::span pairs = pairs_[row];
   const std::size_t paired = 2 * pairs.size();
-  const std::span terms = terms_[row].first(flow_.slopes.terms(cell, rule).size() - paired);
+  const std::span terms = flow_.slopes.is_curved(cell, rule)
+                              ? terms_[row]
+                              : terms_[row].first(cells_[row].straight_terms);
   if (!flow_.slopes.is_changed_by(cell, rule)) return {pairs, terms};
   changed_pairs_.assign(pairs.begin(), pairs.end());
   for (StencilPair& pair : changed_pairs_) pair.weight = rule.factor * pair.weight;
@@ -305,13 +306,14 @@ Bound Transport::reconstruct(const CellUpdate& update, const Task& task, std::si
     targets[i].retreat = central * central * central / 4 * plan.span;
   }
   if (row + 1 < terms_.size()) {
+    fetch(std::span<const CellPlan>(&cells_[row + 1], 1));
     fetch(std::as_const(pairs_)[row + 1]);
     fetch(std::as_const(terms_)[row + 1]);
     fetch(std::as_const(targets_)[row + 1]);
     fetch(std::as_const(target_plans_)[row + 1]);
     fetch(std::as_const(cells_around_)[row + 1]);
   }
-  const double* values = streamed_of(cell);
+  const double* values = cells_[row].values;
   const Stencil stencil = stencil_of(cell, row, rule);
   if (schedule_.kind == PassKind::residual) {
     const std::span linear = linear_faces_of(update, cell, duration);

@@ -71,6 +71,10 @@ class Transport {
     Vec3 span;        ///< From the cell's centre to the other's.
     double nearness;  ///< One over their distance along the normal.
   };
+  struct CellPlan {
+    const double* values;        ///< Those that stream from it.
+    std::size_t straight_terms;  ///< The unpaired ones of its straight slope.
+  };
   struct LimiterPlan {
     double smoothness;
     std::size_t mirrored;
@@ -97,8 +101,8 @@ class Transport {
   GasState collide(double* values, const FaceRule& rule, const std::array<int, 2>& cells,
                    const Vec3& normal, std::span<const FluxDelivery> deliveries);
   void meet_alone(const double* values, const FaceRule& rule);
+  /// Null for no slot.
   double* block_of(int slot);
-  double* slot_of(int cell);
   double* streamed_of(int cell);
   /// Where the fluxes of a cell go. Null in the halo.
   double* inflow_of(int cell);
@@ -122,6 +126,7 @@ class Transport {
   AlignedArray<Crossing> all_leave_;
 
   // The kernels' arguments in the order of the tasks, so that a pass reads them as a stream.
+  std::vector<CellPlan> cells_;
   Ragged<StencilPair> pairs_;
   Ragged<StencilTerm> terms_;
   Ragged<int> cells_around_;
