@@ -31,9 +31,10 @@ struct Corrected {
   }
 };
 
-template <int dimension, int parts, int ways>
+/// It waits for memory, which serves fewer streams better, so it takes one way.
+template <int dimension, int parts>
 Moments add_single(const VelocityGrid& grid, const float* change, double* values) {
-  return sum_moments<dimension, parts, ways>(grid, Corrected{change, values});
+  return sum_moments<dimension, parts, 1>(grid, Corrected{change, values});
 }
 
 template <int dimension, int parts>

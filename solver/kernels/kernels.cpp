@@ -44,6 +44,8 @@ namespace rarefy::HWY_NAMESPACE {
 /// `space` is the dimension of the mesh, and `dimension` that of the velocities.
 template <int space, int dimension, int parts, int ways>
 Kernels kernels_for() {
+  // Both ways of several parts would not fit few registers.
+  constexpr int face_ways = registers < 32 && parts > 1 ? 1 : ways;
   return {moments<dimension, parts, ways>,
           fill_gaussian<dimension, parts, ways>,
           fill_ellipsoid<dimension, parts>,
@@ -54,7 +56,7 @@ Kernels kernels_for() {
           reconstruct<space, parts>,
           stream<space, parts>,
           add_rhie_chow<space, parts>,
-          deliver_relaxed<dimension, parts, ways>,
+          deliver_relaxed<dimension, parts, face_ways>,
           deliver<space, parts>,
           redistribute,
           add_difference,
@@ -65,7 +67,7 @@ Kernels kernels_for() {
           clip_upstream<dimension, parts>,
 
           to_single<dimension, parts>,
-          add_single<dimension, parts, ways>,
+          add_single<dimension, parts>,
           sweep<space, parts, space != dimension>,
           temper<space, parts>,
           add_inflow<space, parts>,

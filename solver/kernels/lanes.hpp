@@ -23,10 +23,10 @@ HWY_INLINE double total(Tag tag, hn::Vec<Tag> pack) {
   return hn::GetLane(hn::SumOfLanes(tag, pack));
 }
 
-/// Keeps a loaded vector in a register. GCC would load it again for each use.
+/// Keeps a loaded vector in a register, where there are many. GCC would load it again for each use.
 template <class Vector>
 HWY_INLINE Vector held(Vector vector) {
-#if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX2
+#if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3
   asm("" : "+v"(vector.raw));
 #endif
   return vector;

@@ -15,7 +15,7 @@ int strip_width(int dimension, std::size_t block_bytes) {
   constexpr double cache_bytes = 768 << 10;
   constexpr double blocks_per_front_cell = 8;
   const double front = cache_bytes / (blocks_per_front_cell * static_cast<double>(block_bytes));
-  return static_cast<int>(dimension == 2 ? std::max(32.0, front) : std::max(8.0, std::sqrt(front)));
+  return static_cast<int>(dimension == 2 ? std::max(16.0, front) : std::max(8.0, std::sqrt(front)));
 }
 
 class ScheduleBuilder {

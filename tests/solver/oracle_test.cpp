@@ -9,6 +9,7 @@
 
 #include "oracle/scalar_dugks.hpp"
 #include "rarefy/quadrature/newton_cotes.hpp"
+#include "rarefy/solver/kernels/velocity_grid.hpp"
 #include "rarefy/solver/resources.hpp"
 #include "rarefy/solver/transient.hpp"
 #include "support/simulation.hpp"
@@ -17,6 +18,7 @@ namespace rarefy {
 namespace {
 
 constexpr int steps = 20;
+constexpr int paired_angles = 16;
 
 /// A stream enters a box with a moving wall and an unevenly heated one.
 Scenario open_box(Mesh box, const Gas& gas, VelocitySet velocities, const Scheme& scheme) {
@@ -51,6 +53,7 @@ std::vector<Scenario> scenarios() {
       impact({.viscosity = 1e-5}),
       open_box(distorted_box(2, 6), rarefied, coarse_atgj(2, 15), {}),
       open_box(distorted_box(2, 6), dense, coarse_atgj(2), limited),
+      open_box(distorted_box(2, 6), dense, coarse_atgj(2, paired_angles), {}),
       open_box(distorted_box(2, 6), dense, coarse_atgj(2), {.limiter = Limiter::none}),
       open_box(make_box({.cells = {40, 3, 1}}), rarefied, lattice, limited),
       open_box(periodic(make_box({.cells = {6, 1, 1}}), 1), rarefied, lattice,
@@ -118,6 +121,16 @@ int expect_match_on_every_instruction_set(const Scenario& scenario, double toler
   return scalar.beams_stopped();
 }
 
+TEST_F(Oracle, MeetsGridsWithAndWithoutOppositeVelocities) {
+  EXPECT_TRUE(VelocityGrid(coarse_atgj(2, paired_angles), {}).is_paired);
+  EXPECT_TRUE(VelocityGrid(coarse_atgj(3, 8), {}).is_paired);
+  EXPECT_FALSE(VelocityGrid(coarse_atgj(2), {}).is_paired);
+  EXPECT_FALSE(VelocityGrid(hermite(3, 6), {}).is_paired);
+  VelocitySet shifted = coarse_atgj(2, paired_angles);
+  for (Vec3& node : shifted.nodes) node[0] += 1e-10;
+  EXPECT_FALSE(VelocityGrid(shifted, {}).is_paired);
+}
+
 TEST_F(Oracle, MatchesTheVectorStepOnEveryInstructionSet) {
   int beams_stopped = 0;
   for (const Scenario& scenario : scenarios()) {
@@ -130,9 +143,11 @@ TEST_F(Oracle, MatchesTheVectorStepOnEveryInstructionSet) {
 TEST_F(Oracle, IsCloseWhereFacesBorrowTheGaussiansOfTheirCells) {
   const Gas thin{.viscosity = 0.1};
   const Gas thicker{.viscosity = 0.03, .internal_dof = 2};
-  for (const Scenario& scenario : {gentle(make_box({.cells = {12, 12, 1}}), thin, coarse_atgj(2)),
-                                   gentle(distorted_box(2, 10), thicker, coarse_atgj(2)),
-                                   gentle(distorted_box(3, 4), thin, coarse_atgj(3, 8))}) {
+  for (const Scenario& scenario :
+       {gentle(make_box({.cells = {12, 12, 1}}), thin, coarse_atgj(2)),
+        gentle(distorted_box(2, 10), thicker, coarse_atgj(2)),
+        gentle(distorted_box(2, 10), thin, coarse_atgj(2, paired_angles)),
+        gentle(distorted_box(3, 4), thin, coarse_atgj(3, 8))}) {
     expect_match_on_every_instruction_set(scenario, 1e-6);
   }
 }
