@@ -15,7 +15,9 @@ int strip_width(int dimension, std::size_t block_bytes) {
   constexpr double cache_bytes = 768 << 10;
   constexpr double blocks_per_front_cell = 8;
   const double front = cache_bytes / (blocks_per_front_cell * static_cast<double>(block_bytes));
-  return static_cast<int>(dimension == 2 ? std::max(16.0, front) : std::max(8.0, std::sqrt(front)));
+  if (dimension == 3) return static_cast<int>(std::max(8.0, std::sqrt(front)));
+  // Where even a narrow front is far too large, only the edges can be saved on.
+  return static_cast<int>(front < 10 ? 32 : std::max(16.0, front));
 }
 
 class ScheduleBuilder {
