@@ -45,7 +45,7 @@ namespace rarefy::HWY_NAMESPACE {
 template <int space, int dimension, int parts, int ways>
 Kernels kernels_for() {
   // Both ways of several parts would not fit few registers.
-  constexpr int face_ways = registers < 32 && parts > 1 ? 1 : ways;
+  constexpr int face_ways = std::min(ways, registers < 32 && parts > 1 ? 1 : 2);
   return {moments<dimension, parts, ways>,
           fill_gaussian<dimension, parts, ways>,
           fill_ellipsoid<dimension, parts>,
