@@ -5,8 +5,8 @@
 #include <cmath>
 #include <numbers>
 
-// The loops keep vectors in arrays, which sizeless vector types do not allow.
-#define HWY_DISABLED_TARGETS (HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV | HWY_SSSE3)
+#include "rarefy/core/simd_targets.hpp"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "rarefy/quadrature/mapping/moment_match.cpp"
 #include <hwy/foreach_target.h>

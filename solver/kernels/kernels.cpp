@@ -16,8 +16,8 @@
 #include "rarefy/core/error.hpp"
 #include "rarefy/solver/resources.hpp"
 
-// The kernels keep vectors in arrays, which sizeless vector types do not allow.
-#define HWY_DISABLED_TARGETS (HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV | HWY_SSSE3)
+#include "rarefy/core/simd_targets.hpp"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "rarefy/solver/kernels/kernels.cpp"
 #include <hwy/foreach_target.h>

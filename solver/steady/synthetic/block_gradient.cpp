@@ -1,6 +1,7 @@
 #include "rarefy/solver/steady/synthetic/block_gradient.hpp"
 
-#define HWY_DISABLED_TARGETS (HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV | HWY_SSSE3)
+#include "rarefy/core/simd_targets.hpp"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "rarefy/solver/steady/synthetic/block_gradient.cpp"
 #include <hwy/foreach_target.h>
