@@ -107,7 +107,8 @@ class Results:
 
     @cached_property
     def grid(self) -> Grid:
-        return read_vtu(_existing(self.folder / "solution.vtu", "Run with output.fields = true."))
+        cure = "Run with output.fields = true. Rays give no fields for a drawing's bare surface."
+        return read_vtu(_existing(self.folder / "solution.vtu", cure))
 
     @property
     def fields(self) -> dict[str, Array]:

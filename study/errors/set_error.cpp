@@ -97,7 +97,7 @@ double allowed_set_error(const Setup& setup) {
 std::vector<LoadErrors> with_shared_error(const Setup& setup, std::vector<LoadErrors> errors) {
   const double least = allowed_set_error(setup) / 16;
   for (LoadErrors& place : errors) {
-    for (const LoadKind& kind : load_kinds) place.*kind.error = std::max(place.*kind.error, least);
+    for (const LoadKind& kind : load_kinds) hold_to(place.*kind.error, least);
   }
   return errors;
 }

@@ -210,11 +210,10 @@ void SetWatch::stay() {
 
 bool SetWatch::change(const std::string& position, Observer& observer) {
   if (!next_) return false;
-  observer.note(fmt::format("\nAt {}, {}.\nGoing on with {} velocities in place of {}:\n\n{}",
-                            position,
-                            gas_.name.empty() ? reason_ : "for " + gas_.name + " " + reason_,
-                            setup_.in_use(next_->set.size()), setup_.in_use(plan_.set.size()),
-                            gas_.table_of(next_->rule)));
+  observer.note(
+      fmt::format("\nAt {}, {}.\nGoing on with {} velocities in place of {}{}:\n\n{}", position,
+                  reason_, setup_.in_use(next_->set.size()), setup_.in_use(plan_.set.size()),
+                  gas_.name.empty() ? "" : " for " + gas_.name, gas_.table_of(next_->rule)));
   plan_ = std::move(*next_);
   stay();
   ++changes_;
