@@ -9,4 +9,4 @@ set_source_files_properties(rays/scene/triangle_tracer.cpp PROPERTIES SKIP_UNITY
 # Nothing reads errno after a square root, and without it the scalar work of a face is inlined.
 target_compile_options(rarefy_solver PRIVATE -fno-math-errno)
 set_source_files_properties(kernels/kernels.cpp steady/synthetic/block_gradient.cpp
-                            PROPERTIES COMPILE_OPTIONS -O3)
+                            transfer/moment_match.cpp PROPERTIES COMPILE_OPTIONS -O3)

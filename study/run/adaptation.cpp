@@ -6,8 +6,8 @@
 #include <bit>
 #include <numeric>
 
-#include "rarefy/quadrature/mapping/transfer.hpp"
 #include "rarefy/solver/mixed_solution.hpp"
+#include "rarefy/solver/transfer/transfer.hpp"
 #include "rarefy/study/errors/set_error.hpp"
 
 namespace rarefy {

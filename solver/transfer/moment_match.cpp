@@ -1,4 +1,4 @@
-#include "rarefy/quadrature/mapping/moment_match.hpp"
+#include "rarefy/solver/transfer/moment_match.hpp"
 
 #include <Eigen/Cholesky>
 #include <algorithm>
@@ -8,7 +8,7 @@
 #include "rarefy/core/simd_targets.hpp"
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "rarefy/quadrature/mapping/moment_match.cpp"
+#define HWY_TARGET_INCLUDE "rarefy/solver/transfer/moment_match.cpp"
 #include <hwy/foreach_target.h>
 
 #include <hwy/contrib/math/math-inl.h>

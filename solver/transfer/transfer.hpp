@@ -6,7 +6,7 @@
 #include "rarefy/core/gas_state.hpp"
 #include "rarefy/core/ragged.hpp"
 #include "rarefy/quadrature/mapping/interpolation.hpp"
-#include "rarefy/quadrature/mapping/moment_match.hpp"
+#include "rarefy/solver/transfer/moment_match.hpp"
 
 namespace rarefy {
 

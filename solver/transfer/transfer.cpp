@@ -1,7 +1,7 @@
 // The equilibrium of the old values is put on the new nodes exactly, and only the rest is
 // interpolated. A positive factor then restores the moments.
 
-#include "rarefy/quadrature/mapping/transfer.hpp"
+#include "rarefy/solver/transfer/transfer.hpp"
 
 #include <algorithm>
 #include <cmath>
