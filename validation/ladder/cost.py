@@ -1,4 +1,4 @@
-"""Times runs with automatic velocity sets, side by side with another build."""
+"""Times runs with automatic velocity sets, side by side with another build: medians of three."""
 
 from __future__ import annotations
 
@@ -49,8 +49,9 @@ def ladder(runner: Runner) -> Report:
     report = Report(["case", "velocities", "iterations", "CPU seconds", "times as fast", "aim",
                      "forces differ by"])
     for name, case, settings, aim in cases:
-        ours, theirs = (time_run(runner, program, case, *settings)
-                        for program in (runner.program, runner.other))
+        pairs = [[time_run(runner, program, case, *settings)
+                  for program in (runner.program, runner.other)] for _ in range(3)]
+        ours, theirs = (sorted(runs, key=lambda run: run.cpu_seconds)[1] for runs in zip(*pairs))
         gain = theirs.cpu_seconds / ours.cpu_seconds
         report.missed += gain < aim
         report.rows.append((
