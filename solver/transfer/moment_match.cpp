@@ -149,20 +149,31 @@ void MomentMatch::fill_maxwellian(const GasState& state, std::span<double> value
   HWY_DYNAMIC_DISPATCH(fill_gaussian)(view(state), weights_.data(), peak, values.data());
 }
 
-void MomentMatch::impose(const GasState& frame, const NodeMoments& wanted,
-                         std::span<double> g) const {
+bool MomentMatch::approach(const GasState& frame, const NodeMoments& wanted, bool with_heat_flux,
+                           std::span<double> g) const {
   using Column = Eigen::Matrix<double, 8, 1>;
+  Eigen::Matrix<double, 8, 8> products = Eigen::Matrix<double, 8, 8>::Zero();
+  HWY_DYNAMIC_DISPATCH(sum_products)(view(frame), g.data(), products.data());
+  if (!with_heat_flux) products.bottomRows<3>().setZero();
+  const Column factor =
+      products.ldlt().solve(Column(wanted.data()) - Column(moments(frame, g).data()));
+  // The moments are linear in the factor, so it is exact unless it had to be bounded.
+  return factor.allFinite() &&
+         HWY_DYNAMIC_DISPATCH(multiply)(view(frame), factor.data(), g.data()) < 1e-16 * wanted[0];
+}
+
+bool MomentMatch::impose(const GasState& frame, const NodeMoments& wanted, std::span<double> g) {
+  trial_.assign(g.begin(), g.end());
+  if (!approach(frame, wanted, true, trial_)) return false;
+  std::ranges::copy(trial_, g.begin());
+  return true;
+}
+
+void MomentMatch::impose_conserved(const GasState& frame, const NodeMoments& wanted,
+                                   std::span<double> g) const {
   constexpr int most_rounds = 30;
-  // The moments are linear in the factor, so one round is exact unless that had to be bounded.
   for (int round = 0; round < most_rounds; ++round) {
-    Eigen::Matrix<double, 8, 8> products = Eigen::Matrix<double, 8, 8>::Zero();
-    HWY_DYNAMIC_DISPATCH(sum_products)(view(frame), g.data(), products.data());
-    if (round > 0) products.bottomRows<3>().setZero();
-    const Column factor =
-        products.ldlt().solve(Column(wanted.data()) - Column(moments(frame, g).data()));
-    if (!factor.allFinite()) return;
-    if (HWY_DYNAMIC_DISPATCH(multiply)(view(frame), factor.data(), g.data()) < 1e-16 * wanted[0])
-      return;
+    if (approach(frame, wanted, false, g)) return;
   }
 }
 

@@ -25,9 +25,12 @@ class MomentMatch {
   [[nodiscard]] NodeMoments moments(const GasState& frame, std::span<const double> g) const;
   /// At unit density.
   void fill_maxwellian(const GasState& state, std::span<double> values) const;
-  /// Multiplies g by the factor 1 + a + b c + c^2 (d + e c) that gives it these moments. That
-  /// changes no sign; if it would have to, it is bounded, and only the conserved moments are met.
-  void impose(const GasState& frame, const NodeMoments& wanted, std::span<double> g) const;
+  /// Multiplies g by the factor 1 + a + b c + c^2 (d + e c) that gives it these moments. Far from
+  /// equilibrium that is far from one: g then stays as it is, and the result is false.
+  bool impose(const GasState& frame, const NodeMoments& wanted, std::span<double> g);
+  /// The same for the conserved moments alone, by as many bounded factors as it takes.
+  void impose_conserved(const GasState& frame, const NodeMoments& wanted,
+                        std::span<double> g) const;
 
   /// The nodes in a state's frame, for the vectorised loops.
   struct View {
@@ -40,9 +43,14 @@ class MomentMatch {
  private:
   [[nodiscard]] View view(const GasState& frame) const;
 
+  /// Applies one bounded factor, and returns whether that met the moments.
+  bool approach(const GasState& frame, const NodeMoments& wanted, bool with_heat_flux,
+                std::span<double> g) const;
+
   int dimension_;
   std::array<std::vector<double>, 3> axes_;
   std::vector<double> weights_;
+  std::vector<double> trial_;
 };
 
 }  // namespace rarefy

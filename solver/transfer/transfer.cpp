@@ -62,7 +62,7 @@ void Transfer::apply(std::span<const double> from, std::span<double> to) {
   const bool has_maxwellian = state.density > 0 && state.temperature > 1e-12;
   const GasState frame = has_maxwellian ? state : GasState{};
   on_old_.fill_maxwellian(frame, old_equilibrium_);
-  on_old_.impose(frame, {1, 0, 0, 0, dimension_ / 2.0}, old_equilibrium_);
+  bool is_mild = on_old_.impose(frame, {1, 0, 0, 0, dimension_ / 2.0}, old_equilibrium_);
   on_new_.fill_maxwellian(frame, new_maxwellian_);
   for (std::size_t part = 0; part < from.size() / old_size_; ++part) {
     std::ranges::copy(from.subspan(part * old_size_, old_size_), old_.begin());
@@ -70,10 +70,12 @@ void Transfer::apply(std::span<const double> from, std::span<double> to) {
     interpolate_part(has_maxwellian ? std::max(amount, 0.0) : 0);
     if (part == 0) {
       interpolated_ = new_;
-      if (has_maxwellian) on_new_.impose(frame, on_old_.moments(frame, old_), new_);
+      const NodeMoments wanted = on_old_.moments(frame, old_);
+      is_mild = is_mild && has_maxwellian && on_new_.impose(frame, wanted, new_);
+      if (has_maxwellian && !is_mild) on_new_.impose_conserved(frame, wanted, new_);
     }
     // The same molecules carry h.
-    for (std::size_t k = 0; k < new_size_ && part > 0; ++k) {
+    for (std::size_t k = 0; k < new_size_ && part > 0 && is_mild; ++k) {
       if (interpolated_[k] > 0) new_[k] *= to[k] / interpolated_[k];
     }
     const double factor = amount / std::reduce(new_.begin(), new_.end());

@@ -73,7 +73,7 @@ TEST(Transfer, TakesOneDiscreteEquilibriumToTheOther) {
   const GasState state{1, {0.2, 0.1}, 1.1};
   for (const int dimension : {2, 3}) {
     const auto equilibrium_on = [&](const VelocitySet& set) {
-      const MomentMatch match(set);
+      MomentMatch match(set);
       std::vector<double> values(match.padded());
       match.fill_maxwellian(state, values);
       match.impose(state, {1, 0, 0, 0, dimension / 2.0}, values);
