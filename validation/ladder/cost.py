@@ -32,6 +32,10 @@ def _shift(ours: Timing, theirs: Timing, load: str) -> float:
     return (max(math.dist(*pair) for pair in pairs) / max(math.hypot(*pair[1]) for pair in pairs))
 
 
+def _median(runs: list[Timing]) -> Timing:
+    return sorted(runs, key=lambda run: run.cpu_seconds)[len(runs) // 2]
+
+
 def ladder(runner: Runner) -> Report:
     if runner.other is None:
         raise Skipped("it needs --against")
@@ -51,7 +55,7 @@ def ladder(runner: Runner) -> Report:
     for name, case, settings, aim in cases:
         pairs = [[time_run(runner, program, case, *settings)
                   for program in (runner.program, runner.other)] for _ in range(3)]
-        ours, theirs = (sorted(runs, key=lambda run: run.cpu_seconds)[1] for runs in zip(*pairs))
+        ours, theirs = (_median([pair[side] for pair in pairs]) for side in (0, 1))
         gain = theirs.cpu_seconds / ours.cpu_seconds
         report.missed += gain < aim
         report.rows.append((
