@@ -130,9 +130,10 @@ class OuterLoop final : private Iteration {
   }
 
   [[nodiscard]] bool is_balanced() const {
+    const double tolerated = tuning::imbalance_per_tolerance * options_.tolerance;
     return std::max(imbalance_.mass, imbalance_.energy) <=
-           std::max(tuning::largest_imbalance,
-                    tuning::imbalance_per_tolerance * options_.tolerance);
+               std::max(tuning::largest_imbalance, tolerated) &&
+           imbalance_.net_flows <= std::max(tuning::largest_net_imbalance, tolerated);
   }
 
   bool is_finished(bool measures_error) override {
@@ -167,7 +168,7 @@ class OuterLoop final : private Iteration {
       result_.warnings.push_back(fmt::format(
           "the flow is not steady yet: what enters and what leaves differ by {:.2g} % in "
           "mass and {:.2g} % in energy.",
-          100 * imbalance_.mass, 100 * imbalance_.energy));
+          100 * std::max(imbalance_.mass, imbalance_.net_flows), 100 * imbalance_.energy));
     }
     if (extra_path() > 0 && result_.status == SteadyStatus::out_of_iterations) {
       result_.warnings.emplace_back(

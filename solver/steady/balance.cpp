@@ -59,6 +59,21 @@ std::vector<Accounts> accounts_of(const SpeciesMap& species) {
   return parts;
 }
 
+Account patch_account_of(const Discretisation& flow) {
+  const Subdomain& mesh = flow.mesh;
+  std::vector<Account> patches(mesh.patches.size());
+  for (const PatchFace& boundary : flow.boundaries.faces()) {
+    if (boundary.traits->is_joint()) continue;
+    const Face& face = mesh.faces[boundary.face];
+    patches[face.patch].add(face.area * boundary.moments.flux_along(boundary.normal).mass,
+                            face.area * std::abs(boundary.incident_flux));
+  }
+  sum_over_ranks(mesh.communicator, std::span(patches));
+  Account whole;
+  for (const Account& patch : patches) whole.add(patch.net, patch.incident);
+  return whole;
+}
+
 }  // namespace
 
 Imbalance measure_imbalance(const FixedPointMap& map, double strength) {
@@ -70,6 +85,7 @@ Imbalance measure_imbalance(const FixedPointMap& map, double strength) {
     if (!map.species()[a].pass().is_present()) continue;
     const std::vector<Accounts> parts = accounts_of(map.species()[a]);
     const double speed = map.gases().speed(a);
+    worst.net_flows = std::max(worst.net_flows, patch_account_of(map.gases()[a]).miss(1));
     for (std::size_t part = 0; part < parts.size(); ++part) {
       const auto& [mass, energy] = parts[part];
       if (mass.incident == 0) continue;

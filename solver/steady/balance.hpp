@@ -9,6 +9,9 @@ namespace rarefy {
 struct Imbalance {
   double mass = 0;
   double energy = 0;
+  /// Of mass again, over the patches' net flows. A stream may pass in and out through one patch,
+  /// and be far larger than the flows that are reported.
+  double net_flows = 0;
 };
 
 /// That of the worst part, and for mass of the worst species, in the last pass. `strength`, at most

@@ -123,6 +123,8 @@ inline constexpr double most_undone = 10;
 /// Mass and energy must balance to this share of what passes through, or to so many tolerances.
 inline constexpr double largest_imbalance = 1e-5;
 inline constexpr double imbalance_per_tolerance = 100;
+/// The patches' net flows must cancel to this share of themselves, or likewise.
+inline constexpr double largest_net_imbalance = 5e-5;
 /// What is nearly zero is judged against this share of what the molecules bring. The fields of
 /// velocity and heat flux take that of a heat flow.
 inline constexpr double least_mass_flow = 1e-3;
