@@ -144,7 +144,7 @@ class OuterLoop final : private Iteration {
     if (wanted && !converged && awaits_near_steadiness_ &&
         result_.iterations < options_.max_iterations &&
         std::max({largest_error(std::mem_fn(&IterationError::rough_estimate)), imbalance_.mass,
-                  imbalance_.energy, change_.rms}) < options_.nearly_steady) {
+                  imbalance_.energy}) < options_.nearly_steady) {
       awaits_near_steadiness_ = false;
       wanted = options_.when_nearly_steady();
     }

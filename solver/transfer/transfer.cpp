@@ -10,6 +10,24 @@
 #include "rarefy/quadrature/choice/quality.hpp"
 
 namespace rarefy {
+namespace {
+
+/// Each value changes by the same share of its size. A common factor would be unbounded, as values
+/// of both signs can add up to nothing.
+void give_sum(double wanted, std::span<const double> values, std::span<double> result) {
+  double sum = 0;
+  double size = 0;
+  for (const double value : values) {
+    sum += value;
+    size += std::abs(value);
+  }
+  const double share = (wanted - sum) / size;
+  std::ranges::transform(values, result.begin(), [share](double value) {
+    return std::isfinite(share) ? value + share * std::abs(value) : 0;
+  });
+}
+
+}  // namespace
 
 Transfer::Transfer(const VelocitySet& from, const VelocitySet& to)
     : old_size_(from.size()),
@@ -46,13 +64,11 @@ void Transfer::interpolate_part(double amount) {
     }
     equilibrium *= amount;
     // Where there is less than in equilibrium, the ratio is interpolated, which keeps the sign.
+    // Shakhov's model makes a gas negative in places, and such a value is treated alike.
     const double exact = amount * new_maxwellian_[k];
-    if (value >= equilibrium) {
-      value = (value - equilibrium) + exact;
-    } else if (value > 0) {
-      value = value / equilibrium * exact;
-    }
-    new_[k] = value;
+    const double size = std::abs(value);
+    new_[k] = std::copysign(
+        size >= equilibrium ? (size - equilibrium) + exact : size / equilibrium * exact, value);
   }
 }
 
@@ -60,27 +76,27 @@ void Transfer::apply(std::span<const double> from, std::span<double> to) {
   std::copy_n(from.begin(), old_size_, old_.begin());
   const GasState state = on_old_.state_of(old_);
   const bool has_maxwellian = state.density > 0 && state.temperature > 1e-12;
-  const GasState frame = has_maxwellian ? state : GasState{};
-  on_old_.fill_maxwellian(frame, old_equilibrium_);
-  bool is_mild = on_old_.impose(frame, {1, 0, 0, 0, dimension_ / 2.0}, old_equilibrium_);
-  on_new_.fill_maxwellian(frame, new_maxwellian_);
+  bool is_mild = false;
+  if (has_maxwellian) {
+    on_old_.fill_maxwellian(state, old_equilibrium_);
+    is_mild = on_old_.impose(state, {1, 0, 0, 0, dimension_ / 2.0}, old_equilibrium_);
+    on_new_.fill_maxwellian(state, new_maxwellian_);
+  }
   for (std::size_t part = 0; part < from.size() / old_size_; ++part) {
     std::ranges::copy(from.subspan(part * old_size_, old_size_), old_.begin());
     const double amount = std::reduce(old_.begin(), old_.end());
     interpolate_part(has_maxwellian ? std::max(amount, 0.0) : 0);
-    if (part == 0) {
+    if (part == 0 && has_maxwellian) {
       interpolated_ = new_;
-      const NodeMoments wanted = on_old_.moments(frame, old_);
-      is_mild = is_mild && has_maxwellian && on_new_.impose(frame, wanted, new_);
-      if (has_maxwellian && !is_mild) on_new_.impose_conserved(frame, wanted, new_);
+      const NodeMoments wanted = on_old_.moments(state, old_);
+      is_mild = is_mild && on_new_.impose(state, wanted, new_);
+      if (!is_mild) on_new_.impose_conserved(state, wanted, new_);
     }
     // The same molecules carry h.
     for (std::size_t k = 0; k < new_size_ && part > 0 && is_mild; ++k) {
       if (interpolated_[k] > 0) new_[k] *= to[k] / interpolated_[k];
     }
-    const double factor = amount / std::reduce(new_.begin(), new_.end());
-    for (std::size_t k = 0; k < new_size_; ++k)
-      to[part * new_size_ + k] = std::isfinite(factor) ? factor * new_[k] : 0;
+    give_sum(amount, std::span(new_).first(new_size_), to.subspan(part * new_size_, new_size_));
   }
 }
 

@@ -68,6 +68,34 @@ TEST(Transfer, ConservesAndKeepsTheShape) {
   }
 }
 
+/// Ahead of a hypersonic shock, Shakhov's h has parts of both signs, whose sum may be anything.
+TEST(Transfer, KeepsTheShapeOfValuesThatNearlyCancel) {
+  for (const int dimension : {2, 3}) {
+    const VelocitySet from = make_velocity_set(atgj(10, 20, 20), dimension);
+    const VelocitySet to = make_velocity_set(atgj(14, 32, 20), dimension);
+    for (const double cancelled : {0.9, 0.97, 0.99, 1.0, 1.01, 1.03, 1.1}) {
+      const auto gas_on = [&](const VelocitySet& set) {
+        std::vector<double> values = values_of(set, {{1, {0.8, 0}, 0.7}});
+        const std::vector<double> negative = values_of(set, {{-cancelled * 0.7, {-1.2, 0}, 1}});
+        for (std::size_t k = set.size(); k < values.size(); ++k) values[k] += negative[k];
+        return values;
+      };
+      const std::vector<double> before = gas_on(from);
+      const std::vector<double> exact = gas_on(to);
+      std::vector<double> after(exact.size());
+      Transfer(from, to).apply(before, after);
+      EXPECT_NEAR(conserved(to, after)[5], conserved(from, before)[5], 1e-13);
+      double error = 0;
+      double size = 0;
+      for (std::size_t k = to.size(); k < exact.size(); ++k) {
+        error += std::abs(after[k] - exact[k]);
+        size += std::abs(exact[k]);
+      }
+      EXPECT_LT(error, 0.2 * size) << dimension << "D, " << cancelled;
+    }
+  }
+}
+
 /// Else a flow that is fainter than the small set's error would start again on the next.
 TEST(Transfer, TakesOneDiscreteEquilibriumToTheOther) {
   const GasState state{1, {0.2, 0.1}, 1.1};
