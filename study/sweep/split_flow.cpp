@@ -1,14 +1,13 @@
 #include "rarefy/study/sweep/split_flow.hpp"
 
-#include <Eigen/Cholesky>
 #include <algorithm>
 #include <cmath>
 #include <numeric>
 
+#include "rarefy/solver/transfer/moment_match.hpp"
+
 namespace rarefy {
 namespace {
-
-using Invariants = Eigen::Matrix<double, 5, 1>;
 
 double sum_of(std::span<const double> values) {
   return std::accumulate(values.begin(), values.end(), 0.0);
@@ -18,49 +17,19 @@ bool has_maxwellian(const GasState& state) {
   return state.density > 0 && state.temperature > 1e-12 && std::isfinite(state.temperature);
 }
 
-GasState state_of(const VelocitySet& set, std::span<const double> g) {
-  GasState state{sum_of(g), {}, 0};
-  for (std::size_t k = 0; k < set.size(); ++k) state.velocity += g[k] * set.nodes[k];
-  state.velocity = state.velocity / state.density;
-  for (std::size_t k = 0; k < set.size(); ++k) {
-    const Vec3 c = set.nodes[k] - state.velocity;
-    state.temperature += g[k] * dot(c, c);
-  }
-  state.temperature *= 2 / (state.density * set.dimension);
+GasState usable_state(const MomentMatch& match, std::span<const double> g) {
+  const GasState state = match.state_of(g);
   return has_maxwellian(state) ? state : GasState{state.density, {}, 1};
 }
 
-/// Times the weights, and with a sum of 1.
-void fill_maxwellian(const VelocitySet& set, const GasState& state, std::span<double> values) {
-  // The floor leaves something to scale where the gas is too cold for the set.
-  constexpr double lowest_exponent = -600;
-  for (std::size_t k = 0; k < set.size(); ++k) {
-    const Vec3 c = set.nodes[k] - state.velocity;
-    values[k] =
-        set.weights[k] * std::exp(std::max(-dot(c, c) / state.temperature, lowest_exponent));
-  }
+/// With a sum of 1.
+void fill_unit_maxwellian(const MomentMatch& match, GasState state, std::span<double> values) {
+  match.fill_maxwellian(state, values);
+  // A gas that is too cold for the set falls between its nodes.
+  while (sum_of(values) == 0 && std::isfinite(state.temperature *= 100))
+    match.fill_maxwellian(state, values);
   const double factor = 1 / sum_of(values);
   for (double& value : values) value *= factor;
-}
-
-/// Adds the Maxwellian times a + b c + d c^2 that gives g the velocity and temperature of `state`.
-void match_state(const VelocitySet& set, const GasState& state, std::span<const double> maxwellian,
-                 std::span<double> g) {
-  const auto invariants = [&, unit = 1 / std::sqrt(state.temperature)](std::size_t k) {
-    const Vec3 c = unit * (set.nodes[k] - state.velocity);
-    return Invariants{1, c[0], c[1], c[2], dot(c, c)};
-  };
-  Invariants miss = state.density * Invariants{1, 0, 0, 0, set.dimension / 2.0};
-  // The small diagonal bounds the change where the Maxwellian covers too few nodes.
-  Eigen::Matrix<double, 5, 5> slopes = 1e-6 * Eigen::Matrix<double, 5, 5>::Identity();
-  for (std::size_t k = 0; k < g.size(); ++k) {
-    const Invariants terms = invariants(k);
-    miss -= g[k] * terms;
-    slopes.noalias() += maxwellian[k] * terms * terms.transpose();
-  }
-  const Invariants step = slopes.ldlt().solve(miss);
-  if (!(step.norm() < state.density)) return;
-  for (std::size_t k = 0; k < g.size(); ++k) g[k] += maxwellian[k] * step.dot(invariants(k));
 }
 
 GasState blended_state(std::span<const FlowShare> shares, std::size_t cell) {
@@ -107,12 +76,14 @@ SplitFlow::SplitFlow(const Flow& flow, const VelocityRule& rule)
       parts(flow.values_per_cell() / velocities.size()),
       remainders(flow.values_per_cell() * flow.subdomain().owned_cell_count) {
   const std::size_t size = velocities.size();
-  std::vector<double> maxwellian(size);
+  const MomentMatch match(velocities);
+  std::vector<double> g(match.padded());
+  std::vector<double> maxwellian(match.padded());
   for (int cell = 0; cell < flow.subdomain().owned_cell_count; ++cell) {
     const auto values = std::span(remainders).subspan(cell * parts * size, parts * size);
     flow.read_cell(cell, values);
-    fill_maxwellian(velocities, states.emplace_back(state_of(velocities, values.first(size))),
-                    maxwellian);
+    std::copy_n(values.begin(), size, g.begin());
+    fill_unit_maxwellian(match, states.emplace_back(usable_state(match, g)), maxwellian);
     for (std::size_t part = 0; part < parts; ++part) {
       sums.push_back(sum_of(values.subspan(part * size, size)));
       add_to_sum(maxwellian, 0, values.subspan(part * size, size));
@@ -134,10 +105,12 @@ void blend_flows(std::span<const FlowShare> shares, Flow& flow) {
   for (const FlowShare& share : shares) interpolations.push_back(interpolation_for(share, set));
   const std::size_t parts = flow.values_per_cell() / set.size();
   std::vector<double> values(flow.values_per_cell());
-  std::vector<double> maxwellian(set.size());
+  const MomentMatch match(set);
+  std::vector<double> g(match.padded());
+  std::vector<double> maxwellian(match.padded());
   for (int cell = 0; cell < flow.subdomain().owned_cell_count; ++cell) {
     const GasState state = blended_state(shares, cell);
-    fill_maxwellian(set, state, maxwellian);
+    fill_unit_maxwellian(match, state, maxwellian);
     std::ranges::fill(values, 0);
     for (std::size_t part = 0; part < parts; ++part) {
       const auto target = std::span(values).subspan(part * set.size(), set.size());
@@ -154,7 +127,9 @@ void blend_flows(std::span<const FlowShare> shares, Flow& flow) {
       if (!is_remainder_of(sum, target)) std::ranges::fill(target, 0);
       add_to_sum(maxwellian, sum, target);
       if (part > 0) continue;
-      match_state(set, state, maxwellian, target);
+      std::ranges::copy(target, g.begin());
+      match.impose_conserved(state, {state.density, 0, 0, 0, state.density * set.dimension / 2}, g);
+      std::copy_n(g.begin(), set.size(), target.begin());
       add_to_sum(maxwellian, sum, target);
     }
     flow.write_cell(cell, values);
