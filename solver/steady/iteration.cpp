@@ -48,20 +48,15 @@ bool Iteration::must_persist() {
 }
 
 /// The mixing sees only moments. While the rest of the distribution still drifts, its history
-/// misleads it, which shows as a residual that creeps or rises.
+/// misleads it, which shows as a residual that rises.
 std::vector<double> Iteration::mix(Evaluation evaluation) {
   if (map_.confines() && change_.largest <= tuning::nearly_linear && !plain_steps_stall()) {
     forget_mixing();
     return mixer_.interpolate(std::move(evaluation));
   }
-  // A mixture converges more slowly with either remedy.
-  const bool is_one_dense_gas = map_.accelerates() && !map_.gases().are_mixed();
-  const bool persists = is_one_dense_gas && must_persist();
+  // A mixture converges more slowly if it persists.
+  const bool persists = map_.accelerates() && !map_.gases().are_mixed() && must_persist();
   const double rise = persists ? tuning::persistent_rise : tuning::tolerated_rise;
-  const double ratio =
-      mixed_iterations_ < tuning::unjudged_mixings ? 0 : change_.rms / least_residual_;
-  if (is_one_dense_gas && !persists && ratio > tuning::creeping_ratio && ratio <= rise)
-    forget_mixing();
   least_residual_ = mixed_iterations_ == 0 ? change_.rms : std::min(least_residual_, change_.rms);
   const bool gains =
       ++mixed_iterations_ <= tuning::unjudged_mixings || change_.rms <= rise * least_residual_;
@@ -71,11 +66,9 @@ std::vector<double> Iteration::mix(Evaluation evaluation) {
     return std::move(mixture.point);
   }
   if (!gains) map_.renew_linearisation();
-  if (!map_.confines()) {
-    forget_mixing();
-    return std::move(evaluation.image);
-  }
-  // The model of the flights can overshoot tenfold in a pump, so its plain step is not safe.
+  // A plain step is not safe in a confined gas, as the model of the flights can overshoot tenfold
+  // in a pump. Nor is it where steps undo each other, as at the foot of a strong shock.
+  if (!map_.confines() && !mixer_.swings(evaluation)) mixer_.forget();
   mixed_iterations_ = 0;
   return mixer_.interpolate(std::move(evaluation));
 }

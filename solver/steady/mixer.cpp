@@ -88,6 +88,16 @@ Mixer::Mixture Mixer::extrapolate(Evaluation latest) {
   return {std::move(point), sums[1] > 0 ? sums[0] / sums[1] : 0};
 }
 
+bool Mixer::swings(const Evaluation& latest) const {
+  if (history_.empty()) return false;
+  double product = 0;
+  for (std::size_t i = 0; i < latest.residual.size(); ++i) {
+    const double weight = weight_of(latest, i);
+    product += weight * weight * latest.residual[i] * history_.front().residual[i];
+  }
+  return ranks_.sum(product) < 0;
+}
+
 std::vector<double> Mixer::interpolate(Evaluation latest) {
   history_.resize(std::min<std::size_t>(history_.size(), 1));
   std::vector<double> shares = best_shares(latest);

@@ -33,6 +33,9 @@ class Mixer {
   /// all but the latest.
   std::vector<double> interpolate(Evaluation latest);
 
+  /// Whether the latest step runs against the one before.
+  [[nodiscard]] bool swings(const Evaluation& latest) const;
+
   /// From now on it remembers more iterations.
   void deepen();
 

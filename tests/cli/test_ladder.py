@@ -110,6 +110,16 @@ def test_real_parts_are_expected_to_need_small_sets(rarefy, name, most):
     assert expected_size(rarefy, meshed_case(rarefy.folder, name)) <= most
 
 
+def test_a_hypersonic_flow_is_carried_up_to_its_next_set(rarefy):
+    """The foot of this shock has much negative gas, and swings between two states."""
+    case = meshed_case(rarefy.folder, "capsule", size_factor=2)
+    run = rarefy.run(case, "solver.max_iterations=90", "output.fields=false", ranks=2)
+    changes = [int(found) for found in re.findall(r"At iteration (\d+)", run.process.stdout)]
+    history = run.table("history.csv")
+    residuals = dict(zip(history["iteration"], history["residual"]))
+assert changes and all(residuals[change + 1] < 3 for change in changes)
+
+
 def test_a_faceted_bend_has_no_passage_and_ends_on_a_small_set(rarefy):
     """The loads are those of 4,656 velocities."""
     gmsh(rarefy.folder, "elbow")

@@ -98,6 +98,24 @@ def test_a_pump_of_any_weakness_takes_what_is_fed(rarefy):
     assert summary["boundaries"]["top"]["mass_flow"] == pytest.approx(1e-9, rel=1e-4, abs=0)
 
 
+def test_the_net_flow_through_a_lone_far_field_vanishes(rarefy):
+    summary = rarefy.run(rarefy.case("""
+        gas.knudsen = 1.2
+        [mesh.annulus]
+        inner_radius = 0.5
+        outer_radius = 3
+        radial_cells = 24
+        angular_cells = 28
+        first_size = 0.015
+        half = true
+        [boundary]
+        outer = { type = "farfield", density = 1, temperature = 1, mach = [17, 0] }
+        inner = { type = "wall", temperature = 5 }
+        symmetry = { type = "symmetry" }
+        """)).summary
+    assert imbalance(summary) < 1e-4
+
+
 def test_a_run_that_stops_early_says_what_does_not_balance(rarefy):
     summary = solve(rarefy, "drag-pump", "solver.max_iterations=6", expect=4)
     assert any("not steady yet" in warning for warning in summary["warnings"])

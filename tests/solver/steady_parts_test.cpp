@@ -49,6 +49,15 @@ TEST(Mixer, InterpolatesOnlyBetweenItsLastTwoImages) {
   EXPECT_DOUBLE_EQ(between(1, 0.9), 1);  // The residual would vanish at 10.
 }
 
+TEST(Mixer, TellsASwingFromACrawl) {
+  const Communicator ranks(MPI_COMM_SELF);
+  Mixer mixer(ranks);
+  EXPECT_FALSE(mixer.swings({{0, 0}, {1, 1}, {}}));
+  mixer.interpolate({{0, 0}, {1, 1}, {}});
+  EXPECT_FALSE(mixer.swings({{1, 1}, {1.2, -1}, {}}));
+  EXPECT_TRUE(mixer.swings({{1, 1}, {1.2, -1}, {1, 2}}));
+}
+
 TEST(KrylovSolver, SumsTheSeriesOfALinearMap) {
   const auto scale = [](std::span<const double> x, std::span<double> image) {
     for (std::size_t i = 0; i < x.size(); ++i) image[i] = growth_rates[i] * x[i];

@@ -17,11 +17,11 @@ DRAWINGS = {"elbow": SOURCE / "tests" / "mesh" / "geo" / "elbow.geo",
 TETRAHEDRA = ["mesh.box.cells=[11, 11, 11]", "mesh.box.pattern=simplices"]
 
 
-def meshed_case(folder: Path, name: str) -> Path:
+def meshed_case(folder: Path, name: str, size_factor: float = 1) -> Path:
     """A copy of one of the benchmark's parts, with its mesh beside it."""
     folder.mkdir(parents=True, exist_ok=True)
-    subprocess.run(["gmsh", "-3", DRAWINGS[name], "-o", folder / f"{name}.msh"], check=True,
-                   capture_output=True)
+    subprocess.run(["gmsh", "-3", DRAWINGS[name], "-clscale", str(size_factor),
+                    "-o", folder / f"{name}.msh"], check=True, capture_output=True)
     return Path(shutil.copy(BENCHMARKS / f"{name}.toml", folder))
 
 

@@ -87,8 +87,6 @@ inline constexpr int stagnant_unmixed = 8;
 inline constexpr double nearly_linear = 0.3;
 inline constexpr int unjudged_mixings = 2;
 inline constexpr double tolerated_rise = 1.05;
-/// With Navier-Stokes, plain iterations do better than this, so the mixing then starts afresh.
-inline constexpr double creeping_ratio = 0.8;
 /// With Navier-Stokes, once so many mixed iterations have not halved the residual, it tolerates
 /// this rise, and has so many times the depth.
 inline constexpr int stagnant_mixed = 7;
