@@ -15,6 +15,14 @@ double limiter_factor(std::span<const double> step, double temperature) {
   return longest / std::max(longest, step_length(step.first(most_unknowns), temperature));
 }
 
+/// A synthetic step moves f by the difference of two Shakhov equilibria. Ahead of a hypersonic
+/// shock, a few fast molecules make those far larger than f, which would then swing. The sweep
+/// alone serves there.
+double movable_share(const SourceMoments& gas) {
+  const double ratio = norm(gas.heat_flux) / (tuning::wild_heat_flux * heat_flux_scale(gas.state));
+  return 1 / (1 + ratio * ratio);
+}
+
 /// An amount may rise at once, as an empty vessel's must, but it stays positive.
 double within_reach(double wanted, double own, double least) {
   return std::max(wanted, own - tuning::steepest_fall * (std::abs(own) + least));
@@ -176,7 +184,8 @@ SourceMoments SpeciesMap::reachable(int cell, Variables wanted) const {
   }
   Variables step{};
   for (std::size_t i = 0; i < step.size(); ++i) step[i] = wanted[i] - target[i];
-  const double factor = limiter_factor(step, own.state.temperature);
+  const double factor =
+      limiter_factor(step, own.state.temperature) * (accelerates_ ? movable_share(own) : 1);
   for (std::size_t i = 0; i < step.size(); ++i) target[i] += factor * step[i];
   return decode(target);
 }

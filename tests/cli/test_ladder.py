@@ -117,7 +117,26 @@ def test_a_hypersonic_flow_is_carried_up_to_its_next_set(rarefy):
     changes = [int(found) for found in re.findall(r"At iteration (\d+)", run.process.stdout)]
     history = run.table("history.csv")
     residuals = dict(zip(history["iteration"], history["residual"]))
-assert changes and all(residuals[change + 1] < 3 for change in changes)
+    assert changes and all(residuals[change + 1] < 3 for change in changes)
+
+
+@pytest.mark.parametrize("mach, knudsen", [(27, 0.13), (31, 0.032)])
+def test_the_gas_ahead_of_a_hypersonic_shock_settles(rarefy, mach, knudsen):
+    rarefy.run(rarefy.case(f"""
+        gas.knudsen = {knudsen}
+        [mesh]
+        axisymmetric = true
+        [mesh.grid]
+        x = {{ start = -1.5, segments = [{{ end = 0, cells = 12 }}, {{ end = 2, cells = 8 }}] }}
+        y = {{ segments = [{{ end = 0.5, cells = 4 }}, {{ end = 2.5, cells = 6 }}] }}
+        holes = [{{ lower = [0, 0], upper = [1, 0.5], patch = "body" }}]
+        sides = {{ left = "space", top = "space", right = "space", bottom = "axis" }}
+        pattern = "simplices"
+        [boundary]
+        space = {{ type = "farfield", density = 1, temperature = 1, mach = [{mach}, 0] }}
+        body = {{ type = "wall", temperature = 1.5 }}
+        axis = {{ type = "axis" }}
+        """), "solver.max_iterations=60")
 
 
 def test_a_faceted_bend_has_no_passage_and_ends_on_a_small_set(rarefy):

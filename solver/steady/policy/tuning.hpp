@@ -71,6 +71,8 @@ inline constexpr double suspect_drift_share = 1e-3;
 /// Neighbours differ too much to share a Maxwellian beyond this share of T, or of the thermal
 /// speed.
 inline constexpr double unlike_gas = 0.1;
+/// A cell takes half of its step if its heat flux is this many times density * T^1.5.
+inline constexpr double wild_heat_flux = 3;
 /// One over the pseudo time step's Courant number: when it is first applied, and at most.
 inline constexpr double least_inverse_cfl = 0.05;
 inline constexpr double largest_inverse_cfl = 3;
