@@ -22,8 +22,12 @@ class AlignedArray {
     const std::size_t bytes = (size * sizeof(T) / alignment + 1) * alignment;
     values_.reset(static_cast<T*>(std::aligned_alloc(alignment, bytes)));
     if (!values_) throw std::bad_alloc();
-    // The last page is not full, and would be held whole.
-    if (alignment == huge_page) madvise(values_.get(), bytes - huge_page, MADV_HUGEPAGE);
+    if (alignment == huge_page) {
+      // The last page is not full, and would be held whole.
+      madvise(values_.get(), bytes - huge_page, MADV_HUGEPAGE);
+      // Linux then gives pages of zeros, and only when they are first used.
+      if (madvise(values_.get(), bytes, MADV_DONTNEED) == 0) return;
+    }
     std::fill_n(values_.get(), size, T{});
   }
 

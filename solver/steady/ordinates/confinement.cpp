@@ -4,6 +4,7 @@
 #include <cmath>
 #include <limits>
 
+#include "rarefy/parallel/runtime.hpp"
 #include "rarefy/solver/steady/policy/regime.hpp"
 #include "rarefy/solver/steady/policy/tuning.hpp"
 
@@ -21,17 +22,19 @@ void Confinement::survey(const SteadyRules& rules, std::span<const SourceMoments
   time_rate_ = rules.time_rate();
   const bool collides = collisions > tuning::few_collisions;
   if (!flights_ || collides != flights_->collides()) flights_.emplace(flow_, collides);
-  if (is_one_closed_room(rules, moments)) {
-    flights_.reset();
-    return;
-  }
+  if (!is_one_closed_room(rules, moments) && find_shares(rules, moments)) return;
+  flights_.reset();
+  release_free_memory();
+}
+
+/// Returns whether the gas is confined anywhere.
+bool Confinement::find_shares(const SteadyRules& rules, std::span<const SourceMoments> moments) {
+  if (!flights_) return false;
   shares_ = flights_->marked_shares(rules, moments, tuning::marked_per_scattering,
                                     std::vector<double>(flow_.mesh.cells.size(), 1));
   for (double& share : shares_) share = rise(tuning::free_marks, tuning::confined_marks, share);
-  if (!flow_.mesh.communicator.any(
-          std::ranges::any_of(shares_, [](double x) { return x > 0.5; }))) {
-    flights_.reset();
-  }
+  return flow_.mesh.communicator.any(
+      std::ranges::any_of(shares_, [](double x) { return x > 0.5; }));
 }
 
 /// A closed gas has its mass already, so all that can be slow is its mixing. Each scattering gives

@@ -30,6 +30,7 @@ class Confinement {
   TransportAcceleration::Update follow(KineticPass& pass, std::span<const SourceMoments> targets);
 
  private:
+  bool find_shares(const SteadyRules& rules, std::span<const SourceMoments> moments);
   bool is_one_closed_room(const SteadyRules& rules, std::span<const SourceMoments> moments);
   void remove_net_mass(Remainder& remainder, std::span<const SourceMoments> targets) const;
   void rebalance(const Remainder& remainder, std::span<const SourceMoments> targets,
