@@ -237,6 +237,7 @@ void report_plan(const Setup& setup, const Plan& usual) {
   const Plan plan = expected_plan(setup, usual);
   const int ranks = setup.communicator().size();
   report_case(setup);
+  if (setup.method.tries_rays) say("", "if they do, the run goes on by velocities, as follows");
   report_steps(setup, plan);
   say("memory",
       fmt::format(

@@ -29,9 +29,9 @@ struct Level {
 };
 
 /// The most groups that the coarsest level has. A smoother works within each rank, and does little
-/// for a rank of few cells.
+/// for a rank of few cells. But every rank factorises this level, which in 3D soon costs more.
 inline int most_coarse_groups(int ranks, int dimension) {
-  return std::clamp(100 * ranks, 300, dimension == 2 ? 3000 : 800);
+  return dimension == 2 ? std::clamp(100 * ranks, 300, 3000) : 300;
 }
 
 /// The cells themselves, then ever larger groups of them, until a direct solve is cheap. Cells join
