@@ -47,7 +47,6 @@ class Iteration {
   StagnationCounter plain_halving_{0.5};
   StagnationCounter mixed_halving_{0.5};
   int mixed_iterations_ = 0;
-
   double least_residual_ = 0;  ///< Among those.
 };
 
