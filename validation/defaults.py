@@ -84,4 +84,5 @@ def drawn_parts(runner: Runner) -> Report:
     if shutil.which("gmsh") is None:
         raise Skipped("Gmsh is not installed")
     folder = runner.output / "parts"
-    return _converge(runner, "part", {seed: random_parts(seed, 60, folder) for seed in SEEDS}, 100)
+    samples = {seed: random_parts(seed, 60, folder) for seed in (*SEEDS, 4)}
+    return _converge(runner, "part", samples, 100)

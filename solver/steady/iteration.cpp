@@ -65,7 +65,11 @@ std::vector<double> Iteration::mix(Evaluation evaluation) {
     map_.extend(mixture.further);
     return std::move(mixture.point);
   }
-  if (!gains) map_.renew_linearisation();
+  if (!gains) {
+    map_.renew_linearisation();
+    // An extension stirs up the quick modes. Plain steps must lay the slow one bare again.
+    plain_halving_ = StagnationCounter(0.5);
+  }
   // A plain step is not safe in a confined gas, as the model of the flights can overshoot tenfold
   // in a pump. Nor is it where steps undo each other, as at the foot of a strong shock.
   if (!map_.confines() && !mixer_.swings(evaluation)) mixer_.forget();

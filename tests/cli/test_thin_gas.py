@@ -173,6 +173,13 @@ def test_tetrahedra_on_a_wall_are_not_corrected_twice_over(rarefy):
                "output.fields=false")
 
 
+def test_a_port_that_is_one_cell_wide_converges(rarefy):
+    *_, chamber = random_parts(1, 25, rarefy.folder)
+    assert chamber.label.startswith("2D chamber")
+    rarefy.run(rarefy.case(chamber.text), "solver.max_iterations=100", "solver.method=velocities",
+               "output.fields=false")
+
+
 @pytest.mark.parametrize("length, knudsen", [(0.3, 2), (1, 4), (10, 30)])
 def test_wide_pressure_boundaries_converge_in_a_thin_gas(rarefy, length, knudsen):
     summary = rarefy.run(rarefy.case(f"""
