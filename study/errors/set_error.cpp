@@ -95,7 +95,7 @@ double allowed_set_error(const Setup& setup) {
 }
 
 std::vector<LoadErrors> with_shared_error(const Setup& setup, std::vector<LoadErrors> errors) {
-  const double least = allowed_set_error(setup) / 16;
+  const double least = allowed_set_error(setup) / 10;
   for (LoadErrors& place : errors) {
     for (const LoadKind& kind : load_kinds) hold_to(place.*kind.error, least);
   }
