@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import shutil
 import statistics
-from typing import Iterable
+from typing import Iterable, Mapping
 
 from .mixture.sample import random_mixtures
 from .random_cases import RandomCase, random_cases
@@ -48,7 +48,7 @@ def faint_flows(runner: Runner) -> Report:
     return report
 
 
-def _converge(runner: Runner, name: str, samples: dict[int, Iterable[RandomCase]],
+def _converge(runner: Runner, name: str, samples: Mapping[int, Iterable[RandomCase]],
               most_iterations: int) -> Report:
     """Of all the samples' cases, 98 % must."""
     report = Report(["seed", "converged", "median iterations", "the others"])
